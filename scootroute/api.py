@@ -1,0 +1,118 @@
+"""The public Python API. Heavy packages are imported on the first call, so that the command line starts quickly."""
+
+import operator
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from scootroute.errors import InputError
+from scootroute.progress import SILENT
+
+if TYPE_CHECKING:
+    from scootroute.solve.instances.instance import Instance
+    from scootroute.solve.problem import Merge
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """A tree of a linkage method's merge forest: one scooter, or two clusters that were joined at `height`."""
+
+    members: tuple[Hashable, ...]
+    height: float = 0.0
+    children: tuple["Cluster", ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Trips list vertices in driving order, once for each scooter taken there, without the depot at their ends."""
+
+    trips: tuple[tuple[Hashable, ...], ...]
+    trip_costs: tuple[float, ...]
+    cost: float
+    lower_bound: float | None
+    optimal: bool
+    unreachable: tuple[Hashable, ...]
+    forest: tuple[Cluster, ...] | None
+
+
+def plan(
+    graph_or_matrix: Any,
+    *,
+    k: int = 15,
+    method: str = "search",
+    depot: Hashable | None = None,
+    weights: Mapping[Any, int] | Sequence[int] | None = None,
+    full_trips: bool = False,
+    tour: str = "2-opt",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    bound: bool = False,
+    bound_time: float = 30.0,
+) -> Result:
+    """Find trips of at most `k` scooters that collect them all from the depot.
+
+    `graph_or_matrix` is a networkx graph, or a square matrix whose vertices are its row numbers. `depot` defaults to
+    the vertex marked as such, else the first. `weights` gives the scooters at each vertex; by default they come from
+    the graph, or are 1 everywhere but at the depot. The rest work like the options of `scootroute plan`.
+
+    Raises `InputError` for input that cannot be planned.
+    """
+    from scootroute.solve.methods import solve
+    from scootroute.solve.options import Options
+    from scootroute.solve.problem import route_total
+
+    try:
+        k = operator.index(k)
+    except TypeError:
+        raise InputError(f"k is {k!r}; give a whole number of scooters.") from None
+    options = Options(time_limit, iterations, seed, threads, tour, bound_time if bound else None)
+    instance = _instance(graph_or_matrix, depot, weights)
+    problem, labels = instance.problem(k, full_trips), instance.scooter_labels
+    solution = solve(problem, method, options)
+    return Result(
+        trips=tuple(tuple(labels[scooter] for scooter in trip.scooters) for trip in solution.trips),
+        trip_costs=tuple(route_total(problem.costs, trip.route) for trip in solution.trips),
+        cost=solution.cost,
+        lower_bound=solution.lower_bound,
+        optimal=solution.optimal,
+        unreachable=instance.unreachable,
+        forest=None if solution.merges is None else _forest(solution.merges, labels),
+    )
+
+
+def _instance(source: Any, depot: Any, weights: Mapping[Any, int] | Sequence[int] | None) -> "Instance":
+    import numpy as np
+
+    from scootroute.solve.instances.instance import from_matrix, scooter_counts
+
+    is_graph = hasattr(source, "is_directed")
+    try:
+        matrix = np.zeros((0, 0)) if is_graph else np.array(source, float)
+    except (TypeError, ValueError):
+        matrix = np.zeros(0)
+    if not is_graph and (matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]):
+        raise InputError("The costs are not a square table of numbers. Give such a matrix, or a networkx graph.")
+    vertices = list(source) if is_graph else list(range(len(matrix)))
+    if weights is not None and not isinstance(weights, Mapping):
+        if len(weights) != len(vertices):
+            raise InputError(f"There are {len(weights)} weights for {len(vertices)} vertices. Give one for each.")
+        weights = dict(zip(vertices, weights, strict=True))
+    if is_graph:
+        from scootroute.solve.instances.graph import from_graph
+
+        return from_graph(source, depot, weights, SILENT)
+    depot = 0 if depot is None else depot
+    if unknown := {depot, *(weights or ())} - set(vertices):
+        raise InputError(f"The matrix has no row {unknown.pop()!r}. Rows go from 0 to {len(matrix) - 1}.")
+    counts = [int(vertex != depot) if weights is None else weights.get(vertex, 0) for vertex in vertices]
+    return from_matrix(matrix, vertices, scooter_counts(counts, vertices), int(depot))
+
+
+def _forest(merges: Sequence["Merge"], labels: Sequence[Hashable]) -> tuple[Cluster, ...]:
+    trees = {scooter: Cluster((label,)) for scooter, label in enumerate(labels)}
+    for kept, absorbed, height in merges:
+        first, second = trees[kept], trees.pop(absorbed)
+        trees[kept] = Cluster(first.members + second.members, height, (first, second))
+    return tuple(trees.values())

@@ -1,0 +1,27 @@
+"""How lower layers speak without printing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+def _ignore(_text: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Reporter:
+    step: Callable[[str], None] = _ignore  # what is going on now; replaced by the next
+    warn: Callable[[str], None] = _ignore  # something the user should read
+
+
+SILENT = Reporter()
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: list[str], most: int = 5) -> str:
+    """The first few names, for a message."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(name[:80] for name in names[:most]) + rest

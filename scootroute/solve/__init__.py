@@ -1,0 +1,1 @@
+"""A cost matrix in, trips out. Nothing here knows geography."""

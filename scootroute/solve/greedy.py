@@ -1,0 +1,21 @@
+"""The thesis's algorithm 5: always drive to the nearest scooter, and go home when full."""
+
+import numpy as np
+
+from scootroute.solve.headings import best_trip
+from scootroute.solve.options import Options
+from scootroute.solve.problem import Problem, Solution
+
+
+def greedy(problem: Problem, options: Options) -> Solution:
+    matrix = problem.scooter_matrix()
+    waiting = np.arange(1, problem.size + 1)
+    trips = []
+    while len(waiting):
+        here, order = 0, []
+        for _ in range(min(problem.k, len(waiting))):
+            nearest = int(np.argmin(matrix[here, waiting]))
+            here, waiting = int(waiting[nearest]), np.delete(waiting, nearest)
+            order.append(here - 1)
+        trips.append(best_trip(problem, order))
+    return problem.solution(trips)

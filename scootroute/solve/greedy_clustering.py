@@ -1,0 +1,21 @@
+"""The thesis's algorithm 6: the farthest scooter and its nearest neighbours make a trip."""
+
+import numpy as np
+
+from scootroute.solve.options import Options
+from scootroute.solve.problem import Problem, Solution
+from scootroute.solve.tours import order_clusters
+
+
+def greedy_clustering(problem: Problem, options: Options) -> Solution:
+    deadline = options.deadline(options.time_limit)
+    matrix = problem.scooter_matrix()
+    waiting = np.arange(1, problem.size + 1)
+    clusters = []
+    while len(waiting):
+        farthest = waiting[np.argmax(matrix[0, waiting])]
+        others = waiting[waiting != farthest]
+        nearest = np.argsort(matrix[farthest, others], kind="stable")[: problem.k - 1]
+        clusters.append(np.concatenate([[farthest], others[nearest]]))
+        waiting = np.delete(others, nearest)
+    return order_clusters(problem, matrix, clusters, options, deadline)

@@ -1,0 +1,74 @@
+"""Named vertices with weights and the costs between them, and their split into single scooters."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scootroute.arrays import Floats, Ints
+from scootroute.errors import InputError
+from scootroute.solve.problem import Costs, Problem, matrix_costs
+
+MOST_SCOOTERS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    costs: Costs  # between vertices
+    labels: Sequence[Hashable]
+    weights: Ints
+    depot: int
+    twin: Ints  # for each vertex, the first one that lies at the same spot
+    k: int | None = None
+    unreachable: tuple[Hashable, ...] = ()  # once for each scooter
+
+    @property
+    def scooter_labels(self) -> list[Hashable]:
+        return [self.labels[vertex] for vertex in np.repeat(np.arange(len(self.weights)), self.weights)]
+
+    def problem(self, k: int, full_trips: bool) -> Problem:
+        spots, site_of = np.unique(np.repeat(self.twin, self.weights), return_inverse=True)
+        vertices = np.concatenate([[self.depot], spots])
+        return Problem(
+            lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
+            site_of + 1,
+            np.arange(len(vertices) + 1),
+            k,
+            full_trips,
+        )
+
+
+def from_matrix(matrix: Floats, labels: Sequence[Hashable], weights: Ints, depot: int) -> Instance:
+    """The matrix is taken over, and its costs are used as they are."""
+    np.fill_diagonal(matrix, 0)  # files often put a huge number there
+    if not (np.isfinite(matrix) & (matrix >= 0)).all():
+        row, column = np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))[0]
+        raise InputError(
+            f"The cost from {labels[row]} to {labels[column]} is {matrix[row, column]}. "
+            "Costs must be finite and not negative; give a graph if some pairs have no direct way."
+        )
+    twin = ((matrix == 0) & (matrix.T == 0)).argmax(axis=1)
+    for vertex in np.flatnonzero(twin != np.arange(len(twin))):
+        first = twin[vertex]
+        if not (np.array_equal(matrix[vertex], matrix[first]) and np.array_equal(matrix[:, vertex], matrix[:, first])):
+            twin[vertex] = vertex
+    return Instance(matrix_costs(matrix), labels, weights, depot, twin)
+
+
+def scooter_counts(weights: Sequence[Any], labels: Sequence[Hashable]) -> Ints:
+    counts = [as_number(weight) for weight in weights]
+    for count, weight, label in zip(counts, weights, labels, strict=True):
+        if not (count >= 0 and count.is_integer()):
+            raise InputError(f"Vertex {label} has weight {weight}. A weight counts scooters: give a whole number.")
+    if sum(counts) > MOST_SCOOTERS:
+        raise InputError(f"The weights add up to more than the limit of {MOST_SCOOTERS:,} scooters. Scale them down.")
+    return np.array(counts, np.int64)
+
+
+def as_number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,116 @@
+"""The table of methods, and the one way to run them."""
+
+import difflib
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from scootroute.errors import InputError
+from scootroute.progress import counted
+from scootroute.solve import linkage
+from scootroute.solve.check import check
+from scootroute.solve.greedy import greedy
+from scootroute.solve.greedy_clustering import greedy_clustering
+from scootroute.solve.options import Options
+from scootroute.solve.problem import Problem, Solution, Trip
+from scootroute.solve.search import needs_crew, search
+from scootroute.solve.tours import TOURS
+from scootroute.solve.vans import deal, deal_to_fewest, within_limits
+
+
+@dataclass(frozen=True)
+class Method:
+    run: Callable[[Problem, Options], Solution]
+    full_trips: bool = False
+    clusters: bool = False  # so that --tour applies
+    most_scooters: int = 10_000  # a full matrix of these is 800 MB
+
+
+def _exact(problem: Problem, options: Options) -> Solution:
+    from scootroute.solve.exact import exact  # scipy and HiGHS are slow to import
+
+    return exact(problem, options)
+
+
+METHODS = {
+    "search": Method(search, full_trips=True, most_scooters=200_000),
+    "greedy": Method(greedy, full_trips=True),
+    "greedy-clustering": Method(greedy_clustering, full_trips=True, clusters=True),
+    "single-linkage": Method(partial(linkage.linkage, rule=linkage.SINGLE), clusters=True),
+    "complete-linkage": Method(partial(linkage.linkage, rule=linkage.COMPLETE), clusters=True),
+    "average-linkage": Method(partial(linkage.linkage, rule=linkage.AVERAGE), clusters=True),
+    "exact": Method(_exact, full_trips=True),
+}
+
+
+def validate(name: str, scooters: int, k: int, full_trips: bool, options: Options) -> None:
+    """Refuse a request that cannot work, before anything large is computed."""
+    _require_known("method", name, METHODS)
+    _require_known("tour", options.tour, TOURS)
+    method = METHODS[name]
+    if not 1 <= k <= 1_000_000:
+        raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to 1,000,000.")
+    if full_trips and not method.full_trips:
+        able = ", ".join(other for other in METHODS if METHODS[other].full_trips)
+        raise InputError(f"{name} cannot promise full trips. Drop --full-trips, or use one of: {able}.")
+    if options.tour != "2-opt" and not method.clusters:
+        raise InputError(f"{name} makes no clusters for --tour to order. Drop --tour, or use a clustering method.")
+    if scooters > method.most_scooters:
+        remedy = "Plan fewer at a time" if name == "search" else "Use --method search"
+        raise InputError(f"{name} takes up to {method.most_scooters:,} scooters, and there are {scooters:,}. {remedy}.")
+
+
+def solve(problem: Problem, name: str, options: Options) -> Solution:
+    validate(name, problem.size, problem.k, problem.full_trips, options)
+    solution = METHODS[name].run(problem, options)
+    if not math.isfinite(solution.cost):
+        raise InputError(f"No legal way joins the stops in the order {name} chose. Use search, without --full-trips.")
+    if problem.fleet is not None and not (name == "search" and needs_crew(problem)):
+        trips = _dealt(problem, solution, name)
+        if problem.fleet.is_home_based:
+            solution = replace(solution, trips=tuple(trips))
+        else:
+            solution = problem.solution(trips)
+    if options.bound_time is not None and solution.lower_bound is None:
+        solution = _with_bound(problem, solution, options)
+    check(problem, solution)
+    return solution
+
+
+def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
+    assert problem.fleet is not None
+    vans = problem.fleet.vans
+    if vans is not None and within_limits(problem, dealt := deal(problem, solution.trips, vans)):
+        return dealt
+    fewest = deal_to_fewest(problem, solution.trips)
+    if fewest is not None and vans is None:
+        return fewest
+    if fewest is None:
+        remedy = f"--shift {math.ceil(max(map(problem.duration, solution.trips)) / 60)}m or more"
+    else:
+        remedy = counted(fewest[-1].van + 1, "van")
+    chooser = "drop --full-trips and use search" if problem.full_trips else "use --method search"
+    raise InputError(f"The trips of {name} do not fit: they need {remedy}. Or {chooser}, which chooses what to collect.")
+
+
+def _with_bound(problem: Problem, solution: Solution, options: Options) -> Solution:
+    from scootroute.solve.proof.bound import prove_bound, too_large
+
+    reason = too_large(problem)
+    if problem.fleet is not None and not problem.fleet.is_home_based:
+        reason = "it holds for trips that all start and end at one depot"
+    elif sum(len(trip.scooters) for trip in solution.trips) < problem.size:
+        reason = "it holds for plans that collect every scooter"
+    elif options.interrupted.is_set():
+        reason = "the run was stopped"
+    if reason:
+        options.reporter.warn(f"The bound does not apply: {reason}.")
+        return solution
+    return prove_bound(problem, solution, options.deadline(options.bound_time), options.reporter)
+
+
+def _require_known(kind: str, name: str, known: Iterable[str]) -> None:
+    if name not in known:
+        guess = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1))
+        raise InputError(f"There is no {kind} {name!r}.{guess} Choose from: {', '.join(known)}.")

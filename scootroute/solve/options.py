@@ -1,0 +1,81 @@
+"""How long and in what way a method may work."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from scootroute.errors import InputError
+from scootroute.jit import clock, cores
+from scootroute.progress import SILENT, Reporter
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    tour: str = "2-opt"
+    bound_time: float | None = None  # None asks for no bound
+    reporter: Reporter = SILENT
+    interrupted: threading.Event = field(default_factory=threading.Event)
+
+    def __post_init__(self) -> None:
+        for name, seconds in (("time limit", self.time_limit), ("bound time", self.bound_time)):
+            if seconds is not None and not 0 <= seconds < math.inf:
+                raise InputError(f"The {name} is {seconds}; give a number of seconds, 0 or more.")
+        for name, number, least in (
+            ("iterations", self.iterations, 0),
+            ("seed", self.seed, 0),
+            ("threads", self.threads, 1),
+        ):
+            if number is not None and number < least:
+                raise InputError(f"{name} is {number}; give a whole number, {least} or more.")
+
+    @property
+    def workers(self) -> int:
+        return min(self.threads or cores(), 64)
+
+    def deadline(self, seconds: float | None) -> "Deadline":
+        return Deadline(math.inf if seconds is None else clock() + seconds, self.interrupted)
+
+
+@dataclass(frozen=True)
+class Deadline:
+    end: float = math.inf
+    interrupted: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted.is_set() else max(0.0, self.end - clock())
+
+    @property
+    def passed(self) -> bool:
+        return self.left == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline that uses this fraction of the time left."""
+        return Deadline(clock() + self.left * fraction, self.interrupted)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one stretch of search may spend. When iterations are given they set the pace, so that runs repeat."""
+
+    deadline: Deadline
+    iterations: int | None = None
+
+    def share(self, fraction: float) -> "Budget":
+        if self.iterations is None:
+            return Budget(self.deadline.share(fraction))
+        return Budget(self.deadline, math.ceil(self.iterations * fraction))
+
+    def rest(self, spent: float) -> "Budget":
+        """What remains after a share of this size."""
+        return self if self.iterations is None else self.share(1 - spent)
+
+    def parts(self, count: int) -> Iterator["Budget"]:
+        """Equal parts, each cut when it is due, so that one running late is made up for."""
+        for done in range(count):
+            yield self.share(1 / (count - done if self.iterations is None else count))

@@ -1,0 +1,154 @@
+"""What a method is given and what it returns.
+
+Scooters stand at *sites*. A site has one or more *poses*: ways for the van to stand there, such as its two headings
+on a street where it cannot turn. Costs run between poses. Site 0 is the depot and pose 0 is its only pose.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from scootroute.arrays import Floats, Ints, offsets, ranges
+
+# Given two lists of poses, the matrix from the first to the second; infinite where there is no way.
+Costs = Callable[[Ints, Ints], Floats]
+# Two clusters, each named by its lowest scooter, and how far apart they were.
+Merge = tuple[int, int, float]
+
+
+def matrix_costs(matrix: Floats) -> Costs:
+    return lambda rows, columns: matrix[np.ix_(rows, columns)]
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where a van stands when planning begins, and what it has done."""
+
+    pose: int = 0
+    load: int = 0
+    elapsed: float = 0.0
+    trips_done: int = 0
+
+    @property
+    def is_out(self) -> bool:
+        return self.pose != 0 or self.load > 0
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The vans, and what their work takes in seconds."""
+
+    seconds: Costs  # driving time
+    handling: Floats  # for each scooter
+    values: Floats  # of each scooter
+    stop_time: float = 0.0
+    unload_time: float = 0.0
+    vans: int | None = 1  # None asks for as few as the shift allows
+    shift: float | None = None
+    max_trips: int | None = None  # for each van
+    stations: tuple[int, ...] = (0,)  # poses at which a van may unload
+    starts: tuple[Start, ...] = ()  # one for each van, when they are not all at the depot
+    draft: tuple["Trip", ...] = ()  # an earlier plan to start from
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether scooters may have to be left."""
+        return self.shift is not None or self.max_trips is not None
+
+    @property
+    def is_home_based(self) -> bool:
+        """Whether every trip runs from the depot to the depot, so that any van can make it."""
+        return len(self.stations) == 1 and not self.starts
+
+    def start(self, van: int) -> Start:
+        return self.starts[van] if self.starts else Start()
+
+
+@dataclass(frozen=True)
+class Trip:
+    scooters: tuple[int, ...]
+    poses: tuple[int, ...]  # one for each scooter
+    van: int = 0
+    start: int = 0
+    end: int = 0
+
+    @property
+    def route(self) -> tuple[int, ...]:
+        return (self.start, *self.poses, self.end)
+
+
+@dataclass(frozen=True)
+class Solution:
+    trips: tuple[Trip, ...]  # each van's are in driving order
+    cost: float
+    lower_bound: float | None = None
+    optimal: bool = False
+    merges: tuple[Merge, ...] | None = None  # from the linkage methods
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    costs: Costs
+    site_of: Ints  # for each scooter
+    first_pose: Ints  # site s has the poses first_pose[s] up to first_pose[s + 1]
+    k: int
+    full_trips: bool = False
+    fleet: Fleet | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.site_of)
+
+    @property
+    def pose_count(self) -> int:
+        return int(self.first_pose[-1])
+
+    @cached_property
+    def site_of_pose(self) -> Ints:
+        return np.repeat(np.arange(len(self.first_pose) - 1), np.diff(self.first_pose))
+
+    def poses_of(self, sites: Ints) -> Ints:
+        return ranges(self.first_pose[sites], self.first_pose[sites + 1])
+
+    def pose_matrix(self) -> Floats:
+        poses = np.arange(self.pose_count)
+        return self.costs(poses, poses)
+
+    def site_matrix(self, sites: Ints) -> Floats:
+        """Costs between sites, each pair in its best poses. Sites may repeat."""
+        poses, counts = self.poses_of(sites), np.diff(self.first_pose)[sites]
+        if len(poses) == len(sites):
+            return self.costs(poses, poses)
+        starts = offsets(counts)
+        matrix = np.empty((len(sites), len(sites)))
+        for low in range(0, len(sites), 512):
+            high = min(low + 512, len(sites))
+            block = np.minimum.reduceat(self.costs(poses[starts[low] : starts[high]], poses), starts[:-1], axis=1)
+            matrix[low:high] = np.minimum.reduceat(block, starts[low:high] - starts[low], axis=0)
+        return matrix
+
+    def scooter_matrix(self) -> Floats:
+        """The thesis's linkage matrix: row 0 is the depot and row i + 1 is scooter i."""
+        return self.site_matrix(np.concatenate([[0], self.site_of]))
+
+    def solution(self, trips: Sequence[Trip]) -> Solution:
+        return Solution(tuple(trips), sum((route_total(self.costs, trip.route) for trip in trips), 0.0))
+
+    def duration(self, trip: Trip, carried: int = 0) -> float:
+        """Seconds from setting off to having unloaded."""
+        assert self.fleet is not None
+        fleet = self.fleet
+        stops = sum(before != pose for before, pose in pairwise(trip.route[:-1]))
+        work = stops * fleet.stop_time + float(fleet.handling[list(trip.scooters)].sum())
+        return route_total(fleet.seconds, trip.route) + work + fleet.unload_time * bool(trip.scooters or carried)
+
+
+def route_total(costs: Costs, route: Sequence[int]) -> float:
+    poses, total = np.array(route), 0.0
+    for low in range(0, len(poses) - 1, 64):  # in pieces, since only a block's diagonal is wanted
+        piece = poses[low : low + 65]
+        total += float(np.trace(costs(piece[:-1], piece[1:])))
+    return total

@@ -1,0 +1,132 @@
+"""List every trip whose cost net of prices is under a threshold, on the true costs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from scootroute.arrays import Floats, Ints
+from scootroute.jit import inlined, kernel
+from scootroute.solve.options import Deadline
+from scootroute.solve.proof.bound import Pricer
+from scootroute.solve.proof.pricing import ARRIVING, MEMORY_OF, Labels
+from scootroute.solve.proof.relaxation import Relaxation
+
+MOST_PATHS = 1 << 23
+POSE, PARENT = range(2)
+
+
+class Paths(NamedTuple):
+    """Ways out from the depot: the cheapest for each set of scooters and last pose. Path 0 is the empty one."""
+
+    facts: Ints
+    net: Floats
+    signature: Ints  # the sum of the keys of the sites taken
+    table: Ints  # open addressing, from signature and pose to path; 0 is free
+    keys: Ints
+    taken: Ints  # scratch, for each site
+
+
+@dataclass(frozen=True)
+class TripList:
+    poses: Ints  # a row for each trip, in driving order, padded in front with 0
+    costs: Floats
+
+
+def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Deadline) -> TripList | None:
+    """The best order of each such set of scooters. None if they are too many, or time runs out."""
+    pricer.certify(prices)
+    relaxation, costs = pricer.relaxation, pricer.true_costs
+    paths = Paths(
+        np.zeros((MOST_PATHS, 2), np.int32),
+        np.zeros(MOST_PATHS),
+        np.zeros(MOST_PATHS, np.int64),
+        np.zeros(2 * MOST_PATHS, np.int32),
+        np.random.default_rng(0).integers(1 << 62, size=len(prices)),
+        np.zeros(len(prices), np.int64),
+    )
+    paths.net[0] = -prices[0]
+    first, end, finished = 0, 1, []
+    most = len(relaxation.allowed_load) - 1
+    for load in range(1, most + 1):
+        count = end
+        for low in range(first, end, 200):
+            span = (low, min(low + 200, end))
+            count = _extend(relaxation, pricer.labels, costs, prices, paths, span, count, most - load, threshold)
+            if count < 0 or deadline.passed:
+                return None
+        first, end = end, count
+        if relaxation.allowed_load[load]:
+            net = paths.net[first:end] + costs[paths.facts[first:end, POSE], 0]
+            cheap = first + np.flatnonzero(net <= threshold)
+            cheap = cheap[np.argsort(net[cheap - first])]
+            finished.append(cheap[np.unique(paths.signature[cheap], return_index=True)[1]])
+    path = np.concatenate(finished)
+    poses = np.zeros((len(path), most + 2), np.int32)
+    for place in range(most, 0, -1):
+        poses[:, place], path = paths.facts[path, POSE], paths.facts[path, PARENT]
+    return TripList(poses[:, 1:-1], costs[poses[:, :-1], poses[:, 1:]].sum(axis=1))
+
+
+@inlined
+def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, pose: int, room: int, allowance: float) -> bool:
+    """Whether a relaxed way home takes a scooter here, at most `room` more, and no neighbour that is used up."""
+    site, spent = relaxation.site[pose], 0
+    for rank in range(relaxation.neighbours.shape[1]):
+        neighbour = relaxation.neighbours[site, rank]
+        spent |= (paths.taken[neighbour] == relaxation.piles[neighbour]) << rank
+    so_far = len(relaxation.allowed_load) - 2 - room
+    for load in range(room + 1, 0, -1):
+        if relaxation.allowed_load[so_far + load]:
+            for label in range(labels.span[ARRIVING, load, pose, 0], labels.span[ARRIVING, load, pose, 1]):
+                if labels.cost[label] > allowance:
+                    break
+                if labels.facts[label, MEMORY_OF] & spent == 0:
+                    return True
+    return False
+
+
+@inlined
+def _count_taken(relaxation: Relaxation, paths: Paths, path: int, change: int) -> None:
+    while path:
+        paths.taken[relaxation.site[paths.facts[path, POSE]]] += change
+        path = paths.facts[path, PARENT]
+
+
+@kernel
+def _extend(
+    relaxation: Relaxation,
+    labels: Labels,
+    costs: Floats,
+    prices: Floats,
+    paths: Paths,
+    span: tuple[int, int],
+    count: int,
+    room: int,
+    threshold: float,
+) -> int:
+    """Add one scooter to each path in the span, in every promising way. The new number of paths, or -1."""
+    for path in range(span[0], span[1]):
+        _count_taken(relaxation, paths, path, 1)
+        for pose in range(1, len(costs)):
+            site, net = relaxation.site[pose], paths.net[path] + costs[paths.facts[path, POSE], pose]
+            if paths.taken[site] == relaxation.piles[site] or net == np.inf:
+                continue
+            if not _can_finish(relaxation, labels, paths, pose, room, threshold - net):
+                continue
+            signature = paths.signature[path] + paths.keys[site]
+            slot = (signature + pose * 0x9E3779B1) & (len(paths.table) - 1)
+            found = paths.table[slot]
+            while found and (paths.signature[found] != signature or paths.facts[found, POSE] != pose):
+                slot = (slot + 1) & (len(paths.table) - 1)
+                found = paths.table[slot]
+            if not found:
+                if count == len(paths.net):
+                    return -1
+                found, count = count, count + 1
+                paths.table[slot], paths.signature[found], paths.net[found] = found, signature, np.inf
+            if net - prices[site] < paths.net[found]:
+                paths.net[found] = net - prices[site]
+                paths.facts[found, POSE], paths.facts[found, PARENT] = pose, path
+        _count_taken(relaxation, paths, path, -1)
+    return count
