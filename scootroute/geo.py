@@ -1,0 +1,69 @@
+"""Positions on the globe. Everything inside the package is (lon, lat), as in files."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from scootroute.arrays import Floats
+from scootroute.errors import InputError
+
+EARTH_RADIUS = 6_371_009.0
+Box = tuple[float, float, float, float]  # west, south, east, north
+
+
+def metres_between(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
+    north, east = np.radians(other_lat - lat) / 2, np.radians(other_lon - lon) / 2
+    haversine = np.sin(north) ** 2 + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * np.sin(east) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def path_length(path: Floats) -> float:
+    return float(metres_between(path[:-1, 0], path[:-1, 1], path[1:, 0], path[1:, 1]).sum())
+
+
+def in_space(lon: Any, lat: Any) -> Floats:
+    """Points in metres, in three dimensions, where a k-d tree measures true distances at any latitude."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    return EARTH_RADIUS * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def on_globe(lon: Any, lat: Any) -> Any:
+    return (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
+
+
+def looks_like_position(text: str) -> bool:
+    return re.fullmatch(r"[-+\d.,;\s]+", text) is not None and re.search(r"[.,]", text) is not None
+
+
+def parse_position(text: str, option: str) -> tuple[float, float]:
+    """(lon, lat) from the LAT,LON that people type."""
+    lat, lon = _numbers(text, 2, f"{option} takes LAT,LON, such as 59.9127,10.7900")
+    if not on_globe(lon, lat):
+        hint = f"Latitude and longitude look swapped: try {lon},{lat}." if on_globe(lat, lon) else "Give degrees."
+        raise InputError(f"{option} {text} is not on the globe. {hint}")
+    return lon, lat
+
+
+def parse_box(text: str) -> Box:
+    west, south, east, north = _numbers(text, 4, "--bbox takes W,S,E,N, such as 10.70,59.90,10.80,59.95")
+    if not (on_globe(west, south) and on_globe(east, north) and west < east and south < north):
+        raise InputError(f"--bbox {text} is no area. Give W,S,E,N in degrees, west before east and south before north.")
+    return west, south, east, north
+
+
+def box_around(lon: float, lat: float, radius: float) -> Box:
+    north = math.degrees(radius / EARTH_RADIUS)
+    east = north / max(0.01, math.cos(math.radians(lat)))
+    return max(-180, lon - east), max(-90, lat - north), min(180, lon + east), min(90, lat + north)
+
+
+def _numbers(text: str, count: int, usage: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in re.split(r"\s*[,;]\s*|\s+", text.strip())]
+    except ValueError:
+        numbers = []
+    if len(numbers) != count or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{usage}, not {text!r}.")
+    return numbers

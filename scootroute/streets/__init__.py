@@ -1,0 +1,1 @@
+"""OpenStreetMap in, a StreetNetwork out, and shortest legal paths on it."""

@@ -1,0 +1,75 @@
+"""The street network, as flat arrays.
+
+A *node* is any point on a street. A *link* is one direction of a street between two junctions. A *state* is a link
+together with as much of the way there as turn restrictions care about: state i is link i with no history, and those
+past the last link are copies for restrictions via ways. *Turns* lead from state to state. A *position* is an index
+into `link_nodes`.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scootroute.arrays import Bools, Floats, Ints, group
+
+
+@dataclass(frozen=True, eq=False)
+class StreetNetwork:
+    id: str  # a hash of the content
+    name: str
+    restrictions: int
+    ignored_restrictions: int
+    lon: Floats
+    lat: Floats
+    mapped: Bools  # False for nodes added to divide long segments
+    may_stop: Bools
+    link_start: Ints
+    link_nodes: Ints
+    metres: Floats  # from the start of the link to each position
+    seconds: Floats
+    link_reverse: Ints  # -1 on a one-way street
+    link_highway: Ints  # an index into rules.HIGHWAYS
+    link_destination: Bools  # open only to those who have business there
+    link_name: Ints
+    names: list[str]
+    state_link: Ints
+    turn_start: Ints
+    turn_to: Ints
+    turn_avoided: Bools  # a path takes as few of these as it can
+    may_reverse: Bools  # for each state: no rule forbids turning round in it
+
+    @cached_property
+    def link_at(self) -> Ints:
+        """The link of each position."""
+        return np.repeat(np.arange(len(self.link_start) - 1), np.diff(self.link_start))
+
+    @cached_property
+    def turn_from(self) -> Ints:
+        return np.repeat(np.arange(len(self.state_link)), np.diff(self.turn_start))
+
+    @cached_property
+    def _positions_by_node(self) -> tuple[Ints, Ints]:
+        return group(self.link_nodes, len(self.lon))
+
+    @cached_property
+    def _copies(self) -> dict[int, list[int]]:
+        copies: dict[int, list[int]] = {}
+        for state in range(len(self.link_reverse), len(self.state_link)):
+            copies.setdefault(int(self.state_link[state]), []).append(state)
+        return copies
+
+    def positions_of(self, node: int) -> list[int]:
+        positions, starts = self._positions_by_node
+        return positions[starts[node] : starts[node + 1]].tolist()
+
+    def states_of(self, link: int) -> list[int]:
+        return [link, *self._copies.get(link, ())]
+
+    def street_name(self, node: int) -> str:
+        names = (self.names[self.link_name[self.link_at[position]]] for position in self.positions_of(node))
+        return next(filter(None, names), "")
+
+    @property
+    def street_metres(self) -> float:
+        return float(self.metres[self.link_start[1:] - 1][self.link_reverse < np.arange(len(self.link_reverse))].sum())
