@@ -1,0 +1,1 @@
+"""Files and feeds in, scooters out; and snapping them to the streets."""

@@ -1,0 +1,49 @@
+"""A scooter as a source reports it, and the options for reading sources."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from scootroute.errors import InputError
+
+MOST_SCOOTERS = 500_000
+MOST_BYTES = 200 * 10**6  # for each source, after unpacking
+
+
+@dataclass(frozen=True, slots=True)
+class Scooter:
+    id: str  # empty until one is made up
+    lon: float = math.nan
+    lat: float = math.nan
+    battery: float | None = None  # percent
+    operator: str = ""
+    kind: str = ""  # scooter, bicycle, moped, car or other; empty if the source does not say
+    only_kind: bool = False  # its feed has no other kind of vehicle
+    disabled: bool = False
+    skip: str = ""  # the reason, if the source already rules it out
+    numbers: Mapping[str, float] = field(default_factory=dict)  # other numeric columns, for --value
+    place: str = ""  # where in the source, for messages
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    scooters: list[Scooter]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    lat_column: str | None = None
+    lon_column: str | None = None
+    id_column: str | None = None
+    battery_column: str | None = None
+    battery_scale: str | None = None  # percent or fraction
+    encoding: str | None = None
+    crs: str | None = None
+    swap_lat_lon: bool = False
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+
+def require_few_enough(count: float, name: str) -> None:
+    if count > MOST_SCOOTERS:
+        raise InputError(f"{name} holds more than the limit of {MOST_SCOOTERS:,} scooters. Cut it down to one city.")

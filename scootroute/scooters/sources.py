@@ -1,0 +1,140 @@
+"""Read any source of scooters, with its format told from its content."""
+
+import sys
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scootroute import web
+from scootroute.errors import InputError, ServiceError
+from scootroute.files import decode, opening_text, parse_json, read_bytes, too_big
+from scootroute.progress import Reporter, counted, some
+from scootroute.scooters import gbfs, geojson, gis
+from scootroute.scooters.feeds import Origin
+from scootroute.scooters.mds import read_mds
+from scootroute.scooters.records import Record, find_columns, in_degrees, scooters_from
+from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, Source, require_few_enough
+from scootroute.scooters.tables import read_delimited, read_xlsx
+from scootroute.scooters.values import degrees, mapping
+
+FORMATS = "Give GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX."
+
+
+def read_sources(names: Sequence[str], options: ReadOptions, reporter: Reporter) -> list[Source]:
+    """Files, URLs, or - for standard input. Every scooter comes back with an id of its own."""
+    sources = []
+    for name in names:
+        sources.append(_read(name, options, reporter))
+        require_few_enough(sum(len(source.scooters) for source in sources), "The input")
+    return _with_unique_ids(sources, reporter)
+
+
+def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+    if name.lower().startswith(("http://", "https://")):
+        web.require_http(name)
+        origin = Origin(web.shown(name), reporter, url=name, headers=options.headers)
+        data = origin.get(name)
+        opening = opening_text(data).lower()
+        if not opening or opening.startswith(("<!doctype html", "<html")):
+            raise ServiceError(f"{origin.name} sent a web page or nothing, not a feed. Check the address and any key.")
+    elif name == "-":
+        origin, data = Origin("standard input", reporter), sys.stdin.buffer.read(MOST_BYTES + 1)
+    else:
+        origin, data = Origin(name, reporter, path=Path(name)), read_bytes(Path(name), MOST_BYTES)
+    reporter.step(f"Reading {origin.name}")
+    scooters = parse(data, origin, options)
+    if options.swap_lat_lon:
+        scooters = [replace(scooter, lon=scooter.lat, lat=scooter.lon) for scooter in scooters]
+    return Source(origin.name, scooters)
+
+
+def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
+    name, reporter = origin.name, origin.reporter
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, name)
+    if len(data) > MOST_BYTES:
+        raise too_big(name, MOST_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        parts = gis.unzip(data, name)
+        return read_xlsx(data, name, options, reporter) if parts is None else gis.read_gis(parts, name, options, reporter)
+    if data.startswith(gis.GEOPACKAGE_MAGIC):
+        return gis.read_gis({".gpkg": data}, name, options, reporter)
+    if data.startswith(gis.SHAPEFILE_MAGIC):
+        return gis.read_gis(gis.shapefile_parts(data, origin.path, name), name, options, reporter)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
+    opening = opening_text(data)
+    if opening.startswith("<"):
+        xml = gis.as_utf8(data, name, options.encoding)
+        return gis.read_gis({gis.xml_suffix(xml, name): xml}, name, options, reporter)
+    text, guessed = decode(data, name, options.encoding)
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text or not text.strip():
+        raise InputError(f"{name} is {'no scooter file' if text.strip() else 'empty'}. {FORMATS}")
+    if guessed:
+        reporter.warn(f"{name} is not UTF-8 and is read as Windows-1252. If ids look wrong, give --encoding.")
+    if opening.startswith("{") or (opening.startswith("[") and opening[1:].lstrip()[:1] in '{["]'):
+        return _from_json(parse_json(text, name), origin, options)
+    return read_delimited(text, name, options, reporter)
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    unpacker = zlib.decompressobj(wbits=31)
+    try:
+        content = unpacker.decompress(data, MOST_BYTES + 1)
+    except zlib.error:
+        content = b""
+    if len(content) <= MOST_BYTES and (not unpacker.eof or unpacker.unused_data):
+        raise InputError(f"{name} is a damaged or many-part gzip file. Unpack it first, or get it again.")
+    return content
+
+
+def _from_json(document: Any, origin: Origin, options: ReadOptions) -> list[Scooter]:
+    if isinstance(document, list):
+        return _from_list([mapping(item) for item in document], origin, options)
+    if document.get("type") in geojson.TYPES:
+        return geojson.read_geojson(document, origin.name, options, origin.reporter)
+    if "vehicles_status" in document:
+        return read_mds(document, origin)
+    if gbfs.vehicles_in(document) is not None:
+        return gbfs.read_status(document, origin, options)
+    if links := gbfs.links_in(document):
+        return gbfs.read_discovery(links, origin, options)
+    keys = some(list(mapping(document.get("data")) or document)) or "nothing"
+    raise InputError(
+        f"{origin.name} is JSON with no vehicles in it (it has {keys}). From a GBFS feed give gbfs.json, "
+        f"vehicle_status or free_bike_status. {FORMATS}"
+    )
+
+
+def _from_list(rows: list[dict[str, Any]], origin: Origin, options: ReadOptions) -> list[Scooter]:
+    if any(row.get("type") == "Feature" for row in rows):
+        return _from_json({"type": "FeatureCollection", "features": rows}, origin, options)
+    columns = dict.fromkeys(column for row in rows for column in row)
+    lons, lats = find_columns(columns, "lon", options.lon_column), find_columns(columns, "lat", options.lat_column)
+    if not (lons and lats):
+        raise InputError(f"{origin.name} is a list with no positions. Name them with --lat-column and --lon-column.")
+    records = [Record(f"item {n}", row, degrees(row.get(lons[0])), degrees(row.get(lats[0]))) for n, row in enumerate(rows, 1)]
+    records = in_degrees(records, options.crs, origin.name)
+    return scooters_from(records, origin.name, options, origin.reporter, (lons[0], lats[0]))
+
+
+def _with_unique_ids(sources: list[Source], reporter: Reporter) -> list[Source]:
+    given = {scooter.id for source in sources for scooter in source.scooters}
+    uses: dict[str, int] = {}
+    for source in sources:
+        for index, scooter in enumerate(source.scooters):
+            if scooter.id and scooter.id not in uses:
+                uses[scooter.id] = 1
+                continue
+            fresh = scooter.id
+            while fresh in given:
+                count = uses[scooter.id] = uses.get(scooter.id, 0) + 1
+                fresh = f"{scooter.id}#{count}" if scooter.id else f"scooter-{count}"
+            given.add(fresh)
+            source.scooters[index] = replace(scooter, id=fresh)
+    if repeated := [name for name, count in uses.items() if name and count > 1]:
+        reporter.warn(f"{counted(len(repeated), 'id')} repeated: {some(repeated)}. All are kept; repeats end in #2, #3.")
+    return sources
