@@ -32,7 +32,9 @@ class Origin:
 
     def get(self, url: str) -> bytes:
         self.reporter.step(f"Downloading {web.shown(url)}")
-        return web.with_retries(lambda: self._follow(url), url, patience=PATIENCE, wait=2, remedy=REMEDY, reporter=self.reporter)
+        return web.with_retries(
+            lambda: self._follow(url), url, patience=PATIENCE, wait=2, remedy=REMEDY, reporter=self.reporter
+        )
 
     def get_json(self, url: str) -> Any:
         data = self.get(url)

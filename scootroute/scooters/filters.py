@@ -18,7 +18,9 @@ def has_position(scooter: Scooter) -> bool:
     return bool(on_globe(scooter.lon, scooter.lat)) and (scooter.lon, scooter.lat) != (0, 0)
 
 
-def reasons_to_skip(scooters: Sequence[Scooter], settings: SnapSettings, reporter: Reporter, may_be_empty: bool) -> list[str]:
+def reasons_to_skip(
+    scooters: Sequence[Scooter], settings: SnapSettings, reporter: Reporter, may_be_empty: bool
+) -> list[str]:
     """A reason for each scooter, empty if it is wanted."""
     reasons = [scooter.skip or ("" if has_position(scooter) else "no-position") for scooter in scooters]
     for rule in (_by_kind, _by_operator, _by_area, _by_battery):
@@ -70,8 +72,8 @@ def _by_area(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporte
     lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
     verdicts = ["" if inside else "outside-area" for inside in shapely.intersects_xy(area, lon, lat)]
     return verdicts, (
-        f"No scooter is inside the --within area. They span latitudes {lat.min():.4f} to {lat.max():.4f} and longitudes "
-        f"{lon.min():.4f} to {lon.max():.4f}; check that the area is there, and written as [lon, lat]."
+        f"No scooter is inside the --within area. They span latitudes {lat.min():.4f} to {lat.max():.4f} and "
+        f"longitudes {lon.min():.4f} to {lon.max():.4f}; check that the area is there, and written as [lon, lat]."
     )
 
 
@@ -93,7 +95,15 @@ def _by_battery(scooters: list[Scooter], settings: SnapSettings, reporter: Repor
 
     verdicts = [verdict(scooter) for scooter in scooters]
     if unknown := len(scooters) - len(levels):
-        reporter.warn(f"The battery is unknown for {counted(unknown, 'scooter')}; of those only disabled ones are kept.")
+        reporter.warn(
+            f"The battery is unknown for {counted(unknown, 'scooter')}; of those only disabled ones are kept."
+        )
     if charged := sum(scooter.disabled and bool(reason) for scooter, reason in zip(scooters, verdicts, strict=True)):
-        reporter.warn(f"Left {counted(charged, 'disabled scooter')} with enough battery; --all-disabled collects those too.")
-    return verdicts, f"No battery is below {limit:g}%: they range from {min(levels):.4g}% to {max(levels):.4g}%. Raise --battery-below."
+        reporter.warn(
+            f"Left {counted(charged, 'disabled scooter')} with enough battery; --all-disabled collects those too."
+        )
+    return (
+        verdicts,
+        f"No battery is below {limit:g}%: they range from {min(levels):.4g}% to {max(levels):.4g}%. "
+        "Raise --battery-below.",
+    )

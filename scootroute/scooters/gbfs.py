@@ -48,7 +48,9 @@ def read_discovery(links: dict[str, str], origin: Origin, options: ReadOptions) 
     raise InputError(f"{origin.name} lists neither vehicle_status nor free_bike_status. Use a feed that has vehicles.")
 
 
-def read_status(document: Any, origin: Origin, options: ReadOptions, links: dict[str, str] | None = None) -> list[Scooter]:
+def read_status(
+    document: Any, origin: Origin, options: ReadOptions, links: dict[str, str] | None = None
+) -> list[Scooter]:
     listed = vehicles_in(document)
     if listed is None:
         raise InputError(f"The vehicle feed of {origin.name} has no list of vehicles. Check it with its operator.")
@@ -86,7 +88,9 @@ def read_status(document: Any, origin: Origin, options: ReadOptions, links: dict
                 kind=vehicle_kind(its_type.get("form_factor") or _first(vehicle, OWN_KIND_KEYS)),
                 disabled=flag(vehicle.get("is_disabled")),
                 skip="reserved" if flag(vehicle.get("is_reserved")) else "",
-                numbers=numeric_fields(vehicle, {"lat", "lon", "bike_id", "vehicle_id", "is_reserved", "last_reported"}),
+                numbers=numeric_fields(
+                    vehicle, {"lat", "lon", "bike_id", "vehicle_id", "is_reserved", "last_reported"}
+                ),
                 place=f"vehicle {index}",
             )
         )
@@ -105,7 +109,13 @@ def warn_if_stale(document: Any, origin: Origin) -> None:
             return
     age = time.time() - (seconds / 1000 if seconds > 1e11 else seconds)  # MDS counts milliseconds
     if seconds > 0 and age > STALE_SECONDS:
-        ago = f"{age / 60:.0f} minutes" if age < 7200 else f"{age / 3600:.0f} hours" if age < 2e5 else f"{age / 86400:.0f} days"
+        ago = (
+            f"{age / 60:.0f} minutes"
+            if age < 7200
+            else f"{age / 3600:.0f} hours"
+            if age < 2e5
+            else f"{age / 86400:.0f} days"
+        )
         origin.reporter.warn(f"{origin.name} is stale: it was last updated {ago} ago, so scooters may have moved.")
 
 
@@ -130,7 +140,9 @@ def _saved(origin: Origin, feed: str) -> Any:
 
 def _companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[str, Any]:
     try:
-        document = origin.get_json(resolve(origin.url, links[feed])) if links and feed in links else _saved(origin, feed)
+        document = (
+            origin.get_json(resolve(origin.url, links[feed])) if links and feed in links else _saved(origin, feed)
+        )
     except ScootrouteError as error:
         origin.reporter.warn(f"Going on without {feed}: {error}")
         return {}

@@ -34,7 +34,9 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
         try:
             layers = ["waypoints"] if path.suffix == ".gpx" else list(geopandas.list_layers(path).dropna().name)
             frames = {layer: geopandas.read_file(path, layer=layer, rows=MOST_SCOOTERS + 1) for layer in layers}
-            frames = {key: frame for key, frame in frames.items() if frame.geom_type.isin(["Point", "MultiPoint"]).any()}
+            frames = {
+                key: frame for key, frame in frames.items() if frame.geom_type.isin(["Point", "MultiPoint"]).any()
+            }
         except Exception as error:  # GDAL and pandas let many kinds through
             cause = brief(error).replace(str(path), "it")
             raise InputError(f"{name} cannot be read ({cause}). Export it again, or as GeoJSON.") from None
@@ -45,7 +47,9 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
         require_few_enough(len(frame), name)
         records: list[Record] = []
         rows = frame.drop(columns=frame.geometry.name).astype(object).where(frame.notna(), None).to_dict("index")
-        for index, (fields, shape) in enumerate(zip(rows.values(), shapely.to_geojson(frame.geometry.values), strict=True), 1):
+        for index, (fields, shape) in enumerate(
+            zip(rows.values(), shapely.to_geojson(frame.geometry.values), strict=True), 1
+        ):
             records += point_records(f"feature {index}", fields, json.loads(shape or "null"))
         scooters += scooters_from(in_degrees(records, options.crs or frame.crs, name), name, options, reporter)
     return scooters
@@ -55,7 +59,9 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
     """GDAL's XML readers cope with little else."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf-?16)[\w-]+)", data, re.I)
     text = decode(data, name, encoding or (declared[1].decode() if declared else None))[0]
-    return b'<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^<\?xml[^>]*>", "", text.lstrip()).encode(errors="replace")
+    return b'<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^<\?xml[^>]*>", "", text.lstrip()).encode(
+        errors="replace"
+    )
 
 
 def xml_suffix(data: bytes, name: str) -> str:
@@ -96,7 +102,9 @@ def unzip(data: bytes, name: str) -> dict[str, bytes] | None:
             return None
         mains = [path for path in paths if path.suffix in (".shp", ".kml")]
         if len(mains) != 1:
-            raise InputError(f"{name} is an archive without exactly one Shapefile or KML. Unpack it, or save as xlsx or CSV.")
+            raise InputError(
+                f"{name} is an archive without exactly one Shapefile or KML. Unpack it, or save as xlsx or CSV."
+            )
         suffixes = SHAPEFILE_PARTS if mains[0].suffix == ".shp" else (".kml",)
         parts = {s: archive.read(paths[mains[0].with_suffix(s)]) for s in suffixes if mains[0].with_suffix(s) in paths}
     except InputError:

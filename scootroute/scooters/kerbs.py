@@ -43,8 +43,9 @@ class Kerbs:
                 raise InputError(f"The depot's latitude and longitude are swapped. Give --depot {lon},{lat}.")
             middle = self.centre()
             raise InputError(
-                f"The depot {lat},{lon} is over {DEPOT_REACH:.0f} m from any connected street of {self.network.name}, and "
-                f"{metres_between(lon, lat, *middle) / 1000:,.0f} km from its middle, {middle[1]:.4f},{middle[0]:.4f}. "
+                f"The depot {lat},{lon} is over {DEPOT_REACH:.0f} m from the streets of {self.network.name}, "
+                f"and {metres_between(lon, lat, *middle) / 1000:,.0f} km from its middle, "
+                f"{middle[1]:.4f},{middle[0]:.4f}. "
                 "Give a depot there as LAT,LON, or fetch the depot's own city."
             )
         if metres > 100:

@@ -37,7 +37,11 @@ def read_mds(page: dict[str, Any], origin: Origin) -> list[Scooter]:
 
 def _scooter(status: dict[str, Any], index: int) -> Scooter:
     event, telemetry = mapping(status.get("last_event")), mapping(status.get("last_telemetry"))
-    newest_first = (event, telemetry) if number(event.get("timestamp")) > number(telemetry.get("timestamp")) else (telemetry, event)
+    newest_first = (
+        (event, telemetry)
+        if number(event.get("timestamp")) > number(telemetry.get("timestamp"))
+        else (telemetry, event)
+    )
     location = next(filter(None, (mapping(report.get("location")) for report in newest_first)), {})
     levels = (number(report.get("battery_percent")) for report in newest_first)
     state = text(event.get("vehicle_state"))

@@ -22,7 +22,9 @@ SAME_CITY = 5000.0  # metres from a street
 SAMPLE_SIZE = 150
 
 
-def place_depots(network: StreetNetwork, positions: Sequence[tuple[float, float]], reporter: Reporter) -> tuple[Kerbs, list[int]]:
+def place_depots(
+    network: StreetNetwork, positions: Sequence[tuple[float, float]], reporter: Reporter
+) -> tuple[Kerbs, list[int]]:
     """The stopping places that the first depot serves, and each depot's node."""
     main = mainland(network)
     if positions:
@@ -39,7 +41,9 @@ def place_depots(network: StreetNetwork, positions: Sequence[tuple[float, float]
         )
     kerbs = served_from(network, first)
     if len(kerbs.nodes) < 0.7 * len(main.nodes):
-        reporter.warn(f"The streets are in separate parts, and the depot reaches {len(kerbs.nodes) / len(main.nodes):.0%} of them.")
+        reporter.warn(
+            f"The streets are in separate parts; the depot reaches {len(kerbs.nodes) / len(main.nodes):.0%} of them."
+        )
     return kerbs, list(dict.fromkeys([first, *(kerbs.depot_at(*position, reporter) for position in positions[1:])]))
 
 
@@ -72,12 +76,17 @@ def snap(
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
     lon, lat = _positions(scooters)
     walks, nodes = kerbs.nearest(lon, lat, settings.max_walk)
-    reasons = [reason or ("too-far-from-street" if walk == math.inf else "") for reason, walk in zip(reasons, walks, strict=True)]
+    reasons = [
+        reason or ("too-far-from-street" if walk == math.inf else "")
+        for reason, walk in zip(reasons, walks, strict=True)
+    ]
     _name_bad_rows(kerbs, scooters, reasons, settings, reporter)
     kept = np.flatnonzero([not reason for reason in reasons])
     if len(kept) == 0 and not may_be_empty:
         tally = ", ".join(f"{count:,} {reason}" for reason, count in Counter(reasons).most_common())
-        raise InputError(f"No scooter is left to collect ({tally}). Raise --max-walk, fetch a larger area, or check the data.")
+        raise InputError(
+            f"No scooter is left to collect ({tally}). Raise --max-walk, fetch a larger area, or check the data."
+        )
     if settings.gather and len(kept):
         radius = min(settings.gather, settings.max_walk)
         nodes[kept] = gather(network, in_space(lon[kept], lat[kept]), nodes[kept], radius)
@@ -118,7 +127,8 @@ def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Report
             middle = np.median(lon[valid]), np.median(lat[valid])
             complaints.append(
                 f"{source.name} is for another city: its scooters are around {middle[1]:.4f},{middle[0]:.4f}, "
-                f"{metres_between(*middle, *kerbs.centre()) / 1000:,.0f} km from {kerbs.network.name}. Fetch that city first."
+                f"{metres_between(*middle, *kerbs.centre()) / 1000:,.0f} km from {kerbs.network.name}. "
+                "Fetch that city first."
             )
     if len(complaints) == len(sources):
         raise InputError(" ".join(complaints))
@@ -126,7 +136,9 @@ def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Report
         reporter.warn(complaint)
 
 
-def _name_bad_rows(kerbs: Kerbs, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter) -> None:
+def _name_bad_rows(
+    kerbs: Kerbs, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
+) -> None:
     faults = {"no-position": "no usable position", "bad-count": "a count that is no whole number"}
     faults["too-far-from-street"] = f"over {settings.max_walk:g} m to walk (--max-walk)"
     for reason, fault in faults.items():
@@ -135,8 +147,13 @@ def _name_bad_rows(kerbs: Kerbs, scooters: Sequence[Scooter], reasons: list[str]
             continue
         lon, lat = _positions(rows)
         swapped = np.isfinite(kerbs.nearest(lat, lon, settings.max_walk)[0])
-        farthest = np.argsort(-np.nan_to_num(metres_between(lon.clip(-180, 180), lat.clip(-90, 90), *kerbs.centre())), kind="stable")
+        farthest = np.argsort(
+            -np.nan_to_num(metres_between(lon.clip(-180, 180), lat.clip(-90, 90), *kerbs.centre())), kind="stable"
+        )
         names = [
-            f"{rows[i].id} ({rows[i].place}{', latitude and longitude swapped' if swapped[i] else ''})" for i in farthest
+            f"{rows[i].id} ({rows[i].place}{', latitude and longitude swapped' if swapped[i] else ''})"
+            for i in farthest
         ]
-        reporter.warn(f"Skipped {counted(len(rows), 'scooter')} with {fault}: {some(names, 5 if len(rows) < 50 else 3)}.")
+        reporter.warn(
+            f"Skipped {counted(len(rows), 'scooter')} with {fault}: {some(names, 5 if len(rows) < 50 else 3)}."
+        )

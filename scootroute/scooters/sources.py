@@ -43,7 +43,7 @@ def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
         origin, data = Origin("standard input", reporter), sys.stdin.buffer.read(MOST_BYTES + 1)
     else:
         origin, data = Origin(name, reporter, path=Path(name)), read_bytes(Path(name), MOST_BYTES)
-    reporter.step(f"Reading {origin.name}")
+    reporter.step("Reading scooters")
     scooters = parse(data, origin, options)
     if options.swap_lat_lon:
         scooters = [replace(scooter, lon=scooter.lat, lat=scooter.lon) for scooter in scooters]
@@ -58,7 +58,9 @@ def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
         raise too_big(name, MOST_BYTES)
     if data.startswith(b"PK\x03\x04"):
         parts = gis.unzip(data, name)
-        return read_xlsx(data, name, options, reporter) if parts is None else gis.read_gis(parts, name, options, reporter)
+        return (
+            read_xlsx(data, name, options, reporter) if parts is None else gis.read_gis(parts, name, options, reporter)
+        )
     if data.startswith(gis.GEOPACKAGE_MAGIC):
         return gis.read_gis({".gpkg": data}, name, options, reporter)
     if data.startswith(gis.SHAPEFILE_MAGIC):
@@ -116,7 +118,9 @@ def _from_list(rows: list[dict[str, Any]], origin: Origin, options: ReadOptions)
     lons, lats = find_columns(columns, "lon", options.lon_column), find_columns(columns, "lat", options.lat_column)
     if not (lons and lats):
         raise InputError(f"{origin.name} is a list with no positions. Name them with --lat-column and --lon-column.")
-    records = [Record(f"item {n}", row, degrees(row.get(lons[0])), degrees(row.get(lats[0]))) for n, row in enumerate(rows, 1)]
+    records = [
+        Record(f"item {n}", row, degrees(row.get(lons[0])), degrees(row.get(lats[0]))) for n, row in enumerate(rows, 1)
+    ]
     records = in_degrees(records, options.crs, origin.name)
     return scooters_from(records, origin.name, options, origin.reporter, (lons[0], lats[0]))
 
@@ -136,5 +140,7 @@ def _with_unique_ids(sources: list[Source], reporter: Reporter) -> list[Source]:
             given.add(fresh)
             source.scooters[index] = replace(scooter, id=fresh)
     if repeated := [name for name, count in uses.items() if name and count > 1]:
-        reporter.warn(f"{counted(len(repeated), 'id')} repeated: {some(repeated)}. All are kept; repeats end in #2, #3.")
+        reporter.warn(
+            f"{counted(len(repeated), 'id')} repeated: {some(repeated)}. All are kept; repeats end in #2, #3."
+        )
     return sources

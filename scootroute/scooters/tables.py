@@ -45,7 +45,9 @@ def read_delimited(text: str, name: str, options: ReadOptions, reporter: Reporte
     try:
         return _scooters(islice(reader, header.row + 1, None), header, name, options, reporter)
     except csv.Error as error:
-        raise InputError(f"{name} has a stray quote at or before line {reader.line_num} ({error}). Remove it.") from None
+        raise InputError(
+            f"{name} has a stray quote at or before line {reader.line_num} ({error}). Remove it."
+        ) from None
 
 
 def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
@@ -65,7 +67,9 @@ def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) 
             return [
                 scooter
                 for sheet, header in usable
-                for scooter in _scooters(islice(_sheet_rows(sheet), header.row + 1, None), header, name, options, reporter)
+                for scooter in _scooters(
+                    islice(_sheet_rows(sheet), header.row + 1, None), header, name, options, reporter
+                )
             ]
     except InputError:
         raise

@@ -33,7 +33,9 @@ def number(value: Any) -> float:
 def degrees(value: Any) -> float:
     """A number, or forms such as 59.91 N and 59°54'36"."""
     plain = number(value)
-    match = DEGREES.fullmatch(value.strip()) if math.isnan(plain) and isinstance(value, str) and len(value) < 40 else None
+    match = (
+        DEGREES.fullmatch(value.strip()) if math.isnan(plain) and isinstance(value, str) and len(value) < 40 else None
+    )
     if match is None:
         return plain
     size = number(match[3]) + number(match[4] or 0) / 60 + number(match[5] or 0) / 3600

@@ -58,7 +58,9 @@ def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, dea
         sites = np.concatenate([problem.site_of_pose[listed.poses[trips, places]], np.zeros(len(listed.costs), int)])
         cover = sparse.csr_matrix((np.ones(len(rows)), (rows, sites)), (len(listed.costs), len(pricer.demand)))
         order = np.argsort(listed.costs - cover @ certificate.prices)
-        choice = cheapest_partition(cover[order], listed.costs[order], pricer.demand, problem.full_trips, ceiling, deadline)
+        choice = cheapest_partition(
+            cover[order], listed.costs[order], pricer.demand, problem.full_trips, ceiling, deadline
+        )
         bound = max(solution.lower_bound or 0.0, min(choice.bound, ceiling))
         if choice.trips is not None:
             solution = problem.solution(_as_trips(problem, listed, order[choice.trips]))

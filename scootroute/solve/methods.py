@@ -68,12 +68,13 @@ def solve(problem: Problem, name: str, options: Options) -> Solution:
         raise InputError(f"No legal way joins the stops in the order {name} chose. Use search, without --full-trips.")
     if problem.fleet is not None and not (name == "search" and needs_crew(problem)):
         trips = _dealt(problem, solution, name)
-        if problem.fleet.is_home_based:
-            solution = replace(solution, trips=tuple(trips))
-        else:
-            solution = problem.solution(trips)
+        # With several stations the cost changes, and a proof for one depot no longer holds.
+        solution = replace(solution, trips=tuple(trips)) if problem.fleet.is_home_based else problem.solution(trips)
     if options.bound_time is not None and solution.lower_bound is None:
-        solution = _with_bound(problem, solution, options)
+        if sum(len(trip.scooters) for trip in solution.trips) == problem.size:
+            solution = bound_for(problem, solution, options)
+        else:
+            options.reporter.warn("The bound does not apply: it holds for plans that collect every scooter.")
     check(problem, solution)
     return solution
 
@@ -91,17 +92,18 @@ def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
     else:
         remedy = counted(fewest[-1].van + 1, "van")
     chooser = "drop --full-trips and use search" if problem.full_trips else "use --method search"
-    raise InputError(f"The trips of {name} do not fit: they need {remedy}. Or {chooser}, which chooses what to collect.")
+    raise InputError(
+        f"The trips of {name} do not fit: they need {remedy}. Or {chooser}, which chooses what to collect."
+    )
 
 
-def _with_bound(problem: Problem, solution: Solution, options: Options) -> Solution:
+def bound_for(problem: Problem, solution: Solution, options: Options) -> Solution:
+    """The solution with a lower bound, or as it is with a warning where none applies."""
     from scootroute.solve.proof.bound import prove_bound, too_large
 
     reason = too_large(problem)
     if problem.fleet is not None and not problem.fleet.is_home_based:
         reason = "it holds for trips that all start and end at one depot"
-    elif sum(len(trip.scooters) for trip in solution.trips) < problem.size:
-        reason = "it holds for plans that collect every scooter"
     elif options.interrupted.is_set():
         reason = "the run was stopped"
     if reason:

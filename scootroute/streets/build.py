@@ -40,7 +40,9 @@ def build_network(data: OsmData, name: str) -> StreetNetwork:
     rules = [_rule(frozenset(tag for tag in each.items() if tag[0] != "name")) for each in tags]
     segments = drivable_segments(data, way_ids, rules) if way_ids and data.positions else None
     if segments is None or len(segments.tail) == 0:
-        raise InputError(f"{name} has no streets that a van can drive and return by. Check the area (--bbox is W,S,E,N).")
+        raise InputError(
+            f"{name} has no streets that a van can drive and return by. Check the area (--bbox is W,S,E,N)."
+        )
     degree = np.bincount(np.concatenate([segments.tail, segments.head]))
     via_nodes = [ref for relation in data.relations for kind, ref, _ in relation.members if kind == "n"]
     chains = _chains(segments, (degree != 2) | (segments.access != Access.OPEN) | np.isin(segments.osm_id, via_nodes))

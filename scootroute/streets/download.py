@@ -60,7 +60,9 @@ class Downloader:
     def find_area(self, query: str) -> Place:
         places = self._search(query, outlines=True)
         if not places:
-            raise InputError(f"Nominatim knows no place {query!r}. Check the spelling and add the country. {AREA_REMEDY}")
+            raise InputError(
+                f"Nominatim knows no place {query!r}. Check the spelling and add the country. {AREA_REMEDY}"
+            )
         # A city often comes as a point first and as its boundary next. A namesake elsewhere must not stand in for it.
         first = places[0]
         for place in places:
@@ -120,7 +122,12 @@ class Downloader:
         try:
             with _tamed(osmnx, url, patience):
                 reply = web.with_retries(
-                    lambda: request(osmnx), url, patience=patience, wait=30, remedy=OFFLINE_REMEDY, reporter=self.reporter
+                    lambda: request(osmnx),
+                    url,
+                    patience=patience,
+                    wait=30,
+                    remedy=OFFLINE_REMEDY,
+                    reporter=self.reporter,
                 )
             result = read(reply)
         except osmnx._errors.InsufficientResponseError:
@@ -128,7 +135,9 @@ class Downloader:
         except InputError:
             raise
         except ValueError as error:
-            raise ServiceError(f"The reply from {web.shown(url)} {error}. Ask for less with --bbox. {OFFLINE_REMEDY}") from None
+            raise ServiceError(
+                f"The reply from {web.shown(url)} {error}. Ask for less with --bbox. {OFFLINE_REMEDY}"
+            ) from None
         self.cache.save_reply(key, reply)
         return result
 

@@ -3,7 +3,7 @@
 import bz2
 import gzip
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import osmium
 
@@ -50,18 +50,18 @@ def read_extract(path: Path, box: Box | None, reporter: Reporter) -> OsmData:
 
 def _read_osmium(file: Any, box: Box | None) -> OsmData:
     """Positions stay in osmium's own table; only the nodes of streets in the box become Python objects."""
-    data = OsmData()
+    data, library = OsmData(), cast(Any, osmium)  # its type stubs cannot tell what a filtered file yields
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
+    nodes = library.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
     for node in nodes.with_filter(osmium.filter.KeyFilter(*NODE_KEYS)):
         if node.location.valid() and inside(box, node.lon, node.lat):
             data.node_tags[node.id] = dict(node.tags)
-    streets = osmium.filter.TagFilter(*(("highway", kind) for kind in HIGHWAYS)).enable_for(osmium.osm.WAY)
-    restrictions = osmium.filter.TagFilter(
+    streets = library.filter.TagFilter(*(("highway", kind) for kind in HIGHWAYS)).enable_for(osmium.osm.WAY)
+    restrictions = library.filter.TagFilter(
         *(("type", f"restriction{mode}") for mode in ("", ":motorcar", ":motor_vehicle", ":vehicle"))
     ).enable_for(osmium.osm.RELATION)
-    rest = osmium.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION)
+    rest = library.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION)
     unplaced: set[int] = set()
     for item in rest.with_filter(streets).with_filter(restrictions).with_filter(locations):
         if item.is_way():
@@ -69,7 +69,7 @@ def _read_osmium(file: Any, box: Box | None) -> OsmData:
         else:
             data.relations.append(Relation([(m.type, m.ref, m.role) for m in item.members], dict(item.tags)))
     if unplaced:  # editors give new nodes negative ids, which osmium's table does not hold
-        for node in osmium.FileProcessor(file, osmium.osm.NODE):
+        for node in library.FileProcessor(file, osmium.osm.NODE):
             if node.id in unplaced and node.location.valid() and inside(box, node.lon, node.lat):
                 data.positions[node.id] = (node.lon, node.lat)
     if box is not None:
@@ -78,7 +78,8 @@ def _read_osmium(file: Any, box: Box | None) -> OsmData:
 
 
 def _add_way(data: OsmData, way: Any, box: Box | None, unplaced: set[int]) -> None:
-    nodes, wanted = [], box is None
+    nodes: list[int] = []
+    wanted = box is None
     for node in way.nodes:
         ref, location = node.ref, node.location
         if ref < 0:

@@ -13,6 +13,8 @@ import numpy as np
 
 from scootroute.arrays import Bools, Floats, Ints, group
 
+NAME_HOPS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class StreetNetwork:
@@ -67,8 +69,15 @@ class StreetNetwork:
         return [link, *self._copies.get(link, ())]
 
     def street_name(self, node: int) -> str:
-        names = (self.names[self.link_name[self.link_at[position]]] for position in self.positions_of(node))
-        return next(filter(None, names), "")
+        """The name of the node's street. A yard or a driveway has none, so it goes by the street it leads off."""
+        nodes = {node}
+        for hops in range(NAME_HOPS):
+            links = sorted({int(self.link_at[position]) for each in nodes for position in self.positions_of(each)})
+            if name := next(filter(None, (self.names[self.link_name[link]] for link in links)), ""):
+                return f"off {name}" if hops else name
+            ends = (end for link in links for end in (self.link_start[link], self.link_start[link + 1] - 1))
+            nodes = {int(self.link_nodes[end]) for end in ends}
+        return ""
 
     @property
     def street_metres(self) -> float:

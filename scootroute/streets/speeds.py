@@ -11,7 +11,14 @@ JUNCTION_SECONDS = 1.5
 FASTEST = 110  # km/h
 ZONES = {"urban": 50, "rural": 80, "trunk": 90, "motorway": 110, "living_street": 15, "bicycle_road": 30, "walk": 7}
 ZONES |= {"nsl_single": 96, "nsl_dual": 112, "nsl_restricted": 48, "none": FASTEST}
-NATIONAL_ZONES = {"ru:urban": 60, "by:urban": 60, "gb:urban": 48, "de:rural": 100, "at:rural": 100, "de:living_street": 7}
+NATIONAL_ZONES = {
+    "ru:urban": 60,
+    "by:urban": 60,
+    "gb:urban": 48,
+    "de:rural": 100,
+    "at:rural": 100,
+    "de:living_street": 7,
+}
 
 
 def metres_a_second(tags: Mapping[str, str], direction: str) -> float:

@@ -36,7 +36,9 @@ def from_graph(graph: Any, depot: Hashable | None, weights: Mapping[Any, Any] | 
     for vertex in [depot, *(weights or ())]:
         if vertex not in index:
             raise InputError(f"The graph has no vertex {vertex!r}. Its vertices have names such as {labels[0]!r}.")
-    counts = scooter_counts([weights.get(v, 0) for v in labels] if weights is not None else _weights(graph, depot), labels)
+    counts = scooter_counts(
+        [weights.get(v, 0) for v in labels] if weights is not None else _weights(graph, depot), labels
+    )
     arcs = _arcs(graph, index)
     component = csgraph.connected_components(arcs, connection="strong")[1]
     reachable = component == component[index[depot]]

@@ -2,7 +2,7 @@
 
 Give every scooter a price. Any plan costs the sum of all prices plus what its trips cost net of them, and pricing over
 all arcs says how low that can be. So every round yields a valid bound, whatever the prices; the pool of routes only
-serves to find good ones. They come from a smoothed form of the pool's dual, which stays steady where simplex duals jump.
+serves to find good ones. They come from a smoothed form of the pool's dual, steadier than simplex duals.
 """
 
 import math

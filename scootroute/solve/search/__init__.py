@@ -23,7 +23,9 @@ def search(problem: Problem, options: Options) -> Solution:
     if seconds is None and options.iterations is None:
         seconds = default_time_limit(problem.size)
     budget, fleet = Budget(options.deadline(seconds), options.iterations), problem.fleet
-    options.reporter.step("Searching" + ("" if seconds is None else f" for {seconds:.3g} s") + "; Ctrl-C keeps the best")
+    options.reporter.step(
+        "Searching" + ("" if seconds is None else f" for {seconds:.3g} s") + "; Ctrl-C keeps the best"
+    )
     if fleet is None or not needs_crew(problem):
         return problem.solution(search_plain(problem, options, budget))
     if problem.size == 0:

@@ -118,6 +118,10 @@ def anneal(world: World, crew: Crew | None, state: State, iterations: int, tempe
                 copy_vans(crew.old_vans, crew.vans)
             continue
         commit(state, world.k)
-        if loading or tally[VALUE] > tally[BEST_VALUE] or (tally[VALUE] == tally[BEST_VALUE] and score < tally[BEST_COST]):
+        if (
+            loading
+            or tally[VALUE] > tally[BEST_VALUE]
+            or (tally[VALUE] == tally[BEST_VALUE] and score < tally[BEST_COST])
+        ):
             save_best(state)
             tally[BEST_COST], tally[BEST_VALUE] = min(score, NEVER - 1), tally[VALUE]

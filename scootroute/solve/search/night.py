@@ -81,7 +81,9 @@ class Night:
 
     def _room(self, vans: int) -> float:
         by_trips = vans * (self.fleet.max_trips or math.inf) * self.problem.k
-        by_time = vans * (self.fleet.shift or math.inf) / max(1.0, self.fleet.handling.mean() + self.fleet.stop_time / 2)
+        by_time = (
+            vans * (self.fleet.shift or math.inf) / max(1.0, self.fleet.handling.mean() + self.fleet.stop_time / 2)
+        )
         return max(1, min(self.problem.size, by_trips, by_time))
 
     def _run(self, vans: int, trips: Sequence[Trip], budget: Budget, seed: int) -> tuple[tuple[int, int], list[Trip]]:
@@ -166,7 +168,7 @@ class Night:
 
 def _best_trips(state: State) -> list[Trip]:
     table, trips = state.best_trips, []
-    for slot in np.flatnonzero((table[:, VAN] != NONE) & (table[:, BEFORE] == NONE)):
+    for slot in np.flatnonzero((table[:, VAN] != NONE) & (table[:, BEFORE] == NONE)).tolist():
         while slot != NONE:
             trips.append(read_trip(state.best_visits, table, slot, int(table[slot, VAN])))
             slot = table[slot, AFTER]

@@ -125,7 +125,9 @@ class _Search:
         def lane(number: int) -> list[Outcome]:
             mine = range(number, len(regions), self.lanes)
             return [
-                Region(self.problem, regions[index][0]).search(regions[index][1], part, temperatures, seeds[index], last)
+                Region(self.problem, regions[index][0]).search(
+                    regions[index][1], part, temperatures, seeds[index], last
+                )
                 for index, part in zip(mine, budget.parts(len(mine)), strict=True)
             ]
 

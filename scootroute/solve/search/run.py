@@ -93,7 +93,7 @@ def _near_scooters(nearest: Ints, site_of: Ints, by_site: Ints, starts: Ints, wi
 
 
 def load(world: World, trips: Sequence[Trip], seed: int, spare_slots: int = 0) -> State:
-    """A state holding these trips. All other scooters are loose, the farthest first, so that slack ends up near home."""
+    """A state holding these trips. Other scooters are loose, the farthest first, so slack ends up near home."""
     size = len(world.poses)
     state = new_state(size, size + spare_slots + 1, world.k, seed)
     for slot, trip in enumerate(trips):

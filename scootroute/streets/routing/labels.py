@@ -26,7 +26,12 @@ def build_labels(hierarchy: Hierarchy, side: int, seeds: Ints, stops: int) -> La
     """`seeds` has rows of (stop, hub, weight)."""
     order, start = group(seeds[:, 0], stops)
     seeds, hubs = seeds[order], len(hierarchy.rank) + stops
-    scratch = (np.full(hubs, UNREACHED), np.empty(hubs, np.int64), np.empty(hubs, np.int64), np.empty((hubs + 1, 2), int))
+    scratch = (
+        np.full(hubs, UNREACHED),
+        np.empty(hubs, np.int64),
+        np.empty(hubs, np.int64),
+        np.empty((hubs + 1, 2), int),
+    )
     sizes, parts, done = np.zeros(stops, np.int64), [], 0
     while done < stops:
         room = hubs + 200 * min(stops, 4000)
@@ -56,7 +61,7 @@ def _climb(
     reached: Ints,
     heap: Ints,
 ) -> tuple[int, int]:
-    """Label stops from `stop` on while `out` surely has room; its `start` gets sizes. Returns stops and entries done."""
+    """Label stops from `stop` on while `out` surely has room; its `start` gets sizes. Returns stops and entries."""
     arcs, used = hierarchy.arcs, 0
     while stop < len(out.start) and used + len(distance) <= len(out.hub):
         size, count, first = 0, 0, used
@@ -178,7 +183,7 @@ def unpack(hierarchy: Hierarchy, leaving: Labels, arriving: Labels, source: int,
         top -= 1
         path[top] = leaving.hub[up]
         up = _parent_entry(leaving, up)
-    here, count = np.int64(leaving.hub[up]), 1
+    here, count = leaving.hub[up] + 0, 1
     path[0] = hierarchy.state[here]
     while top < len(path):
         middle = _middle(hierarchy, here, path[top])

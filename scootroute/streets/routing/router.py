@@ -39,7 +39,9 @@ class Router:
         self.scratch = np.empty(2 * len(hierarchy.rank) + 2, np.int64)
         seeds = {OUT: self._leaving_seeds(), IN: self._arriving_seeds()}
         with ThreadPoolExecutor(threads) as pool:
-            self.leaving, self.arriving = pool.map(lambda side: build_labels(hierarchy, side, seeds[side], len(poses)), seeds)
+            self.leaving, self.arriving = pool.map(
+                lambda side: build_labels(hierarchy, side, seeds[side], len(poses)), seeds
+            )
 
     def weights(self, sources: Ints, targets: Ints) -> Ints:
         sources, targets = np.ascontiguousarray(sources, np.int64), np.ascontiguousarray(targets, np.int64)

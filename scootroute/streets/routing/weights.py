@@ -22,7 +22,9 @@ def along_links(network: StreetNetwork, objective: str) -> Ints:
 
 def measure(weights: Ints, of_objective: bool) -> Floats:
     """Metres or seconds."""
-    hundredths = (weights & (AVOIDED - 1)) >> OBJECTIVE_SHIFT if of_objective else weights & ((1 << OBJECTIVE_SHIFT) - 1)
+    hundredths = (
+        (weights & (AVOIDED - 1)) >> OBJECTIVE_SHIFT if of_objective else weights & ((1 << OBJECTIVE_SHIFT) - 1)
+    )
     values = hundredths / 100
     values[weights >= UNREACHED] = np.inf
     return values

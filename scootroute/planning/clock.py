@@ -1,0 +1,44 @@
+"""Times of day and lengths of time, as people write them."""
+
+import re
+
+from scootroute.errors import InputError
+
+DAY = 86400
+LONGEST = 7 * DAY
+UNITS = {"h": 3600, "m": 60, "s": 1}
+NUMBER = r"\d+(?:\.\d+)?"
+
+
+def parse_time_of_day(text: str, option: str) -> int:
+    match = re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d)(?::00)?", text.strip())
+    if match is None:
+        raise InputError(f"{option} takes a time of day on the 24-hour clock, such as 22:00, not {text!r}.")
+    return int(match[1]) * 3600 + int(match[2]) * 60
+
+
+def parse_duration(text: str, option: str) -> float:
+    """Seconds, from forms such as 90, 90s, 15min, 6h and 1h30m."""
+    compact = re.sub(r"(?<=[hms])[a-z]+", "", text.lower().replace(" ", ""))
+    compact += "s" if re.fullmatch(NUMBER, compact) else "m" if re.fullmatch(r"\d+h\d\d", compact) else ""
+    if re.fullmatch(f"(?:{NUMBER}[hms])+", compact):
+        seconds = sum(float(amount) * UNITS[unit] for amount, unit in re.findall(f"({NUMBER})([hms])", compact))
+        if seconds <= LONGEST:
+            return seconds
+    raise InputError(f"{option} takes a length of time up to a week, such as 90s, 15m or 6h30m, not {text!r}.")
+
+
+def time_of_day(start: str, elapsed: float) -> str:
+    minutes = int(parse_time_of_day(start, "start") + elapsed) % DAY // 60
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def elapsed_at(start: str, now: str) -> int:
+    """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
+    elapsed = (parse_time_of_day(now, "--now") - parse_time_of_day(start, "start")) % DAY
+    return 0 if elapsed > DAY - 4 * 3600 else elapsed
+
+
+def hours_and_minutes(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

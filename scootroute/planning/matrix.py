@@ -1,0 +1,91 @@
+"""Costs between stops on real streets."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from scootroute.arrays import Floats, Ints, offsets
+from scootroute.errors import InputError
+from scootroute.progress import Reporter
+from scootroute.streets.network import StreetNetwork
+from scootroute.streets.routing.hierarchy import Hierarchy
+from scootroute.streets.routing.poses import Pose, station_pose, stop_poses
+from scootroute.streets.routing.router import Router, build_hierarchy
+from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, measure
+
+MOST_STORED = 4500  # poses; above this, blocks are computed when they are asked for
+CACHE_VERSION = 1  # raise it whenever routing would give other weights
+
+
+class ArrayCache(Protocol):
+    def load_arrays(self, name: str, key: str) -> Mapping[str, Ints] | None: ...
+
+    def save_arrays(self, name: str, key: str, arrays: Mapping[str, Ints]) -> None: ...
+
+
+class StreetMatrix:
+    """Its sites are the depots, then the vans that are out, then the stops."""
+
+    def __init__(
+        self,
+        network: StreetNetwork,
+        depots: Sequence[int],
+        stops: Sequence[int],
+        *,
+        vans_out: Sequence[Pose] = (),
+        objective: str,
+        u_turns: bool,
+        threads: int,
+        cache: ArrayCache,
+        reporter: Reporter,
+    ) -> None:
+        self.network, self.objective, self.first_stop = network, objective, len(depots) + len(vans_out)
+        key = f"{CACHE_VERSION} {network.id}"
+        if (saved := cache.load_arrays(f"hierarchy-{objective}", key)) is None:
+            reporter.step("Preparing the streets for routing")
+            saved = build_hierarchy(network, objective, threads)._asdict()
+            cache.save_arrays(f"hierarchy-{objective}", key, saved)
+        sites = [[station_pose(network, node)] for node in depots] + [[pose] for pose in vans_out]
+        sites += [stop_poses(network, node, u_turns) for node in stops]
+        candidates = [pose for site in sites for pose in site]
+        self.router = Router(network, objective, Hierarchy(**saved), candidates, threads)
+        site_sizes = [len(site) for site in sites]
+        usable = self._usable(site_sizes)
+        self.chosen = np.flatnonzero(usable)
+        self.first_pose = offsets(np.add.reduceat(usable.astype(int), offsets(site_sizes)[:-1]))
+        self.poses = [candidates[index] for index in self.chosen]
+
+        self.stored: Ints | None = None
+        if len(self.chosen) <= MOST_STORED:
+            key += hashlib.sha256(repr(self.poses).encode()).hexdigest()
+            if (saved := cache.load_arrays(f"matrix-{objective}", key)) is None:
+                reporter.step(f"Measuring the ways between {len(stops):,} stops")
+                saved = {"weights": self.router.weights(self.chosen, self.chosen)}
+                cache.save_arrays(f"matrix-{objective}", key, saved)
+            self.stored = saved["weights"]
+
+    def _usable(self, site_sizes: list[int]) -> Ints:
+        """Of each site's poses, those that need the fewest avoided turns, or a stop could excuse a shortcut."""
+        everything, depot = np.arange(sum(site_sizes)), np.zeros(1, np.int64)
+        out, back = self.router.weights(depot, everything)[0], self.router.weights(everything, depot)[:, 0]
+        avoided = np.where(np.maximum(out, back) < UNREACHED, (out >> AVOIDED_SHIFT) + (back >> AVOIDED_SHIFT), np.inf)
+        fewest = np.minimum.reduceat(avoided, offsets(site_sizes)[:-1])
+        if np.isinf(fewest).any():
+            raise InputError("A stop cannot be reached from the depot on these streets. Run `scootroute snap` again.")
+        return avoided == np.repeat(fewest, site_sizes)
+
+    def _weights(self, rows: Ints, columns: Ints) -> Ints:
+        if self.stored is not None:
+            return self.stored[rows[:, None], columns]
+        return self.router.weights(self.chosen[rows], self.chosen[columns])
+
+    def costs(self, rows: Ints, columns: Ints) -> Floats:
+        return measure(self._weights(rows, columns), of_objective=True)
+
+    def seconds(self, rows: Ints, columns: Ints) -> Floats:
+        return measure(self._weights(rows, columns), of_objective=self.objective == "time")
+
+    def path(self, source: int, target: int) -> Ints:
+        return self.router.path(int(self.chosen[source]), int(self.chosen[target]))

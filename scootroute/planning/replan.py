@@ -1,0 +1,118 @@
+"""Plan the rest of a night from where the vans are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from scootroute.planning.matching import match
+from scootroute.planning.matrix import ArrayCache
+from scootroute.planning.plan import Plan, PlannedTrip
+from scootroute.planning.progress import Done, Progress, continued, done_so_far, van_count
+from scootroute.planning.streets import StreetJob, street_job, with_trips
+from scootroute.scooters.snapped import Placed, Skipped, Snapped, SnapSettings
+from scootroute.solve.headings import best_trip
+from scootroute.solve.options import Options
+from scootroute.solve.problem import Problem, Start
+from scootroute.streets.network import StreetNetwork
+from scootroute.streets.routing.poses import Pose, stop_poses
+
+
+@dataclass(frozen=True)
+class Changes:
+    done: int
+    renamed: int
+    vanished: int
+    new: int
+
+
+def replan(
+    network: StreetNetwork,
+    old: Plan,
+    progress: Mapping[int, Progress],
+    now: float,
+    fresh: Snapped | None,
+    cache: ArrayCache,
+    options: Options,
+) -> tuple[Plan, Changes]:
+    done = [done_so_far(old, van, progress.get(van, Progress()), now) for van in range(1, van_count(old) + 1)]
+    done_trips = [trip for van in done for trip in (*van.finished, van.under_way) if trip]
+    collected = {scooter for trip in done_trips for stop in trip.stops for scooter in stop.scooters}
+    waiting, skipped, new_name, changes = _remaining(old, collected, fresh)
+
+    snapped = Snapped(network.id, old.sample, old.snap_settings or SnapSettings(), old.depots, waiting, skipped)
+    settings = replace(old.settings, vans=len(done), full_trips=False)
+    vans_out = [_pose_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
+    job = street_job(network, snapped, settings, cache, options, vans_out)
+    plan = job.solved(_from_here(job, old, done, now, new_name), "search", options)
+
+    trips: list[PlannedTrip] = []
+    for van, so_far in enumerate(done, 1):
+        rest = plan.trips_of(van)
+        if so_far.under_way:
+            rest[0] = continued(so_far.under_way, rest[0])
+        trips += [*so_far.finished, *rest]
+        if rest and rest[-1].end > (settings.shift or rest[-1].end) + 1:
+            options.reporter.warn(f"Van {van} cannot be back within its shift, so it drives straight to the depot.")
+    scooters = (*(scooter for scooter in old.scooters if scooter.id in collected), *waiting)
+    return with_trips(replace(plan, scooters=scooters), trips), changes
+
+
+def _remaining(
+    old: Plan, collected: set[str], fresh: Snapped | None
+) -> tuple[tuple[Placed, ...], tuple[Skipped, ...], dict[str, str], Changes]:
+    """The scooters still to collect, those skipped, and the id that each old scooter now has."""
+    pending = [scooter for scooter in old.scooters if scooter.id not in collected]
+    if fresh is None:
+        ids = {scooter.id: scooter.id for scooter in pending}
+        return tuple(pending), tuple(s for s in old.skipped if s.id not in ids), ids, Changes(len(collected), 0, 0, 0)
+    old_name = match(old.scooters, fresh.scooters)
+    taken = {s.id for s in (*old.scooters, *fresh.scooters)} | {s.id for s in fresh.skipped}
+    waiting, new_name = [], {}
+    for scooter in fresh.scooters:
+        if old_name.get(scooter.id) in collected:
+            continue  # a feed may lag behind the van
+        name = scooter.id
+        while name in collected or (name != scooter.id and name in taken):
+            name += "+"
+        waiting.append(replace(scooter, id=name))
+        if scooter.id in old_name:
+            new_name[old_name[scooter.id]] = name
+    skipped = [scooter for scooter in fresh.skipped if scooter.id not in collected]
+    listed = collected | {s.id for s in waiting} | {s.id for s in skipped}
+    gone = [scooter for scooter in pending if scooter.id not in new_name]
+    skipped += [Skipped(s.id, "vanished", s.lat, s.lon) for s in gone if s.id not in listed]
+    renamed = sum(before != after for before, after in new_name.items())
+    return (
+        tuple(waiting),
+        tuple(skipped),
+        new_name,
+        Changes(len(collected), renamed, len(gone), len(waiting) - len(new_name)),
+    )
+
+
+def _pose_of(network: StreetNetwork, trip: PlannedTrip, u_turns: bool) -> Pose:
+    stop = trip.stops[-1]
+    poses = stop_poses(network, stop.node or 0, u_turns)
+    return next(pose for pose in poses if any(state == stop.state for state, _ in pose.arrivals))
+
+
+def _from_here(job: StreetJob, old: Plan, done: Sequence[Done], now: float, new_name: Mapping[str, str]) -> Problem:
+    """The problem with each van's start, and what is left of the old trips as a draft."""
+    problem = job.problem(old.k)
+    index_of = {scooter.id: index for index, scooter in enumerate(job.snapped.scooters)}
+    starts, draft, next_pose = [], [], len(old.depots)
+    for van, so_far in enumerate(done):
+        if so_far.under_way:
+            start, next_pose = Start(next_pose, so_far.under_way.load, now, len(so_far.finished)), next_pose + 1
+        else:
+            start = Start((so_far.finished[-1].to_depot or 0) if so_far.finished else 0, 0, now, len(so_far.finished))
+        starts.append(start)
+        here = start.pose
+        for order, trip in enumerate(old.trips_of(van + 1)[len(so_far.finished) :]):
+            names = (new_name[name] for stop in trip.stops for name in stop.scooters if name in new_name)
+            scooters = [index_of[name] for name in names]
+            if scooters or (order == 0 and start.is_out):
+                redone = best_trip(problem, scooters, here, trip.to_depot or 0)
+                draft.append(replace(redone, van=van))
+                here = redone.end
+    assert problem.fleet is not None
+    return replace(problem, fleet=replace(problem.fleet, starts=tuple(starts), draft=tuple(draft)))

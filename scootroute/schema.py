@@ -1,0 +1,51 @@
+"""Dataclasses to JSON values and back, checking types on the way in."""
+
+import math
+import types
+import typing
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+Record = TypeVar("Record")
+
+
+def to_json(value: Any) -> Any:
+    """For the `default` argument of json.dumps. A field that defaults to None is left out while it is None."""
+    pairs = ((name, getattr(value, name), optional) for name, optional in _names(type(value)))  # type: ignore
+    return {name: item for name, item, optional in pairs if item is not None or not optional}
+
+
+def from_json(kind: type[Record], value: Any) -> Record:
+    """Raises TypeError if the value has another shape. Unknown keys are ignored, so that formats can grow."""
+    return _reader(kind)(value)  # type: ignore
+
+
+@cache
+def _names(kind: type) -> list[tuple[str, bool]]:
+    return [(field.name, field.default is None) for field in fields(kind)]
+
+
+def _checked(value: Any, *kinds: type) -> Any:
+    if type(value) not in kinds or (type(value) is float and not math.isfinite(value)):
+        raise TypeError(f"{str(value)[:30]} is no {kinds[0].__name__}")
+    return value
+
+
+@cache
+def _reader(kind: Any) -> Callable[[Any], Any]:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if isinstance(kind, type) and is_dataclass(kind):
+        readers = {name: _reader(hint) for name, hint in typing.get_type_hints(kind).items()}
+        return lambda value: kind(
+            **{key: readers[key](item) for key, item in _checked(value, dict).items() if key in readers}
+        )
+    if origin is None:
+        return lambda value: _checked(value, *((float, int) if kind is float else (kind,)))
+    read = _reader(arguments[1] if origin is dict else arguments[0])
+    if origin is types.UnionType:
+        return lambda value: None if value is None else read(value)
+    if origin is dict:
+        return lambda value: {key: read(item) for key, item in _checked(value, dict).items()}
+    return lambda value: origin(map(read, _checked(value, list)))

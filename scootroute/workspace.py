@@ -1,0 +1,242 @@
+"""The only code that knows where and how things are stored. docs/formats.md describes the files."""
+
+import hashlib
+import json
+import os
+import secrets
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+import numpy as np
+
+from scootroute.arrays import Ints
+from scootroute.errors import InputError
+from scootroute.files import brief, decode, read_bytes
+from scootroute.planning.plan import Plan
+from scootroute.schema import from_json, to_json
+from scootroute.scooters.snapped import Snapped
+from scootroute.streets.network import StreetNetwork
+
+FORMAT = 1
+MOST_BYTES = 2000 * 10**6
+DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+Record = TypeVar("Record")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Write a file so that it is either whole or as it was."""
+    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.part"
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). Free some space, or choose another --dir or --output."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def as_json(record: Any) -> str:
+    return json.dumps({"format": FORMAT, **to_json(record)}, default=to_json, allow_nan=False) + "\n"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+
+    @property
+    def network_path(self) -> Path:
+        return self.folder / "network.npz"
+
+    @property
+    def scooters_path(self) -> Path:
+        return self.folder / "scooters.json"
+
+    @property
+    def plan_path(self) -> Path:
+        return self.folder / "plan.json"
+
+    @property
+    def map_path(self) -> Path:
+        return self.folder / "map.html"
+
+    def save_network(self, network: StreetNetwork) -> None:
+        values = {field.name: getattr(network, field.name) for field in fields(network)}
+        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        changed = self._network_fact("id") != network.id
+        _write_arrays(self.network_path, {name: values[name] for name in values if name not in arrays}, arrays)
+        if changed:
+            self.retire_plan()
+
+    def _network_fact(self, name: str) -> Any:
+        with suppress(*DAMAGE), np.load(self.network_path) as file:
+            return json.loads(file["facts"].tobytes())[name]
+        return None
+
+    def holds_own_work(self, demo_place: str) -> bool:
+        """Whether the demo would overwrite something of the user's."""
+        if self.network_path.exists() and self._network_fact("name") != demo_place:
+            return True
+        with suppress(InputError):
+            return not _read_record(Snapped, self.scooters_path, "snap").sample
+        return False
+
+    def load_network(self) -> StreetNetwork:
+        if not self.network_path.is_file():
+            raise InputError(
+                f"There are no streets in {self.folder} yet. Run `scootroute fetch PLACE`, or try `scootroute demo`."
+            )
+        try:
+            facts, arrays = _read_arrays(self.network_path)
+            _require_format(facts, self.network_path)
+            return StreetNetwork(**{field.name: (facts | arrays)[field.name] for field in fields(StreetNetwork)})
+        except InputError:
+            raise
+        except DAMAGE as error:
+            raise InputError(
+                f"{self.network_path} is damaged ({brief(error)}). Run `scootroute fetch` again."
+            ) from None
+
+    def save_snapped(self, snapped: Snapped) -> None:
+        write_text(self.scooters_path, as_json(snapped))
+        self.retire_plan()
+
+    def load_snapped(self, network: StreetNetwork) -> Snapped | None:
+        """None if nothing was snapped, or only a sample on other streets."""
+        if not self.scooters_path.exists():
+            return None
+        snapped = _read_record(Snapped, self.scooters_path, "snap")
+        if snapped.network != network.id:
+            if snapped.sample:
+                return None
+            raise InputError(
+                "The scooters were snapped to other streets than those fetched since. Run `scootroute snap` again, "
+                "with your scooters or with --random N."
+            )
+        nodes = [scooter.node for scooter in snapped.scooters] + snapped.depot_nodes
+        if not snapped.depot_nodes or not 0 <= min(nodes) <= max(nodes) < len(network.lon):
+            raise InputError(f"{self.scooters_path} names nodes that the streets lack. Run `scootroute snap` again.")
+        return snapped
+
+    def save_plan(self, plan: Plan) -> str:
+        text = as_json(plan)
+        write_text(self.plan_path, text)
+        self.map_path.unlink(missing_ok=True)
+        return text
+
+    def load_plan(self, path: Path | None = None) -> Plan:
+        if path is None and not self.plan_path.exists():
+            earlier = (
+                f" Earlier plans are in {self.folder / 'history'}; --plan FILE takes one."
+                * (self.folder / "history").is_dir()
+            )
+            raise InputError(
+                f"There is no plan for the present streets and scooters. Run `scootroute plan` first.{earlier}"
+            )
+        return _read_record(Plan, path or self.plan_path, "plan")
+
+    def network_of(self, plan: Plan) -> StreetNetwork:
+        if plan.network is None:
+            raise InputError(
+                "This plan is for an instance, which has no map. Read plan.json, or plan on fetched streets."
+            )
+        network = self.load_network()
+        if network.id != plan.network:
+            raise InputError(
+                f"This plan was made on other streets ({plan.place}). Fetch those, or run `scootroute plan` again."
+            )
+        return network
+
+    def keep_plan(self) -> Path | None:
+        """Copy the present plan into the history."""
+        if not self.plan_path.is_file():
+            return None
+        content, number = read_bytes(self.plan_path, MOST_BYTES), 1
+        while (kept := self.folder / "history" / f"plan-{number}.json").exists():
+            number += 1
+        with replacing(kept) as file:
+            file.write(content)
+        return kept
+
+    def retire_plan(self) -> None:
+        """New input makes the plan and its map misleading."""
+        self.keep_plan()
+        self.plan_path.unlink(missing_ok=True)
+        self.map_path.unlink(missing_ok=True)
+
+    # Caches may be deleted at any time, and a damaged one counts as missing.
+
+    def load_arrays(self, name: str, key: str) -> Mapping[str, Ints] | None:
+        with suppress(*DAMAGE):
+            facts, arrays = _read_arrays(self.folder / "cache" / f"{name}.npz")
+            return arrays if facts == {"format": FORMAT, "key": key} else None
+        return None
+
+    def save_arrays(self, name: str, key: str, arrays: Mapping[str, Ints]) -> None:
+        with suppress(InputError):
+            _write_arrays(self.folder / "cache" / f"{name}.npz", {"key": key}, arrays)
+
+    def load_reply(self, key: str) -> Any:
+        with suppress(*DAMAGE):
+            saved = json.loads(self._reply_path(key).read_bytes())
+            return saved["reply"] if saved["format"] == FORMAT else None
+        return None
+
+    def save_reply(self, key: str, reply: Any) -> None:
+        write_text(self._reply_path(key), json.dumps({"format": FORMAT, "reply": reply}))
+
+    def _reply_path(self, key: str) -> Path:
+        return self.folder / "cache" / f"reply-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:20]}.json"
+
+
+def _write_arrays(path: Path, facts: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    encoded = np.frombuffer(json.dumps({"format": FORMAT, **facts}).encode(), np.uint8)
+    with replacing(path) as file:
+        np.savez(file, facts=encoded, **arrays)
+
+
+def _read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    with path.open("rb") as handle, np.load(handle, allow_pickle=False) as file:
+        arrays = dict(file)
+    return json.loads(arrays.pop("facts").tobytes()), arrays
+
+
+def _require_format(document: Any, path: Path) -> None:
+    if document["format"] != FORMAT:
+        raise InputError(
+            f"{path} has format {document['format']}, and this scootroute reads format {FORMAT}. Upgrade scootroute."
+        )
+
+
+def _read_record(kind: type[Record], path: Path, command: str) -> Record:
+    text = decode(read_bytes(path, MOST_BYTES), str(path))[0]
+    try:
+        document = json.loads(text)
+        _require_format(document, path)
+        return from_json(kind, document)
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"{path} is damaged ({brief(error)}). Run `scootroute {command}` again.") from None
