@@ -1,0 +1,1 @@
+"""A Plan in, the text of a file out."""

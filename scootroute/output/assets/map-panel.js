@@ -1,0 +1,114 @@
+// The panel: totals, search, timeline, and the lists of trips and skipped scooters.
+const MOST_LISTED = 200;
+const pressable = new Map();
+
+function fillPanel() {
+  document.title = `${data.place}: scootroute plan`;
+  byId("place").textContent = byId("place").title = data.place;
+  byId("method").textContent = `${counted(trips.length, "trip")} of up to ${data.k} · ${data.method}`;
+  byId("notice").textContent = data.notice;
+  byId("proof").textContent = data.proof;
+  const end = trips.reduce((latest, trip) => Math.max(latest, trip.end), 0);
+  const totals = [
+    ["scooters", collected.length.toLocaleString("en")],
+    ["distance", km(data.distance)],
+    [end < 86400 ? `until ${clockTime(end)}` : "time", hours(end)],
+    [vans.size === 1 ? "van" : "vans", vans.size],
+  ];
+  byId("totals").append(...totals.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))));
+  fillTimeline(Math.max(end, data.shift || 1));
+  vans.forEach((itsTrips, van) => byId("vans").append(vanButton(van, itsTrips), make("ol", {}, itsTrips.map(tripItem))));
+  if (skippedGroups.length) byId("skipped").append(make("h2", {}, "Skipped"), ...skippedGroups.map(skippedList));
+  byId("search").addEventListener("input", showMatches);
+  byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("results").querySelector("button")?.click());
+}
+
+function toggle(key, itsTrips, className, ...children) {
+  const button = make("button", { className, onclick: () => select(selection.key === key ? null : key, itsTrips) }, ...children);
+  pressable.set(key, button);
+  return button;
+}
+
+function vanButton(van, itsTrips) {
+  const facts = [counted(sum(itsTrips, (trip) => trip.load), "scooter"), km(sum(itsTrips, (trip) => trip.distance)), hours(itsTrips.at(-1).end)];
+  return toggle(van, itsTrips, "van", make("b", {}, `Van ${van}`), span("soft", facts.join(" · ")));
+}
+
+function tripItem(trip) {
+  const chip = span("chip", trip.number);
+  chip.style.background = trip.colour;
+  const times = span(trip.done ? "done" : "", `${clockTime(trip.departure)}–${clockTime(trip.end)}`);
+  const button = toggle(trip, [trip], "trip", chip, times, span("soft", `${counted(trip.load, "scooter")} · ${km(trip.distance)}`));
+  button.title = `Van ${trip.van}, trip ${trip.number}`;
+  return make("li", {}, button);
+}
+
+function stopList(trip) {
+  const rows = trip.stops.map((stop) => {
+    const cells = [make("b", {}, stop.number), span("soft", clockTime(stop.arrival)), span(stop.done ? "done" : "", stop.street)];
+    return make("li", {}, make("button", { onclick: () => reveal(stop) }, cells, span("soft", `×${stop.scooters.length}`)));
+  });
+  return make("ol", { className: "stops" }, rows, make("li", { className: "unload soft" }, span(""), span(""), `Unload: ${trip.to}`));
+}
+
+function fillTimeline(length) {
+  const percent = (seconds) => `${(100 * seconds) / length}%`;
+  vans.forEach((itsTrips, van) => {
+    const bars = itsTrips.map((trip) => {
+      const title = `Van ${van}, trip ${trip.number}: ${clockTime(trip.departure)}–${clockTime(trip.end)}`;
+      // The list below offers the same choices to the keyboard.
+      const properties = { className: "bar", title, ariaLabel: title, tabIndex: -1, onclick: () => select(trip, [trip]) };
+      trip.bar = make("button", properties, trip.duration > length / 18 && trip.number);
+      Object.assign(trip.bar.style, { left: percent(trip.departure), width: percent(trip.duration), background: trip.colour });
+      return trip.bar;
+    });
+    byId("timeline").append(span("soft", `Van ${van}`), make("div", { className: "lane" }, bars));
+  });
+  const axis = make("div", { className: "axis" }), step = length < 9000 ? 1800 : 3600 * Math.ceil(length / 3600 / 6);
+  for (let tick = 0; tick < 0.88 * length; tick += step) {
+    axis.appendChild(span("", length > 86400 ? `${tick / 3600} h` : clockTime(tick))).style.left = percent(tick);
+  }
+  byId("timeline").append(span(""), axis);
+}
+
+function skippedList(group) {
+  const list = make("ul"), more = make("button", { className: "soft", onclick: listMore }, "Show more");
+  function listMore() {
+    const next = group.scooters.slice(list.children.length, list.children.length + MOST_LISTED);
+    list.append(...next.map((scooter) => make("li", {}, make("button", { className: "id", onclick: () => reveal(scooter) }, scooter.id))));
+    more.hidden = list.children.length === group.scooters.length;
+  }
+  const details = make("details", {}, make("summary", {}, make("b", {}, group.scooters.length.toLocaleString("en")), ` ${group.reason}`), list, more);
+  details.addEventListener("toggle", () => {
+    if (!list.children.length) listMore();
+    group.shown = details.open || !group.filtered;
+    redrawMarks();
+  });
+  return details;
+}
+
+function showMatches() {
+  const query = byId("search").value.trim().toLowerCase(), everyone = collected.concat(...skippedGroups.map((group) => group.scooters));
+  const matches = query ? everyone.filter((scooter) => scooter.id.toLowerCase().includes(query)) : [];
+  matches.sort((one, other) => one.id.length - other.id.length);
+  const rows = matches.slice(0, 20).map((scooter) => {
+    const where = scooter.stop ? stopTitle(scooter.stop) : `Skipped: ${scooter.reason}`;
+    return make("li", {}, make("button", { onclick: () => reveal(scooter) }, span("id", scooter.id), span("soft", where)));
+  });
+  const note = matches.length > 20 ? `and ${matches.length - 20} more` : query && !matches.length && "No scooter has that id.";
+  byId("results").replaceChildren(...rows, ...(note ? [make("li", { className: "soft" }, note)] : []));
+}
+
+function stopTitle(stop) {
+  return `Van ${stop.trip.van} · trip ${stop.trip.number} · stop ${stop.number} · ${clockTime(stop.arrival)}`;
+}
+
+function showSelectionInPanel() {
+  const chosen = new Set(selection.trips), button = pressable.get(selection.key);
+  pressable.forEach((each) => each.setAttribute("aria-pressed", each === button));
+  trips.forEach((trip) => trip.bar.classList.toggle("dimmed", !chosen.has(trip)));
+  document.querySelector(".stops")?.remove();
+  if (selection.key?.stops) button.after(stopList(selection.key));
+  button?.scrollIntoView({ block: "nearest" });
+  byId("show-all").hidden = selection.key === null;
+}

@@ -1,0 +1,47 @@
+"""The results of `compare` as JSON, CSV and a page."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, fields
+
+from scootroute.output import words
+from scootroute.output.pages import plain_page
+from scootroute.output.run_sheet import csv_text
+from scootroute.planning.compare import Row
+from scootroute.planning.plan import Plan
+
+
+def comparison_json(rows: Sequence[Row], plan: Plan) -> str:
+    about = {
+        "place": plan.place,
+        "sample": plan.sample,
+        "scooters": plan.collected,
+        "full_trips": plan.settings.full_trips,
+    }
+    return json.dumps({"format": 1, **about, "results": list(map(asdict, rows))}, indent=1) + "\n"
+
+
+def comparison_csv(rows: Sequence[Row]) -> str:
+    return csv_text([field.name for field in fields(Row)], map(astuple, rows))
+
+
+def map_name(row: Row) -> str:
+    return f"compare-maps/{row.method}-k{row.k}.html"
+
+
+def comparison_page(rows: Sequence[Row], plan: Plan) -> str:
+    results = [
+        {
+            **asdict(row),
+            "length": words.length(plan, row.distance),
+            "boundLength": words.length(plan, row.lower_bound or 0),
+            "map": plan.network and map_name(row),
+        }
+        for row in rows
+    ]
+    notice = words.SAMPLE_NOTICE if plan.sample else ""
+    return plain_page(
+        "compare",
+        "Methods compared",
+        {"place": plan.place, "scooters": plan.collected, "notice": notice, "results": results},
+    )

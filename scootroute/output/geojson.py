@@ -1,0 +1,39 @@
+"""RFC 7946 GeoJSON."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from scootroute.output import words
+from scootroute.planning.plan import Plan
+
+
+def geojson_text(plan: Plan, vans: Sequence[int]) -> str:
+    placed = {scooter.id: scooter for scooter in plan.scooters}
+    features = [_feature(_point(depot), kind="depot", name=words.depot_name(n)) for n, depot in enumerate(plan.depots)]
+    for van in vans:
+        for number, trip in enumerate(plan.trips_of(van), 1):
+            ours = {"van": van, "trip": number}
+            line = {"type": "LineString", "coordinates": trip.path}
+            features.append(
+                _feature(line, kind="trip", **ours, distance=trip.distance, duration=trip.duration, load=trip.load)
+            )
+            for order, stop in enumerate(trip.stops, 1):
+                ours["stop"] = order
+                details = {"name": stop.street, "arrival": stop.arrival, "load": len(stop.scooters)}
+                features.append(_feature(_point(stop), kind="stop", **ours, **details, scooters=stop.scooters))
+                for scooter in map(placed.__getitem__, stop.scooters):
+                    facts = {"scooter": scooter.id, "battery": scooter.battery, "walk": scooter.walk}
+                    features.append(_feature(_point(scooter), kind="scooter", **ours, **facts))
+    if list(vans) == plan.vans:
+        features += [_feature(_point(s), kind="skipped", scooter=s.id, reason=s.reason) for s in plan.skipped]
+    collection = {"type": "FeatureCollection", "attribution": words.CREDIT, "sample": plan.sample, "features": features}
+    return json.dumps(collection) + "\n"
+
+
+def _point(place: Any) -> dict[str, Any] | None:
+    return None if place.lat is None else {"type": "Point", "coordinates": [place.lon, place.lat]}
+
+
+def _feature(geometry: dict[str, Any] | None, **properties: Any) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

@@ -1,0 +1,43 @@
+"""The network as GraphML, with the plan's scooters as vertex weights. osmnx and `plan --instance` both read it."""
+
+import io
+from collections import Counter
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+
+from scootroute.output import words
+from scootroute.output.gpx import xml_safe
+from scootroute.planning.plan import Plan
+from scootroute.streets.network import StreetNetwork
+from scootroute.streets.rules import HIGHWAYS
+
+
+def graphml_text(plan: Plan, network: StreetNetwork) -> str:
+    """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
+    weights = Counter(stop.node for trip in plan.trips for stop in trip.stops for _ in stop.scooters)
+    is_vertex = np.zeros(len(network.lon), bool)
+    is_vertex[network.link_nodes[np.append(network.link_start[:-1], network.link_start[1:] - 1)]] = True
+    is_vertex[[node for node in (*weights, plan.depot.node) if node is not None]] = True
+    graph = nx.MultiDiGraph(crs="epsg:4326", simplified=True, attribution=words.CREDIT)
+    for node in np.flatnonzero(is_vertex).tolist():
+        place = {"x": float(network.lon[node]), "y": float(network.lat[node])}
+        graph.add_node(node, **place, weight=weights[node], depot=node == plan.depot.node)
+    highways = list(HIGHWAYS)
+    for first, last in pairwise(np.flatnonzero(is_vertex[network.link_nodes]).tolist()):
+        link, nodes = network.link_at[first], network.link_nodes[first : last + 1]
+        if link == network.link_at[last]:
+            graph.add_edge(
+                int(nodes[0]),
+                int(nodes[-1]),
+                length=round(float(network.metres[last] - network.metres[first]), 3),
+                travel_time=round(float(network.seconds[last] - network.seconds[first]), 2),
+                highway=highways[network.link_highway[link]],
+                name=xml_safe(network.names[network.link_name[link]]),
+                oneway=str(network.link_reverse[link] < 0),
+                geometry="LINESTRING ({})".format(", ".join(f"{network.lon[n]} {network.lat[n]}" for n in nodes)),
+            )
+    out = io.BytesIO()
+    nx.write_graphml(graph, out)
+    return out.getvalue().decode()

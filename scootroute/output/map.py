@@ -1,0 +1,73 @@
+"""The dispatcher's map: one folium page that needs no network."""
+
+import re
+from importlib import resources
+from typing import Any
+
+import folium
+import xyzservices
+
+from scootroute.errors import InputError
+from scootroute.output.map_data import map_data
+from scootroute.output.pages import HEAD, asset, data_blob, scripts, styles
+from scootroute.planning.plan import Plan
+from scootroute.streets.network import StreetNetwork
+
+MAP_SCRIPTS = ("common.js", "map-model.js", "map-canvas.js", "map-streets.js", "map-marks.js", "map-panel.js", "map.js")
+
+
+class _Verbatim(folium.Element):  # type: ignore[misc]
+    """folium would run an ordinary element through Jinja, where `{{` in a street name is code."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **_options: Any) -> str:
+        return self.text
+
+
+def map_page(plan: Plan, network: StreetNetwork, tiles: str | None = None) -> str:
+    data = {**map_data(plan, network), "tiles": tile_layer(tiles)}
+    leaflet_map = folium.Map(
+        location=(plan.depot.lat or 0, plan.depot.lon or 0),
+        tiles=None,
+        prefer_canvas=True,
+        control_scale=True,
+        maxZoom=20,
+        minZoom=8,
+        zoomSnap=0.25,
+    )
+    leaflet_map.default_js, leaflet_map.default_css, leaflet_map.glyphicons_css = [], [], ""
+    figure: Any = leaflet_map.get_root()
+    figure.title = "scootroute plan"
+    figure.header.add_child(
+        _Verbatim(f"<style>{_leaflet('leaflet.css')}</style><script>{_leaflet('leaflet.js')}</script>")
+    )
+    figure.html.add_child(_Verbatim(asset("map.html")))
+    # What follows must come after folium's own styles and script, and folium has no slot for that.
+    page = figure.render().replace("<html>", '<html lang="en">', 1).rpartition("</html>")[0]
+    page = page.replace("</head>", HEAD + styles("common.css", "map.css") + "</head>", 1)
+    handover = f"<script>window.leafletMap = {leaflet_map.get_name()};</script>"
+    return page + handover + data_blob(data) + scripts(*MAP_SCRIPTS) + "</html>\n"
+
+
+def tile_layer(tiles: str | None) -> dict[str, Any]:
+    if tiles and re.match("https?://", tiles) and all(part in tiles for part in ("{x}", "y}", "{z}")):
+        if unknown := set(re.findall(r"{(.*?)}", tiles)) - {"x", "y", "-y", "z", "s", "r"}:
+            raise InputError(f"--tiles has the placeholder {{{unknown.pop()}}}. Put its value in the URL.")
+        return {"url": tiles, "credit": "", "maxZoom": 19}
+    try:
+        name = "OpenStreetMap.Mapnik" if (tiles or "osm").lower() in ("osm", "openstreetmap") else tiles
+        provider = xyzservices.providers.query_name(name)
+        return {"url": provider.build_url(), "credit": provider.attribution, "maxZoom": provider.get("max_zoom", 19)}
+    except ValueError:
+        raise InputError(
+            f"--tiles {tiles!r} is no provider that works without a key. Give a name such as OpenTopoMap, or a URL "
+            "with {z}, {x} and {y}."
+        ) from None
+
+
+def _leaflet(name: str) -> str:
+    text = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")
+    return re.sub(r"//# sourceMappingURL=.*|url\(images/[^)]*\)", "", text)
