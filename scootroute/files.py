@@ -60,7 +60,9 @@ def opening_text(data: bytes) -> str:
 
 
 def parse_json(text: str, name: str, **options: Any) -> Any:
-    too_deep = InputError(f"{name} is nested more than {MOST_NESTING} levels deep, as no map or feed is. Check the file.")
+    too_deep = InputError(
+        f"{name} is nested more than {MOST_NESTING} levels deep, as no map or feed is. Check the file."
+    )
     try:
         document = json.loads(text, **options)
     except RecursionError:

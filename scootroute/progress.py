@@ -24,4 +24,4 @@ def counted(number: int, noun: str) -> str:
 def some(names: list[str], most: int = 5) -> str:
     """The first few names, for a message."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(name[:80] for name in names[:most]) + rest
+    return ", ".join(name[:120] for name in names[:most]) + rest

@@ -1,0 +1,3 @@
+from scootroute.cli import main
+
+main()

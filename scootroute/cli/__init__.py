@@ -1,0 +1,41 @@
+"""The command line: parse, call, print. Heavy packages are imported inside the command that needs them."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scootroute import __version__
+from scootroute.cli import compare, demo, fetch, plan, render, replan, snap
+from scootroute.cli.terminal import guarded
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (fetch.fetch, snap.snap, plan.plan, render.render, replan.replan, compare.compare, demo.demo):
+    app.command(epilog=fetch.POLICIES if command is fetch.fetch else None)(guarded(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"scootroute {__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog=fetch.POLICIES, context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110})
+def scootroute(
+    context: typer.Context,
+    folder: Annotated[
+        Path | None, typer.Option("--dir", help="The workspace folder; also accepted after the command.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan how vans collect e-scooters on real streets: fetch a city, snap scooters to it, plan trips, render them.
+
+    New here? Run `scootroute demo`.
+    """
+    context.obj = folder
+
+
+def main() -> None:
+    app(prog_name="scootroute")

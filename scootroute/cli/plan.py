@@ -1,0 +1,88 @@
+"""scootroute plan"""
+
+from typing import Annotated
+
+from scootroute.cli import options as shared
+from scootroute.cli.options import option
+from scootroute.cli.terminal import keeping_best, reporting
+
+METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
+
+
+def plan(
+    method: Annotated[str, option(METHOD_HELP, metavar="NAME")] = "search",
+    k: Annotated[
+        int | None, option("Scooters a van holds.  [default: 15, or an instance's CAPACITY]", "--k", "-k", metavar="N")
+    ] = None,
+    full_trips: shared.FullTrips = False,
+    objective: Annotated[str, option("What to minimise.", metavar="distance|time")] = "distance",
+    u_turns: shared.UTurns = True,
+    vans: Annotated[
+        int | None, option("Vans to share the work.  [default: 1, or as many as --shift needs]", metavar="N")
+    ] = None,
+    shift: Annotated[str | None, option("How long a van may work, such as 6h.", metavar="TIME")] = None,
+    max_trips: Annotated[int | None, option("The most trips a van makes.", metavar="N")] = None,
+    value: Annotated[
+        str | None, option("If not all fit, prefer high numbers here, or `battery` for the emptiest.", metavar="COLUMN")
+    ] = None,
+    start: Annotated[str, option("When the vans leave.", metavar="HH:MM")] = "22:00",
+    stop_time: Annotated[str, option("Time to park and pull out.", metavar="TIME")] = "90s",
+    scooter_time: Annotated[str, option("Time to load a scooter, without the walk.", metavar="TIME")] = "60s",
+    unload_time: Annotated[str, option("Time to empty the van.", metavar="TIME")] = "15m",
+    bound: Annotated[
+        bool, option("Prove how far from the shortest the plan is at most.", "--bound/--no-bound")
+    ] = False,
+    bound_time: Annotated[
+        float | None, option("The most to spend on that proof.  [default: 30]", metavar="SECONDS")
+    ] = None,
+    tour: shared.Tour = "2-opt",
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    threads: shared.Threads = None,
+    instance: shared.InstanceFile = None,
+    depot_node: shared.DepotNode = None,
+    tiles: shared.Tiles = None,
+    as_json: shared.Json = False,
+    folder: shared.Folder = None,
+) -> None:
+    """Plan the trips, and write plan.json and map.html."""
+    from scootroute.cli.jobs import DEFAULT_K, network_in, open_job, publish, vet_tiles
+    from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
+    from scootroute.planning.plan import PlanSettings
+    from scootroute.solve.methods import validate
+    from scootroute.solve.options import Options
+    from scootroute.workspace import Workspace
+
+    shared.require_choice("--objective", objective, "distance", "time")
+    shared.require_range("--vans", vans, 1, 10_000)
+    shared.require_range("--max-trips", max_trips, 1, 1_000_000)
+    vet_tiles(tiles)
+    settings = PlanSettings(
+        objective=objective,
+        full_trips=full_trips,
+        u_turns=u_turns,
+        start=time_of_day("00:00", parse_time_of_day(start, "--start")),
+        stop_time=parse_duration(stop_time, "--stop-time"),
+        scooter_time=parse_duration(scooter_time, "--scooter-time"),
+        unload_time=parse_duration(unload_time, "--unload-time"),
+        vans=vans,
+        shift=None if shift is None else parse_duration(shift, "--shift"),
+        max_trips=max_trips,
+        value=value,
+    )
+    workspace = Workspace(folder)
+    with reporting(compiles=True) as reporter:
+        proof_time = (30 if bound_time is None else bound_time) if bound else None
+        options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
+        if value and shift is None and max_trips is None:
+            reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
+
+        def vet(scooters: int) -> None:
+            validate(method, scooters, DEFAULT_K if k is None else k, full_trips, options)
+
+        vet(0)
+        job, default_k = open_job(workspace, instance, depot_node, settings, options, vet)
+        with keeping_best(options.interrupted, reporter):
+            result = job.plan(method, k or default_k, options)
+    publish(workspace, result, network_in(job), tiles, as_json)
