@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A kernel that only compiled code calls. It is merged into its callers and cached with them."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     dispatcher = numba.njit(error_model="numpy", **options)(function)
     # Left alone, numba compiles a callee again for every constant passed to it, which doubles the first run's wait.
     resolve = dispatcher.get_call_template

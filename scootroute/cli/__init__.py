@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Heavy packages are imported inside the command that needs them."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -38,4 +39,8 @@ def scootroute(
 
 
 def main() -> None:
-    app(prog_name="scootroute")
+    gc.set_threshold(200_000)  # at the default, collections during imports take a fifth of a short run
+    try:
+        app(prog_name="scootroute")
+    finally:
+        gc.freeze()

@@ -38,6 +38,8 @@ def graphml_text(plan: Plan, network: StreetNetwork) -> str:
                 oneway=str(network.link_reverse[link] < 0),
                 geometry="LINESTRING ({})".format(", ".join(f"{network.lon[n]} {network.lat[n]}" for n in nodes)),
             )
+    for *_, facts in ((graph.graph,), *graph.nodes(data=True), *graph.edges(data=True)):
+        facts.update({key: str(value) for key, value in facts.items()})  # osmnx loads nothing else
     out = io.BytesIO()
     nx.write_graphml(graph, out)
     return out.getvalue().decode()

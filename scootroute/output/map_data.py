@@ -80,7 +80,8 @@ def map_data(plan: Plan, network: StreetNetwork) -> dict[str, Any]:
 
 def _colours(plan: Plan) -> list[str]:
     """Each trip takes the colour whose nearest other trip is farthest away."""
-    middles = np.array([np.mean([(s.lon, s.lat) for s in t.stops] or t.path or [], axis=0) for t in plan.trips], float)
+    places = (np.array([(stop.lon, stop.lat) for stop in trip.stops] or trip.path) for trip in plan.trips)
+    middles = np.array([points.mean(axis=0) for points in places])
     clearance, chosen = np.full((len(middles), len(COLOURS)), np.inf), []
     for index, middle in enumerate(middles):
         colour = int(clearance[index].argmax())

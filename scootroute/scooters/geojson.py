@@ -31,7 +31,7 @@ def read_geojson(document: dict[str, Any], name: str, options: ReadOptions, repo
 
 def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
     """A record for each point; one with no position if there is none."""
-    points = []
+    points: list[Any] = []
     for part in _parts(geometry):
         if part.get("type") in ("Point", "MultiPoint"):
             coordinates = part.get("coordinates")
@@ -43,7 +43,7 @@ def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Rec
 def read_area(path: Path) -> list[list[list[list[float]]]]:
     """Every polygon in the file, in degrees, as the coordinates of a MultiPolygon."""
     document = mapping(parse_json(decode(read_bytes(path, MOST_BYTES), str(path))[0], str(path)))
-    polygons = []
+    polygons: list[Any] = []
     for feature in _features(document):
         for part in _parts(feature.get("geometry")):
             if part.get("type") in ("Polygon", "MultiPolygon"):

@@ -7,6 +7,7 @@ import tempfile
 import warnings
 import zipfile
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from defusedxml import ElementTree
 
@@ -45,6 +46,7 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
     scooters = []
     for frame in frames.values():
         require_few_enough(len(frame), name)
+        frame = _without_kml_extras(frame) if path.suffix == ".kml" else frame
         records: list[Record] = []
         rows = frame.drop(columns=frame.geometry.name).astype(object).where(frame.notna(), None).to_dict("index")
         for index, (fields, shape) in enumerate(
@@ -53,6 +55,13 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
             records += point_records(f"feature {index}", fields, json.loads(shape or "null"))
         scooters += scooters_from(in_degrees(records, options.crs or frame.crs, name), name, options, reporter)
     return scooters
+
+
+def _without_kml_extras(frame: Any) -> Any:
+    """GDAL calls a placemark's XML id `id`, and the user's own field of that name `id2`."""
+    has_own_id = "id2" in frame or ("Name" in frame and frame["Name"].fillna("").any())
+    extras = ["tessellate", "extrude", "visibility", *["id"] * bool(has_own_id)]
+    return frame.drop(columns=extras, errors="ignore").rename(columns={"id2": "id"})
 
 
 def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 # Reasons for skipping that mean the user did not ask for the scooter.
-FILTERED = ("battery-not-low", "battery-unknown", "other-operator", "outside-area", "other-vehicle-type")
-FILTERED += ("reserved", "in-use", "not-on-street")
+FILTERED = {"battery-not-low", "battery-unknown", "other-operator", "outside-area", "other-vehicle-type"}
+FILTERED |= {"reserved", "in-use", "not-on-street"}
 
 
 @dataclass(frozen=True)

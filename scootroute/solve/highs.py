@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from scootroute.arrays import Floats
+from scootroute.arrays import Bools, Floats
 from scootroute.solve.options import Deadline
 
 
@@ -24,6 +24,10 @@ class Program:
     def add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
         rows = sparse.csr_matrix(rows, dtype=float)
         self.highs.addRows(rows.shape[0], lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def drop_columns(self, unwanted: Bools) -> None:
+        self.highs.deleteCols(int(unwanted.sum()), np.flatnonzero(unwanted).astype(np.int32))
+        self.size -= int(unwanted.sum())
 
     def require_whole_numbers(self) -> None:
         self.highs.changeColsIntegrality(self.size, np.arange(self.size, dtype=np.int32), np.ones(self.size, np.uint8))
@@ -52,6 +56,10 @@ class Program:
     def values(self) -> Floats | None:
         feasible = self.highs.getInfo().primal_solution_status == 2
         return np.array(self.highs.getSolution().col_value) if feasible else None
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.array(self.highs.getSolution().col_dual) / self.scale
 
     @property
     def duals(self) -> Floats:

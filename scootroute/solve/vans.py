@@ -63,7 +63,7 @@ def _balance(durations: Floats, vans: int, most_trips: int) -> Ints:
                 improved, van_of[trip] = True, targets[best]
                 if best < len(durations):
                     van_of[best] = van
-                busy, made = np.bincount(van_of, durations, vans), np.bincount(van_of, minlength=vans)
+                busy, made = np.bincount(van_of, durations, vans).astype(float), np.bincount(van_of, minlength=vans)
     return van_of
 
 

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import zlib
 from pathlib import Path
 from typing import Any, cast
 
@@ -31,7 +32,7 @@ def read_extract(path: Path, box: Box | None, reporter: Reporter) -> OsmData:
         text = opening_text(head)
         if "<osm" in text:
             return _read_osmium(osmium.io.File(str(path.resolve()), "osm"), box)
-    except (RuntimeError, ValueError, OSError, EOFError, osmium.InvalidLocationError) as error:
+    except (RuntimeError, ValueError, OSError, EOFError, zlib.error, osmium.InvalidLocationError) as error:
         raise InputError(f"{path} is damaged or cut short ({brief(error)}). Download it again.") from None
     if "<graphml" in text:
         from scootroute.streets.graphml import from_graphml

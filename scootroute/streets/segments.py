@@ -22,7 +22,7 @@ class Segments:
     access: Ints
     signal: Bools
     may_stop: Bools
-    dead_end: Bools  # only one segment ends here, even before traps are removed
+    dead_end: Bools  # only one segment ends here, closed ones and traps counted
     tail: Ints  # of each segment
     head: Ints
     way: Ints  # an index into the ways given
@@ -60,7 +60,7 @@ def drivable_segments(data: OsmData, way_ids: list[int], rules: list[WayRule]) -
     ends[blocked] = len(osm_id) + np.arange(len(blocked))
     tail, head = ends.reshape(2, -1)
     forward, backward = forward[way], backward[way]
-    dead_end = np.bincount(ends[np.tile(forward | backward, 2)], minlength=len(source)) == 1
+    dead_end = np.bincount(ends, minlength=len(source)) == 1
 
     arcs = (np.concatenate([tail[forward], head[backward]]), np.concatenate([head[forward], tail[backward]]))
     graph = sparse.csr_matrix((np.ones(len(arcs[0]), bool), arcs), (len(source), len(source)))

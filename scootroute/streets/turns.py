@@ -35,7 +35,7 @@ def legal_turns(
 
     junction = links.head[source]
     avoided = (destination[target] & ~destination[source]) | (segments.access[junction] != Access.OPEN)
-    avoided |= turns_back & ~segments.dead_end[junction]  # a street that ends only in a trap or a no-entry
+    avoided |= turns_back & ~segments.dead_end[junction]  # a street that goes on, but not for us
 
     # A history is the longest run of links just driven that starts some banned sequence.
     histories = sorted({ban[:length] for ban in bans for length in range(2, len(ban))})

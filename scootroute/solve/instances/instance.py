@@ -26,7 +26,7 @@ class Instance:
 
     @property
     def scooter_labels(self) -> list[Hashable]:
-        return [self.labels[vertex] for vertex in np.repeat(np.arange(len(self.weights)), self.weights)]
+        return [self.labels[vertex] for vertex in np.repeat(np.arange(len(self.weights)), self.weights).tolist()]
 
     def problem(self, k: int, full_trips: bool) -> Problem:
         spots, site_of = np.unique(np.repeat(self.twin, self.weights), return_inverse=True)

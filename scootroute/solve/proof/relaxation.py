@@ -40,7 +40,7 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
     apart = np.minimum(apart + apart.T, 1e300)
     apart[:, piles == 0] = np.inf
     np.fill_diagonal(apart, np.inf)
-    width = min(MEMORY, np.count_nonzero(piles) - 1)
+    width = min(MEMORY, int(np.count_nonzero(piles)) - 1)
     neighbours = np.argsort(apart, axis=1, kind="stable")[:, :width]
 
     bit = np.zeros(apart.shape, np.int16)

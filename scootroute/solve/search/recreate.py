@@ -30,6 +30,7 @@ from scootroute.solve.search.state import (
 )
 
 BLINK_ONE_IN = 100
+BLINK_COST = 1 << 40  # a place blinked over is taken only when there is no other
 FEW_OPEN_TRIPS = 8  # up to this many, trying them all is quicker than finding the near ones
 NEIGHBOURS = 25
 
@@ -82,10 +83,11 @@ def _cheapest_in_trip(world: World, crew: Crew | None, state: State, scooter: in
     for position in range(state.trips[trip, SIZE] + 1):
         there = np.uint32(visits[np.uint32(position + 1), POSE])
         added = row[here, INTO] + row[there, OUT_OF] - visits[np.uint32(position), LEG]
-        allowed = position != blink
+        added += BLINK_COST * (position == blink)
+        allowed = True
         if crew is not None:
             times = crew.times
-            allowed &= times[pose, here, INTO] + times[pose, there, OUT_OF] - times[here, there, OUT_OF] <= spare
+            allowed = times[pose, here, INTO] + times[pose, there, OUT_OF] - times[here, there, OUT_OF] <= spare
         cheapest = min(cheapest, (added << 16) + position if allowed else NEVER)
         here = there
     return cheapest

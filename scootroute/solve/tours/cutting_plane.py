@@ -7,7 +7,9 @@ from scipy.sparse import csgraph
 from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
 from scootroute.solve.highs import Program
-from scootroute.solve.options import Deadline
+from scootroute.solve.options import Budget, Deadline, Options
+from scootroute.solve.problem import Problem, matrix_costs
+from scootroute.solve.search.plain import search_plain
 from scootroute.solve.tours.two_opt import two_opt
 
 CUTTING_PLANE_LIMIT = 300
@@ -15,7 +17,7 @@ FLOW_UNIT = 100_000  # scipy's maximum flow takes whole numbers
 
 
 def cutting_plane(costs: Floats, deadline: Deadline) -> Ints:
-    """The optimal tour, or that of 2-opt if time runs out."""
+    """The optimal tour, or a good one if time runs out."""
     size = len(costs)
     if size - 1 > CUTTING_PLANE_LIMIT:
         raise InputError(f"Exact tours go up to {CUTTING_PLANE_LIMIT} scooters a trip; lower --k or use --tour 2-opt.")
@@ -24,11 +26,14 @@ def cutting_plane(costs: Floats, deadline: Deadline) -> Ints:
     for ends in (tails, heads):
         once = sparse.csr_matrix((np.ones(len(ends)), (ends, np.arange(len(ends)))))
         program.add_rows(once, np.ones(size), np.ones(size))
+    known = None
     while program.solve(deadline):
         flow = np.zeros((size, size))
         flow[tails, heads] = program.values
-        subtours = _starved_sets(flow)
-        if subtours:
+        relaxed = float((flow * costs).sum())
+        if known is not None and relaxed >= _length(costs, known) * (1 - 1e-9):
+            return known
+        if subtours := _starved_sets(flow):
             inside = np.array([members if members.sum() <= size / 2 else ~members for members in subtours])
             program.add_rows(inside[:, tails] & inside[:, heads], np.zeros(len(inside)), inside.sum(axis=1) - 1.0)
         elif np.allclose(flow, flow.round(), atol=1e-4):
@@ -37,8 +42,27 @@ def cutting_plane(costs: Floats, deadline: Deadline) -> Ints:
                 tour.append(int(flow[tour[-1]].argmax()))
             return np.array(tour)
         else:
+            # Cuts alone go no further. A good tour rules most arcs out before the branching starts.
+            known = _good_tour(costs, deadline)
+            useless = program.reduced_costs > _length(costs, known) * (1 + 1e-6) - relaxed
+            program.drop_columns(useless)
+            tails, heads = tails[~useless], heads[~useless]
             program.require_whole_numbers()
-    return two_opt(costs, deadline)
+        if known is not None:
+            following = np.empty(size, np.int64)
+            following[np.append(0, known)] = np.append(known, 0)
+            program.suggest((following[tails] == heads).astype(float))
+    return two_opt(costs, deadline) if known is None else known
+
+
+def _length(costs: Floats, tour: Ints) -> float:
+    return float(costs[np.append(0, tour), np.append(tour, 0)].sum())
+
+
+def _good_tour(costs: Floats, deadline: Deadline) -> Ints:
+    size = len(costs) - 1
+    problem = Problem(matrix_costs(costs), np.arange(1, size + 1), np.arange(size + 2), size, full_trips=True)
+    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].poses)
 
 
 def _starved_sets(flow: Floats) -> list[Bools]:

@@ -1,0 +1,1 @@
+"""Measurements beside peers. `python -m benchmarks` runs them; docs/benchmarks.md has the results."""

@@ -1,0 +1,102 @@
+"""Data, timing and tables for all benchmarks."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scootroute.arrays import Ints
+from scootroute.planning.plan import PlanSettings
+from scootroute.planning.streets import StreetJob, street_job
+from scootroute.solve.instances import read_instance
+from scootroute.solve.options import Options
+from scootroute.workspace import Workspace
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("SCOOTROUTE_DATA", ROOT.parent / "shared" / "data"))
+OUT = ROOT / "benchmarks" / "out"
+SEEDS = (1, 2, 3)
+STREET = ("oslo-300", "portland-600", "oslo-1000")
+CITIES = {
+    "Oslo": ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900"),
+    "Portland": ("portland/centre.osm.pbf", "portland/lime-free_bike_status.json", "45.5150,-122.6600"),
+}
+# A child's peak memory starts from its parent's, so a small process stands between.
+STOPWATCH = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo").read_text().splitlines() if Path("/proc/cpuinfo").exists() else []
+    cpu = next((line.partition(": ")[2] for line in info if line.startswith("model name")), platform.processor())
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numba", "scipy", "osmnx", "pyvrp", "pyvroom", "ortools")
+    )
+    return f"{cpu}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
+
+
+def x_names() -> list[str]:
+    return sorted(path.stem for path in (DATA / "instances").glob("X-*.vrp"))
+
+
+@cache
+def instance(name: str) -> tuple[Ints, int, float]:
+    """The matrix, k, and the best known cost."""
+    found = read_instance(DATA / "instances" / f"{name}.vrp", None, Options().reporter)
+    nodes = np.arange(len(found.labels))
+    best = float((DATA / "instances" / f"{name}.sol").read_text().split()[-1])
+    return found.costs(nodes, nodes).astype(np.int64), found.k or 0, best
+
+
+def checked_cost(matrix: Ints, k: int, trips: Sequence[Sequence[int]]) -> int:
+    """Every solver's answer is checked and priced here, not by the solver."""
+    assert sorted(node for trip in trips for node in trip) == list(range(1, len(matrix)))
+    assert max(map(len, trips)) <= k
+    return sum(int(matrix[[0, *trip], [*trip, 0]].sum()) for trip in trips)
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return work(*arguments, **options), time.perf_counter() - began
+
+
+def process(*arguments: object) -> tuple[float, float]:
+    """Run Python with these arguments. Returns wall seconds and peak megabytes."""
+    result = subprocess.run([sys.executable, "-c", STOPWATCH, *map(str, arguments)], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    seconds, peak = map(float, result.stdout.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def command(folder: Path, *arguments: object) -> tuple[float, float]:
+    return process("-m", "scootroute", *arguments, "--dir", folder)
+
+
+def snapped_city(city: str, *options: object) -> Workspace:
+    streets, scooters, depot = CITIES[city]
+    workspace = Workspace(OUT / city)
+    command(workspace.folder, "fetch", DATA / streets)
+    command(workspace.folder, "snap", DATA / scooters, "--depot", depot, *options)
+    return workspace
+
+
+def job_in(workspace: Workspace, **settings: Any) -> StreetJob:
+    network = workspace.load_network()
+    return street_job(network, workspace.load_snapped(network), PlanSettings(**settings), workspace, Options())
+
+
+def table(titles: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    lines = [titles, ["---"] + ["--:"] * (len(titles) - 1), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

@@ -1,0 +1,55 @@
+"""The thesis's experiment, on Oslo and Portland. Iterations are fixed, so the figures repeat exactly."""
+
+from benchmarks.common import job_in, snapped_city, table
+from scootroute.planning.streets import StreetJob
+from scootroute.solve.methods import METHODS, solve
+from scootroute.solve.options import Options
+
+SEARCH = Options(iterations=1_000_000)
+KS = (5, 15, 30)
+
+
+def run() -> str:
+    workspaces = {"Oslo": snapped_city("Oslo", "--battery-below", 40), "Portland": snapped_city("Portland")}
+    jobs = {city: job_in(workspace) for city, workspace in workspaces.items()}
+    cases = [(city, k) for city in jobs for k in KS]
+    best = {(city, k): jobs[city].plan("search", k, SEARCH).total_distance for city, k in cases}
+
+    def row(title: str, method: str, options: Options, chosen: dict[str, StreetJob] = jobs) -> list[str]:
+        return [
+            title,
+            *(f"{chosen[city].plan(method, k, options).total_distance / best[city, k] - 1:+.1%}" for city, k in cases),
+        ]
+
+    full = {city: job_in(workspace, full_trips=True) for city, workspace in workspaces.items()}
+    rows = [
+        ["`search` (RTSP)", *(f"{best[case] / 1000:.1f} km" for case in cases)],
+        row("`search --full-trips` (EkRRTSP)", "search", SEARCH, full),
+        row("`greedy`", "greedy", Options()),
+    ]
+    for name in (name for name, method in METHODS.items() if method.clusters):
+        rows += [
+            row(f"`{name}`, 2-opt", name, Options()),
+            row(f"`{name}`, exact tours", name, Options(tour="cutting-plane")),
+        ]
+    headings = [
+        [f"`{name}`", *(_heading_excess(job, name) for job in jobs.values())] for name in METHODS if name != "exact"
+    ]
+    return (
+        table(["Method", *(f"{city}, k = {k}" for city, k in cases)], rows)
+        + "\n\n"
+        + table(
+            ["Driven above the cost seen", *(f"{city} ({job.size} scooters)" for city, job in jobs.items())], headings
+        )
+    )
+
+
+def _heading_excess(job: StreetJob, method: str) -> str:
+    problem = job.problem(15)
+    if method == "search":  # it sees the cost of each heading
+        driven, seen = job.plan(method, 15, SEARCH).total_distance, solve(problem, method, SEARCH).cost
+    else:
+        matrix, trips = problem.scooter_matrix(), solve(problem, method, Options()).trips
+        routes = ([0, *(scooter + 1 for scooter in trip.scooters), 0] for trip in trips)
+        driven, seen = job.plan(method, 15, Options()).total_distance, sum(matrix[r[:-1], r[1:]].sum() for r in routes)
+    return f"{abs(driven / seen - 1):.2%}"

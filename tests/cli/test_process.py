@@ -1,0 +1,46 @@
+"""What only shows in a process of its own."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support.cli import collected
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_help_imports_nothing_heavy_and_links_the_policies():
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "scootroute", "--help"], capture_output=True, text=True
+    )
+    assert "policies/nominatim" in result.stdout and "overpass" in result.stdout
+    assert not any(name in result.stderr for name in ("numpy", "numba", "requests", "osmnx"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT to send")
+def test_ctrl_c_keeps_the_best_plan(town):
+    town.plan()
+    command = [sys.executable, "-m", "scootroute", "plan", "--time-limit", "900", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+        next(line for line in child.stderr if "Searching" in line)
+        child.send_signal(signal.SIGINT)
+        plan = json.load(child.stdout)
+        assert "Stopped early" in child.stderr.read()
+    assert child.returncode == 0 and len(collected(plan)) == 150
+
+
+def test_the_demo_runs_from_a_built_wheel(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    script = "import scootroute.cli as cli; assert 'site' in cli.__file__; cli.main()"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
+    result = subprocess.run([sys.executable, "-c", script, "demo"], env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "Compiling" in result.stderr and "Sample data" in result.stdout
+    assert "OpenStreetMap" in (tmp_path / "scootroute-work/map.html").read_text()

@@ -1,0 +1,102 @@
+import hashlib
+import json
+import os
+import socket
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+# numba's cache notices neither the bounds check nor a change in another file, so each state of the code gets its own.
+_compiled = (path.read_bytes() for path in sorted((ROOT / "scootroute").rglob("*.py")))
+_digest = hashlib.sha256(b"".join(text for text in _compiled if b"scootroute.jit" in text or b"numba" in text))
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba-cache" / _digest.hexdigest()[:12])
+
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Each test has a folder of its own, and can look up no host but loopback."""
+    monkeypatch.chdir(tmp_path)
+    for name in [name for name in os.environ if name.startswith("SCOOTROUTE_") or name.lower().endswith("_proxy")]:
+        if name != "SCOOTROUTE_DATA":
+            monkeypatch.delenv(name)
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *rest, **more):
+        if host not in ("127.0.0.1", "localhost"):
+            raise socket.gaierror(f"tests may not look up {host}")
+        return look_up(host, *rest, **more)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("SCOOTROUTE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip(f"the real data is not in {folder}; set SCOOTROUTE_DATA")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path):
+    from tests.support.cli import Cli
+
+    return Cli(tmp_path / "scootroute-work")
+
+
+@pytest.fixture
+def town(cli):
+    """A workspace with a grid of streets."""
+    from tests.support.maps import grid
+
+    cli("fetch", grid().write("town.osm"))
+    return cli
+
+
+@pytest.fixture
+def oslo(cli, data):
+    cli("fetch", data / "oslo/centre.osm.pbf")
+    cli("snap", data / "oslo/scooters-0920.csv", "--battery-below", 40, "--depot", "59.9127,10.7900")
+    return cli
+
+
+@pytest.fixture
+def serve():
+    from tests.support.server import Server
+
+    servers = []
+
+    def start(routes=None):
+        servers.append(Server(routes or {}))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.close()
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The pauses that retries ask for, without the waiting."""
+    import time
+
+    asked = []
+    monkeypatch.setattr(time, "sleep", asked.append)
+    return asked
+
+
+@pytest.fixture
+def write():
+    def write_file(name, content):
+        path = Path(name)
+        path.parent.mkdir(exist_ok=True)
+        content = content if isinstance(content, (str, bytes)) else json.dumps(content)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from tests.support.cli import collected
+from tests.support.legality import RawMap
+from tests.support.maps import scooter_file, typed
+from tests.support.oracles import check_night
+
+PLACES = {f"s{n}": (120 * (n % 6), 120 * (n // 6) + 40) for n in range(30)}
+
+
+def stops_of(plan, van):
+    return [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]]
+
+
+def done_ids(plan, van):
+    return [stop["scooters"] for stop in stops_of(plan, van) if stop.get("done")]
+
+
+def replan(cli, *arguments):
+    plan = cli.plan(*arguments, command="replan")
+    check_night(plan)
+    return plan
+
+
+@pytest.fixture
+def first(town):
+    town("snap", scooter_file(PLACES), "--depot", typed(0, 0), "--depot", typed(720, 600))
+    return town.plan("--k", 5, "--vans", 2, "--shift", "5h", "--no-u-turns")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_done_work_stays_and_vans_go_on_from_where_they_are(town, first, seed):
+    rng, old, counts = np.random.default_rng(seed), first, [0, 0]
+    for now in ("22:30", "23:10"):
+        counts = [min(count + int(rng.integers(7)), len(stops_of(old, van))) for van, count in enumerate(counts, 1)]
+        codes = [f"--done={van}:{count}{'u' * int(rng.integers(2))}" for van, count in enumerate(counts, 1)]
+        new = replan(town, "--now", now, *codes)
+        for van, count in enumerate(counts, 1):
+            assert done_ids(new, van) == [stop["scooters"] for stop in stops_of(old, van)[:count]]
+            assert all(stop["arrival"] >= 1800 for stop in stops_of(new, van)[count:])
+        assert sorted(collected(new)) == sorted(PLACES)
+        RawMap("town.osm").check(new, u_turns=False)
+        old = new
+    assert town.file("history/plan-1.json") == first
+
+
+def test_a_fresh_feed_is_matched_by_id_and_by_position(town, first):
+    (picked,), (passed_over,), (rotated,), (gone,) = (stop["scooters"] for stop in stops_of(first, 1)[:4])
+    fresh = {name: place for name, place in PLACES.items() if name not in (picked, rotated, gone)}
+    fresh |= {"lagging": PLACES[picked], "rotated": np.add(PLACES[rotated], 4), "new": (700, 700)}
+    plan = replan(town, scooter_file(fresh), "--now", "22:10", "--done", "1:1")
+    assert set(collected(plan)) == set(fresh) - {"lagging"} | {picked} and passed_over in collected(plan)
+    assert [(skipped["id"], skipped["reason"]) for skipped in plan["skipped"]] == [(gone, "vanished")]
+
+
+def test_a_stop_passed_over_is_planned_again(town, first):
+    plan = replan(town, "--now", "22:20", "--done", "1:1,3-4")
+    assert done_ids(plan, 1) == [stops_of(first, 1)[index]["scooters"] for index in (0, 2, 3)]
+    assert sorted(collected(plan)) == sorted(PLACES)
+
+
+def test_a_late_van_drives_home(town, first):
+    assert "cannot be back" in town("replan", "--now", "02:58", "--done", "1:2", "--iterations", 99).stderr
+    assert collected(town.file("plan.json")) == collected(first)[:2]
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("3:1", "vans 1 to 2"), ("1:99", "out of range"), ("soon", "VAN:STOPS"), ("1:1@00000", "another plan")],
+)
+def test_wrong_progress_is_refused(town, first, code, message):
+    assert message in town.error("replan", "--done", code)
+    assert town.file("plan.json") == first
+
+
+def test_oslo_twenty_minutes_later(oslo, data):
+    old = oslo.plan("--vans", 3, "--shift", "6h", "--start", "09:20")
+    new = replan(oslo, data / "oslo/scooters-0940.csv", "--now", "09:40", "--done", "1:3", "--done", "2:4")
+    assert done_ids(new, 2) == [stop["scooters"] for stop in stops_of(old, 2)[:4]]
+    assert "vanished" in {skipped["reason"] for skipped in new["skipped"]}
+    RawMap(data / "oslo/centre.osm.pbf").check(new)

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import pytest
+
+from scootroute.solve import exact
+from scootroute.solve.methods import METHODS, solve
+from scootroute.solve.options import Options
+from scootroute.solve.proof import partition
+from tests.support.oracles import optimum, random_problem
+
+
+@pytest.mark.parametrize("full_trips", [False, True])
+@pytest.mark.parametrize("seed", range(16))
+def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
+    problem = random_problem(seed, 3 + seed % 5, poses=1 + seed % 3 // 2, full_trips=full_trips)
+    best, proved = optimum(problem), solve(problem, "exact", Options())
+    assert (proved.cost, proved.lower_bound, proved.optimal) == (best, best, True)
+    assert solve(problem, "greedy", Options(bound_time=5)).lower_bound <= best
+    for name in (name for name, method in METHODS.items() if method.full_trips or not full_trips):
+        assert solve(problem, name, Options(iterations=100)).cost >= best
+
+
+@pytest.mark.parametrize("full_trips", [False, True])
+@pytest.mark.parametrize("seed", range(14))
+def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, monkeypatch):
+    problem = replace(random_problem(seed, 14, poses=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
+    best = solve(problem, "exact", Options()).cost
+    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
+    monkeypatch.setattr(partition, "FEW_ENOUGH", 5)
+    proved = solve(problem, "exact", Options(iterations=0))  # a poor start leaves the proof to find the optimum
+    assert (proved.cost, proved.optimal) == (best, True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_out_of_time_the_bound_still_holds(seed, monkeypatch):
+    problem = replace(random_problem(2 * seed + 1, 14), k=4)
+    best = solve(problem, "exact", Options()).cost
+    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
+    hurried = solve(problem, "exact", Options(time_limit=0))
+    assert hurried.lower_bound <= best <= hurried.cost and not hurried.optimal
+
+
+def test_oslo_40_is_proved(cli, data):
+    plan = cli.plan("--instance", data / "instances/oslo-40.vrp", "--method", "exact", iterations=50_000)
+    assert plan["optimal"] and plan["lower_bound"] == plan["total_distance"] <= 63706
+
+
+def test_no_bound_exceeds_a_best_known(cli, data):
+    for solution in sorted((data / "instances").glob("*.sol")):
+        plan = cli.plan("--instance", solution.with_suffix(".vrp"), "--method", "greedy", "--bound", "--bound-time", 1)
+        assert 0 < plan["lower_bound"] <= float(solution.read_text().split()[-1])
+
+
+def test_street_bound_allows_for_headings(town):
+    town("snap", "--random", 12)
+    best = town.plan("--method", "exact", "--k", 4, "--no-u-turns")
+    assert best["optimal"] and best["lower_bound"] == best["total_distance"]
+    assert (
+        0
+        < town.plan("--method", "greedy", "--k", 4, "--no-u-turns", "--bound")["lower_bound"]
+        <= best["total_distance"]
+    )
+    assert "plan can be shorter" in town("plan", "--bound", "--iterations", 99).stdout
+    assert "bound does not apply" in town("plan", "--bound", "--k", 4, "--max-trips", 1, "--iterations", 99).stderr

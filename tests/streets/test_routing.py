@@ -1,0 +1,113 @@
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from scootroute.geo import path_length
+from scootroute.streets.build import build_network
+from scootroute.streets.osm import from_overpass
+from scootroute.streets.routing import router as routing
+from scootroute.streets.routing.poses import station_pose
+from scootroute.streets.routing.weights import measure
+from tests.support.legality import RawMap, metres
+from tests.support.maps import Map, lat_lon
+from tests.support.oracles import check_night
+
+
+def random_town(seed, size):
+    """A grid with a way for each block, random one-ways, and random bans via nodes and ways."""
+    rng = np.random.default_rng(seed)
+    town = Map(
+        **{
+            f"{x}/{y}": (70 * x + 20 * rng.random(), 70 * y + 20 * rng.random())
+            for x in range(size)
+            for y in range(size)
+        }
+    )
+    arcs, way_of, banned = nx.DiGraph(), {}, set()
+    for ends in nx.grid_2d_graph(size, size).edges:
+        a, b = ("{}/{}".format(*ends[side]) for side in rng.permutation(2))
+        oneway = rng.random() < 0.15
+        town.way(f"{a} {b}", rng.choice(["residential", "tertiary"]).item(), oneway="yes" if oneway else "no")
+        arcs.add_edges_from([(a, b)] if oneway else [(a, b), (b, a)])
+        way_of[a, b] = way_of[b, a] = f"{a} {b}"
+    for _ in range(size * size // 2):
+        walk = [str(rng.choice(list(arcs)))]
+        for _ in range(rng.integers(2, 4)):
+            walk += rng.permutation([node for node in arcs[walk[-1]] if node not in walk])[:1].tolist()
+        if len(walk) >= 3:
+            ways = [way_of[step] for step in pairwise(walk)]
+            town.restrict(ways[0], ways[1:-1] or walk[1], ways[-1], restriction="no_left_turn")
+            banned.add(tuple(walk))
+    return town, arcs, banned
+
+
+@pytest.mark.parametrize(("seed", "size"), [(0, 5), (1, 6), (2, 8), (3, 25)])
+def test_distances_and_paths_agree_with_networkx(seed, size):
+    town, arcs, banned = random_town(seed, size)
+    place = {name: lat_lon(*point)[::-1] for name, point in town.nodes.items()}
+    # The oracle's vertices are the last three nodes driven through.
+    graph, todo = nx.DiGraph(), [(name,) for name in arcs]
+    while todo:
+        recent = todo.pop()
+        for name in arcs[recent[-1]]:
+            driven = (*recent, name)
+            if driven[-3:] not in banned and driven not in banned and recent[-2:-1] != (name,):
+                todo += [] if driven[-3:] in graph else [driven[-3:]]
+                graph.add_edge(recent, driven[-3:], weight=metres(place[recent[-1]], place[name]))
+    network = build_network(from_overpass({"elements": town.elements()}), "town")
+    node_at = {point: node for node, point in enumerate(zip(network.lon, network.lat, strict=True))}
+    names = [name for name in arcs if place[name] in node_at and (name,) in graph][:: 1 + size * size // 40]
+    poses = [station_pose(network, node_at[place[name]]) for name in names]
+    router = routing.Router(network, "distance", routing.build_hierarchy(network, "distance", 2), poses)
+    found = measure(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
+    for row, source in enumerate(names):
+        expected = {}
+        for recent, distance in nx.single_source_dijkstra_path_length(graph, (source,)).items():
+            expected.setdefault(recent[-1], distance)
+        for column, target in enumerate(names):
+            if target in expected:
+                nodes = np.append(poses[row].node, router.path(row, column))
+                assert found[row, column] == pytest.approx(expected[target], abs=0.3)
+                assert path_length(np.c_[network.lon[nodes], network.lat[nodes]]) == pytest.approx(
+                    expected[target], abs=0.3
+                )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_plans_on_random_towns_are_legal(cli, seed):
+    cli("fetch", random_town(seed, 8)[0].write())
+    cli("snap", "--random", 60, "--seed", seed)
+    RawMap("map.osm").check(cli.plan("--k", 7))
+
+
+@pytest.mark.parametrize(
+    ("streets", "scooters", "depot"),
+    [
+        ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900"),
+        ("portland/centre.osm.pbf", "portland/lime-free_bike_status.json", "45.5150,-122.6600"),
+    ],
+)
+def test_full_plans_are_legal_by_the_raw_map(cli, data, streets, scooters, depot):
+    cli("fetch", data / streets)
+    cli("snap", data / scooters, "--depot", depot)
+    raw = RawMap(data / streets)
+    for options in ([], ["--no-u-turns"], ["--objective", "time", "--method", "complete-linkage"]):
+        plan = cli.plan(*options)
+        raw.check(plan, u_turns="--no-u-turns" not in options)
+        check_night(plan)
+
+
+@pytest.mark.parametrize("rule", ["oneway", "access", "turn", "tunnel"])
+def test_the_legality_check_notices_a_broken_rule(cli, rule):
+    town = Map(A=(0, 0), B=(40, 0), C=(40, 40)).way("A B").way("B C")
+    trip = {"path": [lat_lon(*town.nodes[name])[::-1] for name in "ABCBA"], "distance": 160}
+    plan = {"trips": [trip | {"stops": [dict(zip(("lat", "lon"), lat_lon(40, 40), strict=True))]}]}
+    RawMap(town.write()).check(plan)
+    if rule == "turn":
+        town.restrict("A B", "B", "B C", restriction="no_left_turn")
+    else:
+        town.way("B C", **{rule: "no" if rule == "access" else "yes"})
+    with pytest.raises(AssertionError):
+        RawMap(town.write()).check(plan)

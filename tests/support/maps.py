@@ -1,0 +1,103 @@
+"""Tiny maps, laid out in metres east and north of 60 N 10 E."""
+
+import csv
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+METRES_A_DEGREE = 111_195.08
+
+
+def lat_lon(x, y):
+    return round(60 + y / METRES_A_DEGREE, 7), round(10 + 2 * x / METRES_A_DEGREE, 7)
+
+
+def typed(x, y):
+    return "{},{}".format(*lat_lon(x, y))
+
+
+def scooter_file(points, name="scooters.csv", **columns):
+    """`points` maps ids to places; each further column maps ids to values."""
+    with Path(name).open("w", newline="", encoding="utf-8") as file:
+        rows = (
+            [key, *lat_lon(*place), *(column.get(key) for column in columns.values())] for key, place in points.items()
+        )
+        csv.writer(file).writerows([["id", "lat", "lon", *columns], *rows])
+    return name
+
+
+class Map:
+    def __init__(self, **nodes):
+        self.nodes, self.ways, self.relations, self.node_tags = nodes, {}, [], {}
+
+    def way(self, nodes, highway="residential", **tags):
+        self.ways[nodes] = {"highway": highway, **tags}
+        return self
+
+    def restrict(self, source, via, target, **tags):
+        """`via` is a node's name, or a list of ways."""
+        middle = [("node", via, "via")] if isinstance(via, str) else [("way", way, "via") for way in via]
+        self.relations.append(
+            ([("way", source, "from"), *middle, ("way", target, "to")], {"type": "restriction", **tags})
+        )
+        return self
+
+    def elements(self, sign=1):
+        """As Overpass gives them. A double underscore in a key stands for a colon."""
+
+        def element(kind, number, tags, **rest):
+            return {
+                "type": kind,
+                "id": number,
+                **rest,
+                "tags": {k.replace("__", ":").rstrip("_"): v for k, v in tags.items()},
+            }
+
+        ids = {
+            kind: {name: sign * n for n, name in enumerate(names, 1)}
+            for kind, names in (("node", self.nodes), ("way", self.ways))
+        }
+        found = [
+            element(
+                "node",
+                ids["node"][name],
+                self.node_tags.get(name, {}),
+                **dict(zip(("lat", "lon"), lat_lon(*place), strict=True)),
+            )
+            for name, place in self.nodes.items()
+        ]
+        found += [
+            element("way", ids["way"][way], tags, nodes=[ids["node"].get(n, 9999) for n in way.split()])
+            for way, tags in self.ways.items()
+        ]
+        for number, (members, tags) in enumerate(self.relations, 1):
+            members = [{"type": kind, "ref": ids[kind].get(name, 9999), "role": role} for kind, name, role in members]
+            found.append(element("relation", number, tags, members=members))
+        return found
+
+    def write(self, name="map.osm", sign=1):
+        root = Element("osm", version="0.6")
+        for item in self.elements(sign):
+            child = SubElement(root, item["type"], {key: str(item[key]) for key in ("id", "lat", "lon") if key in item})
+            for node in item.get("nodes", ()):
+                SubElement(child, "nd", ref=str(node))
+            for member in item.get("members", ()):
+                SubElement(child, "member", {key: str(value) for key, value in member.items()})
+            for key, value in item["tags"].items():
+                SubElement(child, "tag", k=key, v=value)
+        ElementTree(root).write(name, encoding="utf-8", xml_declaration=True)
+        return name
+
+    def driven(self, trip):
+        """The names of the nodes on a trip's path."""
+        names = {lat_lon(*place): name for name, place in self.nodes.items()}
+        return " ".join(names.get((lat, lon), "*") for lon, lat in trip["path"])
+
+
+def grid(size=7, block=120, street_name=None):
+    """Every third street is a main road, and some others are one-way."""
+    town = Map(**{f"{x}/{y}": (x * block, y * block) for x in range(size) for y in range(size)})
+    for line in range(size):
+        tags = {"highway": "secondary"} if line % 3 == 0 else {"oneway": "yes"} if line % 3 == 1 else {}
+        town.way(" ".join(f"{line}/{y}" for y in range(size)), name=street_name or f"Avenue {line}", **tags)
+        town.way(" ".join(f"{x}/{line}" for x in range(size)), name=street_name or f"Street {line}", **tags)
+    return town

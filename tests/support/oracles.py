@@ -1,0 +1,129 @@
+"""Slow, plain answers to compare with."""
+
+import math
+from functools import cache
+from itertools import combinations, pairwise, permutations, product
+
+import numpy as np
+
+from scootroute.solve.problem import Problem, matrix_costs
+
+
+def random_matrix(rng, size, metric=True):
+    """Directed, with ties and zero distances."""
+    matrix = rng.integers(0, 30, (size, size)).astype(float)
+    np.fill_diagonal(matrix, 0)
+    for via in range(size if metric else 0):
+        matrix = np.minimum(matrix, matrix[:, [via]] + matrix[[via]])
+    return matrix
+
+
+def random_problem(seed, scooters, poses=1, full_trips=False):
+    """With piles, and with shortcuts for odd seeds."""
+    rng = np.random.default_rng(seed)
+    sites, site_of = np.unique(rng.integers(0, max(1, scooters), scooters), return_inverse=True)
+    first_pose = np.cumsum([0, 1, *rng.integers(1, poses + 1, len(sites))])
+    matrix = random_matrix(rng, first_pose[-1], metric=seed % 2 == 0)
+    return Problem(matrix_costs(matrix), site_of + 1, first_pose, int(rng.integers(1, 5)), full_trips)
+
+
+def length(matrix, route):
+    return sum(matrix[a][b] for a, b in pairwise([0, *route, 0]))
+
+
+def best_tour(matrix, nodes):
+    return min(length(matrix, order) for order in permutations(nodes))
+
+
+def optimum(problem):
+    matrix = problem.pose_matrix().tolist()
+    choices = [range(problem.first_pose[site], problem.first_pose[site + 1]) for site in problem.site_of]
+
+    @cache
+    def trip(scooters):
+        return min(best_tour(matrix, poses) for poses in product(*(choices[scooter] for scooter in scooters)))
+
+    @cache
+    def best(left, short_allowed):
+        if not left:
+            return 0
+        costs = [math.inf]
+        for size in range(1, min(problem.k, len(left)) + 1):
+            if size == problem.k or short_allowed:
+                for others in combinations(left[1:], size - 1):
+                    rest = tuple(scooter for scooter in left[1:] if scooter not in others)
+                    still = short_allowed and (size == problem.k or not problem.full_trips)
+                    costs.append(trip((left[0], *others)) + best(rest, still))
+        return min(costs)
+
+    return best(tuple(range(problem.size)), True)
+
+
+def check_night(plan):
+    """Times, loads and shifts of a plan.json, from its own stops and settings."""
+    settings, walks = plan["settings"], {scooter["id"]: scooter["walk"] for scooter in plan["scooters"]}
+    names = [name for trip in plan["trips"] for stop in trip["stops"] for name in stop["scooters"]]
+    names += [skipped["id"] for skipped in plan["skipped"]]
+    assert len(names) == len(set(names)) and set(walks) <= set(names)
+    assert math.isclose(plan["total_distance"], sum(trip["distance"] for trip in plan["trips"]), abs_tol=0.1)
+    ends = {}
+    for van in {trip["van"] for trip in plan["trips"]}:
+        trips = [trip for trip in plan["trips"] if trip["van"] == van]
+        assert van <= settings.get("vans", van) and len(trips) <= settings.get("max_trips", math.inf)
+        clock, place = 0, [plan["depot"]["lon"], plan["depot"]["lat"]]
+        for trip in trips:
+            assert trip["path"][0] == place and trip["departure"] >= clock - 0.05
+            assert sum(len(stop["scooters"]) for stop in trip["stops"]) <= plan["k"]
+            clock, standing = trip["departure"], settings["unload_time"]
+            for stop in trip["stops"]:
+                assert (
+                    trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]] and stop["arrival"] >= clock - 0.05
+                )
+                work = settings["stop_time"] + sum(
+                    settings["scooter_time"] + 2 * walks[n] / 1.3 for n in stop["scooters"]
+                )
+                assert stop.get("done") or math.isclose(stop["departure"] - stop["arrival"], work, abs_tol=0.05)
+                clock, standing = stop["departure"], standing + work
+            if trip["stops"] and not any(stop.get("done") for stop in trip["stops"]):
+                assert math.isclose(trip["duration"], standing + trip["driving_time"], abs_tol=0.1)
+                assert trip["distance"] / 30 <= trip["driving_time"] <= trip["distance"] + 20
+            clock, place = trip["departure"] + trip["duration"], trip["path"][-1]
+            assert place in [[depot["lon"], depot["lat"]] for depot in plan["depots"]]
+        assert place == [plan["depot"]["lon"], plan["depot"]["lat"]]
+        assert clock <= settings.get("shift", math.inf) + 0.05
+        ends[van] = clock
+    return ends
+
+
+def damaged(content, rng):
+    """The bytes with a few random cuts, repeats and changes."""
+    content = bytearray(content)
+    for _ in range(rng.integers(1, 5)):
+        at, size = int(rng.integers(len(content) + 1)), int(rng.integers(1, 12))
+        odd = [
+            b"",
+            b"null",
+            b"[]",
+            b"{}",
+            b'"',
+            b"1e999",
+            b"-",
+            b"\x00",
+            b"\n",
+            b",",
+            rng.bytes(size),
+            content[at : at + size] * 2,
+        ]
+        content[at : at + size * int(rng.integers(2))] = odd[rng.integers(len(odd))]
+    return bytes(content[: rng.integers(len(content) + 1)] if rng.random() < 0.1 else content)
+
+
+def with_odd_value(document, rng):
+    """Valid JSON in which one value is of a kind that no reader expects."""
+    if isinstance(document, (dict, list)) and document and rng.random() < 0.85:
+        copy = type(document)(document)
+        key = list(copy)[rng.integers(len(copy))] if isinstance(copy, dict) else int(rng.integers(len(copy)))
+        copy[key] = with_odd_value(copy[key], rng)
+        return copy
+    odd = [None, True, -1, 1e308, 10**400, "", "x", "\ud800", [], [[]], [None], {}, {"a": []}]
+    return odd[rng.integers(len(odd))]

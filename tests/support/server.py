@@ -1,0 +1,55 @@
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+from urllib.parse import unquote_plus, urlsplit
+
+
+def reply(body=b"", status=200, **headers):
+    return SimpleNamespace(body=body, status=status, headers={k.replace("_", "-"): v for k, v in headers.items()})
+
+
+class Server:
+    """On loopback. A route is a body, a reply, a function of the handler, or a tuple of those to give in turn."""
+
+    def __init__(self, routes):
+        self.routes, self.requests, self.closing = routes, [], threading.Event()
+        outer = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                outer.answer(self)
+
+            do_POST = do_GET
+
+            def log_message(self, *_):
+                pass
+
+        self.http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.http.server_port}"
+        threading.Thread(target=self.http.serve_forever, args=(0.01,), daemon=True).start()
+
+    def answer(self, handler):
+        path, body = urlsplit(handler.path).path, handler.rfile.read(int(handler.headers.get("Content-Length", 0)))
+        turn = len(self.asked(path))
+        text = unquote_plus(handler.path + body.decode())
+        self.requests.append(SimpleNamespace(path=path, text=text, headers=handler.headers))
+        route = self.routes.get(path, reply(status=404))
+        route = route[min(turn, len(route) - 1)] if isinstance(route, tuple) else route
+        if callable(route):
+            return route(handler)
+        route = route if isinstance(route, SimpleNamespace) else reply(route)
+        content = route.body if isinstance(route.body, bytes) else json.dumps(route.body).encode()
+        handler.send_response(route.status)
+        for name, value in {"Content-Length": len(content), **route.headers}.items():
+            handler.send_header(name, str(value))
+        handler.end_headers()
+        handler.wfile.write(content)
+
+    def asked(self, path):
+        return [request for request in self.requests if request.path == path]
+
+    def close(self):
+        self.closing.set()
+        self.http.shutdown()
+        self.http.server_close()
