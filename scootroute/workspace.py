@@ -169,11 +169,13 @@ class Workspace:
             )
         return network
 
-    def keep_plan(self) -> Path | None:
+    def keep_plan(self, only_if_under_way: bool = False) -> Path | None:
         """Copy the present plan into the history."""
         if not self.plan_path.is_file():
             return None
         content, number = read_bytes(self.plan_path, MOST_BYTES), 1
+        if only_if_under_way and b'"done": true' not in content:
+            return None
         while (kept := self.folder / "history" / f"plan-{number}.json").exists():
             number += 1
         with replacing(kept) as file:

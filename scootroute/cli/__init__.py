@@ -1,6 +1,7 @@
 """The command line: parse, call, print. Heavy packages are imported inside the command that needs them."""
 
 import gc
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +40,7 @@ def scootroute(
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our vectors are short, and idle BLAS threads spin
     gc.set_threshold(200_000)  # at the default, collections during imports take a fifth of a short run
     try:
         app(prog_name="scootroute")

@@ -30,10 +30,10 @@ def plan(
     scooter_time: Annotated[str, option("Time to load a scooter, without the walk.", metavar="TIME")] = "60s",
     unload_time: Annotated[str, option("Time to empty the van.", metavar="TIME")] = "15m",
     bound: Annotated[
-        bool, option("Prove how far from the shortest the plan is at most.", "--bound/--no-bound")
-    ] = False,
+        bool | None, option("Prove how far from the shortest the plan is at most.", "--bound/--no-bound")
+    ] = None,
     bound_time: Annotated[
-        float | None, option("The most to spend on that proof.  [default: 30]", metavar="SECONDS")
+        float | None, option("Prove it, for at most this long.  [default: 30]", metavar="SECONDS")
     ] = None,
     tour: shared.Tour = "2-opt",
     time_limit: shared.TimeLimit = None,
@@ -73,7 +73,7 @@ def plan(
     )
     workspace = Workspace(folder)
     with reporting(compiles=True) as reporter:
-        proof_time = (30 if bound_time is None else bound_time) if bound else None
+        proof_time = None if bound is False else 30 if bound and bound_time is None else bound_time
         options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
         if value and shift is None and max_trips is None:
             reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
@@ -85,4 +85,5 @@ def plan(
         job, default_k = open_job(workspace, instance, depot_node, settings, options, vet)
         with keeping_best(options.interrupted, reporter):
             result = job.plan(method, k or default_k, options)
+    workspace.keep_plan(only_if_under_way=True)
     publish(workspace, result, network_in(job), tiles, as_json)

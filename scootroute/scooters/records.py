@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -41,7 +42,7 @@ class Record:
 
 def plain(name: str) -> str:
     """A column's name without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", name[:200].casefold())
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKC", name[:200]).casefold())
 
 
 def find_columns(columns: Iterable[str], role: str, chosen: str | None = None) -> list[str]:

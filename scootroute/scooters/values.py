@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,7 +23,14 @@ def text(value: Any) -> str:
 def number(value: Any) -> float:
     """NaN unless it is a finite number. A comma may stand for the decimal point."""
     if isinstance(value, str):
-        value = value.strip().lstrip("'").replace("−", "-").replace(",", ".").replace("_", "?")
+        value = (
+            unicodedata.normalize("NFKC", value)
+            .strip()
+            .lstrip("'")
+            .replace("−", "-")
+            .replace(",", ".")
+            .replace("_", "?")
+        )
     try:
         result = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):

@@ -33,7 +33,7 @@ def exact(problem: Problem, options: Options) -> Solution:
     if solution.cost == 0:
         return with_bound(solution, 0.0, np.zeros(0))
     pricer = Pricer(problem)
-    certificate = best_certificate(pricer, solution.cost, deadline, options.reporter)
+    certificate = best_certificate(pricer, solution.cost, deadline.share(0.7), options.reporter)
     solution = with_bound(solution, certificate.bound, pricer.true_costs)
     options.reporter.step("Listing the trips that could be in a shorter plan")
     solution = _close_gap(pricer, certificate, solution, deadline)

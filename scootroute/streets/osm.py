@@ -50,7 +50,10 @@ def from_overpass(reply: Any, box: Box | None = None) -> OsmData:
 
 
 def _add_element(data: OsmData, element: Any, box: Box | None) -> None:
-    kind, tags = element["type"], {key: str(value) for key, value in element.get("tags", {}).items()}
+    kind, tags = (
+        element["type"],
+        {key: str(value) for key, value in element.get("tags", {}).items() if value is not None},
+    )
     if kind == "node":
         points = [(_osm_id(element["id"]), element)]
         if not NODE_KEYS.isdisjoint(tags):

@@ -60,6 +60,12 @@ def test_a_stop_passed_over_is_planned_again(town, first):
     assert sorted(collected(plan)) == sorted(PLACES)
 
 
+def test_planning_afresh_keeps_the_record_of_done_work(town, first):
+    under_way = replan(town, "--now", "22:20", "--done", "1:2")
+    town.plan()
+    assert town.file("history/plan-2.json") == under_way
+
+
 def test_a_late_van_drives_home(town, first):
     assert "cannot be back" in town("replan", "--now", "02:58", "--done", "1:2", "--iterations", 99).stderr
     assert collected(town.file("plan.json")) == collected(first)[:2]

@@ -1,7 +1,9 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+import scootroute
 from scootroute.solve import exact
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
@@ -38,6 +40,13 @@ def test_out_of_time_the_bound_still_holds(seed, monkeypatch):
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     hurried = solve(problem, "exact", Options(time_limit=0))
     assert hurried.lower_bound <= best <= hurried.cost and not hurried.optimal
+
+
+def test_prices_settle_when_trips_are_long():
+    points = np.random.default_rng(0).random((31, 2)) * 1000
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    result = scootroute.plan(matrix, k=13, iterations=20_000, bound=True)
+    assert result.lower_bound > 0.96 * result.cost
 
 
 def test_oslo_40_is_proved(cli, data):

@@ -69,10 +69,11 @@ class Pricer:
         return self.net[1:] / np.arange(1, len(self.net))[:, None]
 
     def best_routes(self, prices: Floats) -> tuple[Ints, Floats]:
-        """From each pose, the best route if it gains at the prices last certified: its sites, and its cost."""
+        """From each pose, the routes that gain most, in all and for each scooter: their sites and costs."""
         rates = self._rates()
         poses = np.flatnonzero(rates.min(axis=0) < 0)
-        loads = rates.argmin(axis=0)[poses] + 1
+        best_loads = np.concatenate([rates.argmin(axis=0)[poses] + 1, self.net.argmin(axis=0)[poses]])
+        loads, poses = np.ascontiguousarray(np.unique([best_loads, np.tile(poses, 2)], axis=1))
         sites = np.full((len(poses), len(self.net)), -1)
         trace(self.relaxation, self.labels, loads, poses, sites)
         sites[:, -1] = 0

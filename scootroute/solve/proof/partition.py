@@ -10,7 +10,7 @@ from scootroute.arrays import Floats, Ints
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Deadline
 
-MOST_FOR_BRANCHING = 40_000
+MOST_FOR_BRANCHING = 8000  # with more, HiGHS's presolve overruns any deadline
 FEW_ENOUGH = 1500  # trips; below this HiGHS's own branching is quicker than more cuts
 
 
@@ -30,7 +30,7 @@ def cheapest_partition(
     rows = _Rows(cover, demand, exact_count)
     alive, active, bound = np.arange(len(costs)), np.arange(min(len(costs), 2000)), 0.0
     penalty = 2 * ceiling
-    for _ in range(60):
+    for _ in range(300):
         if len(alive) <= FEW_ENOUGH:
             break
         # A column that meets every row at once keeps the restricted LP feasible.
@@ -49,7 +49,7 @@ def cheapest_partition(
             alive, rows.table = alive[keep], rows.table[keep]
             break
         wanted = np.zeros(len(alive), bool)
-        wanted[np.argsort(net)[:1500]] = wanted[active[net[active] < ceiling / 500]] = True
+        wanted[np.argsort(net)[:500]] = wanted[active[np.argsort(net[active])[:6000]]] = True
         alive, active, rows.table = alive[keep], np.flatnonzero(wanted[keep]), rows.table[keep]
     if len(alive) > MOST_FOR_BRANCHING:
         return Choice(None, bound)
