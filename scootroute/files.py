@@ -39,6 +39,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     except UnicodeError:
         if encoding:
             raise InputError(f"{name} is not valid {encoding}. Save it again as UTF-8.") from None
+    lenient = data.decode("utf-8", errors="replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", errors="ignore")) > 3 * broken:  # UTF-8 with a stray byte or two
+        return lenient.lstrip("\ufeff"), True
     return data.decode("cp1252", errors="replace"), True
 
 

@@ -41,7 +41,7 @@ def _defaults(path: Path, context: typer.Context) -> dict[str, Any]:
         name: {
             flag[2:]: option
             for option in command.params
-            for flag in option.opts
+            for flag in (*option.opts, *option.secondary_opts)
             if flag[:2] == "--" and flag[2:] not in NOT_SETTINGS
         }
         for name, command in root.commands.items()
@@ -75,4 +75,6 @@ def _as_typed(path: Path, key: str, value: Any, option: Any) -> Any:
     if not fits or (len(values) != 1 and not option.multiple):
         wanted = "true or false" if option.is_flag else "text or a number"
         raise InputError(f"{key} in {path} is {value!r}. Give {wanted}.")
-    return values[0] if option.is_flag else list(map(str, values)) if option.multiple else str(values[0])
+    if option.is_flag:
+        return values[0] != (f"--{key}" in option.secondary_opts)
+    return list(map(str, values)) if option.multiple else str(values[0])

@@ -1,5 +1,6 @@
 """Read any source of scooters, with its format told from its content."""
 
+import re
 import sys
 import zlib
 from collections.abc import Sequence
@@ -72,11 +73,11 @@ def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
         xml = gis.as_utf8(data, name, options.encoding)
         return gis.read_gis({gis.xml_suffix(xml, name): xml}, name, options, reporter)
     text, guessed = decode(data, name, options.encoding)
-    text = text.rstrip("\x00\x1a")
+    text = re.sub(r"(?<!\x00)\x00+(?=[,;\t\r\n\"])", "", text.rstrip("\x00\x1a"))  # fixed-width exports pad cells so
     if "\x00" in text or not text.strip():
         raise InputError(f"{name} is {'no scooter file' if text.strip() else 'empty'}. {FORMATS}")
     if guessed:
-        reporter.warn(f"{name} is not UTF-8 and is read as Windows-1252. If ids look wrong, give --encoding.")
+        reporter.warn(f"{name} is not valid UTF-8, so its encoding is a guess. If ids look wrong, give --encoding.")
     if opening.startswith("{") or (opening.startswith("[") and opening[1:].lstrip()[:1] in '{["]'):
         return _from_json(parse_json(text, name), origin, options)
     return read_delimited(text, name, options, reporter)

@@ -92,7 +92,7 @@ def test_the_demo_leaves_real_work_alone(town):
 def test_settings_file_gives_defaults_and_flags_win(town, write):
     write(
         "scootroute.toml",
-        'k = 4\nstart = 21:30:00\ndepot = "60.0,10.0"\nu_turns = false\n[plan]\nvans = 2\nunload-time = 60',
+        'k = 4\nstart = 21:30:00\ndepot = "60.0,10.0"\nno_u_turns = true\n[plan]\nvans = 2\nunload-time = 60',
     )
     town("snap", "--random", 9)
     plan = town.plan()

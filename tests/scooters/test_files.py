@@ -89,6 +89,7 @@ TABLES = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "windows": SEMICOLONS.encode("cp1252"),
+    "padded cells": CLEAN.replace("007", "007\x00\x00"),
     "titles and blanks": "Scooters, tonight\n\n" + CLEAN.replace("\n", "\n,,,\n\n"),
     "other names": CLEAN.replace("id,lat,lon,battery", "Vehicle ID, LATITUDE, Lng, Battery (%)"),
     "percent signs": CLEAN.replace(",77", ",77%").replace("5.5", "5.5 %"),
