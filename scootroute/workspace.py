@@ -174,7 +174,7 @@ class Workspace:
         if not self.plan_path.is_file():
             return None
         content, number = read_bytes(self.plan_path, MOST_BYTES), 1
-        if only_if_under_way and b'"done": true' not in content:
+        if only_if_under_way and b'"done": true' not in content and not any(self.folder.glob("van-*")):
             return None
         while (kept := self.folder / "history" / f"plan-{number}.json").exists():
             number += 1

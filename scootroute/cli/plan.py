@@ -5,6 +5,7 @@ from typing import Annotated
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import keeping_best, reporting
+from scootroute.errors import InputError
 
 METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
 
@@ -71,6 +72,8 @@ def plan(
         max_trips=max_trips,
         value=value,
     )
+    if settings.shift == 0:
+        raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
     workspace = Workspace(folder)
     with reporting(compiles=True) as reporter:
         proof_time = None if bound is False else 30 if bound and bound_time is None else bound_time

@@ -52,6 +52,7 @@ def render(
     if van is not None and kind in ("graphml", "vrplib"):
         raise InputError(f"{kind} holds the whole problem. Drop --van.")
     name = (f"van-{van}" if van else "map" if kind == "html" else "plan") + SUFFIXES[kind]
+    name = f"{plan_file.stem}-{name}" if plan_file else name
     path = folder / name if output is None else output / name if output.is_dir() else output
     if path.resolve() in {
         stored.resolve() for stored in (workspace.plan_path, workspace.scooters_path, workspace.network_path)

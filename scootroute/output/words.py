@@ -21,6 +21,7 @@ REASONS = {
     "not-on-street": "not on the street",
     "does-not-fit-shift": "no time left in the shifts",
     "over-trip-limit": "no room in the trips allowed",
+    "already-collected": "just collected, but still in the feed",
     "vanished": "gone from the feed",
     "unreachable": "unreachable",
 }

@@ -24,6 +24,7 @@ class Progress:
 class Done:
     finished: tuple[PlannedTrip, ...]
     under_way: PlannedTrip | None  # up to the stop where the van stands
+    trips_passed: int = 0  # how many of the plan's trips lie behind it, made or not
 
 
 def parse_progress(codes: Sequence[str], plan: Plan) -> dict[int, Progress]:
@@ -67,11 +68,11 @@ def done_so_far(plan: Plan, van: int, progress: Progress, now: float) -> Done:
     if not trips:
         return Done((), None)
     under_way = None if progress.unloaded or trips[-1].done else _up_to_last_stop(trips.pop())
-    finished = [replace(trip, done=True) for trip in trips]
+    finished = [replace(trip, done=True) for trip in trips if trip.stops or trip.done]
     # A van that is ahead of the plan did its work in less time than planned.
     pace = min(1.0, now / max(1.0, (under_way or finished[-1]).end))
     finished = [_at_pace(trip, pace, plan.settings.start) for trip in finished]
-    return Done(tuple(finished), under_way and _at_pace(under_way, pace, plan.settings.start))
+    return Done(tuple(finished), under_way and _at_pace(under_way, pace, plan.settings.start), len(trips))
 
 
 def continued(under_way: PlannedTrip, rest: PlannedTrip) -> PlannedTrip:

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.planning.matching import match
+from scootroute.errors import InputError
+from scootroute.planning.matching import remaining
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import Plan, PlannedTrip
 from scootroute.planning.progress import Done, Progress, continued, done_so_far, van_count
 from scootroute.planning.streets import StreetJob, street_job, with_trips
-from scootroute.scooters.snapped import Placed, Skipped, Snapped, SnapSettings
+from scootroute.scooters.snapped import Snapped, SnapSettings
 from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Start
@@ -36,9 +37,13 @@ def replan(
     done = [done_so_far(old, van, progress.get(van, Progress()), now) for van in range(1, van_count(old) + 1)]
     done_trips = [trip for van in done for trip in (*van.finished, van.under_way) if trip]
     collected = {scooter for trip in done_trips for stop in trip.stops for scooter in stop.scooters}
-    waiting, skipped, new_name, changes = _remaining(old, collected, fresh)
+    _require_during_the_night(old, now, bool(collected))
+    left = remaining(old, collected, fresh)
+    waiting, new_name = left.waiting, left.new_name
+    renamed = sum(before != after for before, after in new_name.items())
+    changes = Changes(len(collected), renamed, left.gone, len(waiting) - len(new_name))
 
-    snapped = Snapped(network.id, old.sample, old.snap_settings or SnapSettings(), old.depots, waiting, skipped)
+    snapped = Snapped(network.id, old.sample, old.snap_settings or SnapSettings(), old.depots, waiting, left.skipped)
     settings = replace(old.settings, vans=len(done), full_trips=False)
     vans_out = [_pose_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
     job = street_job(network, snapped, settings, cache, options, vans_out)
@@ -56,37 +61,16 @@ def replan(
     return with_trips(replace(plan, scooters=scooters), trips), changes
 
 
-def _remaining(
-    old: Plan, collected: set[str], fresh: Snapped | None
-) -> tuple[tuple[Placed, ...], tuple[Skipped, ...], dict[str, str], Changes]:
-    """The scooters still to collect, those skipped, and the id that each old scooter now has."""
-    pending = [scooter for scooter in old.scooters if scooter.id not in collected]
-    if fresh is None:
-        ids = {scooter.id: scooter.id for scooter in pending}
-        return tuple(pending), tuple(s for s in old.skipped if s.id not in ids), ids, Changes(len(collected), 0, 0, 0)
-    old_name = match(old.scooters, fresh.scooters)
-    taken = {s.id for s in (*old.scooters, *fresh.scooters)} | {s.id for s in fresh.skipped}
-    waiting, new_name = [], {}
-    for scooter in fresh.scooters:
-        if old_name.get(scooter.id) in collected:
-            continue  # a feed may lag behind the van
-        name = scooter.id
-        while name in collected or (name != scooter.id and name in taken):
-            name += "+"
-        waiting.append(replace(scooter, id=name))
-        if scooter.id in old_name:
-            new_name[old_name[scooter.id]] = name
-    skipped = [scooter for scooter in fresh.skipped if scooter.id not in collected]
-    listed = collected | {s.id for s in waiting} | {s.id for s in skipped}
-    gone = [scooter for scooter in pending if scooter.id not in new_name]
-    skipped += [Skipped(s.id, "vanished", s.lat, s.lon) for s in gone if s.id not in listed]
-    renamed = sum(before != after for before, after in new_name.items())
-    return (
-        tuple(waiting),
-        tuple(skipped),
-        new_name,
-        Changes(len(collected), renamed, len(gone), len(waiting) - len(new_name)),
-    )
+def _require_during_the_night(old: Plan, now: float, work_is_done: bool) -> None:
+    """A wrong clock would otherwise cancel the plan, or hand out a second shift."""
+    start, shift = old.settings.start, old.settings.shift
+    if work_is_done and now == 0:
+        raise InputError(f"Work is done, but the night only starts at {start}. Give the time with --now HH:MM.")
+    if shift is not None and now >= shift and not work_is_done:
+        raise InputError(
+            f"The shift from {start} is over, and no work is given as done. Give the time with --now and the progress "
+            "with --done; for a new night, run `scootroute snap` and `scootroute plan`."
+        )
 
 
 def _pose_of(network: StreetNetwork, trip: PlannedTrip, u_turns: bool) -> Pose:
@@ -107,7 +91,7 @@ def _from_here(job: StreetJob, old: Plan, done: Sequence[Done], now: float, new_
             start = Start((so_far.finished[-1].to_depot or 0) if so_far.finished else 0, 0, now, len(so_far.finished))
         starts.append(start)
         here = start.pose
-        for order, trip in enumerate(old.trips_of(van + 1)[len(so_far.finished) :]):
+        for order, trip in enumerate(old.trips_of(van + 1)[so_far.trips_passed :]):
             names = (new_name[name] for stop in trip.stops for name in stop.scooters if name in new_name)
             scooters = [index_of[name] for name in names]
             if scooters or (order == 0 and start.is_out):

@@ -53,7 +53,8 @@ class StreetJob:
             raise RuntimeError(f"The paths add up to {total}, but the solver was told {solution.cost}.")
         collected = {scooter for trip in solution.trips for scooter in trip.scooters}
         left = [scooter for index, scooter in enumerate(snapped.scooters) if index not in collected]
-        reason = "does-not-fit-shift" if self.settings.shift is not None else "over-trip-limit"
+        room = (problem.fleet.vans or math.inf) * (self.settings.max_trips or math.inf) * problem.k
+        reason = "over-trip-limit" if self.settings.shift is None or len(collected) >= room else "does-not-fit-shift"
         bound = None
         if solution.lower_bound is not None:
             bound = round(total if solution.optimal else min(total, solution.lower_bound * (1 - ROUNDING)), 2)

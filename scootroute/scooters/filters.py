@@ -28,7 +28,7 @@ def reasons_to_skip(
         if not left:
             break
         verdicts, complaint = rule([scooters[index] for index in left], settings, reporter)
-        if all(verdicts) and not may_be_empty:
+        if all(verdicts) and not (may_be_empty and rule is _by_battery):
             raise InputError(complaint)
         for index, verdict in zip(left, verdicts, strict=True):
             reasons[index] = verdict

@@ -26,7 +26,9 @@ def read_geojson(document: dict[str, Any], name: str, options: ReadOptions, repo
             if not any(text(fields[column]) and column.lower() != "name" for column in named):
                 fields["id"] = feature["id"]
         records += point_records(f"feature {index}", fields, feature.get("geometry"))
-    return scooters_from(in_degrees(records, options.crs or _legacy_crs(document), name), name, options, reporter)
+    return scooters_from(
+        in_degrees(records, _legacy_crs(document) or _if_projected(records, options.crs), name), name, options, reporter
+    )
 
 
 def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
@@ -69,6 +71,11 @@ def _parts(geometry: Any) -> Iterator[dict[str, Any]]:
     yield geometry
     for part in items(geometry.get("geometries")):
         yield from _parts(part)
+
+
+def _if_projected(records: list[Record], crs: str | None) -> str | None:
+    """GeoJSON is in degrees by its standard, so a --crs meant for another source must not move it."""
+    return crs if any(abs(record.x) > 360 for record in records) else None
 
 
 def _legacy_crs(document: dict[str, Any]) -> str | None:

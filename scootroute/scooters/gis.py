@@ -53,7 +53,7 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
             zip(rows.values(), shapely.to_geojson(frame.geometry.values), strict=True), 1
         ):
             records += point_records(f"feature {index}", fields, json.loads(shape or "null"))
-        scooters += scooters_from(in_degrees(records, options.crs or frame.crs, name), name, options, reporter)
+        scooters += scooters_from(in_degrees(records, frame.crs or options.crs, name), name, options, reporter)
     return scooters
 
 

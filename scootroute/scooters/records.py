@@ -15,7 +15,7 @@ from scootroute.progress import Reporter, some
 from scootroute.scooters import values
 from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
 
-# The usual names for each column, best first, in the form that `plain` gives.
+# The usual names for each column, best first, in the form that `plain` gives. Shapefiles cut them short.
 NAMES = {
     "lat": "lat latitude gpslat gpslatitude locationlat lastlat currentlat breddegrad breitengrad breite latitud y",
     "lon": "lon lng long longitude gpslon gpslng gpslongitude locationlon locationlng lastlon lastlng currentlon "
@@ -23,12 +23,12 @@ NAMES = {
     "point": "wkt geometry geom thegeom point latlon latlng latlong position location coordinates",
     "id": "id scooterid vehicleid bikeid deviceid scooter code qrcode serial serialnumber plate identifier uuid name",
     "battery": "battery batterylevel batterypercent batterypct batterypercentage batterycharge currentfuelpercent soc "
-    "stateofcharge charge chargelevel batt batteri akku batteryle batterylev batteryper batterype",
+    "stateofcharge charge chargelevel batt batteri akku batteryle batterylev batteryper batterype currentfu",
     "operator": "operator provider providername company brand vendor",
     "count": "count quantity qty",
-    "kind": "formfactor vehicletype",
-    "reserved": "isreserved reserved",
-    "disabled": "isdisabled disabled",
+    "kind": "formfactor vehicletype formfacto vehiclety",
+    "reserved": "isreserved reserved isreserve",
+    "disabled": "isdisabled disabled isdisable",
 }
 
 

@@ -25,6 +25,9 @@ FORMATS = "Give GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML o
 
 def read_sources(names: Sequence[str], options: ReadOptions, reporter: Reporter) -> list[Source]:
     """Files, URLs, or - for standard input. Every scooter comes back with an id of its own."""
+    servers = {web.shown(name).split("/")[2] for name in names if _is_url(name)}
+    if options.headers and len(servers) > 1:
+        reporter.warn(f"Each --header goes to all the servers you named: {some(sorted(servers))}.")
     sources = []
     for name in names:
         sources.append(_read(name, options, reporter))
@@ -32,9 +35,15 @@ def read_sources(names: Sequence[str], options: ReadOptions, reporter: Reporter)
     return _with_unique_ids(sources, reporter)
 
 
-def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+def _is_url(name: str) -> bool:
     if name.lower().startswith(("http://", "https://")):
         web.require_http(name)
+        return True
+    return False
+
+
+def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+    if _is_url(name):
         origin = Origin(web.shown(name), reporter, url=name, headers=options.headers)
         data = origin.get(name)
         opening = opening_text(data).lower()

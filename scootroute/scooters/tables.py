@@ -145,7 +145,7 @@ def _scooters(
             x, y = (values.degrees(fields.get(column)) for column in header.position)
         else:
             x, y, named_crs = _point(fields.get(header.position[0], ""))
-            crs = crs or named_crs
+            crs = named_crs or crs
         records.append(Record(f"row {line}", fields, x, y))
         require_few_enough(len(records), name)
     if len(too_wide) > len(records) / 2:

@@ -9,6 +9,7 @@ from typing import Any
 DEGREES = re.compile(
     r"([NSEW])?\s*(-?)([\d.,]+)\s*(?:[°º]\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:\"|″|”|''))?)?)?\s*([NSEW])?", re.I
 )
+YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sann", "sant", "vrai", "verdadero"}
 KIND_WORDS = {"moped": "moped", "scooter": "scooter", "bike": "bicycle", "bicycle": "bicycle", "car": "car"}
 
 
@@ -51,7 +52,7 @@ def degrees(value: Any) -> float:
 
 
 def flag(value: Any) -> bool:
-    return text(value).lower() in ("1", "true", "yes")
+    return text(value).lower() in YES
 
 
 def vehicle_kind(value: Any) -> str:
@@ -64,7 +65,9 @@ def percentages(values: Sequence[Any], scale: str | None) -> tuple[list[float | 
     marked = [isinstance(value, str) and "%" in value for value in values]
     levels = [number(value.replace("%", "") if mark else value) for value, mark in zip(values, marked, strict=True)]
     bare = [level for level, mark in zip(levels, marked, strict=True) if not mark and 0 <= level <= 100]
-    fractions = scale == "fraction" if scale else 0 < max(bare, default=0) <= 1.5
+    # One faulty tracker must not turn a fleet's fractions into percentages.
+    mostly_small = sum(0 < level < 1 for level in bare) > 9 * sum(level > 1.5 for level in bare)
+    fractions = scale == "fraction" if scale else mostly_small or 0 < max(bare, default=0) <= 1.5
     levels = [level * (100 if fractions and not mark else 1) for level, mark in zip(levels, marked, strict=True)]
     return [round(min(level, 100.0), 6) if 0 <= level <= 150 else None for level in levels], fractions
 

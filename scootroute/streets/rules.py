@@ -122,7 +122,7 @@ def _directions(tags: Mapping[str, str]) -> tuple[bool, bool]:
     implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] in ("motorway", "motorway_link")
     keys = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
     values = {next((tags[key] for key in keys if key in tags), "yes" if implied else "no")}
-    values.update(_in_force(tags.get("oneway:conditional", "")))
+    values.update(value for key in keys for value in _in_force(tags.get(f"{key}:conditional", "")))
     return values.isdisjoint(("-1", "reverse", "reversible")), values.isdisjoint(("yes", "true", "1", "reversible"))
 
 

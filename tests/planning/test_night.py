@@ -63,6 +63,7 @@ def test_impossible_requests_say_what_would_work(town):
     needed = town.error("plan", "--method", "greedy", "--vans", 1, "--shift", "90m").split("need ")[1].split()[0]
     assert len(collected(town.plan("--method", "greedy", "--vans", needed, "--shift", "90m"))) == 40
     assert "vans needed" in town("plan", "--shift", "90m", "--iterations", 99).stdout
+    assert "no time" in town.error("plan", "--shift", 0)
     assert "--vans is 0" in town.error("plan", "--vans", 0)
     assert "can be: battery" in town.error("plan", "--value", "bounty")
     assert "such as 90s" in town.error("plan", "--shift", "long")

@@ -51,7 +51,38 @@ def test_a_fresh_feed_is_matched_by_id_and_by_position(town, first):
     fresh |= {"lagging": PLACES[picked], "rotated": np.add(PLACES[rotated], 4), "new": (700, 700)}
     plan = replan(town, scooter_file(fresh), "--now", "22:10", "--done", "1:1")
     assert set(collected(plan)) == set(fresh) - {"lagging"} | {picked} and passed_over in collected(plan)
-    assert [(skipped["id"], skipped["reason"]) for skipped in plan["skipped"]] == [(gone, "vanished")]
+    assert {s["id"]: s["reason"] for s in plan["skipped"]} == {gone: "vanished", "lagging": "already-collected"}
+
+
+def test_the_rest_of_a_pile_is_still_collected(town):
+    town("snap", scooter_file({"P": (240, 240)}, count={"P": 20}), "--depot", typed(0, 0))
+    town.plan("--method", "greedy")
+    plan = replan(town, scooter_file({"P": (240, 240)}, count={"P": 5}), "--now", "22:40", "--done", "1:1u")
+    assert len(collected(plan)) == 20 and plan["skipped"] == []
+
+
+def test_files_without_ids_are_matched_by_position(town, write):
+    rows = [typed(120 * n, 240) for n in range(4)]
+    town("snap", write("a.csv", "\n".join(["lat,lon", *rows])))
+    town.plan()
+    plan = replan(town, write("b.csv", "\n".join(["lat,lon", typed(600, 600), *rows[:0:-1]])), "--now", "22:00")
+    assert sorted(collected(plan)) == ["scooter-1+", "scooter-2", "scooter-3", "scooter-4"]
+    assert [(s["id"], s["reason"]) for s in plan["skipped"]] == [("scooter-1", "vanished")]
+
+
+def test_a_trip_passed_over_is_not_recorded_as_driven(town):
+    town("snap", scooter_file(PLACES), "--depot", typed(0, 0))
+    town.plan("--k", 15, "--max-trips", 2)
+    plan = replan(town, "--now", "23:00", "--done", "1:16-30u")
+    assert [bool(trip.get("done")) for trip in plan["trips"]] == [True, False] and len(collected(plan)) == 30
+
+
+def test_a_wrong_clock_or_feed_cancels_nothing(town):
+    town("snap", scooter_file(PLACES, operator=dict.fromkeys(PLACES, "voi")), "--operator", "voi")
+    town.plan("--shift", "6h")
+    assert "is over" in town.error("replan", "--now", "17:30")
+    assert "only starts" in town.error("replan", "--now", "21:00", "--done", "1:3")
+    assert "names no operators" in town.error("replan", scooter_file(PLACES), "--now", "22:30")
 
 
 def test_a_stop_passed_over_is_planned_again(town, first):

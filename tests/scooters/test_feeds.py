@@ -61,6 +61,12 @@ def test_the_battery_scale_is_decided_for_the_whole_feed(town, serve, levels, ex
     assert list(outcome(town).values()) == expected
 
 
+def test_one_faulty_battery_does_not_rescale_the_feed(town, serve):
+    levels = [0.5] * 20 + [80]
+    town("snap", system(serve(), [vehicle(str(n), current_fuel_percent=level) for n, level in enumerate(levels)]))
+    assert list(outcome(town).values()) == [50] * 20 + [None]
+
+
 def test_a_stale_feed_is_warned_of(town, serve):
     assert "3 hours ago" in town("snap", system(serve(), [vehicle("a")], last_updated=time.time() - 10_800)).stderr
 

@@ -115,6 +115,12 @@ def test_gis_files_in_any_crs(suffix):
     assert [row[:width] for row in facts(gis_file(suffix))] == [row[:width] for row in EXPECTED]
 
 
+def test_crs_applies_only_to_files_that_name_none(write):
+    assert (
+        facts(gis_file(".gpkg"), crs="EPSG:3857") == facts(write("a", TABLES["geojson"]), crs="EPSG:3857") == EXPECTED
+    )
+
+
 def test_geojson_shapes_and_piles(write):
     multi = {"type": "Feature", "id": 7, "geometry": {"type": "MultiPoint", "coordinates": [[10, 60], [11, 61]]}}
     scooters = read(

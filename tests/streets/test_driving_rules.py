@@ -55,6 +55,7 @@ BOTH, OUT, BACK, NEITHER = (True, True), (True, False), (False, True), (False, F
         ({"maxheight": "14'6\""}, BOTH),
         ({"oneway": "yes"}, OUT),
         ({"oneway": "-1"}, BACK),
+        ({"oneway__motor_vehicle__conditional": "yes @ (07:00-09:00)"}, OUT),
         ({"oneway": "reversible"}, NEITHER),
         ({"junction": "roundabout"}, OUT),
         ({"highway": "motorway"}, OUT),

@@ -34,7 +34,7 @@ function select(key, itsTrips, zoom = true) {
   drawTrips();
   const bounds = L.latLngBounds(data.depots.map(([, lat, lng]) => [lat, lng]).slice(0, key === null ? undefined : 0));
   selection.trips.forEach((trip) => trip.path.forEach((place) => bounds.extend(place)));
-  if (zoom) map.fitBounds(bounds, { padding: [40, 40], maxZoom: 17.5, animate: false });
+  if (zoom) map.fitBounds(bounds, { paddingTopLeft: [40, 50], paddingBottomRight: [40, 75], maxZoom: 17.5, animate: false });
   redrawMarks();
 }
 
