@@ -70,13 +70,10 @@ class _Search:
             return self._by_regions(None, budget, HOT)
         whole = Region(self.problem, np.concatenate(split(self.problem, self.poses, size // 24 + 1, self.rng)))
         starts = int(min(expected_iterations(budget) * SHARE_FOR_STARTS / (size * ITERATIONS_FOR_A_START), 16))
-        can_split = self.lanes > 1 and size >= max(400, 20 * self.problem.k)
-        if starts == 0 and can_split:
-            return self._by_regions(None, budget, HOT)
         if starts == 0:
             return self._compete(whole, [], budget, HOT, 1)
         best = self._compete(whole, [], budget.share(SHARE_FOR_STARTS), HOT, starts)
-        if can_split:
+        if self.lanes > 1 and size >= max(400, 20 * self.problem.k):
             return self._by_regions(best, budget.rest(SHARE_FOR_STARTS), WARM)
         for part in budget.rest(SHARE_FOR_STARTS).parts(min(starts, 4)):
             best = self._compete(whole, best.trips, part, WARM, 1)
