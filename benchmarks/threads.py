@@ -10,11 +10,14 @@ from scootroute.solve.options import Options
 from scootroute.workspace import Workspace
 
 LARGEST = ("X-n548-k50", "X-n801-k40", "X-n957-k87", "portland-600", "oslo-1000")
+MANY_SEEDS = range(1, 13)  # with three, luck hides differences this small
 SETTINGS = ((1, 1), (2, 1), (1, 2))  # threads, and a multiple of the time
 
 
 def run() -> str:
-    gaps = (measure(Entry(peers.ours, longer, options={"threads": threads}), LARGEST) for threads, longer in SETTINGS)
+    gaps = (
+        measure(Entry(peers.ours, longer, MANY_SEEDS, {"threads": threads}), LARGEST) for threads, longer in SETTINGS
+    )
     rows = [
         ["The five largest instances, 1 s", *(f"{np.mean([gap for gap, _ in each.values()]):.2f}%" for each in gaps)]
     ]

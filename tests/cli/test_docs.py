@@ -1,0 +1,85 @@
+"""The documented examples run, and the documented formats are the real ones."""
+
+import json
+import re
+import shlex
+import shutil
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+import typer
+
+from scootroute.cli import app
+from scootroute.output.words import REASONS
+from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings, Stop
+from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
+from tests.support.cli import collected
+from tests.support.maps import scooter_file, typed
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def commands(block):
+    lines = block.replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("scootroute ")]
+
+
+def test_the_api_example_runs():
+    names = {}
+    exec(blocks("docs/api.md", "python")[0], names)
+    assert names["result"].cost == 3
+
+
+def test_the_night_guides_run(town, write):
+    def here(text):
+        return text.replace("59.9127,10.7900", typed(0, 0)).replace("59.9215,10.7420", typed(600, 600))
+
+    places = {f"s{n}": (120 * (n % 7), 55 * (n // 7)) for n in range(91)}
+    for name in ("scooters.csv", "scooters-now.csv"):
+        scooter_file(places, name, battery=dict.fromkeys(places, 9), bounty=dict.fromkeys(places, 4))
+    settings = write("scootroute.toml", here(blocks("docs/nights.md", "toml")[0]))
+    for number, block in enumerate(blocks("docs/nights.md", "sh")):
+        if number == 2:
+            settings.unlink()  # the later guides stand alone
+        for command in commands(here(block)):
+            town(*command, *["--iterations", 500] * command[0].endswith("plan"))
+        assert collected(town.file("plan.json"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_options_and_links_exist(page):
+    known = typer.main.get_command(app).commands
+    flags = {
+        flag for command in known.values() for option in command.params for flag in option.opts + option.secondary_opts
+    }
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text())) <= flags | {"--help"}
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / target).exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+
+
+def test_the_format_page_covers_the_plan(town):
+    text = (ROOT / "docs/formats.md").read_text()
+    kinds = (Plan, PlannedTrip, Stop, PlanSettings, SnapSettings, Depot, Placed, Skipped)
+    assert [
+        name
+        for name in (*REASONS, *(field.name for kind in kinds for field in fields(kind)))
+        if f"`{name}`" not in text
+    ] == []
+    example, real = json.loads(blocks("docs/formats.md", "json")[0]), town.plan()
+    assert set(example) <= set(real) and set(example["trips"][0]) <= set(real["trips"][0])
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored").iterdir()), ids=lambda path: path.name)
+def test_workspaces_of_every_released_format_open(cli, stored):
+    shutil.copytree(stored, cli.folder)
+    scooters = sorted(collected(cli.file("plan.json")))
+    assert all(name in cli("render", "--format", "csv", "--output", "-").stdout for name in scooters)
+    assert sorted(collected(cli.plan("--now", "22:20", "--done", "1:1", command="replan"))) == scooters
+    assert sorted(collected(cli.plan())) == scooters
