@@ -34,7 +34,7 @@ def compare(
     open_it: shared.Open = False,
     folder: shared.Folder = None,
 ) -> None:
-    """Run every heuristic on the same scooters, and write compare.json, .csv and .html."""
+    """Run every heuristic on the same scooters, and write a report."""
     from scootroute.cli.jobs import network_in, open_job
     from scootroute.output import comparison
     from scootroute.planning.compare import compare as run_all

@@ -39,7 +39,7 @@ def render(
     plan_file: shared.PlanFile = None,
     folder: shared.Folder = None,
 ) -> None:
-    """Write the plan as a map, a driver's run sheet, or a file for other tools."""
+    """Write the map, a run sheet, or a file for other tools."""
     from scootroute.workspace import Workspace, write_text
 
     by_suffix = {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "geojson"}

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from scootroute.scooters.snapped import Skipped, Snapped
 
 MOST_TRIPS_LISTED = 60
+LONG_NIGHT = 12 * 3600
 
 
 def show_snapped(snapped: "Snapped") -> None:
@@ -23,7 +24,7 @@ def show_snapped(snapped: "Snapped") -> None:
     say(f"Read      {len(scooters) + len(snapped.skipped)}")
     say(f"Filtered  {_by_reason([s for s in snapped.skipped if s.reason in FILTERED])}")
     say(f"Skipped   {_by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
-    say(f"Snapped   {len(scooters)} at {counted(len({scooter.node for scooter in scooters}), 'stop')}", "bold")
+    say(f"Snapped   {len(scooters)} (stops: {len({scooter.node for scooter in scooters})})", "bold")
     say(f"Longest walk {max(scooter.walk for scooter in scooters):.0f} m")
     if snapped.sample:
         say(SAMPLE_NOTICE, "yellow")
@@ -54,6 +55,8 @@ def show_plan(plan: "Plan") -> None:
         say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(plan.settings.shift)}.", "bold")
     if (plan.settings.vans or 0) > len(plan.vans):
         say(f"There is work for only {len(plan.vans)} of the {plan.settings.vans} vans.")
+    if plan.settings.shift is None and any(trip.end > LONG_NIGHT for trip in plan.trips):
+        say("That is more than a night's work. Add --shift 6h to learn how many vans it takes.")
     if words.proof(plan):
         say(words.proof(plan), "green")
     if plan.skipped:

@@ -60,6 +60,7 @@ function fillTimeline(length) {
       const properties = { className: "bar", title, ariaLabel: title, tabIndex: -1, onclick: () => select(trip, [trip]) };
       trip.bar = make("button", properties, trip.duration > length / 18 && trip.number);
       Object.assign(trip.bar.style, { left: percent(trip.departure), width: percent(trip.duration), background: trip.colour });
+      if (trip.duration < length / 80) trip.bar.style.border = 0; // the gap would be wider than the bar
       return trip.bar;
     });
     byId("timeline").append(span("soft", `Van ${van}`), make("div", { className: "lane" }, bars));
