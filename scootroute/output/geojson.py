@@ -9,7 +9,7 @@ from scootroute.planning.plan import Plan
 
 
 def geojson_text(plan: Plan, vans: Sequence[int]) -> str:
-    placed = {scooter.id: scooter for scooter in plan.scooters}
+    placed = plan.scooters_by_id()
     features = [_feature(_point(depot), kind="depot", name=words.depot_name(n)) for n, depot in enumerate(plan.depots)]
     for van in vans:
         for number, trip in enumerate(plan.trips_of(van), 1):

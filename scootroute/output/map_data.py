@@ -21,7 +21,7 @@ RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 1, "tertiary": 2,
 
 def map_data(plan: Plan, network: StreetNetwork) -> dict[str, Any]:
     paths = [np.array(trip.path) for trip in plan.trips]
-    placed = {scooter.id: scooter for scooter in plan.scooters}
+    placed = plan.scooters_by_id()
 
     def scooter(name: str) -> list[Any]:
         it = placed[name]

@@ -28,7 +28,7 @@ COLUMNS = (
 
 
 def driver_page(plan: Plan, van: int) -> str:
-    placed = {scooter.id: scooter for scooter in plan.scooters}
+    placed = plan.scooters_by_id()
     trips = [
         {
             "distance": trip.distance,
@@ -60,7 +60,7 @@ def driver_page(plan: Plan, van: int) -> str:
 
 def run_sheet_csv(plan: Plan, vans: Sequence[int]) -> str:
     """A row for each scooter."""
-    placed = {scooter.id: scooter for scooter in plan.scooters}
+    placed = plan.scooters_by_id()
     rows = []
     for van in vans:
         through_night = count(1)

@@ -86,6 +86,9 @@ class Plan:
     def vans(self) -> list[int]:
         return sorted({trip.van for trip in self.trips})
 
+    def scooters_by_id(self) -> dict[str, Placed]:
+        return {scooter.id: scooter for scooter in self.scooters}
+
     def trips_of(self, van: int) -> list[PlannedTrip]:
         return [trip for trip in self.trips if trip.van == van]
 

@@ -143,7 +143,7 @@ def _values(scooters: Sequence[Placed], column: str | None, reporter: Reporter) 
 
 def collected_matrix(network: StreetNetwork, plan: Plan, cache: ArrayCache, reporter: Reporter) -> Floats:
     """Costs between the first depot and the plan's scooters in its order, each pair in its best headings."""
-    placed = {scooter.id: scooter for scooter in plan.scooters}
+    placed = plan.scooters_by_id()
     scooters = tuple(placed[name] for trip in plan.trips for stop in trip.stops for name in stop.scooters)
     snapped = Snapped(network.id, plan.sample, SnapSettings(), plan.depots, scooters, ())
     job = street_job(network, snapped, replace(plan.settings, value=None), cache, Options(reporter=reporter))

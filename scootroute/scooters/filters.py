@@ -1,6 +1,7 @@
 """Decide which scooters are wanted."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,16 +14,16 @@ from scootroute.scooters.snapped import SnapSettings
 VEHICLE_TYPES = ("scooter", "bicycle", "moped", "car", "other", "all")
 
 
-def has_position(scooter: Scooter) -> bool:
+def is_position(lon: Any, lat: Any) -> Any:
     """Trackers with no fix report 0,0."""
-    return bool(on_globe(scooter.lon, scooter.lat)) and (scooter.lon, scooter.lat) != (0, 0)
+    return on_globe(lon, lat) & ((lon != 0) | (lat != 0))
 
 
 def reasons_to_skip(
     scooters: Sequence[Scooter], settings: SnapSettings, reporter: Reporter, may_be_empty: bool
 ) -> list[str]:
     """A reason for each scooter, empty if it is wanted."""
-    reasons = [scooter.skip or ("" if has_position(scooter) else "no-position") for scooter in scooters]
+    reasons = [scooter.skip or ("" if is_position(scooter.lon, scooter.lat) else "no-position") for scooter in scooters]
     for rule in (_by_kind, _by_operator, _by_area, _by_battery):
         left = [index for index, reason in enumerate(reasons) if not reason]
         if not left:

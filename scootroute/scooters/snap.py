@@ -8,9 +8,9 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
-from scootroute.geo import EARTH_RADIUS, in_space, metres_between, on_globe
+from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.progress import Reporter, counted, some
-from scootroute.scooters.filters import has_position, reasons_to_skip
+from scootroute.scooters.filters import is_position, reasons_to_skip
 from scootroute.scooters.gather import gather
 from scootroute.scooters.kerbs import Kerbs, mainland, served_from
 from scootroute.scooters.scooter import Scooter, Source, require_few_enough
@@ -96,7 +96,7 @@ def snap(
         for s, node, walk in zip((scooters[index] for index in kept), nodes[kept].tolist(), walks.tolist(), strict=True)
     )
     skipped = (
-        Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if has_position(scooter) else ()))
+        Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ()))
         for scooter, reason in zip(scooters, reasons, strict=True)
         if reason
     )
@@ -118,7 +118,7 @@ def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Report
                 f"Latitude and longitude are swapped in {source.name}: only that way round do its scooters lie in "
                 f"{kerbs.network.name}. Correct the file, or switch --swap-lat-lon."
             )
-        valid = on_globe(lon, lat) & ((lon != 0) | (lat != 0))
+        valid = is_position(lon, lat)
         if not source.scooters and not may_be_empty:
             complaints.append(f"{source.name} holds no scooters. Check that it is the right file or feed.")
         elif source.scooters and not valid.any():

@@ -137,13 +137,13 @@ class Problem:
     def solution(self, trips: Sequence[Trip]) -> Solution:
         return Solution(tuple(trips), sum((route_total(self.costs, trip.route) for trip in trips), 0.0))
 
-    def duration(self, trip: Trip, carried: int = 0) -> float:
+    def duration(self, trip: Trip) -> float:
         """Seconds from setting off to having unloaded."""
         assert self.fleet is not None
         fleet = self.fleet
         stops = sum(before != pose for before, pose in pairwise(trip.route[:-1]))
         work = stops * fleet.stop_time + float(fleet.handling[list(trip.scooters)].sum())
-        return route_total(fleet.seconds, trip.route) + work + fleet.unload_time * bool(trip.scooters or carried)
+        return route_total(fleet.seconds, trip.route) + work + fleet.unload_time * bool(trip.scooters)
 
 
 def route_total(costs: Costs, route: Sequence[int]) -> float:
