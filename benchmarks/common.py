@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from scootroute.arrays import Ints
+from scootroute.instances import read_instance
 from scootroute.planning.plan import PlanSettings
-from scootroute.planning.streets import StreetJob, street_job
-from scootroute.solve.instances import read_instance
+from scootroute.planning.street_job import StreetJob, street_job
 from scootroute.solve.options import Options
 from scootroute.workspace import Workspace
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import osmium
 
-from scootroute.progress import SILENT
+from scootroute.reporting import SILENT
 from scootroute.scooters.kerbs import mainland
 from scootroute.scooters.snap import sample_scooters
 from scootroute.streets.build import build_network

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from scootroute.errors import InputError
-from scootroute.progress import SILENT
+from scootroute.reporting import SILENT
 
 if TYPE_CHECKING:
-    from scootroute.solve.instances.instance import Instance
+    from scootroute.instances.instance import Instance
     from scootroute.solve.problem import Merge
 
 
@@ -85,7 +85,7 @@ def plan(
 def _instance(source: Any, depot: Any, weights: Mapping[Any, int] | Sequence[int] | None) -> "Instance":
     import numpy as np
 
-    from scootroute.solve.instances.instance import from_matrix, scooter_counts
+    from scootroute.instances.instance import from_matrix, scooter_counts
 
     is_graph = hasattr(source, "is_directed")
     try:
@@ -100,7 +100,7 @@ def _instance(source: Any, depot: Any, weights: Mapping[Any, int] | Sequence[int
             raise InputError(f"There are {len(weights)} weights for {len(vertices)} vertices. Give one for each.")
         weights = dict(zip(vertices, weights, strict=True))
     if is_graph:
-        from scootroute.solve.instances.graph import from_graph
+        from scootroute.instances.graph import from_graph
 
         return from_graph(source, depot, weights, SILENT)
     depot = 0 if depot is None else depot

@@ -15,7 +15,7 @@ import requests
 
 from scootroute import __version__
 from scootroute.errors import InputError, ServiceError
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 
 USER_AGENT = f"scootroute/{__version__} (route planner for collecting e-scooters)"
 TRIES = 3

@@ -14,7 +14,7 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     """Plan for sample scooters in central Helsinki, with no network."""
     from scootroute.cli.jobs import DEFAULT_K, publish
     from scootroute.planning.plan import PlanSettings
-    from scootroute.planning.streets import street_job
+    from scootroute.planning.street_job import street_job
     from scootroute.scooters.scooter import ReadOptions
     from scootroute.scooters.snap import place_depots, snap
     from scootroute.scooters.snapped import SnapSettings

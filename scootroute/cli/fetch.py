@@ -11,7 +11,7 @@ from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
 from scootroute.errors import InputError
-from scootroute.progress import counted
+from scootroute.reporting import counted
 
 POLICIES = """Downloads use public servers run by volunteers. For commercial or regular use, give `fetch` an extract
 or your own servers. Their usage policies:

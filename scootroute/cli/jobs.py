@@ -6,12 +6,12 @@ from pathlib import Path
 
 from scootroute.cli.summaries import show_plan
 from scootroute.cli.terminal import say
-from scootroute.planning.instances import InstanceJob
+from scootroute.instances import read_instance
+from scootroute.planning.instance_job import InstanceJob
 from scootroute.planning.plan import Plan, PlanSettings
-from scootroute.planning.streets import StreetJob, street_job
-from scootroute.progress import Reporter
+from scootroute.planning.street_job import StreetJob, street_job
+from scootroute.reporting import Reporter
 from scootroute.scooters.snapped import Snapped, SnapSettings
-from scootroute.solve.instances import read_instance
 from scootroute.solve.options import Options
 from scootroute.streets.network import StreetNetwork
 from scootroute.workspace import Workspace, write_text

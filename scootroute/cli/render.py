@@ -91,7 +91,7 @@ def _texts(workspace: "Workspace", plan: "Plan", kind: str, van: int | None, til
         return (graphml_text(plan, network),)
     if kind == "vrplib":
         from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
-        from scootroute.planning.streets import collected_matrix
+        from scootroute.planning.street_job import collected_matrix
 
         if plan.collected > MOST_SCOOTERS:
             raise InputError(

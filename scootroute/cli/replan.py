@@ -46,9 +46,9 @@ def replan(
     Done work stays done, and the earlier plan is kept in history/.
     """
     from scootroute.cli.jobs import publish, vet_tiles
-    from scootroute.planning import replan as replanning
+    from scootroute.dispatch import replan as replanning
+    from scootroute.dispatch.progress import parse_progress
     from scootroute.planning.clock import elapsed_at, hours_and_minutes
-    from scootroute.planning.progress import parse_progress
     from scootroute.scooters.kerbs import served_from
     from scootroute.scooters.snap import snap
     from scootroute.scooters.snapped import SnapSettings

@@ -13,7 +13,7 @@ from scootroute.cli.options import option
 from scootroute.cli.summaries import show_snapped
 from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 
 if TYPE_CHECKING:
     from scootroute.scooters.scooter import ReadOptions

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from scootroute.cli.terminal import console, say
-from scootroute.progress import counted
+from scootroute.reporting import counted
 
 if TYPE_CHECKING:
     from scootroute.planning.compare import Row

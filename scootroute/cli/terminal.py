@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from scootroute.errors import ScootrouteError, ServiceError
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.jit import clock
-from scootroute.planning.instances import InstanceJob
+from scootroute.planning.instance_job import InstanceJob
 from scootroute.planning.plan import Plan
-from scootroute.planning.streets import ROUNDING, StreetJob
+from scootroute.planning.street_job import ROUNDING, StreetJob
 from scootroute.solve.methods import METHODS, bound_for, validate
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Solution

@@ -8,7 +8,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints, offsets
 from scootroute.errors import InputError
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import Hierarchy
 from scootroute.streets.routing.poses import Pose, station_pose, stop_poses

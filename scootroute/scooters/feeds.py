@@ -12,7 +12,7 @@ import requests
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import decode, parse_json, too_big
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.scooters.scooter import MOST_BYTES
 
 PATIENCE = 30.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.geo import on_globe
-from scootroute.progress import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.scooter import Scooter
 from scootroute.scooters.snapped import SnapSettings
 

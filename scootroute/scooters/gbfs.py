@@ -8,7 +8,7 @@ from typing import Any
 
 from scootroute.errors import InputError, ScootrouteError
 from scootroute.files import decode, parse_json, read_bytes
-from scootroute.progress import counted
+from scootroute.reporting import counted
 from scootroute.scooters.feeds import Origin, resolve
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
 from scootroute.scooters.values import flag, items, mapping, number, numeric_fields, percentages, text, vehicle_kind

@@ -7,7 +7,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.files import decode, parse_json, read_bytes
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.scooters.records import Record, find_columns, in_degrees, scooters_from
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
 from scootroute.scooters.values import items, mapping, number, text

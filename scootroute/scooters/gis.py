@@ -13,7 +13,7 @@ from defusedxml import ElementTree
 
 from scootroute.errors import InputError
 from scootroute.files import MOST_NESTING, brief, decode, read_bytes, too_big
-from scootroute.progress import Reporter, some
+from scootroute.reporting import Reporter, some
 from scootroute.scooters.geojson import point_records
 from scootroute.scooters.records import Record, in_degrees, scooters_from
 from scootroute.scooters.scooter import MOST_BYTES, MOST_SCOOTERS, ReadOptions, Scooter, require_few_enough

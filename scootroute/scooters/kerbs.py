@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
 from scootroute.geo import in_space, metres_between, on_globe
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.poses import station_pose
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.files import brief
-from scootroute.progress import Reporter, some
+from scootroute.reporting import Reporter, some
 from scootroute.scooters import values
 from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
 

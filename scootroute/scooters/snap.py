@@ -9,7 +9,7 @@ import numpy as np
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.geo import EARTH_RADIUS, in_space, metres_between
-from scootroute.progress import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.filters import is_position, reasons_to_skip
 from scootroute.scooters.gather import gather
 from scootroute.scooters.kerbs import Kerbs, mainland, served_from

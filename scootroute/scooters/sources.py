@@ -11,7 +11,7 @@ from typing import Any
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import decode, opening_text, parse_json, read_bytes, too_big
-from scootroute.progress import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters import gbfs, geojson, gis
 from scootroute.scooters.feeds import Origin
 from scootroute.scooters.mds import read_mds

@@ -12,7 +12,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.files import brief
-from scootroute.progress import Reporter, some
+from scootroute.reporting import Reporter, some
 from scootroute.scooters import values
 from scootroute.scooters.records import Record, find_columns, in_degrees, plain, scooters_from
 from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from scootroute.errors import InputError
-from scootroute.progress import counted
-from scootroute.solve import linkage
+from scootroute.reporting import counted
 from scootroute.solve.check import check
-from scootroute.solve.greedy import greedy
-from scootroute.solve.greedy_clustering import greedy_clustering
+from scootroute.solve.classic import linkage
+from scootroute.solve.classic.greedy import greedy
+from scootroute.solve.classic.greedy_clustering import greedy_clustering
+from scootroute.solve.classic.tours import TOURS
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Solution, Trip
 from scootroute.solve.search import needs_crew, search
-from scootroute.solve.tours import TOURS
 from scootroute.solve.vans import deal, deal_to_fewest, within_limits
 
 
@@ -28,7 +28,7 @@ class Method:
 
 
 def _exact(problem: Problem, options: Options) -> Solution:
-    from scootroute.solve.exact import exact  # scipy and HiGHS are slow to import
+    from scootroute.solve.proof.exact import exact  # scipy and HiGHS are slow to import
 
     return exact(problem, options)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from scootroute.errors import InputError
 from scootroute.jit import clock, cores
-from scootroute.progress import SILENT, Reporter
+from scootroute.reporting import SILENT, Reporter
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import shapely
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
 from scootroute.geo import EARTH_RADIUS, Box, on_globe
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.streets.osm import OsmData, from_overpass
 from scootroute.streets.rules import HIGHWAYS
 

@@ -11,7 +11,7 @@ import osmium
 from scootroute.errors import InputError
 from scootroute.files import brief, decode, opening_text, parse_json, read_bytes
 from scootroute.geo import Box
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.streets.osm import OsmData, Relation, Way, from_overpass, inside
 from scootroute.streets.rules import HIGHWAYS, NODE_KEYS
 

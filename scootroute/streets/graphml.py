@@ -13,7 +13,7 @@ import shapely
 from scootroute.errors import InputError
 from scootroute.files import brief
 from scootroute.geo import Box
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.streets.osm import OsmData, Tags, Way, inside
 from scootroute.streets.rules import HIGHWAYS, NODE_KEYS
 

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 from scootroute.errors import ScootrouteError
-from scootroute.progress import SILENT
+from scootroute.reporting import SILENT
 from scootroute.scooters import sources
 from scootroute.scooters.scooter import ReadOptions
 from tests.support.oracles import damaged, with_odd_value

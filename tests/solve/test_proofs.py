@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import scootroute
-from scootroute.solve import exact
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
-from scootroute.solve.proof import partition
+from scootroute.solve.proof import exact, partition
 from tests.support.oracles import optimum, random_problem
 
 

@@ -6,10 +6,10 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 import scootroute
+from scootroute.solve.classic.tours.cutting_plane import cutting_plane
+from scootroute.solve.classic.tours.held_karp import held_karp
+from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.options import Deadline
-from scootroute.solve.tours.cutting_plane import cutting_plane
-from scootroute.solve.tours.held_karp import held_karp
-from scootroute.solve.tours.two_opt import two_opt
 from tests.support.oracles import best_tour, length, random_matrix
 
 RULES = {"single": np.min, "complete": np.max, "average": np.mean}

@@ -9,7 +9,7 @@ import pytest
 
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
-from scootroute.progress import SILENT
+from scootroute.reporting import SILENT
 from scootroute.streets.build import build_network
 from scootroute.streets.extract import read_extract
 from tests.support.maps import grid, lat_lon

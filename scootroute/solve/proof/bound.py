@@ -12,7 +12,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from scootroute.arrays import Floats, Ints
-from scootroute.progress import Reporter
+from scootroute.reporting import Reporter
 from scootroute.solve.options import Deadline
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.proof.pricing import new_labels, price, trace

@@ -6,9 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from scootroute.errors import InputError
+from scootroute.instances.instance import Instance
 from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings, Stop
 from scootroute.scooters.snapped import Depot, Skipped
-from scootroute.solve.instances.instance import Instance
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, route_total

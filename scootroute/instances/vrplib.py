@@ -8,7 +8,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
-from scootroute.solve.instances.instance import MOST_SCOOTERS, Instance, as_number, from_matrix, scooter_counts
+from scootroute.instances.instance import MOST_SCOOTERS, Instance, as_number, from_matrix, scooter_counts
 
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "EUC_2D": lambda length: np.floor(length + 0.5),

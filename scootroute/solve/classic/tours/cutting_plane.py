@@ -6,11 +6,11 @@ from scipy.sparse import csgraph
 
 from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
+from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Budget, Deadline, Options
 from scootroute.solve.problem import Problem, matrix_costs
 from scootroute.solve.search.plain import search_plain
-from scootroute.solve.tours.two_opt import two_opt
 
 CUTTING_PLANE_LIMIT = 300
 FLOW_UNIT = 100_000  # scipy's maximum flow takes whole numbers

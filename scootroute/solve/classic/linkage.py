@@ -6,9 +6,9 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.jit import compiled, inlined
+from scootroute.solve.classic.tours import order_clusters
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.tours import order_clusters
 
 SINGLE, COMPLETE, AVERAGE = range(3)
 

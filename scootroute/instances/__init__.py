@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from scootroute.files import decode, opening_text, read_bytes
-from scootroute.progress import Reporter
-from scootroute.solve.instances.instance import Instance
-from scootroute.solve.instances.vrplib import parse_vrplib
+from scootroute.instances.instance import Instance
+from scootroute.instances.vrplib import parse_vrplib
+from scootroute.reporting import Reporter
 
 MOST_BYTES = 600 * 10**6
 
@@ -13,7 +13,7 @@ MOST_BYTES = 600 * 10**6
 def read_instance(path: Path, depot: str | None, reporter: Reporter) -> Instance:
     data = read_bytes(path, MOST_BYTES)
     if opening_text(data).startswith("<"):
-        from scootroute.solve.instances.graph import parse_graphml
+        from scootroute.instances.graph import parse_graphml
 
         return parse_graphml(data, str(path), depot, reporter)
     return parse_vrplib(decode(data, str(path))[0], str(path), depot)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from scootroute.dispatch.matching import remaining
+from scootroute.dispatch.progress import Done, Progress, continued, done_so_far, van_count
 from scootroute.errors import InputError
-from scootroute.planning.matching import remaining
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import Plan, PlannedTrip
-from scootroute.planning.progress import Done, Progress, continued, done_so_far, van_count
-from scootroute.planning.streets import StreetJob, street_job, with_trips
+from scootroute.planning.street_job import StreetJob, street_job, with_trips
 from scootroute.scooters.snapped import Snapped, SnapSettings
 from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
+from scootroute.solve.classic.tours.held_karp import HELD_KARP_LIMIT, held_karp
+from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Deadline, Options
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.tours.held_karp import HELD_KARP_LIMIT, held_karp
-from scootroute.solve.tours.two_opt import two_opt
 
 TOURS = ("2-opt", "held-karp", "cutting-plane")
 
@@ -37,6 +37,6 @@ def _tour(costs: Floats, name: str, deadline: Deadline) -> Ints:
         return two_opt(costs, deadline)
     if name == "held-karp" and len(costs) - 1 <= HELD_KARP_LIMIT:
         return held_karp(costs)
-    from scootroute.solve.tours.cutting_plane import cutting_plane
+    from scootroute.solve.classic.tours.cutting_plane import cutting_plane
 
     return cutting_plane(costs, deadline)

@@ -4,8 +4,8 @@ import pytest
 import vrplib
 
 import scootroute
-from scootroute.progress import SILENT
-from scootroute.solve.instances import read_instance
+from scootroute.instances import read_instance
+from scootroute.reporting import SILENT
 from tests.support.cli import collected
 from tests.support.oracles import damaged, length
 

@@ -6,13 +6,13 @@ from scipy import sparse
 from scootroute.arrays import Floats, Ints, group
 from scootroute.errors import InputError
 from scootroute.jit import kernel
+from scootroute.solve.classic.tours.held_karp import SubsetTours
 from scootroute.solve.options import Budget, Deadline, Options
 from scootroute.solve.problem import Problem, Solution, Trip
 from scootroute.solve.proof.bound import Certificate, Pricer, best_certificate, too_large, with_bound
 from scootroute.solve.proof.enumeration import TripList, trips_under
 from scootroute.solve.proof.partition import cheapest_partition
 from scootroute.solve.search.plain import search_plain
-from scootroute.solve.tours.held_karp import SubsetTours
 
 SUBSET_LIMIT = 16
 DEFAULT_TIME_LIMIT = 120.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from scootroute.solve.classic.tours import order_clusters
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.tours import order_clusters
 
 
 def greedy_clustering(problem: Problem, options: Options) -> Solution:

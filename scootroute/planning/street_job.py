@@ -11,7 +11,7 @@ from scootroute.errors import InputError
 from scootroute.planning.itinerary import drive
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
 from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings
-from scootroute.progress import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.snapped import Placed, Skipped, Snapped, SnapSettings
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options

@@ -13,8 +13,8 @@ from scipy.sparse import csgraph
 
 from scootroute.errors import InputError
 from scootroute.files import brief
-from scootroute.progress import Reporter, counted
-from scootroute.solve.instances.instance import Instance, as_number, from_matrix, scooter_counts
+from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
+from scootroute.reporting import Reporter, counted
 
 MOST_VERTICES = 10_000  # that hold scooters
 

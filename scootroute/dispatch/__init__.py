@@ -1,0 +1,1 @@
+"""A night under way: what the vans have done, and the plan for the rest."""
