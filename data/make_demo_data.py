@@ -12,7 +12,7 @@ from pathlib import Path
 import osmium
 
 from scootroute.reporting import SILENT
-from scootroute.scooters.kerbs import mainland
+from scootroute.scooters.parking import mainland
 from scootroute.scooters.snap import sample_scooters
 from scootroute.streets.build import build_network
 from scootroute.streets.extract import read_extract

@@ -43,9 +43,9 @@ def _sample(workspace: Workspace, network: StreetNetwork, reporter: Reporter) ->
     from scootroute.scooters.snap import SAMPLE_SIZE, place_depots, sample_scooters, snap
 
     reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
-    settings, (kerbs, depots) = SnapSettings(), place_depots(network, [], reporter)
+    settings, (parking, depots) = SnapSettings(), place_depots(network, [], reporter)
     snapped = snap(
-        kerbs, depots, [sample_scooters(kerbs, SAMPLE_SIZE, 0, settings.max_walk)], settings, reporter, sample=True
+        parking, depots, [sample_scooters(parking, SAMPLE_SIZE, 0, settings.max_walk)], settings, reporter, sample=True
     )
     workspace.save_snapped(snapped)
     return snapped

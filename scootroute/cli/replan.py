@@ -49,7 +49,7 @@ def replan(
     from scootroute.dispatch import replan as replanning
     from scootroute.dispatch.progress import parse_progress
     from scootroute.planning.clock import elapsed_at, hours_and_minutes
-    from scootroute.scooters.kerbs import served_from
+    from scootroute.scooters.parking import served_from
     from scootroute.scooters.snap import snap
     from scootroute.scooters.snapped import SnapSettings
     from scootroute.scooters.sources import read_sources

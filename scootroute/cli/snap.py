@@ -96,9 +96,9 @@ def snap(
                 positions.append(
                     _locate(text, Downloader(workspace, reporter, nominatim_url, None, refresh), network, reporter)
                 )
-        kerbs, depots = snapping.place_depots(network, positions, reporter)
-        found = [snapping.sample_scooters(kerbs, random, seed, max_walk)] if random else found
-        snapped = snapping.snap(kerbs, depots, found, settings, reporter, sample=bool(random))
+        parking, depots = snapping.place_depots(network, positions, reporter)
+        found = [snapping.sample_scooters(parking, random, seed, max_walk)] if random else found
+        snapped = snapping.snap(parking, depots, found, settings, reporter, sample=bool(random))
         workspace.save_snapped(snapped)
     show_snapped(snapped)
 
@@ -120,7 +120,7 @@ def _locate(
 ) -> tuple[float, float]:
     """The best match that lies among the streets: many towns have a street of the same name."""
     from scootroute.geo import metres_between
-    from scootroute.scooters.kerbs import DEPOT_REACH
+    from scootroute.scooters.parking import DEPOT_REACH
 
     places = downloader.find_address(address)
     for place in places:

@@ -11,7 +11,7 @@ from scootroute.geo import in_space
 from scootroute.planning.plan import Plan
 from scootroute.scooters.snapped import Placed, Skipped, Snapped
 
-SAME_SPOT = 20.0  # metres; a parked scooter's GPS wanders about this much
+SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def remaining(old: Plan, collected: set[str], fresh: Snapped | None) -> Remainin
     for group in (pending, [scooter for scooter in old.scooters if scooter.id in collected]):
         recognised = filtered | set(old_name.values())
         unknown = [scooter for scooter in fresh.scooters if scooter.id not in old_name]
-        old_name |= _at_same_spot([scooter for scooter in group if scooter.id not in recognised], unknown)
+        old_name |= _at_same_place([scooter for scooter in group if scooter.id not in recognised], unknown)
 
     reserved = {scooter.id for scooter in old.scooters} & counted
 
@@ -69,12 +69,12 @@ def _counted_ids(names: set[str]) -> set[str]:
     return numbered | {name.rpartition("#")[0] for name in numbered}
 
 
-def _at_same_spot(old: Sequence[Placed], fresh: Sequence[Placed]) -> dict[str, str]:
+def _at_same_place(old: Sequence[Placed], fresh: Sequence[Placed]) -> dict[str, str]:
     """Old ids by fresh id, the closest pairs first."""
     if not (old and fresh):
         return {}
     old_tree, fresh_tree = (KDTree(in_space([s.lon for s in group], [s.lat for s in group])) for group in (old, fresh))
-    pairs = old_tree.sparse_distance_matrix(fresh_tree, SAME_SPOT, output_type="ndarray")
+    pairs = old_tree.sparse_distance_matrix(fresh_tree, SAME_PLACE, output_type="ndarray")
     known: dict[str, str] = {}
     taken = set()
     for before, after, _ in pairs[np.argsort(pairs["v"], kind="stable")].tolist():

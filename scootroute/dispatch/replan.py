@@ -14,7 +14,7 @@ from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Start
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.routing.poses import Pose, stop_poses
+from scootroute.streets.routing.spots import Spot, stop_spots
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def replan(
 
     snapped = Snapped(network.id, old.sample, old.snap_settings or SnapSettings(), old.depots, waiting, left.skipped)
     settings = replace(old.settings, vans=len(done), full_trips=False)
-    vans_out = [_pose_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
+    vans_out = [_spot_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
     job = street_job(network, snapped, settings, cache, options, vans_out)
     plan = job.solved(_from_here(job, old, done, now, new_name), "search", options)
 
@@ -73,24 +73,24 @@ def _require_during_the_night(old: Plan, now: float, work_is_done: bool) -> None
         )
 
 
-def _pose_of(network: StreetNetwork, trip: PlannedTrip, u_turns: bool) -> Pose:
+def _spot_of(network: StreetNetwork, trip: PlannedTrip, u_turns: bool) -> Spot:
     stop = trip.stops[-1]
-    poses = stop_poses(network, stop.node or 0, u_turns)
-    return next(pose for pose in poses if any(state == stop.state for state, _ in pose.arrivals))
+    spots = stop_spots(network, stop.node or 0, u_turns)
+    return next(spot for spot in spots if any(state == stop.state for state, _ in spot.arrivals))
 
 
 def _from_here(job: StreetJob, old: Plan, done: Sequence[Done], now: float, new_name: Mapping[str, str]) -> Problem:
     """The problem with each van's start, and what is left of the old trips as a draft."""
     problem = job.problem(old.k)
     index_of = {scooter.id: index for index, scooter in enumerate(job.snapped.scooters)}
-    starts, draft, next_pose = [], [], len(old.depots)
+    starts, draft, next_spot = [], [], len(old.depots)
     for van, so_far in enumerate(done):
         if so_far.under_way:
-            start, next_pose = Start(next_pose, so_far.under_way.load, now, len(so_far.finished)), next_pose + 1
+            start, next_spot = Start(next_spot, so_far.under_way.load, now, len(so_far.finished)), next_spot + 1
         else:
             start = Start((so_far.finished[-1].to_depot or 0) if so_far.finished else 0, 0, now, len(so_far.finished))
         starts.append(start)
-        here = start.pose
+        here = start.spot
         for order, trip in enumerate(old.trips_of(van + 1)[so_far.trips_passed :]):
             names = (new_name[name] for stop in trip.stops for name in stop.scooters if name in new_name)
             scooters = [index_of[name] for name in names]

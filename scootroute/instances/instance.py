@@ -20,7 +20,7 @@ class Instance:
     labels: Sequence[Hashable]
     weights: Ints
     depot: int
-    twin: Ints  # for each vertex, the first one that lies at the same spot
+    twin: Ints  # for each vertex, the first one that lies at the same place
     k: int | None = None
     unreachable: tuple[Hashable, ...] = ()  # once for each scooter
 
@@ -29,8 +29,8 @@ class Instance:
         return [self.labels[vertex] for vertex in np.repeat(np.arange(len(self.weights)), self.weights).tolist()]
 
     def problem(self, k: int, full_trips: bool) -> Problem:
-        spots, site_of = np.unique(np.repeat(self.twin, self.weights), return_inverse=True)
-        vertices = np.concatenate([[self.depot], spots])
+        places, site_of = np.unique(np.repeat(self.twin, self.weights), return_inverse=True)
+        vertices = np.concatenate([[self.depot], places])
         return Problem(
             lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
             site_of + 1,

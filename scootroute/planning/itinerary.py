@@ -37,10 +37,10 @@ def _drive_one(
     carried: int,
 ) -> tuple[PlannedTrip, float]:
     network = matrix.network
-    visits = groupby(zip(trip.poses, trip.scooters, strict=True), key=lambda visit: visit[0])
-    piles = [(pose, [scooter for _, scooter in pile]) for pose, pile in visits]
-    route = [trip.start, *(pose for pose, _ in piles), trip.end]
-    legs = [np.array([matrix.poses[trip.start].node])]
+    visits = groupby(zip(trip.spots, trip.scooters, strict=True), key=lambda visit: visit[0])
+    piles = [(spot, [scooter for _, scooter in pile]) for spot, pile in visits]
+    route = [trip.start, *(spot for spot, _ in piles), trip.end]
+    legs = [np.array([matrix.spots[trip.start].node])]
     for here, there in pairwise(route):
         nodes = matrix.path(here, there)
         legs.append(nodes[network.mapped[nodes] | (np.arange(len(nodes)) == len(nodes) - 1)])
@@ -51,8 +51,8 @@ def _drive_one(
     driving = [float(matrix.seconds(np.array([here]), np.array([there]))[0, 0]) for here, there in pairwise(route)]
 
     clock, stops = departure, []
-    for index, (pose, pile) in enumerate(piles):
-        arrival, node = clock + driving[index], matrix.poses[pose].node
+    for index, (spot, pile) in enumerate(piles):
+        arrival, node = clock + driving[index], matrix.spots[spot].node
         clock = arrival + fleet.stop_time + float(fleet.handling[pile].sum())
         stops.append(
             Stop(
@@ -65,7 +65,7 @@ def _drive_one(
                 arrival_time=time_of_day(start, arrival),
                 path_index=leg_ends[index + 1],
                 node=node,
-                state=matrix.poses[pose].arrivals[0][0],
+                state=matrix.spots[spot].arrivals[0][0],
             )
         )
     clock += driving[-1] + (fleet.unload_time if piles or carried else 0)

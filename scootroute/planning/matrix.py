@@ -11,11 +11,11 @@ from scootroute.errors import InputError
 from scootroute.reporting import Reporter
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import Hierarchy
-from scootroute.streets.routing.poses import Pose, station_pose, stop_poses
 from scootroute.streets.routing.router import Router, build_hierarchy
+from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
 from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, measure
 
-MOST_STORED = 4500  # poses; above this, blocks are computed when they are asked for
+MOST_STORED = 4500  # spots; above this, blocks are computed when they are asked for
 CACHE_VERSION = 1  # raise it whenever routing would give other weights
 
 
@@ -34,7 +34,7 @@ class StreetMatrix:
         depots: Sequence[int],
         stops: Sequence[int],
         *,
-        vans_out: Sequence[Pose] = (),
+        vans_out: Sequence[Spot] = (),
         objective: str,
         u_turns: bool,
         threads: int,
@@ -47,19 +47,19 @@ class StreetMatrix:
             reporter.step("Preparing the streets for routing")
             saved = build_hierarchy(network, objective, threads)._asdict()
             cache.save_arrays(f"hierarchy-{objective}", key, saved)
-        sites = [[station_pose(network, node)] for node in depots] + [[pose] for pose in vans_out]
-        sites += [stop_poses(network, node, u_turns) for node in stops]
-        candidates = [pose for site in sites for pose in site]
+        sites = [[depot_spot(network, node)] for node in depots] + [[spot] for spot in vans_out]
+        sites += [stop_spots(network, node, u_turns) for node in stops]
+        candidates = [spot for site in sites for spot in site]
         self.router = Router(network, objective, Hierarchy(**saved), candidates, threads)
         site_sizes = [len(site) for site in sites]
         usable = self._usable(site_sizes)
         self.chosen = np.flatnonzero(usable)
-        self.first_pose = offsets(np.add.reduceat(usable.astype(int), offsets(site_sizes)[:-1]))
-        self.poses = [candidates[index] for index in self.chosen]
+        self.first_spot = offsets(np.add.reduceat(usable.astype(int), offsets(site_sizes)[:-1]))
+        self.spots = [candidates[index] for index in self.chosen]
 
         self.stored: Ints | None = None
         if len(self.chosen) <= MOST_STORED:
-            key += hashlib.sha256(repr(self.poses).encode()).hexdigest()
+            key += hashlib.sha256(repr(self.spots).encode()).hexdigest()
             if (saved := cache.load_arrays(f"matrix-{objective}", key)) is None:
                 reporter.step(f"Measuring the ways between {len(stops):,} stops")
                 saved = {"weights": self.router.weights(self.chosen, self.chosen)}
@@ -67,7 +67,7 @@ class StreetMatrix:
             self.stored = saved["weights"]
 
     def _usable(self, site_sizes: list[int]) -> Ints:
-        """Of each site's poses, those that need the fewest avoided turns, or a stop could excuse a shortcut."""
+        """Of each site's spots, those that need the fewest avoided turns, or a stop could excuse a shortcut."""
         everything, depot = np.arange(sum(site_sizes)), np.zeros(1, np.int64)
         out, back = self.router.weights(depot, everything)[0], self.router.weights(everything, depot)[:, 0]
         avoided = np.where(np.maximum(out, back) < UNREACHED, (out >> AVOIDED_SHIFT) + (back >> AVOIDED_SHIFT), np.inf)

@@ -17,7 +17,7 @@ from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.routing.poses import Pose
+from scootroute.streets.routing.spots import Spot
 
 WALKING_SPEED = 1.3  # metres a second
 ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
@@ -91,7 +91,7 @@ def street_job(
     settings: PlanSettings,
     cache: ArrayCache,
     options: Options,
-    vans_out: Sequence[Pose] = (),
+    vans_out: Sequence[Spot] = (),
 ) -> StreetJob:
     values = _values(snapped.scooters, settings.value, options.reporter)
     stops, site_of = np.unique(np.array([scooter.node for scooter in snapped.scooters], int), return_inverse=True)
@@ -117,7 +117,7 @@ def street_job(
         max_trips=settings.max_trips,
         stations=tuple(range(len(snapped.depots))),
     )
-    problem = Problem(matrix.costs, site_of + matrix.first_stop, matrix.first_pose, 1, settings.full_trips, fleet)
+    problem = Problem(matrix.costs, site_of + matrix.first_stop, matrix.first_spot, 1, settings.full_trips, fleet)
     return StreetJob(snapped, settings, matrix, problem)
 
 

@@ -12,7 +12,7 @@ from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.filters import is_position, reasons_to_skip
 from scootroute.scooters.gather import gather
-from scootroute.scooters.kerbs import Kerbs, mainland, served_from
+from scootroute.scooters.parking import Parking, mainland, served_from
 from scootroute.scooters.scooter import Scooter, Source, require_few_enough
 from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings
 from scootroute.streets.network import StreetNetwork
@@ -24,7 +24,7 @@ SAMPLE_SIZE = 150
 
 def place_depots(
     network: StreetNetwork, positions: Sequence[tuple[float, float]], reporter: Reporter
-) -> tuple[Kerbs, list[int]]:
+) -> tuple[Parking, list[int]]:
     """The stopping places that the first depot serves, and each depot's node."""
     main = mainland(network)
     if positions:
@@ -39,21 +39,21 @@ def place_depots(
             f"No --depot was given, so a central one is used: {network.lat[first]:.5f},{network.lon[first]:.5f}"
             + (f" ({street})." if street else ".")
         )
-    kerbs = served_from(network, first)
-    if len(kerbs.nodes) < 0.7 * len(main.nodes):
+    parking = served_from(network, first)
+    if len(parking.nodes) < 0.7 * len(main.nodes):
         reporter.warn(
-            f"The streets are in separate parts; the depot reaches {len(kerbs.nodes) / len(main.nodes):.0%} of them."
+            f"The streets are in separate parts; the depot reaches {len(parking.nodes) / len(main.nodes):.0%} of them."
         )
-    return kerbs, list(dict.fromkeys([first, *(kerbs.depot_at(*position, reporter) for position in positions[1:])]))
+    return parking, list(dict.fromkeys([first, *(parking.depot_at(*position, reporter) for position in positions[1:])]))
 
 
-def sample_scooters(kerbs: Kerbs, count: int, seed: int, max_walk: float) -> Source:
+def sample_scooters(parking: Parking, count: int, seed: int, max_walk: float) -> Source:
     """Seeded scooters beside the streets. They keep off service roads, where few are left."""
     require_few_enough(count, "The sample")
-    network, rng = kerbs.network, np.random.default_rng(seed)
+    network, rng = parking.network, np.random.default_rng(seed)
     on_street = network.link_nodes[network.link_highway[network.link_at] != list(HIGHWAYS).index("service")]
-    choices = kerbs.nodes[np.isin(kerbs.nodes, on_street)]
-    nodes = rng.choice(choices if len(choices) else kerbs.nodes, count)
+    choices = parking.nodes[np.isin(parking.nodes, on_street)]
+    nodes = rng.choice(choices if len(choices) else parking.nodes, count)
     east, north = np.degrees(rng.uniform(-1, 1, (2, count)) * min(10, max_walk / 2) / EARTH_RADIUS)
     lat = (network.lat[nodes] + north).round(7)
     lon = (network.lon[nodes] + east / np.cos(np.radians(lat))).round(7)
@@ -62,7 +62,7 @@ def sample_scooters(kerbs: Kerbs, count: int, seed: int, max_walk: float) -> Sou
 
 
 def snap(
-    kerbs: Kerbs,
+    parking: Parking,
     depots: Sequence[int],
     sources: Sequence[Source],
     settings: SnapSettings,
@@ -71,16 +71,16 @@ def snap(
     sample: bool = False,
     may_be_empty: bool = False,
 ) -> Snapped:
-    network, scooters = kerbs.network, [scooter for source in sources for scooter in source.scooters]
-    _require_this_city(kerbs, sources, reporter, may_be_empty)
+    network, scooters = parking.network, [scooter for source in sources for scooter in source.scooters]
+    _require_this_city(parking, sources, reporter, may_be_empty)
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
     lon, lat = _positions(scooters)
-    walks, nodes = kerbs.nearest(lon, lat, settings.max_walk)
+    walks, nodes = parking.nearest(lon, lat, settings.max_walk)
     reasons = [
         reason or ("too-far-from-street" if walk == math.inf else "")
         for reason, walk in zip(reasons, walks, strict=True)
     ]
-    _name_bad_rows(kerbs, scooters, reasons, settings, reporter)
+    _name_bad_rows(parking, scooters, reasons, settings, reporter)
     kept = np.flatnonzero([not reason for reason in reasons])
     if len(kept) == 0 and not may_be_empty:
         tally = ", ".join(f"{count:,} {reason}" for reason, count in Counter(reasons).most_common())
@@ -108,15 +108,15 @@ def _positions(scooters: Sequence[Scooter]) -> Floats:
     return np.array([(scooter.lon, scooter.lat) for scooter in scooters]).reshape(-1, 2).T
 
 
-def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Reporter, may_be_empty: bool) -> None:
+def _require_this_city(parking: Parking, sources: Sequence[Source], reporter: Reporter, may_be_empty: bool) -> None:
     complaints = []
     for source in sources:
         lon, lat = _positions(source.scooters)
-        near, swapped = (np.isfinite(kerbs.nearest(*axes, SAME_CITY)[0]).sum() for axes in ((lon, lat), (lat, lon)))
+        near, swapped = (np.isfinite(parking.nearest(*axes, SAME_CITY)[0]).sum() for axes in ((lon, lat), (lat, lon)))
         if swapped > 2 * near:
             raise InputError(
                 f"Latitude and longitude are swapped in {source.name}: only that way round do its scooters lie in "
-                f"{kerbs.network.name}. Correct the file, or switch --swap-lat-lon."
+                f"{parking.network.name}. Correct the file, or switch --swap-lat-lon."
             )
         valid = is_position(lon, lat)
         if not source.scooters and not may_be_empty:
@@ -127,7 +127,7 @@ def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Report
             middle = np.median(lon[valid]), np.median(lat[valid])
             complaints.append(
                 f"{source.name} is for another city: its scooters are around {middle[1]:.4f},{middle[0]:.4f}, "
-                f"{metres_between(*middle, *kerbs.centre()) / 1000:,.0f} km from {kerbs.network.name}. "
+                f"{metres_between(*middle, *parking.centre()) / 1000:,.0f} km from {parking.network.name}. "
                 "Fetch that city first."
             )
     if len(complaints) == len(sources):
@@ -137,7 +137,7 @@ def _require_this_city(kerbs: Kerbs, sources: Sequence[Source], reporter: Report
 
 
 def _name_bad_rows(
-    kerbs: Kerbs, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
+    parking: Parking, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
 ) -> None:
     faults = {"no-position": "no usable position", "bad-count": "a count that is no whole number"}
     faults["too-far-from-street"] = f"over {settings.max_walk:g} m to walk (--max-walk)"
@@ -146,9 +146,9 @@ def _name_bad_rows(
         if not rows:
             continue
         lon, lat = _positions(rows)
-        swapped = np.isfinite(kerbs.nearest(lat, lon, settings.max_walk)[0])
+        swapped = np.isfinite(parking.nearest(lat, lon, settings.max_walk)[0])
         farthest = np.argsort(
-            -np.nan_to_num(metres_between(lon.clip(-180, 180), lat.clip(-90, 90), *kerbs.centre())), kind="stable"
+            -np.nan_to_num(metres_between(lon.clip(-180, 180), lat.clip(-90, 90), *parking.centre())), kind="stable"
         )
         names = [
             f"{rows[i].id} ({rows[i].place}{', latitude and longitude swapped' if swapped[i] else ''})"

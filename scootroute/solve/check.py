@@ -21,7 +21,7 @@ def check(problem: Problem, solution: Solution) -> None:
     for trip in solution.trips:
         _require(len(trip.scooters) <= problem.k, "a trip is over capacity")
         sites = problem.site_of[list(trip.scooters)]
-        at_site = (problem.first_pose[sites] <= trip.poses) & (trip.poses < problem.first_pose[sites + 1])
+        at_site = (problem.first_spot[sites] <= trip.spots) & (trip.spots < problem.first_spot[sites + 1])
         _require(bool(at_site.all()), "the van is not where the scooter is")
     short = sum(len(trip.scooters) < problem.k for trip in solution.trips)
     _require(not problem.full_trips or short <= 1, "more than one trip is not full")
@@ -40,14 +40,14 @@ def _check_van(problem: Problem, van: int, trips: list[Trip]) -> None:
     assert fleet is not None
     _require(0 <= van < (fleet.vans or math.inf), "there is no such van")
     start = fleet.start(van)
-    here, load, seconds = start.pose, start.load, start.elapsed
+    here, load, seconds = start.spot, start.load, start.elapsed
     for trip in trips:
         load += len(trip.scooters)
         _require(trip.start == here and trip.end in fleet.stations, "a van's trips do not join up")
         _require(load <= problem.k, "a van is over capacity")
-        for scooter, pose in zip(trip.scooters, trip.poses, strict=True):
-            seconds += fleet.handling[scooter] + (fleet.stop_time if pose != here else 0)
-            here = pose
+        for scooter, spot in zip(trip.scooters, trip.spots, strict=True):
+            seconds += fleet.handling[scooter] + (fleet.stop_time if spot != here else 0)
+            here = spot
         seconds += (_along(fleet.seconds, trip) if fleet.shift else 0) + (fleet.unload_time if load else 0)
         here, load = trip.end, 0
     _require(here == 0 and load == 0, "a van does not finish at the depot")

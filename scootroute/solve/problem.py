@@ -1,7 +1,7 @@
 """What a method is given and what it returns.
 
-Scooters stand at *sites*. A site has one or more *poses*: ways for the van to stand there, such as its two headings
-on a street where it cannot turn. Costs run between poses. Site 0 is the depot and pose 0 is its only pose.
+Scooters stand at *sites*. A site has one or more *spots*: ways for the van to stand there, such as its two headings
+on a street where it cannot turn. Costs run between spots. Site 0 is the depot and spot 0 is its only spot.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints, offsets, ranges
 
-# Given two lists of poses, the matrix from the first to the second; infinite where there is no way.
+# Given two lists of spots, the matrix from the first to the second; infinite where there is no way.
 Costs = Callable[[Ints, Ints], Floats]
 # Two clusters, each named by its lowest scooter, and how far apart they were.
 Merge = tuple[int, int, float]
@@ -27,14 +27,14 @@ def matrix_costs(matrix: Floats) -> Costs:
 class Start:
     """Where a van stands when planning begins, and what it has done."""
 
-    pose: int = 0
+    spot: int = 0
     load: int = 0
     elapsed: float = 0.0
     trips_done: int = 0
 
     @property
     def is_out(self) -> bool:
-        return self.pose != 0 or self.load > 0
+        return self.spot != 0 or self.load > 0
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Fleet:
     vans: int | None = 1  # None asks for as few as the shift allows
     shift: float | None = None
     max_trips: int | None = None  # for each van
-    stations: tuple[int, ...] = (0,)  # poses at which a van may unload
+    stations: tuple[int, ...] = (0,)  # spots at which a van may unload
     starts: tuple[Start, ...] = ()  # one for each van, when they are not all at the depot
     draft: tuple["Trip", ...] = ()  # an earlier plan to start from
 
@@ -70,14 +70,14 @@ class Fleet:
 @dataclass(frozen=True)
 class Trip:
     scooters: tuple[int, ...]
-    poses: tuple[int, ...]  # one for each scooter
+    spots: tuple[int, ...]  # one for each scooter
     van: int = 0
     start: int = 0
     end: int = 0
 
     @property
     def route(self) -> tuple[int, ...]:
-        return (self.start, *self.poses, self.end)
+        return (self.start, *self.spots, self.end)
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Solution:
 class Problem:
     costs: Costs
     site_of: Ints  # for each scooter
-    first_pose: Ints  # site s has the poses first_pose[s] up to first_pose[s + 1]
+    first_spot: Ints  # site s has the spots first_spot[s] up to first_spot[s + 1]
     k: int
     full_trips: bool = False
     fleet: Fleet | None = None
@@ -103,30 +103,30 @@ class Problem:
         return len(self.site_of)
 
     @property
-    def pose_count(self) -> int:
-        return int(self.first_pose[-1])
+    def spot_count(self) -> int:
+        return int(self.first_spot[-1])
 
     @cached_property
-    def site_of_pose(self) -> Ints:
-        return np.repeat(np.arange(len(self.first_pose) - 1), np.diff(self.first_pose))
+    def site_of_spot(self) -> Ints:
+        return np.repeat(np.arange(len(self.first_spot) - 1), np.diff(self.first_spot))
 
-    def poses_of(self, sites: Ints) -> Ints:
-        return ranges(self.first_pose[sites], self.first_pose[sites + 1])
+    def spots_of(self, sites: Ints) -> Ints:
+        return ranges(self.first_spot[sites], self.first_spot[sites + 1])
 
-    def pose_matrix(self) -> Floats:
-        poses = np.arange(self.pose_count)
-        return self.costs(poses, poses)
+    def spot_matrix(self) -> Floats:
+        spots = np.arange(self.spot_count)
+        return self.costs(spots, spots)
 
     def site_matrix(self, sites: Ints) -> Floats:
-        """Costs between sites, each pair in its best poses. Sites may repeat."""
-        poses, counts = self.poses_of(sites), np.diff(self.first_pose)[sites]
-        if len(poses) == len(sites):
-            return self.costs(poses, poses)
+        """Costs between sites, each pair in its best spots. Sites may repeat."""
+        spots, counts = self.spots_of(sites), np.diff(self.first_spot)[sites]
+        if len(spots) == len(sites):
+            return self.costs(spots, spots)
         starts = offsets(counts)
         matrix = np.empty((len(sites), len(sites)))
         for low in range(0, len(sites), 512):
             high = min(low + 512, len(sites))
-            block = np.minimum.reduceat(self.costs(poses[starts[low] : starts[high]], poses), starts[:-1], axis=1)
+            block = np.minimum.reduceat(self.costs(spots[starts[low] : starts[high]], spots), starts[:-1], axis=1)
             matrix[low:high] = np.minimum.reduceat(block, starts[low:high] - starts[low], axis=0)
         return matrix
 
@@ -141,14 +141,14 @@ class Problem:
         """Seconds from setting off to having unloaded."""
         assert self.fleet is not None
         fleet = self.fleet
-        stops = sum(before != pose for before, pose in pairwise(trip.route[:-1]))
+        stops = sum(before != spot for before, spot in pairwise(trip.route[:-1]))
         work = stops * fleet.stop_time + float(fleet.handling[list(trip.scooters)].sum())
         return route_total(fleet.seconds, trip.route) + work + fleet.unload_time * bool(trip.scooters)
 
 
 def route_total(costs: Costs, route: Sequence[int]) -> float:
-    poses, total = np.array(route), 0.0
-    for low in range(0, len(poses) - 1, 64):  # in pieces, since only a block's diagonal is wanted
-        piece = poses[low : low + 65]
+    spots, total = np.array(route), 0.0
+    for low in range(0, len(spots) - 1, 64):  # in pieces, since only a block's diagonal is wanted
+        piece = spots[low : low + 65]
         total += float(np.trace(costs(piece[:-1], piece[1:])))
     return total

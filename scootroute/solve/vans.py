@@ -73,8 +73,8 @@ def _via_best_stations(problem: Problem, trips: list[Trip]) -> list[Trip]:
     for trip, after in zip(trips, [*trips[1:], None], strict=False):
         end = 0
         if after is not None and after.van == trip.van:
-            there = problem.costs(np.array(trip.poses[-1:]), stations)[0]
-            end = int(stations[np.argmin(there + problem.costs(stations, np.array(after.poses[:1]))[:, 0])])
+            there = problem.costs(np.array(trip.spots[-1:]), stations)[0]
+            end = int(stations[np.argmin(there + problem.costs(stations, np.array(after.spots[:1]))[:, 0])])
         routed.append(replace(best_trip(problem, trip.scooters, start, end), van=trip.van))
         start = end
     return routed

@@ -13,7 +13,7 @@ from tests.support.oracles import optimum, random_problem
 @pytest.mark.parametrize("full_trips", [False, True])
 @pytest.mark.parametrize("seed", range(16))
 def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
-    problem = random_problem(seed, 3 + seed % 5, poses=1 + seed % 3 // 2, full_trips=full_trips)
+    problem = random_problem(seed, 3 + seed % 5, spots=1 + seed % 3 // 2, full_trips=full_trips)
     best, proved = optimum(problem), solve(problem, "exact", Options())
     assert (proved.cost, proved.lower_bound, proved.optimal) == (best, best, True)
     assert solve(problem, "greedy", Options(bound_time=5)).lower_bound <= best
@@ -24,7 +24,7 @@ def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
 @pytest.mark.parametrize("full_trips", [False, True])
 @pytest.mark.parametrize("seed", range(14))
 def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, monkeypatch):
-    problem = replace(random_problem(seed, 14, poses=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
+    problem = replace(random_problem(seed, 14, spots=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
     best = solve(problem, "exact", Options()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     monkeypatch.setattr(partition, "FEW_ENOUGH", 5)

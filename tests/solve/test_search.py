@@ -28,7 +28,7 @@ def test_the_smallest_problems(method, scooters, k):
 @pytest.mark.parametrize("full_trips", [False, True])
 @pytest.mark.parametrize("seed", range(15))
 def test_search_finds_small_optima_with_piles_and_headings(seed, full_trips):
-    problem = random_problem(seed, 7, poses=2, full_trips=full_trips)
+    problem = random_problem(seed, 7, spots=2, full_trips=full_trips)
     assert solve(problem, "search", Options(iterations=8000)).cost == optimum(problem)
 
 
@@ -59,12 +59,12 @@ def test_the_check_catches_each_fault():
     problem = replace(random_problem(0, 6), k=2)
     good = solve(problem, "greedy", Options())
     first, second, third = good.trips
-    joined = Trip(first.scooters + second.scooters, first.poses + second.poses)
+    joined = Trip(first.scooters + second.scooters, first.spots + second.spots)
     faults = {
         "left": problem.solution([first, second]),
         "twice": problem.solution([*good.trips, first]),
         "capacity": problem.solution([joined, third]),
-        "not where": problem.solution([replace(first, poses=(0, 0)), second, third]),
+        "not where": problem.solution([replace(first, spots=(0, 0)), second, third]),
         "cost is wrong": replace(good, cost=good.cost + 1),
         "bound": replace(good, lower_bound=good.cost + 1),
     }

@@ -8,7 +8,7 @@ from scootroute.geo import path_length
 from scootroute.streets.build import build_network
 from scootroute.streets.osm import from_overpass
 from scootroute.streets.routing import router as routing
-from scootroute.streets.routing.poses import station_pose
+from scootroute.streets.routing.spots import depot_spot
 from scootroute.streets.routing.weights import measure
 from tests.support.legality import RawMap, metres
 from tests.support.maps import Map, lat_lon
@@ -59,8 +59,8 @@ def test_distances_and_paths_agree_with_networkx(seed, size):
     network = build_network(from_overpass({"elements": town.elements()}), "town")
     node_at = {point: node for node, point in enumerate(zip(network.lon, network.lat, strict=True))}
     names = [name for name in arcs if place[name] in node_at and (name,) in graph][:: 1 + size * size // 40]
-    poses = [station_pose(network, node_at[place[name]]) for name in names]
-    router = routing.Router(network, "distance", routing.build_hierarchy(network, "distance", 2), poses)
+    spots = [depot_spot(network, node_at[place[name]]) for name in names]
+    router = routing.Router(network, "distance", routing.build_hierarchy(network, "distance", 2), spots)
     found = measure(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
     for row, source in enumerate(names):
         expected = {}
@@ -68,7 +68,7 @@ def test_distances_and_paths_agree_with_networkx(seed, size):
             expected.setdefault(recent[-1], distance)
         for column, target in enumerate(names):
             if target in expected:
-                nodes = np.append(poses[row].node, router.path(row, column))
+                nodes = np.append(spots[row].node, router.path(row, column))
                 assert found[row, column] == pytest.approx(expected[target], abs=0.3)
                 assert path_length(np.c_[network.lon[nodes], network.lat[nodes]]) == pytest.approx(
                     expected[target], abs=0.3

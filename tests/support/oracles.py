@@ -18,13 +18,13 @@ def random_matrix(rng, size, metric=True):
     return matrix
 
 
-def random_problem(seed, scooters, poses=1, full_trips=False):
+def random_problem(seed, scooters, spots=1, full_trips=False):
     """With piles, and with shortcuts for odd seeds."""
     rng = np.random.default_rng(seed)
     sites, site_of = np.unique(rng.integers(0, max(1, scooters), scooters), return_inverse=True)
-    first_pose = np.cumsum([0, 1, *rng.integers(1, poses + 1, len(sites))])
-    matrix = random_matrix(rng, first_pose[-1], metric=seed % 2 == 0)
-    return Problem(matrix_costs(matrix), site_of + 1, first_pose, int(rng.integers(1, 5)), full_trips)
+    first_spot = np.cumsum([0, 1, *rng.integers(1, spots + 1, len(sites))])
+    matrix = random_matrix(rng, first_spot[-1], metric=seed % 2 == 0)
+    return Problem(matrix_costs(matrix), site_of + 1, first_spot, int(rng.integers(1, 5)), full_trips)
 
 
 def length(matrix, route):
@@ -36,12 +36,12 @@ def best_tour(matrix, nodes):
 
 
 def optimum(problem):
-    matrix = problem.pose_matrix().tolist()
-    choices = [range(problem.first_pose[site], problem.first_pose[site + 1]) for site in problem.site_of]
+    matrix = problem.spot_matrix().tolist()
+    choices = [range(problem.first_spot[site], problem.first_spot[site + 1]) for site in problem.site_of]
 
     @cache
     def trip(scooters):
-        return min(best_tour(matrix, poses) for poses in product(*(choices[scooter] for scooter in scooters)))
+        return min(best_tour(matrix, spots) for spots in product(*(choices[scooter] for scooter in scooters)))
 
     @cache
     def best(left, short_allowed):

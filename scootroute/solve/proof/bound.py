@@ -18,16 +18,16 @@ from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.proof.pricing import new_labels, price, trace
 from scootroute.solve.proof.relaxation import Relaxation, relax
 
-MOST_POSES = 4000
-MOST_STATES = 400_000  # poses times k
+MOST_SPOTS = 4000
+MOST_STATES = 400_000  # spots times k
 SAFETY = 1e-9  # relative; far above the rounding error of the sums
 
 
 def too_large(problem: Problem) -> str | None:
-    if problem.pose_count > MOST_POSES or problem.pose_count * min(problem.k, problem.size) > MOST_STATES:
+    if problem.spot_count > MOST_SPOTS or problem.spot_count * min(problem.k, problem.size) > MOST_STATES:
         return (
-            f"proofs go up to {MOST_POSES:,} stops (each heading counts) and {MOST_STATES:,} for stops times k, "
-            f"and this has {problem.pose_count:,} stops"
+            f"proofs go up to {MOST_SPOTS:,} stops (each heading counts) and {MOST_STATES:,} for stops times k, "
+            f"and this has {problem.spot_count:,} stops"
         )
     return None
 
@@ -44,11 +44,11 @@ class Certificate:
 class Pricer:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.true_costs = problem.pose_matrix()
+        self.true_costs = problem.spot_matrix()
         self.relaxation: Relaxation = relax(problem, self.true_costs)
         self.demand = self.relaxation.piles.astype(float)
         self.demand[0] = self.relaxation.trips
-        self.net = np.full((len(self.relaxation.allowed_load), problem.pose_count), np.inf)
+        self.net = np.full((len(self.relaxation.allowed_load), problem.spot_count), np.inf)
         self.labels = new_labels(self.relaxation, 16 * self.net.size + 1024)
 
     def certify(self, prices: Floats) -> Certificate:
@@ -57,7 +57,7 @@ class Pricer:
         self.net -= prices[0]
         self.net[~self.relaxation.allowed_load] = np.inf
         # Trips hold every scooter once, and no more of them start at a site than it has scooters.
-        rates = np.minimum.reduceat(self._rates().min(axis=0), self.problem.first_pose[:-1])
+        rates = np.minimum.reduceat(self._rates().min(axis=0), self.problem.first_spot[:-1])
         order = np.argsort(rates)
         room = np.minimum(np.cumsum(self.relaxation.piles[order] * (len(self.net) - 1)), self.problem.size)
         shares = np.diff(room, prepend=0)
@@ -69,15 +69,15 @@ class Pricer:
         return self.net[1:] / np.arange(1, len(self.net))[:, None]
 
     def best_routes(self, prices: Floats) -> tuple[Ints, Floats]:
-        """From each pose, the routes that gain most, in all and for each scooter: their sites and costs."""
+        """From each spot, the routes that gain most, in all and for each scooter: their sites and costs."""
         rates = self._rates()
-        poses = np.flatnonzero(rates.min(axis=0) < 0)
-        best_loads = np.concatenate([rates.argmin(axis=0)[poses] + 1, self.net.argmin(axis=0)[poses]])
-        loads, poses = np.ascontiguousarray(np.unique([best_loads, np.tile(poses, 2)], axis=1))
-        sites = np.full((len(poses), len(self.net)), -1)
-        trace(self.relaxation, self.labels, loads, poses, sites)
+        spots = np.flatnonzero(rates.min(axis=0) < 0)
+        best_loads = np.concatenate([rates.argmin(axis=0)[spots] + 1, self.net.argmin(axis=0)[spots]])
+        loads, spots = np.ascontiguousarray(np.unique([best_loads, np.tile(spots, 2)], axis=1))
+        sites = np.full((len(spots), len(self.net)), -1)
+        trace(self.relaxation, self.labels, loads, spots, sites)
         sites[:, -1] = 0
-        return sites, self.net[loads, poses] + np.where(sites >= 0, prices[sites], 0).sum(axis=1)
+        return sites, self.net[loads, spots] + np.where(sites >= 0, prices[sites], 0).sum(axis=1)
 
 
 class _Pool:
@@ -122,7 +122,7 @@ def best_certificate(pricer: Pricer, cost: float, deadline: Deadline, reporter: 
     """Improve the prices until they settle, meet `cost`, or time runs out."""
     problem, costs = pricer.problem, pricer.relaxation.costs_into
     # Start from the radial bound: each scooter pays its share of the way there and back.
-    prices = np.minimum.reduceat(costs[0] + costs[:, 0], problem.first_pose[:-1]) / (len(pricer.net) - 1)
+    prices = np.minimum.reduceat(costs[0] + costs[:, 0], problem.first_spot[:-1]) / (len(pricer.net) - 1)
     prices[pricer.relaxation.piles == 0] = 0
     best = pricer.certify(prices)
     pool = _Pool(len(prices))

@@ -13,23 +13,23 @@ from scootroute.solve.proof.pricing import ARRIVING, MEMORY_OF, Labels
 from scootroute.solve.proof.relaxation import Relaxation
 
 MOST_PATHS = 1 << 23
-POSE, PARENT = range(2)
+SPOT, PARENT = range(2)
 
 
 class Paths(NamedTuple):
-    """Ways out from the depot: the cheapest for each set of scooters and last pose. Path 0 is the empty one."""
+    """Ways out from the depot: the cheapest for each set of scooters and last spot. Path 0 is the empty one."""
 
     facts: Ints
     net: Floats
     signature: Ints  # the sum of the keys of the sites taken
-    table: Ints  # open addressing, from signature and pose to path; 0 is free
+    table: Ints  # open addressing, from signature and spot to path; 0 is free
     keys: Ints
     taken: Ints  # scratch, for each site
 
 
 @dataclass(frozen=True)
 class TripList:
-    poses: Ints  # a row for each trip, in driving order, padded in front with 0
+    spots: Ints  # a row for each trip, in driving order, padded in front with 0
     costs: Floats
 
 
@@ -57,28 +57,28 @@ def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Dead
                 return None
         first, end = end, count
         if relaxation.allowed_load[load]:
-            net = paths.net[first:end] + costs[paths.facts[first:end, POSE], 0]
+            net = paths.net[first:end] + costs[paths.facts[first:end, SPOT], 0]
             cheap = first + np.flatnonzero(net <= threshold)
             cheap = cheap[np.argsort(net[cheap - first])]
             finished.append(cheap[np.unique(paths.signature[cheap], return_index=True)[1]])
     path = np.concatenate(finished)
-    poses = np.zeros((len(path), most + 2), np.int32)
+    spots = np.zeros((len(path), most + 2), np.int32)
     for place in range(most, 0, -1):
-        poses[:, place], path = paths.facts[path, POSE], paths.facts[path, PARENT]
-    return TripList(poses[:, 1:-1], costs[poses[:, :-1], poses[:, 1:]].sum(axis=1))
+        spots[:, place], path = paths.facts[path, SPOT], paths.facts[path, PARENT]
+    return TripList(spots[:, 1:-1], costs[spots[:, :-1], spots[:, 1:]].sum(axis=1))
 
 
 @inlined
-def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, pose: int, room: int, allowance: float) -> bool:
+def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, spot: int, room: int, allowance: float) -> bool:
     """Whether a relaxed way home takes a scooter here, at most `room` more, and no neighbour that is used up."""
-    site, spent = relaxation.site[pose], 0
+    site, spent = relaxation.site[spot], 0
     for rank in range(relaxation.neighbours.shape[1]):
         neighbour = relaxation.neighbours[site, rank]
         spent |= (paths.taken[neighbour] == relaxation.piles[neighbour]) << rank
     so_far = len(relaxation.allowed_load) - 2 - room
     for load in range(room + 1, 0, -1):
         if relaxation.allowed_load[so_far + load]:
-            for label in range(labels.span[ARRIVING, load, pose, 0], labels.span[ARRIVING, load, pose, 1]):
+            for label in range(labels.span[ARRIVING, load, spot, 0], labels.span[ARRIVING, load, spot, 1]):
                 if labels.cost[label] > allowance:
                     break
                 if labels.facts[label, MEMORY_OF] & spent == 0:
@@ -89,7 +89,7 @@ def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, pose: int,
 @inlined
 def _count_taken(relaxation: Relaxation, paths: Paths, path: int, change: int) -> None:
     while path:
-        paths.taken[relaxation.site[paths.facts[path, POSE]]] += change
+        paths.taken[relaxation.site[paths.facts[path, SPOT]]] += change
         path = paths.facts[path, PARENT]
 
 
@@ -108,16 +108,16 @@ def _extend(
     """Add one scooter to each path in the span, in every promising way. The new number of paths, or -1."""
     for path in range(span[0], span[1]):
         _count_taken(relaxation, paths, path, 1)
-        for pose in range(1, len(costs)):
-            site, net = relaxation.site[pose], paths.net[path] + costs[paths.facts[path, POSE], pose]
+        for spot in range(1, len(costs)):
+            site, net = relaxation.site[spot], paths.net[path] + costs[paths.facts[path, SPOT], spot]
             if paths.taken[site] == relaxation.piles[site] or net == np.inf:
                 continue
-            if not _can_finish(relaxation, labels, paths, pose, room, threshold - net):
+            if not _can_finish(relaxation, labels, paths, spot, room, threshold - net):
                 continue
             signature = paths.signature[path] + paths.keys[site]
-            slot = (signature + pose * 0x9E3779B1) & (len(paths.table) - 1)
+            slot = (signature + spot * 0x9E3779B1) & (len(paths.table) - 1)
             found = paths.table[slot]
-            while found and (paths.signature[found] != signature or paths.facts[found, POSE] != pose):
+            while found and (paths.signature[found] != signature or paths.facts[found, SPOT] != spot):
                 slot = (slot + 1) & (len(paths.table) - 1)
                 found = paths.table[slot]
             if not found:
@@ -127,6 +127,6 @@ def _extend(
                 paths.table[slot], paths.signature[found], paths.net[found] = found, signature, np.inf
             if net - prices[site] < paths.net[found]:
                 paths.net[found] = net - prices[site]
-                paths.facts[found, POSE], paths.facts[found, PARENT] = pose, path
+                paths.facts[found, SPOT], paths.facts[found, PARENT] = spot, path
         _count_taken(relaxation, paths, path, -1)
     return count

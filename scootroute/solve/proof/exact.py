@@ -53,9 +53,9 @@ def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, dea
         listed = trips_under(pricer, certificate.prices, ceiling - certificate.floor + 1e-9 * ceiling, deadline)
         if listed is None:
             break
-        trips, places = np.nonzero(listed.poses)
+        trips, places = np.nonzero(listed.spots)
         rows = np.concatenate([trips, np.arange(len(listed.costs))])
-        sites = np.concatenate([problem.site_of_pose[listed.poses[trips, places]], np.zeros(len(listed.costs), int)])
+        sites = np.concatenate([problem.site_of_spot[listed.spots[trips, places]], np.zeros(len(listed.costs), int)])
         cover = sparse.csr_matrix((np.ones(len(rows)), (rows, sites)), (len(listed.costs), len(pricer.demand)))
         order = np.argsort(listed.costs - cover @ certificate.prices)
         choice = cheapest_partition(
@@ -69,18 +69,18 @@ def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, dea
 
 
 def _as_trips(problem: Problem, listed: TripList, chosen: Ints) -> list[Trip]:
-    by_site, starts = group(problem.site_of, len(problem.first_pose))
+    by_site, starts = group(problem.site_of, len(problem.first_spot))
     piles = [iter(pile.tolist()) for pile in np.split(by_site, starts[1:])]
-    routes = [tuple(row[row > 0].tolist()) for row in listed.poses[chosen]]
-    return [Trip(tuple(next(piles[problem.site_of_pose[pose]]) for pose in route), route) for route in routes]
+    routes = [tuple(row[row > 0].tolist()) for row in listed.spots[chosen]]
+    return [Trip(tuple(next(piles[problem.site_of_spot[spot]]) for spot in route), route) for route in routes]
 
 
 def _by_subsets(problem: Problem) -> Solution:
     if problem.size == 0:
         return problem.solution([])
-    poses = np.concatenate([[0], problem.poses_of(problem.site_of)])
-    owners = np.concatenate([[-1], np.repeat(np.arange(problem.size), np.diff(problem.first_pose)[problem.site_of])])
-    tours = SubsetTours(problem.costs(poses, poses), owners)
+    spots = np.concatenate([[0], problem.spots_of(problem.site_of)])
+    owners = np.concatenate([[-1], np.repeat(np.arange(problem.size), np.diff(problem.first_spot)[problem.site_of])])
+    tours = SubsetTours(problem.costs(spots, spots), owners)
     sizes = np.bitwise_count(np.arange(1 << problem.size)).astype(np.int64)
     first_trip = np.zeros(len(sizes), np.int64)
     _partition(tours.lengths(), sizes, problem.k, problem.full_trips, np.zeros(len(sizes)), first_trip)
@@ -89,7 +89,7 @@ def _by_subsets(problem: Problem) -> Solution:
         if first_trip[left] == 0:
             raise InputError("No legal way joins these stops into full trips. Plan without --full-trips.")
         rows = tours.tour(int(first_trip[left]))
-        trips.append(Trip(tuple(owners[rows].tolist()), tuple(poses[rows].tolist())))
+        trips.append(Trip(tuple(owners[rows].tolist()), tuple(spots[rows].tolist())))
         left ^= first_trip[left]
     return problem.solution(trips)
 

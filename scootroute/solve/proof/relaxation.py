@@ -17,12 +17,12 @@ FORBIDDEN = -1
 
 
 class Relaxation(NamedTuple):
-    costs_into: Floats  # [b, a] is the cost from pose a to pose b
+    costs_into: Floats  # [b, a] is the cost from spot a to spot b
     far_into: Floats  # the same, but infinite where a carries some memory of b over
-    site: Ints  # of each pose
+    site: Ints  # of each spot
     piles: Ints  # scooters at each site
     neighbours: Ints  # of each site
-    link_start: Ints  # each pose's links: the poses after it whose memory matters
+    link_start: Ints  # each spot's links: the spots after it whose memory matters
     link_to: Ints
     link_memory: Ints  # [link, memory there] is the memory here, or FORBIDDEN
     allowed_load: Bools
@@ -30,12 +30,12 @@ class Relaxation(NamedTuple):
 
 
 def relax(problem: Problem, true_costs: Floats) -> Relaxation:
-    site = problem.site_of_pose
-    piles = np.bincount(problem.site_of, minlength=len(problem.first_pose) - 1)
+    site = problem.site_of_spot
+    piles = np.bincount(problem.site_of, minlength=len(problem.first_spot) - 1)
     costs = true_costs.copy()
     # A trip might gain by passing a pile twice. With such shortcuts priced in, one visit is always as good.
     _close_over(costs, np.flatnonzero(piles[site] > 1))
-    firsts = problem.first_pose[:-1]
+    firsts = problem.first_spot[:-1]
     apart = np.minimum.reduceat(np.minimum.reduceat(costs, firsts, axis=0), firsts, axis=1)
     apart = np.minimum(apart + apart.T, 1e300)
     apart[:, piles == 0] = np.inf
@@ -78,8 +78,8 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
 
 
 @kernel
-def _close_over(costs: Floats, poses: Ints) -> None:
-    for via in poses:
+def _close_over(costs: Floats, spots: Ints) -> None:
+    for via in spots:
         onward = costs[via]
         for start in range(len(costs)):
             row, so_far = costs[start], costs[start, via]

@@ -29,7 +29,7 @@ def search(problem: Problem, options: Options) -> Solution:
     if fleet is None or not needs_crew(problem):
         return problem.solution(search_plain(problem, options, budget))
     if problem.size == 0:
-        return problem.solution([Trip((), (), van, s.pose) for van, s in enumerate(fleet.starts) if s.is_out])
+        return problem.solution([Trip((), (), van, s.spot) for van, s in enumerate(fleet.starts) if s.is_out])
     if fleet.vans is None:
         return problem.solution(_fewest_vans(problem, options, budget))
     return problem.solution(_given_vans(problem, fleet, fleet.vans, options, budget))

@@ -39,9 +39,9 @@ def rank_by_worth(world: World, crew: Crew, state: State) -> None:
     count, salt = state.tally[LOOSE_COUNT], below(state, 1 << 30)
     for index in range(count):
         scooter = state.loose[index]
-        site, pile = world.poses[scooter, 0], 0
+        site, pile = world.spots[scooter, 0], 0
         for other in range(count):
-            pile += world.poses[state.loose[other], 0] == site
+            pile += world.spots[state.loose[other], 0] == site
         detour = min(cheapest_place(world, crew, state, scooter)[0], world.remoteness[scooter])
         cost = max(detour, 0) / pile + (crew.handling[scooter] if crew.by_time else world.scale / 4)
         blur = 1 + scramble(site, salt) / (1 << 29)

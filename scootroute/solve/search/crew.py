@@ -13,10 +13,10 @@ from scootroute.solve.search.state import (
     NEVER,
     NONE,
     OUT_OF,
-    POSE,
     SCOOTER,
     SECONDS,
     SIZE,
+    SPOT,
     TOUCHED_COUNT,
     VAN,
     State,
@@ -60,7 +60,7 @@ def retime(world: World, crew: Crew, state: State, trip: int) -> None:
     visits, size = state.visits, state.trips[trip, SIZE]
     ticks = crew.unload if size > 0 or state.trips[trip, CAPACITY] < world.k else 0
     for position in range(size + 1):
-        ticks += crew.times[visits[trip, position, POSE], visits[trip, position + 1, POSE], OUT_OF]
+        ticks += crew.times[visits[trip, position, SPOT], visits[trip, position + 1, SPOT], OUT_OF]
         if position:
             ticks += crew.handling[visits[trip, position, SCOOTER]]
     ticks = min(ticks, 1 << 30)
@@ -70,7 +70,7 @@ def retime(world: World, crew: Crew, state: State, trip: int) -> None:
 
 @inlined
 def end_of(state: State, trip: int) -> int:
-    return 0 if trip == NONE else state.visits[trip, state.trips[trip, SIZE] + 1, POSE]
+    return 0 if trip == NONE else state.visits[trip, state.trips[trip, SIZE] + 1, SPOT]
 
 
 @inlined
@@ -114,7 +114,7 @@ def _unlink(crew: Crew, state: State, trip: int) -> None:
 
 @inlined
 def _best_station(world: World, crew: Crew, state: State, trip: int, after: int) -> int:
-    last, first = state.visits[trip, state.trips[trip, SIZE], POSE], state.visits[after, 1, POSE]
+    last, first = state.visits[trip, state.trips[trip, SIZE], SPOT], state.visits[after, 1, SPOT]
     best, cheapest = 0, NEVER
     for station in crew.stations:
         cost = world.pair[station, last, INTO] + world.pair[station, first, OUT_OF]
@@ -131,7 +131,7 @@ def settle(world: World, crew: Crew, state: State) -> None:
         trip = state.touched[index]
         if trips[trip, SIZE] == 0 and trips[trip, VAN] != NONE and not _is_pinned(crew, state, trip):
             _unlink(crew, state, trip)
-            visits[trip, 0, POSE] = visits[trip, 1, POSE] = 0
+            visits[trip, 0, SPOT] = visits[trip, 1, SPOT] = 0
             reprice(world, state, trip, 0)
     for index in range(state.tally[TOUCHED_COUNT]):
         trip = state.touched[index]
@@ -144,11 +144,11 @@ def settle(world: World, crew: Crew, state: State) -> None:
             station = 0 if min(before, after) == NONE else _best_station(world, crew, state, before, after)
             if before != NONE and end_of(state, before) != station:
                 touch(state, before)
-                visits[before, trips[before, SIZE] + 1, POSE] = station
+                visits[before, trips[before, SIZE] + 1, SPOT] = station
                 reprice(world, state, before, trips[before, SIZE])
-            if after != NONE and visits[after, 0, POSE] != station:
+            if after != NONE and visits[after, 0, SPOT] != station:
                 touch(state, after)
-                visits[after, 0, POSE] = station
+                visits[after, 0, SPOT] = station
                 reprice(world, state, after, 0)
     for index in range(state.tally[TOUCHED_COUNT]):
         if in_use(state, state.touched[index]):
@@ -174,7 +174,7 @@ def hand_over(crew: Crew, state: State, trip: int) -> None:
 
 
 @inlined
-def cheapest_new_trip(world: World, crew: Crew, state: State, scooter: int, pose: int) -> tuple[int, int, int]:
+def cheapest_new_trip(world: World, crew: Crew, state: State, scooter: int, spot: int) -> tuple[int, int, int]:
     """The cost of a trip for this scooter alone, the van to make it, and the trip it would follow."""
     cheapest, best_van, best_before = NEVER, NONE, NONE
     for van in range(len(crew.vans)):
@@ -184,8 +184,8 @@ def cheapest_new_trip(world: World, crew: Crew, state: State, scooter: int, pose
         before = crew.vans[van, FIRST_TRIP]
         while True:
             station = end_of(state, before)
-            cost = world.pair[pose, station, INTO] + world.pair[pose, station, OUT_OF]
-            fits = crew.times[pose, station, INTO] + crew.times[pose, station, OUT_OF] <= spare
+            cost = world.pair[spot, station, INTO] + world.pair[spot, station, OUT_OF]
+            fits = crew.times[spot, station, INTO] + crew.times[spot, station, OUT_OF] <= spare
             if fits and (cost < cheapest or (cost == cheapest and crew.vans[van, TIME] < crew.vans[best_van, TIME])):
                 cheapest, best_van, best_before = cost, van, before
             if before == NONE or len(crew.stations) == 1 or state.trips[before, AFTER] == NONE:

@@ -27,7 +27,7 @@ from scootroute.solve.search.state import (
     World,
 )
 
-MOST_POSES = 7000
+MOST_SPOTS = 7000
 TICKS = 10  # in a second
 PRICELESS = 2.0**34  # no saving in driving makes up for a unit of value at this price
 PRICE = 1.5
@@ -41,29 +41,29 @@ class Night:
         assert problem.fleet is not None
         if not self.can_hold(problem):
             raise InputError(
-                f"Shifts, trip limits and stations are searched for up to {MOST_POSES:,} stops (each heading counts), "
-                f"and this has {problem.pose_count:,}. Narrow the snap with --battery-below, --within or --gather."
+                f"Shifts, trip limits and stations are searched for up to {MOST_SPOTS:,} stops (each heading counts), "
+                f"and this has {problem.spot_count:,}. Narrow the snap with --battery-below, --within or --gather."
             )
         self.problem, self.fleet, self.options = problem, problem.fleet, options
         self.rng = np.random.default_rng(options.seed)
-        self.world = build_world(problem, problem.pose_matrix())
+        self.world = build_world(problem, problem.spot_matrix())
         seconds = self._seconds_with_parking()
         self.timed_world = build_world(problem, seconds, TICKS) if self.fleet.shift is not None else None
         self.times = pair_table(seconds * TICKS) if self.timed_world is None else self.timed_world.pair
         self.handling = np.ceil(np.minimum(self.fleet.handling * TICKS, NO_WAY)).astype(np.int64)
         worth = self.fleet.values / (self.fleet.values.max() or 1)
         self.values = np.maximum(1, np.round(worth * (1 if worth.min() == 1 else 100_000))).astype(np.int64)
-        solo = np.minimum.reduceat(seconds[0] + seconds[:, 0], problem.first_pose[:-1])[problem.site_of]
+        solo = np.minimum.reduceat(seconds[0] + seconds[:, 0], problem.first_spot[:-1])[problem.site_of]
         self.solo_seconds: Floats = solo + self.fleet.handling + self.fleet.unload_time
 
     @staticmethod
     def can_hold(problem: Problem) -> bool:
-        return problem.pose_count <= MOST_POSES
+        return problem.spot_count <= MOST_SPOTS
 
     def _seconds_with_parking(self) -> Floats:
-        poses = np.arange(self.problem.pose_count)
-        seconds = self.fleet.seconds(poses, poses)
-        seconds[:, self.problem.poses_of(np.unique(self.problem.site_of))] += self.fleet.stop_time
+        spots = np.arange(self.problem.spot_count)
+        seconds = self.fleet.seconds(spots, spots)
+        seconds[:, self.problem.spots_of(np.unique(self.problem.site_of))] += self.fleet.stop_time
         np.fill_diagonal(seconds, 0)
         return seconds
 
@@ -111,7 +111,7 @@ class Night:
         """Ticks and trips left. A van that is out may always drive back."""
         start = self.fleet.start(van)
         ticks = min(NO_WAY - 1, (self.fleet.shift or math.inf) * TICKS) - start.elapsed * TICKS
-        way_back = self._ticks(Trip((), (), start=start.pose), start.load)
+        way_back = self._ticks(Trip((), (), start=start.spot), start.load)
         trips = (self.fleet.max_trips or NO_WAY) - start.trips_done
         return max(math.floor(ticks), way_back), max(trips, int(start.is_out))
 
@@ -122,12 +122,12 @@ class Night:
             start, (ticks, most) = self.fleet.start(van), self._limits(van)
             trips = [trip for trip in draft if trip.van == van][:most]
             if start.is_out and not trips:
-                trips = [Trip((), (), van, start.pose)]
+                trips = [Trip((), (), van, start.spot)]
             while trips:
                 last = trips[-1] = replace(trips[-1], end=0)
                 if sum(self._ticks(trip, start.load * (trip is trips[0])) for trip in trips) <= ticks:
                     break
-                trips[-1] = replace(last, scooters=last.scooters[:-1], poses=last.poses[:-1])
+                trips[-1] = replace(last, scooters=last.scooters[:-1], spots=last.spots[:-1])
                 if not trips[-1].scooters and not (start.is_out and len(trips) == 1):
                     trips.pop()
             feasible += trips

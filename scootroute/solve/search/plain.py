@@ -61,14 +61,14 @@ class _Search:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng(options.seed)
         self.lanes = lanes(options)
-        self.poses = problem.first_pose[problem.site_of]
+        self.spots = problem.first_spot[problem.site_of]
         self.region_size = max(REGION_SIZE, min(12 * problem.k, LARGEST_TRIP // 2), problem.k)
 
     def run(self, budget: Budget) -> Outcome:
         size = self.problem.size
         if size > 2 * self.region_size:
             return self._by_regions(None, budget, HOT)
-        whole = Region(self.problem, np.concatenate(split(self.problem, self.poses, size // 24 + 1, self.rng)))
+        whole = Region(self.problem, np.concatenate(split(self.problem, self.spots, size // 24 + 1, self.rng)))
         starts = int(min(expected_iterations(budget) * SHARE_FOR_STARTS / (size * ITERATIONS_FOR_A_START), 16))
         if starts == 0:
             return self._compete(whole, [], budget, HOT, 1)
@@ -109,8 +109,8 @@ class _Search:
 
     def _regions(self, current: Outcome | None, count: int) -> list[tuple[Ints, list[Trip]]]:
         if current is None:
-            return [(part, []) for part in split(self.problem, self.poses, count, self.rng, self.problem.k)]
-        marks = np.array([trip.poses[self.rng.integers(len(trip.poses))] for trip in current.trips])
+            return [(part, []) for part in split(self.problem, self.spots, count, self.rng, self.problem.k)]
+        marks = np.array([trip.spots[self.rng.integers(len(trip.spots))] for trip in current.trips])
         groups = [[current.trips[index] for index in part] for part in split(self.problem, marks, count, self.rng)]
         return [(np.concatenate([trip.scooters for trip in trips]), trips) for trips in groups]
 

@@ -14,9 +14,9 @@ from scootroute.solve.search.state import (
     NONE,
     OPEN_COUNT,
     OUT_OF,
-    POSE,
     SEEN_FOR,
     SIZE,
+    SPOT,
     TOUCHED,
     TOUCHED_COUNT,
     VALUE,
@@ -56,13 +56,13 @@ def draw_order(world: World, state: State) -> None:
     """Set sort keys by a randomly chosen rule. Every rule keeps a pile together."""
     count = state.tally[LOOSE_COUNT]
     rule, salt = below(state, 11), below(state, 1 << 30)
-    pivot = world.poses[state.loose[below(state, count)], 0]
+    pivot = world.spots[state.loose[below(state, count)], 0]
     for index in range(count):
         scooter = state.loose[index]
         if rule < 4:
-            state.sort_keys[index] = scramble(world.poses[scooter, 0], salt)
+            state.sort_keys[index] = scramble(world.spots[scooter, 0], salt)
         elif rule < 8:
-            state.sort_keys[index] = -world.pair[pivot, world.poses[scooter, 0], INTO]
+            state.sort_keys[index] = -world.pair[pivot, world.spots[scooter, 0], INTO]
         elif rule < 10:
             state.sort_keys[index] = -world.remoteness[scooter]
         else:
@@ -70,24 +70,24 @@ def draw_order(world: World, state: State) -> None:
 
 
 @inlined
-def _cheapest_in_trip(world: World, crew: Crew | None, state: State, scooter: int, pose: int, trip: int) -> int:
+def _cheapest_in_trip(world: World, crew: Crew | None, state: State, scooter: int, spot: int, trip: int) -> int:
     """The added cost, with the position to follow in its low 16 bits, so that the loop needs no branch."""
-    visits, row = state.visits[trip], world.pair[pose]
+    visits, row = state.visits[trip], world.pair[spot]
     if crew is not None:
         van = crew.vans[state.trips[trip, VAN]]
         spare = van[TIME_LIMIT] - van[TIME] - crew.handling[scooter]
         if spare < 0:
             return NEVER
     blink, cheapest = below(state, BLINK_ONE_IN), NEVER
-    here = np.uint32(visits[0, POSE])  # unsigned indices spare numba's test for negative ones
+    here = np.uint32(visits[0, SPOT])  # unsigned indices spare numba's test for negative ones
     for position in range(state.trips[trip, SIZE] + 1):
-        there = np.uint32(visits[np.uint32(position + 1), POSE])
+        there = np.uint32(visits[np.uint32(position + 1), SPOT])
         added = row[here, INTO] + row[there, OUT_OF] - visits[np.uint32(position), LEG]
         added += BLINK_COST * (position == blink)
         allowed = True
         if crew is not None:
             times = crew.times
-            allowed = times[pose, here, INTO] + times[pose, there, OUT_OF] - times[here, there, OUT_OF] <= spare
+            allowed = times[spot, here, INTO] + times[spot, there, OUT_OF] - times[here, there, OUT_OF] <= spare
         cheapest = min(cheapest, (added << 16) + position if allowed else NEVER)
         here = there
     return cheapest
@@ -95,8 +95,8 @@ def _cheapest_in_trip(world: World, crew: Crew | None, state: State, scooter: in
 
 @inlined
 def cheapest_place(world: World, crew: Crew | None, state: State, scooter: int) -> tuple[int, int, int, int]:
-    """The added cost, trip, position and pose of the best place in the ruined trips and near ones with room."""
-    cheapest, best_trip, best_pose = NEVER, NONE, 0
+    """The added cost, trip, position and spot of the best place in the ruined trips and near ones with room."""
+    cheapest, best_trip, best_spot = NEVER, NONE, 0
     touched, open_count = state.tally[TOUCHED_COUNT], state.tally[OPEN_COUNT]
     few = open_count <= FEW_OPEN_TRIPS
     stamp = 0 if few else below(state, 1 << 30)
@@ -115,11 +115,11 @@ def cheapest_place(world: World, crew: Crew | None, state: State, scooter: int) 
             continue
         if crew is not None and state.trips[trip, VAN] == NONE:
             continue
-        for pose in range(world.poses[scooter, 0], world.poses[scooter, 1]):
-            packed = _cheapest_in_trip(world, crew, state, scooter, pose, trip)
+        for spot in range(world.spots[scooter, 0], world.spots[scooter, 1]):
+            packed = _cheapest_in_trip(world, crew, state, scooter, spot, trip)
             if packed < cheapest:
-                cheapest, best_trip, best_pose = packed, trip, pose
-    return (NEVER if best_trip == NONE else cheapest >> 16), best_trip, cheapest & 0xFFFF, best_pose
+                cheapest, best_trip, best_spot = packed, trip, spot
+    return (NEVER if best_trip == NONE else cheapest >> 16), best_trip, cheapest & 0xFFFF, best_spot
 
 
 @inlined
@@ -136,25 +136,25 @@ def recreate(world: World, crew: Crew | None, state: State, limit: int, thrifty:
 
     With a crew a scooter that fits nowhere stays out, and so, if `thrifty`, does one that costs more than it is worth.
     """
-    trip, after, pose = NONE, 0, NONE
+    trip, after, spot = NONE, 0, NONE
     for index in range(state.tally[LOOSE_COUNT]):
         scooter = state.loose[index]
-        first_pose, end_pose = world.poses[scooter, 0], world.poses[scooter, 1]
-        same_pile = trip != NONE and first_pose <= pose < end_pose
+        first_spot, end_spot = world.spots[scooter, 0], world.spots[scooter, 1]
+        same_pile = trip != NONE and first_spot <= spot < end_spot
         if crew is None and same_pile and state.trips[trip, SIZE] < state.trips[trip, CAPACITY]:
             added, after = 0, after + 1
         else:
-            added, trip, after, pose = cheapest_place(world, crew, state, scooter)
+            added, trip, after, spot = cheapest_place(world, crew, state, scooter)
         van, before = NONE, NONE
-        for alone in range(first_pose, end_pose):
+        for alone in range(first_spot, end_spot):
             if crew is None:
                 cost = NEVER if world.full_trips else world.pair[alone, 0, INTO] + world.pair[alone, 0, OUT_OF]
                 if cost < added:
-                    added, trip, pose = cost, NONE, alone
+                    added, trip, spot = cost, NONE, alone
             else:
                 cost, free_van, free_before = cheapest_new_trip(world, crew, state, scooter, alone)
                 if cost < added:
-                    added, trip, pose, van, before = cost, NONE, alone, free_van, free_before
+                    added, trip, spot, van, before = cost, NONE, alone, free_van, free_before
         if crew is None:
             if added == NEVER or state.tally[COST] + added > limit:
                 return False
@@ -165,9 +165,9 @@ def recreate(world: World, crew: Crew | None, state: State, limit: int, thrifty:
             trip, after = _free_slot(state), 0
         touch(state, trip)
         if crew is not None and van != NONE:
-            state.visits[trip, 0, POSE] = state.visits[trip, 1, POSE] = end_of(state, before)
+            state.visits[trip, 0, SPOT] = state.visits[trip, 1, SPOT] = end_of(state, before)
             link(crew, state, trip, van, before)
-        insert(world, state, scooter, pose, trip, after)
+        insert(world, state, scooter, spot, trip, after)
         if crew is not None:
             retime(world, crew, state, trip)
             state.tally[VALUE] += crew.values[scooter]

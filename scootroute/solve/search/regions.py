@@ -13,21 +13,21 @@ from scootroute.solve.search.run import build_world, cool, load, read_trips
 FULL_SHARE = 0.5  # of a run from nothing, spent with full trips
 
 
-def split(problem: Problem, poses: Ints, parts: int, rng: np.random.Generator, grain: int = 1) -> list[Ints]:
-    """Indices into `poses`, in compact parts. All parts but the last hold a multiple of `grain`.
+def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator, grain: int = 1) -> list[Ints]:
+    """Indices into `spots`, in compact parts. All parts but the last hold a multiple of `grain`.
 
-    There are no coordinates here, so each cut sorts by how much nearer a pose is to one random pivot than another.
+    There are no coordinates here, so each cut sorts by how much nearer a spot is to one random pivot than another.
     """
 
     def halve(members: Ints, count: int) -> list[Ints]:
         share = round(len(members) * (count // 2) / count / grain) * grain
         if not 0 < share < len(members):
             return [members]
-        from_pivots = np.minimum(problem.costs(poses[rng.choice(members, 2, replace=False)], poses[members]), 1e300)
-        members = members[np.lexsort((poses[members], from_pivots[0] - from_pivots[1]))]
+        from_pivots = np.minimum(problem.costs(spots[rng.choice(members, 2, replace=False)], spots[members]), 1e300)
+        members = members[np.lexsort((spots[members], from_pivots[0] - from_pivots[1]))]
         return halve(members[:share], count // 2) + halve(members[share:], count - count // 2)
 
-    return halve(np.arange(len(poses)), parts)
+    return halve(np.arange(len(spots)), parts)
 
 
 @dataclass(frozen=True)
@@ -41,23 +41,23 @@ class Region:
 
     def __init__(self, whole: Problem, scooters: Ints) -> None:
         sites = np.array(list(dict.fromkeys([0, *whole.site_of[scooters].tolist()])))
-        local_site = np.zeros(len(whole.first_pose), np.int64)
+        local_site = np.zeros(len(whole.first_spot), np.int64)
         local_site[sites] = np.arange(len(sites))
-        self.scooters, self.poses = scooters, whole.poses_of(sites)
-        self.costs = whole.costs(self.poses, self.poses)
-        first_pose = offsets(np.diff(whole.first_pose)[sites])
+        self.scooters, self.spots = scooters, whole.spots_of(sites)
+        self.costs = whole.costs(self.spots, self.spots)
+        first_spot = offsets(np.diff(whole.first_spot)[sites])
         site_of = local_site[whole.site_of[scooters]]
-        local = replace(whole, costs=matrix_costs(self.costs), site_of=site_of, first_pose=first_pose)
+        local = replace(whole, costs=matrix_costs(self.costs), site_of=site_of, first_spot=first_spot)
         self.world = build_world(local, self.costs)
         self._local_scooter = {scooter: index for index, scooter in enumerate(scooters.tolist())}
-        self._local_pose = {pose: index for index, pose in enumerate(self.poses.tolist())}
+        self._local_spot = {spot: index for index, spot in enumerate(self.spots.tolist())}
 
     def search(
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
     ) -> Outcome:
         """Anneal from `start`, or from nothing. Without `best`, return where the run stands, to be cooled further."""
         local_trips = [
-            Trip(tuple(self._local_scooter[s] for s in trip.scooters), tuple(self._local_pose[p] for p in trip.poses))
+            Trip(tuple(self._local_scooter[s] for s in trip.scooters), tuple(self._local_spot[p] for p in trip.spots))
             for trip in start
         ]
         if not start and not self.world.full_trips:
@@ -73,7 +73,7 @@ class Region:
         found = read_trips(state, best or budget.deadline.interrupted.is_set())
         cost = sum(float(self.costs[trip.route[:-1], trip.route[1:]].sum()) for trip in found)
         trips = [
-            Trip(tuple(self.scooters[list(trip.scooters)].tolist()), tuple(self.poses[list(trip.poses)].tolist()))
+            Trip(tuple(self.scooters[list(trip.scooters)].tolist()), tuple(self.spots[list(trip.spots)].tolist()))
             for trip in found
         ]
         return Outcome(trips, cost)

@@ -7,10 +7,10 @@ from scootroute.solve.search.state import (
     LEG,
     NONE,
     OVERFLOW,
-    POSE,
     SCOOTER,
     SHORT_TRIP,
     SIZE,
+    SPOT,
     TOUCHED,
     TOUCHED_COUNT,
     State,
@@ -100,22 +100,22 @@ def _exchange(world: World, state: State, joint: int, other_joint: int, backward
     size, other_size = state.trips[trip, SIZE], state.trips[other, SIZE]
     for place in range(1, other_size + 1):
         source = other_size + 1 - place if backwards else place
-        scooter, pose = old[1, source, SCOOTER], old[1, source, POSE]
+        scooter, spot = old[1, source, SCOOTER], old[1, source, SPOT]
         if backwards:
-            pose = world.poses[scooter, 0] + world.poses[scooter, 1] - 1 - pose
+            spot = world.spots[scooter, 0] + world.spots[scooter, 1] - 1 - spot
         target = other if place < other_joint else trip
         position = place if place < other_joint else joint + 1 + place - other_joint
-        visits[target, position, SCOOTER], visits[target, position, POSE] = scooter, pose
+        visits[target, position, SCOOTER], visits[target, position, SPOT] = scooter, spot
         state.trip_of[scooter] = target
     for place in range(joint + 1, size + 1):
         position = other_joint + place - joint - 1
-        visits[other, position, SCOOTER], visits[other, position, POSE] = old[0, place, SCOOTER], old[0, place, POSE]
+        visits[other, position, SCOOTER], visits[other, position, SPOT] = old[0, place, SCOOTER], old[0, place, SPOT]
         state.trip_of[old[0, place, SCOOTER]] = other
     state.trips[trip, SIZE] = joint + other_size - other_joint + 1
     state.trips[other, SIZE] = size + other_size - state.trips[trip, SIZE]
     for index in range(2):
         changed, old_size = state.touched[index], state.old_trips[index, SIZE]
-        visits[changed, state.trips[changed, SIZE] + 1, POSE] = old[index, old_size + 1, POSE]
+        visits[changed, state.trips[changed, SIZE] + 1, SPOT] = old[index, old_size + 1, SPOT]
         for position in range(old_size + 1):
             state.tally[COST] -= old[index, position, LEG]
         for position in range(state.trips[changed, SIZE] + 1):

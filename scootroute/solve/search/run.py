@@ -16,9 +16,9 @@ from scootroute.solve.search.state import (
     LEG,
     LOOSE_COUNT,
     OUT_OF,
-    POSE,
     SCOOTER,
     SIZE,
+    SPOT,
     TOUCHED,
     TOUCHED_COUNT,
     State,
@@ -41,13 +41,13 @@ def pair_table(costs: Floats) -> Ints:
 def build_world(problem: Problem, costs: Floats, unit: float | None = None) -> World:
     """`unit` is how many integer steps one unit of cost is worth; by default as many as safely fit."""
     sites, site_of = np.unique(problem.site_of, return_inverse=True)
-    first = problem.first_pose[sites]
-    round_trips = np.minimum.reduceat(costs[0] + costs[:, 0], problem.first_pose[:-1])[sites]
+    first = problem.first_spot[sites]
+    round_trips = np.minimum.reduceat(costs[0] + costs[:, 0], problem.first_spot[:-1])[sites]
     if unit is None:
         longest = round_trips[np.isfinite(round_trips)].max(initial=0) or costs[np.isfinite(costs)].max() or 1.0
         unit = 2.0 ** np.floor(np.log2((1 << 23) / longest))  # a power of two keeps whole costs exact
     pair = pair_table(costs * unit)
-    apart = _site_distances(pair, first, problem.first_pose[sites + 1])
+    apart = _site_distances(pair, first, problem.first_spot[sites + 1])
     width = min(NEAR_COUNT, len(sites))
     nearest = np.argpartition(apart, width - 1, axis=1)[:, :width]
     nearest = np.take_along_axis(nearest, np.lexsort((nearest, np.take_along_axis(apart, nearest, 1))), 1)
@@ -55,20 +55,20 @@ def build_world(problem: Problem, costs: Floats, unit: float | None = None) -> W
     remoteness = np.minimum(round_trips * unit, NO_WAY).astype(np.int32)[site_of]
     hops = apart[site_of, site_of[near[:, min(10, problem.size - 1)]]].clip(0, remoteness.max())
     scale = max(hops.mean() / 2, remoteness.mean() / 200, 1)
-    poses = np.stack([first, problem.first_pose[sites + 1]], axis=1).astype(np.int32)[site_of]
-    return World(pair, poses, near, remoteness, min(problem.k, 1 << 30), problem.full_trips, int(scale))
+    spots = np.stack([first, problem.first_spot[sites + 1]], axis=1).astype(np.int32)[site_of]
+    return World(pair, spots, near, remoteness, min(problem.k, 1 << 30), problem.full_trips, int(scale))
 
 
 @compiled
 def _site_distances(pair: Ints, first: Ints, end: Ints) -> Ints:
-    """There and back between sites, each way in its best poses. A site is nearest to itself."""
+    """There and back between sites, each way in its best spots. A site is nearest to itself."""
     apart = np.empty((len(first), len(first)), np.int32)
     for site in range(len(first)):
         for other in range(len(first)):
             there = back = NO_WAY
-            for pose in range(first[site], end[site]):
-                for other_pose in range(first[other], end[other]):
-                    there, back = min(there, pair[pose, other_pose, 0]), min(back, pair[pose, other_pose, 1])
+            for spot in range(first[site], end[site]):
+                for other_spot in range(first[other], end[other]):
+                    there, back = min(there, pair[spot, other_spot, 0]), min(back, pair[spot, other_spot, 1])
             apart[site, other] = -1 if site == other else there + back
     return apart
 
@@ -94,13 +94,13 @@ def _near_scooters(nearest: Ints, site_of: Ints, by_site: Ints, starts: Ints, wi
 
 def load(world: World, trips: Sequence[Trip], seed: int, spare_slots: int = 0) -> State:
     """A state holding these trips. Other scooters are loose, the farthest first, so slack ends up near home."""
-    size = len(world.poses)
+    size = len(world.spots)
     state = new_state(size, size + spare_slots + 1, world.k, seed)
     for slot, trip in enumerate(trips):
         route = np.array(trip.route)
         legs = world.pair[route[:-1], route[1:], OUT_OF]
         state.visits[slot, 1 : len(route) - 1, SCOOTER] = trip.scooters
-        state.visits[slot, : len(route), POSE] = route
+        state.visits[slot, : len(route), SPOT] = route
         state.visits[slot, : len(legs), LEG] = legs
         state.trips[slot, SIZE] = len(trip.scooters)
         state.trip_of[list(trip.scooters)] = slot
@@ -114,7 +114,7 @@ def load(world: World, trips: Sequence[Trip], seed: int, spare_slots: int = 0) -
     state.flags[:used, TOUCHED] = 1
     state.tally[TOUCHED_COUNT] = used
     loose = np.flatnonzero(state.trip_of < 0)
-    state.loose[: len(loose)] = loose[np.lexsort((world.poses[loose, 0], -world.remoteness[loose]))]
+    state.loose[: len(loose)] = loose[np.lexsort((world.spots[loose, 0], -world.remoteness[loose]))]
     state.tally[LOOSE_COUNT] = len(loose)
     return state
 
@@ -129,7 +129,7 @@ def cool(
 ) -> None:
     """Anneal from the first temperature to the second, in bursts short enough to keep the deadline."""
     anneal(world, crew, state, 1, 0.0)
-    burst = max(10, 1000 * 20 // max(20, min(world.k, len(world.poses)))) // (1 if crew is None else 4)
+    burst = max(10, 1000 * 20 // max(20, min(world.k, len(world.spots)))) // (1 if crew is None else 4)
     hot, cold = temperatures
     began, spent = clock(), 0
     while not budget.deadline.passed and not done():
@@ -146,8 +146,8 @@ def cool(
 
 def read_trip(visits: Ints, trips: Ints, slot: int, van: int = 0) -> Trip:
     rows = visits[slot, : trips[slot, SIZE] + 2]
-    poses = rows[:, POSE].tolist()
-    return Trip(tuple(rows[1:-1, SCOOTER].tolist()), tuple(poses[1:-1]), van, poses[0], poses[-1])
+    spots = rows[:, SPOT].tolist()
+    return Trip(tuple(rows[1:-1, SCOOTER].tolist()), tuple(spots[1:-1]), van, spots[0], spots[-1])
 
 
 def read_trips(state: State, best: bool = True) -> list[Trip]:

@@ -8,7 +8,7 @@ from scootroute.arrays import Ints
 from scootroute.jit import inlined
 
 # Columns of `visits`. LEG is the cost from this visit to the next.
-SCOOTER, POSE, LEG = range(3)
+SCOOTER, SPOT, LEG = range(3)
 # Columns of `trips`. Those from VAN on are used only with a crew.
 SIZE, CAPACITY, VAN, BEFORE, AFTER, SECONDS = range(6)
 TRIP_COLUMNS = 6
@@ -27,7 +27,7 @@ class World(NamedTuple):
     """What never changes during a search. Costs are scaled to integers."""
 
     pair: Ints  # [a, b, INTO] is the cost from b to a, [a, b, OUT_OF] that from a to b: one row prices an insertion
-    poses: Ints  # [scooter] is its first pose and one past its last
+    spots: Ints  # [scooter] is its first spot and one past its last
     near: Ints  # [scooter] lists scooters by closeness
     remoteness: Ints  # [scooter] is the cost of fetching it alone
     k: int
@@ -134,7 +134,7 @@ def touch(state: State, trip: int) -> None:
 def reprice(world: World, state: State, trip: int, position: int) -> None:
     """Bring the leg after a position up to date."""
     visits = state.visits
-    leg = world.pair[visits[trip, position, POSE], visits[trip, position + 1, POSE], OUT_OF]
+    leg = world.pair[visits[trip, position, SPOT], visits[trip, position + 1, SPOT], OUT_OF]
     state.tally[COST] += leg - visits[trip, position, LEG]
     visits[trip, position, LEG] = leg
 
@@ -159,17 +159,17 @@ def cut(world: World, state: State, trip: int, first: int, count: int) -> None:
 
 
 @inlined
-def insert(world: World, state: State, scooter: int, pose: int, trip: int, after: int) -> None:
+def insert(world: World, state: State, scooter: int, spot: int, trip: int, after: int) -> None:
     visits, size = state.visits, state.trips[trip, SIZE]
     for position in range(size + 1, after, -1):
         for column in range(3):
             visits[trip, position + 1, column] = visits[trip, position, column]
-    arrive = world.pair[pose, visits[trip, after, POSE], INTO]
-    leave = world.pair[pose, visits[trip, after + 2, POSE], OUT_OF]
+    arrive = world.pair[spot, visits[trip, after, SPOT], INTO]
+    leave = world.pair[spot, visits[trip, after + 2, SPOT], OUT_OF]
     state.tally[COST] += arrive + leave - visits[trip, after, LEG]
     visits[trip, after, LEG] = arrive
     visits[trip, after + 1, SCOOTER] = scooter
-    visits[trip, after + 1, POSE] = pose
+    visits[trip, after + 1, SPOT] = spot
     visits[trip, after + 1, LEG] = leave
     state.trips[trip, SIZE] = size + 1
     state.trip_of[scooter] = trip

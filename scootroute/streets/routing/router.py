@@ -1,4 +1,4 @@
-"""Weights and paths between a fixed list of poses."""
+"""Weights and paths between a fixed list of spots."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from scootroute.arrays import Ints, group, ranges
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import IN, OUT, Hierarchy, contract
 from scootroute.streets.routing.labels import build_labels, table, unpack
-from scootroute.streets.routing.poses import Pose
+from scootroute.streets.routing.spots import Spot
 from scootroute.streets.routing.weights import AVOIDED, along_links
 
 HALVINGS = 3  # of the map, into cells that threads contract side by side
@@ -30,9 +30,9 @@ def build_hierarchy(network: StreetNetwork, objective: str, threads: int) -> Hie
 
 class Router:
     def __init__(
-        self, network: StreetNetwork, objective: str, hierarchy: Hierarchy, poses: Sequence[Pose], threads: int = 1
+        self, network: StreetNetwork, objective: str, hierarchy: Hierarchy, spots: Sequence[Spot], threads: int = 1
     ) -> None:
-        self.network, self.hierarchy, self.poses, self.threads = network, hierarchy, poses, threads
+        self.network, self.hierarchy, self.spots, self.threads = network, hierarchy, spots, threads
         self.along = along_links(network, objective)
         self.last = network.link_start[1:][network.state_link] - 1  # position of each state
         self.turns_into, self.first_turn_into = group(network.turn_to, len(network.state_link))
@@ -40,12 +40,12 @@ class Router:
         seeds = {OUT: self._leaving_seeds(), IN: self._arriving_seeds()}
         with ThreadPoolExecutor(threads) as pool:
             self.leaving, self.arriving = pool.map(
-                lambda side: build_labels(hierarchy, side, seeds[side], len(poses)), seeds
+                lambda side: build_labels(hierarchy, side, seeds[side], len(spots)), seeds
             )
 
     def weights(self, sources: Ints, targets: Ints) -> Ints:
         sources, targets = np.ascontiguousarray(sources, np.int64), np.ascontiguousarray(targets, np.int64)
-        out, hubs = np.empty((len(sources), len(targets)), np.int64), len(self.hierarchy.rank) + len(self.poses)
+        out, hubs = np.empty((len(sources), len(targets)), np.int64), len(self.hierarchy.rank) + len(self.spots)
 
         def fill(rows: slice) -> None:
             table(self.leaving, self.arriving, sources[rows], targets, hubs, out[rows])
@@ -60,7 +60,7 @@ class Router:
 
     def path(self, source: int, target: int) -> Ints:
         """The nodes driven through after the source's, up to and with the target's."""
-        network, start, end = self.network, self.poses[source], self.poses[target]
+        network, start, end = self.network, self.spots[source], self.spots[target]
         count = unpack(self.hierarchy, self.leaving, self.arriving, source, target, self.scratch)
         if count == 0:
             _, first, last = min(self._direct(start, end))
@@ -81,9 +81,9 @@ class Router:
         )[1]
         return network.link_nodes[ranges(firsts + 1, np.append(self.last[states], final_position) + 1)]
 
-    def _direct(self, start: Pose, end: Pose) -> Iterator[tuple[int, int, int]]:
+    def _direct(self, start: Spot, end: Spot) -> Iterator[tuple[int, int, int]]:
         """Ways that pass no junction: their weight, and their first and last position."""
-        if start == end or (start.node == end.node and (start.is_station or end.is_station)):
+        if start == end or (start.node == end.node and (start.is_depot or end.is_depot)):
             yield 0, 0, 0
         for state, first, avoided in start.departures:
             for end_state, last in end.arrivals:
@@ -91,29 +91,29 @@ class Router:
                     yield int(self.along[last] - self.along[first]) + AVOIDED * avoided, first, last
 
     def _leaving_seeds(self) -> Ints:
-        rows = [(number, *departure) for number, pose in enumerate(self.poses) for departure in pose.departures]
+        rows = [(number, *departure) for number, spot in enumerate(self.spots) for departure in spot.departures]
         numbers, states, positions, avoided = np.array(rows, np.int64).reshape(-1, 4).T
         rest = self.along[self.last[states]] - self.along[positions] + AVOIDED * avoided
         in_state, at_node = defaultdict(list), defaultdict(list)
-        for number, pose in enumerate(self.poses):
-            at_node[pose.node].append(number)
-            for state, _ in pose.arrivals:
+        for number, spot in enumerate(self.spots):
+            at_node[spot.node].append(number)
+            for state, _ in spot.arrivals:
                 in_state[state].append(number)
         direct = [
             (number, len(self.hierarchy.rank) + other, weight)
-            for number, pose in enumerate(self.poses)
-            for other in set(at_node[pose.node]).union(*(in_state[state] for state, _, _ in pose.departures))
-            for weight, _, _ in self._direct(pose, self.poses[other])
+            for number, spot in enumerate(self.spots)
+            for other in set(at_node[spot.node]).union(*(in_state[state] for state, _, _ in spot.departures))
+            for weight, _, _ in self._direct(spot, self.spots[other])
         ]
         return np.concatenate([np.stack([numbers, self.hierarchy.rank[states], rest], axis=1), direct])
 
     def _arriving_seeds(self) -> Ints:
-        rows = [(number, *arrival) for number, pose in enumerate(self.poses) for arrival in pose.arrivals]
+        rows = [(number, *arrival) for number, spot in enumerate(self.spots) for arrival in spot.arrivals]
         numbers, states, positions = np.array(rows, np.int64).reshape(-1, 3).T
         low, high = self.first_turn_into[states], self.first_turn_into[states + 1]
         turns = self.turns_into[ranges(low, high)]
         weights = np.repeat(self.along[positions], high - low) + AVOIDED * self.network.turn_avoided[turns]
         before = self.hierarchy.rank[self.network.turn_from[turns]]
-        own = np.arange(len(self.poses))
+        own = np.arange(len(self.spots))
         direct = np.stack([own, len(self.hierarchy.rank) + own, np.zeros_like(own)], axis=1)
         return np.concatenate([np.stack([np.repeat(numbers, high - low), before, weights], axis=1), direct])

@@ -62,7 +62,7 @@ def _length(costs: Floats, tour: Ints) -> float:
 def _good_tour(costs: Floats, deadline: Deadline) -> Ints:
     size = len(costs) - 1
     problem = Problem(matrix_costs(costs), np.arange(1, size + 1), np.arange(size + 2), size, full_trips=True)
-    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].poses)
+    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].spots)
 
 
 def _starved_sets(flow: Floats) -> list[Bools]:

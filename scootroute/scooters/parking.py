@@ -13,13 +13,13 @@ from scootroute.errors import InputError
 from scootroute.geo import in_space, metres_between, on_globe
 from scootroute.reporting import Reporter
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.routing.poses import station_pose
+from scootroute.streets.routing.spots import depot_spot
 
 DEPOT_REACH = 1000.0  # metres
 ISLAND = 0.2  # a component smaller than this share of the largest
 
 
-class Kerbs:
+class Parking:
     def __init__(self, network: StreetNetwork, nodes: Ints) -> None:
         if len(nodes) == 0:
             raise InputError(f"{network.name} has no street where a van may stop and drive on. Fetch a larger area.")
@@ -53,7 +53,7 @@ class Kerbs:
         return int(node)
 
 
-def mainland(network: StreetNetwork) -> Kerbs:
+def mainland(network: StreetNetwork) -> Parking:
     """Stopping places that are not on a small island of streets, or in a trap."""
     graph = _turn_graph(network)
     component = csgraph.connected_components(graph, connection="strong")[1]
@@ -63,14 +63,14 @@ def mainland(network: StreetNetwork) -> Kerbs:
     return _kerbs_on(network, on_cycle & (sizes[component] >= ISLAND * sizes.max()))
 
 
-def served_from(network: StreetNetwork, depot: int) -> Kerbs:
-    graph, pose = _turn_graph(network), station_pose(network, depot)
+def served_from(network: StreetNetwork, depot: int) -> Parking:
+    graph, spot = _turn_graph(network), depot_spot(network, depot)
 
     def spread(arcs: Any, states: Sequence[int]) -> Bools:
         return np.isfinite(csgraph.dijkstra(arcs, indices=states, unweighted=True, min_only=True))
 
-    outward = spread(graph, [departure[0] for departure in pose.departures])
-    return _kerbs_on(network, outward & spread(graph.T.tocsr(), [arrival[0] for arrival in pose.arrivals]))
+    outward = spread(graph, [departure[0] for departure in spot.departures])
+    return _kerbs_on(network, outward & spread(graph.T.tocsr(), [arrival[0] for arrival in spot.arrivals]))
 
 
 def _turn_graph(network: StreetNetwork) -> Any:
@@ -78,10 +78,10 @@ def _turn_graph(network: StreetNetwork) -> Any:
     return sparse.csr_matrix((np.ones(len(network.turn_to)), (network.turn_from, network.turn_to)), (size, size))
 
 
-def _kerbs_on(network: StreetNetwork, states: Bools) -> Kerbs:
+def _kerbs_on(network: StreetNetwork, states: Bools) -> Parking:
     links = np.zeros(len(network.link_reverse), bool)
     links[network.state_link[states]] = True
     arrivals = links[network.link_at]
     arrivals[network.link_start[:-1]] = False
     nodes = np.unique(network.link_nodes[arrivals])
-    return Kerbs(network, nodes[network.may_stop[nodes]])
+    return Parking(network, nodes[network.may_stop[nodes]])

@@ -12,15 +12,15 @@ Departure = tuple[int, int, bool]  # state, position, whether setting off so is 
 
 
 @dataclass(frozen=True)
-class Pose:
+class Spot:
     node: int
     arrivals: tuple[Arrival, ...]
     departures: tuple[Departure, ...]
-    is_station: bool = False
+    is_depot: bool = False
 
 
-def stop_poses(network: StreetNetwork, node: int, u_turns: bool) -> list[Pose]:
-    """Arrivals that leave the same choices make one pose, so a stop where the van can turn has only one."""
+def stop_spots(network: StreetNetwork, node: int, u_turns: bool) -> list[Spot]:
+    """Arrivals that leave the same choices make one spot, so a stop where the van can turn has only one."""
     places = [(int(network.link_at[position]), position) for position in network.positions_of(node)]
     may_turn = u_turns and all(int(network.link_highway[link]) in MINOR_CLASSES for link, _ in places)
     by_choices: dict[tuple[Departure, ...], list[Arrival]] = {}
@@ -34,10 +34,10 @@ def stop_poses(network: StreetNetwork, node: int, u_turns: bool) -> list[Pose]:
                 opposite = int(network.link_start[reverse] + network.link_start[link + 1] - 1 - position)
                 choices[reverse] = (reverse, opposite, False)
             by_choices.setdefault(tuple(sorted(choices.values())), []).append((state, position))
-    return [Pose(node, tuple(arrivals), choices) for choices, arrivals in by_choices.items()]
+    return [Spot(node, tuple(arrivals), choices) for choices, arrivals in by_choices.items()]
 
 
-def station_pose(network: StreetNetwork, node: int) -> Pose:
+def depot_spot(network: StreetNetwork, node: int) -> Spot:
     """At a depot the van pulls off the street, so it may leave in any legal direction."""
     places = [(int(network.link_at[position]), position) for position in network.positions_of(node)]
     public = not all(network.link_destination[link] for link, _ in places)
@@ -52,7 +52,7 @@ def station_pose(network: StreetNetwork, node: int) -> Pose:
         for link, position in places
         if position < network.link_start[link + 1] - 1
     ]
-    return Pose(node, tuple(arrivals), tuple(departures), is_station=True)
+    return Spot(node, tuple(arrivals), tuple(departures), is_depot=True)
 
 
 def _onward(network: StreetNetwork, state: int, position: int) -> dict[int, Departure]:
