@@ -18,9 +18,7 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# numba does not notice when a compiled function in another file changes.
 clean:
-	find scootroute -name __pycache__ -prune -exec rm -r {} +
 	rm -rf .numba-cache benchmarks/out
 
 $(BIN)/python:

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import os
 import socket
@@ -8,11 +7,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 
-# numba's cache notices neither the bounds check nor a change in another file, so each state of the code gets its own.
-_compiled = (path.read_bytes() for path in sorted((ROOT / "scootroute").rglob("*.py")))
-_digest = hashlib.sha256(b"".join(text for text in _compiled if b"scootroute.jit" in text or b"numba" in text))
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba-cache" / _digest.hexdigest()[:12])
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba-cache")
 
 pytest.register_assert_rewrite("tests.support")
 
