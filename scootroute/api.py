@@ -1,8 +1,10 @@
 """The public Python API. Heavy packages are imported on the first call, so that the command line starts quickly."""
 
 import operator
-from collections.abc import Hashable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 from scootroute.errors import InputError
@@ -33,6 +35,7 @@ class Result:
     optimal: bool
     unreachable: tuple[Hashable, ...]
     forest: tuple[Cluster, ...] | None
+    shared: tuple[Hashable, ...] = ()  # the vertices served in more than one visit
 
 
 def plan(
@@ -43,6 +46,7 @@ def plan(
     depot: Hashable | None = None,
     weights: Mapping[Any, int] | Sequence[int] | None = None,
     full_trips: bool = False,
+    whole_piles: bool = False,
     tour: str = "2-opt",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -61,7 +65,7 @@ def plan(
     """
     from scootroute.solve.methods import solve
     from scootroute.solve.options import Options
-    from scootroute.solve.problem import route_total
+    from scootroute.solve.problem import trip_costs
 
     try:
         k = operator.index(k)
@@ -69,16 +73,23 @@ def plan(
         raise InputError(f"k is {k!r}; give a whole number of scooters.") from None
     options = Options(time_limit, iterations, seed, threads, tour, bound_time if bound else None)
     instance = _instance(graph_or_matrix, depot, weights)
-    problem, labels = instance.problem(k, full_trips), instance.scooter_labels
+    problem, labels = instance.problem(k, full_trips, whole_piles), instance.task_labels
     solution = solve(problem, method, options)
+    visits = Counter(visit.task for trip in solution.trips for visit in trip.visits)
+
+    def each_scooter(piles: Iterable[Sequence[int]]) -> tuple[Hashable, ...]:
+        return tuple(chain.from_iterable(repeat(labels[task], quantity) for task, quantity, *_ in piles))
+
+    merges, piles = solution.merges, enumerate(problem.tasks.quantity)
     return Result(
-        trips=tuple(tuple(labels[scooter] for scooter in trip.scooters) for trip in solution.trips),
-        trip_costs=tuple(route_total(problem.costs, trip.route) for trip in solution.trips),
+        trips=tuple(each_scooter(trip.visits) for trip in solution.trips),
+        trip_costs=tuple(trip_costs(problem.costs, solution.trips)),
         cost=solution.cost,
         lower_bound=solution.lower_bound,
         optimal=solution.optimal,
         unreachable=instance.unreachable,
-        forest=None if solution.merges is None else _forest(solution.merges, labels),
+        forest=None if merges is None else _forest(merges, each_scooter(piles)),
+        shared=tuple(labels[task] for task in sorted(visits) if visits[task] > 1),
     )
 
 

@@ -1,4 +1,4 @@
-"""Array types, and helpers for ragged arrays stored as values plus offsets."""
+"""Array types, tables of records, and helpers for ragged arrays stored as values plus offsets."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Ints = NDArray[Any]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+Records = NDArray[Any]
 
 
 def offsets(sizes: Ints | list[int]) -> Ints:
@@ -24,3 +25,16 @@ def ranges(starts: Ints, ends: Ints) -> Ints:
 def group(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Indices sorted by key, and where each key below `count` starts among them."""
     return np.argsort(keys, kind="stable"), offsets(np.bincount(keys, minlength=count))
+
+
+def record(kind: Any, *names: str, **other_kinds: Any) -> np.dtype[np.void]:
+    """The type of a table's rows. Compiled code reads a field as `row.name`, and numpy as `table["name"]`."""
+    return np.dtype([*((name, kind) for name in names), *other_kinds.items()], align=True)
+
+
+def records(row: np.dtype[np.void], shape: int | tuple[int, ...], **columns: Any) -> Records:
+    """A table of zeros, but for the columns given."""
+    table = np.zeros(shape, row)
+    for name, values in columns.items():
+        table[name] = values
+    return table

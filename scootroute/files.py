@@ -2,12 +2,14 @@
 
 import codecs
 import json
+import zlib
 from pathlib import Path
 from typing import Any
 
 from scootroute.errors import InputError
 
 MOST_NESTING = 64
+GZIP_MAGIC = b"\x1f\x8b"
 
 
 def read_bytes(path: Path, most: int, head_only: bool = False) -> bytes:
@@ -22,6 +24,21 @@ def read_bytes(path: Path, most: int, head_only: bool = False) -> bytes:
         raise InputError(f"{path} cannot be read ({error.strerror}). Give a file that you may read.") from None
     if not head_only and len(data) > most:
         raise too_big(str(path), most)
+    return data
+
+
+def unpacked(data: bytes, name: str, most: int) -> bytes:
+    """The content of gzip data; any other as it is."""
+    if data.startswith(GZIP_MAGIC):
+        unpacker = zlib.decompressobj(wbits=31)
+        try:
+            data = unpacker.decompress(data, most + 1)
+        except zlib.error:
+            data = b""
+        if len(data) <= most and (not unpacker.eof or unpacker.unused_data):
+            raise InputError(f"{name} is a damaged or many-part gzip file. Unpack it first, or get it again.")
+    if len(data) > most:
+        raise too_big(name, most)
     return data
 
 

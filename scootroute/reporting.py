@@ -1,6 +1,8 @@
 """How lower layers speak without printing."""
 
+import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 
@@ -12,6 +14,8 @@ def _ignore(_text: str) -> None:
 class Reporter:
     step: Callable[[str], None] = _ignore  # what is going on now; replaced by the next
     warn: Callable[[str], None] = _ignore  # something the user should read
+    # Encloses work that ends early, and keeps its best, once the event is set.
+    solving: Callable[[threading.Event], AbstractContextManager[object]] = nullcontext
 
 
 SILENT = Reporter()

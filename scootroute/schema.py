@@ -4,17 +4,22 @@ import math
 import types
 import typing
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, field, fields, is_dataclass
 from functools import cache
 from typing import Any, TypeVar
 
 Record = TypeVar("Record")
 
 
+def omitted(default: Record) -> Record:
+    """A field's default, which is not written. That goes without saying for None."""
+    return field(default=default, metadata={"omitted": True})
+
+
 def to_json(value: Any) -> Any:
-    """For the `default` argument of json.dumps. A field that defaults to None is left out while it is None."""
-    pairs = ((name, getattr(value, name), optional) for name, optional in _names(type(value)))  # type: ignore
-    return {name: item for name, item, optional in pairs if item is not None or not optional}
+    """For the `default` argument of json.dumps."""
+    triples = ((name, getattr(value, name), unwritten) for name, unwritten in _names(type(value)))  # type: ignore
+    return {name: item for name, item, unwritten in triples if unwritten is MISSING or item != unwritten}
 
 
 def from_json(kind: type[Record], value: Any) -> Record:
@@ -23,8 +28,9 @@ def from_json(kind: type[Record], value: Any) -> Record:
 
 
 @cache
-def _names(kind: type) -> list[tuple[str, bool]]:
-    return [(field.name, field.default is None) for field in fields(kind)]
+def _names(kind: type) -> list[tuple[str, Any]]:
+    """Each field's name, and the value that is left out."""
+    return [(it.name, it.default if it.default is None or it.metadata else MISSING) for it in fields(kind)]
 
 
 def _checked(value: Any, *kinds: type) -> Any:

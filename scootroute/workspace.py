@@ -6,7 +6,7 @@ import os
 import secrets
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -17,7 +17,7 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.files import brief, decode, read_bytes
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import InstancePlan, Plan, StreetPlan
 from scootroute.schema import from_json, to_json
 from scootroute.scooters.snapped import Snapped
 from scootroute.streets.network import StreetNetwork
@@ -62,6 +62,12 @@ def as_json(record: Any) -> str:
     return json.dumps({"format": FORMAT, **to_json(record)}, default=to_json, allow_nan=False) + "\n"
 
 
+def on_streets(plan: Plan) -> StreetPlan:
+    if isinstance(plan, InstancePlan):
+        raise InputError("This plan is for an instance, which has no map. Read plan.json, or plan on fetched streets.")
+    return plan
+
+
 @dataclass(frozen=True)
 class Workspace:
     folder: Path
@@ -100,7 +106,7 @@ class Workspace:
         if self.network_path.exists() and self._network_fact("name") != demo_place:
             return True
         with suppress(InputError):
-            return not _read_record(Snapped, self.scooters_path, "snap").sample
+            return not _read_record(_snapped_from, self.scooters_path, "snap").sample
         return False
 
     def load_network(self) -> StreetNetwork:
@@ -127,7 +133,7 @@ class Workspace:
         """None if nothing was snapped, or only a sample on other streets."""
         if not self.scooters_path.exists():
             return None
-        snapped = _read_record(Snapped, self.scooters_path, "snap")
+        snapped = _read_record(_snapped_from, self.scooters_path, "snap")
         if snapped.network != network.id:
             if snapped.sample:
                 return None
@@ -140,11 +146,9 @@ class Workspace:
             raise InputError(f"{self.scooters_path} names nodes that the streets lack. Run `scootroute snap` again.")
         return snapped
 
-    def save_plan(self, plan: Plan) -> str:
-        text = as_json(plan)
-        write_text(self.plan_path, text)
+    def save_plan(self, plan: Plan) -> None:
+        write_text(self.plan_path, as_json(plan))
         self.map_path.unlink(missing_ok=True)
-        return text
 
     def load_plan(self, path: Path | None = None) -> Plan:
         if path is None and not self.plan_path.exists():
@@ -155,13 +159,9 @@ class Workspace:
             raise InputError(
                 f"There is no plan for the present streets and scooters. Run `scootroute plan` first.{earlier}"
             )
-        return _read_record(Plan, path or self.plan_path, "plan")
+        return _read_record(_plan_from, path or self.plan_path, "plan")
 
-    def network_of(self, plan: Plan) -> StreetNetwork:
-        if plan.network is None:
-            raise InputError(
-                "This plan is for an instance, which has no map. Read plan.json, or plan on fetched streets."
-            )
+    def network_of(self, plan: StreetPlan) -> StreetNetwork:
         network = self.load_network()
         if network.id != plan.network:
             raise InputError(
@@ -232,12 +232,20 @@ def _require_format(document: Any, path: Path) -> None:
         )
 
 
-def _read_record(kind: type[Record], path: Path, command: str) -> Record:
+def _snapped_from(document: Any) -> Snapped:
+    return from_json(Snapped, document)
+
+
+def _plan_from(document: Any) -> Plan:
+    return from_json(InstancePlan, document) if document.get("network") is None else from_json(StreetPlan, document)
+
+
+def _read_record(read: Callable[[Any], Record], path: Path, command: str) -> Record:
     text = decode(read_bytes(path, MOST_BYTES), str(path))[0]
     try:
         document = json.loads(text)
         _require_format(document, path)
-        return from_json(kind, document)
+        return read(document)
     except InputError:
         raise
     except DAMAGE as error:

@@ -1,8 +1,5 @@
 """scootroute fetch"""
 
-import os
-import re
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,7 +17,6 @@ or your own servers. Their usage policies:
 https://operations.osmfoundation.org/policies/nominatim/
 https://dev.overpass-api.de/overpass-doc/en/preface/commons.html
 """
-LOOKS_LIKE_FILE = re.compile(r"\.(pbf|osm|xml|gz|bz2|json|geojson|graphml|csv)$|^(\.{0,2}|~)[/\\]", re.I)
 
 
 def fetch(
@@ -40,39 +36,25 @@ def fetch(
     FILE is .osm.pbf, OSM XML (plain, .gz or .bz2), a saved Overpass JSON reply, or osmnx GraphML.
     """
     from scootroute.geo import box_around, parse_box, parse_position
-    from scootroute.streets.build import build_network
+    from scootroute.steps.fetch import fetch_streets
     from scootroute.workspace import Workspace
 
     if bbox and around:
         raise InputError("--bbox and --around both name an area. Give one of them.")
     shared.require_range("--radius", radius, 1, 500_000)
     box = parse_box(bbox) if bbox else box_around(*parse_position(around, "--around"), radius) if around else None
-    workspace, source = Workspace(folder), (source or "").strip()
-    if not source and box is None:
-        raise InputError("Say what to fetch: a place (`scootroute fetch Oslo`), an extract, --bbox or --around.")
     with reporting() as reporter:
-        if os.path.isfile(source) or LOOKS_LIKE_FILE.search(source):
-            from scootroute.streets.extract import read_extract
-
-            reporter.step(f"Reading {source}")
-            name, data = Path(source).name, read_extract(Path(source), box, reporter)
-        else:
-            from scootroute.streets.download import Downloader
-
-            downloader = Downloader(workspace, reporter, nominatim_url, overpass_url, refresh)
-            if box is not None:
-                name, data = (
-                    source or "The area " + ",".join(f"{edge:.4f}" for edge in box),
-                    downloader.streets_in_box(box),
-                )
-            else:
-                place = downloader.find_area(source)
-                reporter.step(f"Found {place.name}")
-                name, data = place.name, downloader.streets_of(place)
-        reporter.step("Applying the driving rules")
-        network = build_network(data, name)
-        workspace.save_network(network)
-    say(f"{name}: {network.street_metres / 1000:,.1f} km of streets, {counted(len(network.lon), 'node')}", "bold")
+        network = fetch_streets(
+            Workspace(folder),
+            (source or "").strip(),
+            box,
+            reporter,
+            nominatim_url=nominatim_url,
+            overpass_url=overpass_url,
+            refresh=refresh,
+        )
+    kilometres = network.street_metres / 1000
+    say(f"{network.name}: {kilometres:,.1f} km of streets, {counted(len(network.lon), 'node')}", "bold")
     ignored = f"; {network.ignored_restrictions:,} ignored as broken or clipped" if network.ignored_restrictions else ""
     say(f"{counted(network.restrictions, 'turn restriction')} applied{ignored}")
     say(

@@ -45,6 +45,7 @@ Iterations = Annotated[int | None, option("Search for N iterations, so that a se
 Seed = Annotated[int, option("Seed for random choices.", metavar="N")]
 Threads = Annotated[int | None, option("Threads to use.  [default: all cores]", metavar="N")]
 FullTrips = Annotated[bool, option("Every trip but one holds exactly k.", "--full-trips/--no-full-trips")]
+WholePiles = Annotated[bool, option("Never share a pile between trips.", "--whole-piles/--no-whole-piles")]
 Tour = Annotated[str, option("How a cluster is ordered: 2-opt, held-karp or cutting-plane.", metavar="NAME")]
 InstanceFile = Annotated[
     Path | None, option("Use a VRPLIB or GraphML file, with no map.", "--instance", metavar="FILE")

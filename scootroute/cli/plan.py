@@ -4,10 +4,12 @@ from typing import Annotated
 
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
-from scootroute.cli.terminal import keeping_best, reporting
+from scootroute.cli.summaries import show_stored_plan
+from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
 
 METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
+DEFAULT_BOUND_TIME = 30.0
 
 
 def plan(
@@ -16,6 +18,7 @@ def plan(
         int | None, option("Scooters a van holds.  [default: 15, or an instance's CAPACITY]", "--k", "-k", metavar="N")
     ] = None,
     full_trips: shared.FullTrips = False,
+    whole_piles: shared.WholePiles = False,
     objective: Annotated[str, option("What to minimise.", metavar="distance|time")] = "distance",
     u_turns: shared.UTurns = True,
     vans: Annotated[
@@ -48,17 +51,15 @@ def plan(
     folder: shared.Folder = None,
 ) -> None:
     """Plan the trips, and write plan.json and map.html."""
-    from scootroute.cli.jobs import DEFAULT_K, network_in, open_job, publish, vet_tiles
     from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
     from scootroute.planning.plan import PlanSettings
-    from scootroute.solve.methods import validate
     from scootroute.solve.options import Options
+    from scootroute.steps.plan import InstanceFile, plan_trips
     from scootroute.workspace import Workspace
 
     shared.require_choice("--objective", objective, "distance", "time")
     shared.require_range("--vans", vans, 1, 10_000)
     shared.require_range("--max-trips", max_trips, 1, 1_000_000)
-    vet_tiles(tiles)
     settings = PlanSettings(
         objective=objective,
         full_trips=full_trips,
@@ -71,22 +72,14 @@ def plan(
         shift=None if shift is None else parse_duration(shift, "--shift"),
         max_trips=max_trips,
         value=value,
+        whole_piles=whole_piles,
     )
     if settings.shift == 0:
         raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
     workspace = Workspace(folder)
     with reporting(compiles=True) as reporter:
-        proof_time = None if bound is False else 30 if bound and bound_time is None else bound_time
+        proof_time = None if bound is False else DEFAULT_BOUND_TIME if bound and bound_time is None else bound_time
         options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
-        if value and shift is None and max_trips is None:
-            reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
-
-        def vet(scooters: int) -> None:
-            validate(method, scooters, DEFAULT_K if k is None else k, full_trips, options)
-
-        vet(0)
-        job, default_k = open_job(workspace, instance, depot_node, settings, options, vet)
-        with keeping_best(options.interrupted, reporter):
-            result = job.plan(method, k or default_k, options)
-    workspace.keep_plan(only_if_under_way=True)
-    publish(workspace, result, network_in(job), tiles, as_json)
+        file = InstanceFile(instance, depot_node) if instance else None
+        result = plan_trips(workspace, method, k, settings, options, instance=file, tiles=tiles)
+    show_stored_plan(workspace, result, as_json)

@@ -2,16 +2,12 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
 from scootroute.errors import InputError
-
-if TYPE_CHECKING:
-    from scootroute.planning.plan import Plan
-    from scootroute.workspace import Workspace
 
 SUFFIXES = {
     "html": ".html",
@@ -40,6 +36,7 @@ def render(
     folder: shared.Folder = None,
 ) -> None:
     """Write the map, a run sheet, or a file for other tools."""
+    from scootroute.steps.render import render_plan
     from scootroute.workspace import Workspace, write_text
 
     by_suffix = {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "geojson"}
@@ -47,10 +44,6 @@ def render(
     shared.require_choice("--format", kind, *SUFFIXES)
     workspace = Workspace(folder)
     plan = workspace.load_plan(plan_file)
-    if van is not None and van not in plan.vans:
-        raise InputError(f"Van {van} has no trips in this plan. Choose from: {', '.join(map(str, plan.vans))}.")
-    if van is not None and kind in ("graphml", "vrplib"):
-        raise InputError(f"{kind} holds the whole problem. Drop --van.")
     name = (f"van-{van}" if van else "map" if kind == "html" else "plan") + SUFFIXES[kind]
     name = f"{plan_file.stem}-{name}" if plan_file else name
     path = folder / name if output is None else output / name if output.is_dir() else output
@@ -58,7 +51,8 @@ def render(
         stored.resolve() for stored in (workspace.plan_path, workspace.scooters_path, workspace.network_path)
     }:
         raise InputError(f"{path} is one of the workspace's own files. Choose another --output.")
-    texts = _texts(workspace, plan, kind, van, tiles)
+    with reporting(compiles=kind == "vrplib") as reporter:
+        texts = render_plan(workspace, plan, kind, van, tiles, reporter)
     if str(path) == "-":
         sys.stdout.buffer.write(texts[0].encode(errors="replace"))
         return
@@ -74,33 +68,3 @@ def open_in_browser(path: Path) -> None:
 
     if not webbrowser.open(path.resolve().as_uri()):
         say("No browser was found; open the file yourself.", "yellow", stderr=True)
-
-
-def _texts(workspace: "Workspace", plan: "Plan", kind: str, van: int | None, tiles: str | None) -> tuple[str, ...]:
-    from scootroute.output import geojson, gpx, run_sheet
-
-    vans = [van] if van else plan.vans
-    if kind == "csv":
-        return (run_sheet.run_sheet_csv(plan, vans),)
-    network = workspace.network_of(plan)
-    if kind in ("geojson", "gpx"):
-        return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
-    if kind == "graphml":
-        from scootroute.output.graphml import graphml_text
-
-        return (graphml_text(plan, network),)
-    if kind == "vrplib":
-        from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
-        from scootroute.planning.street_job import collected_matrix
-
-        if plan.collected > MOST_SCOOTERS:
-            raise InputError(
-                f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
-            )
-        with reporting(compiles=True) as reporter:
-            return vrplib_texts(plan, collected_matrix(network, plan, workspace, reporter))
-    if van:
-        return (run_sheet.driver_page(plan, van),)
-    from scootroute.output.map import map_page
-
-    return (map_page(plan, network, tiles),)

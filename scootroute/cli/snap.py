@@ -13,12 +13,9 @@ from scootroute.cli.options import option
 from scootroute.cli.summaries import show_snapped
 from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
-from scootroute.reporting import Reporter
 
 if TYPE_CHECKING:
     from scootroute.scooters.scooter import ReadOptions
-    from scootroute.streets.download import Downloader
-    from scootroute.streets.network import StreetNetwork
 
 
 def snap(
@@ -60,11 +57,9 @@ def snap(
 
     A SOURCE is GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX, told from its content.
     """
-    from scootroute.geo import looks_like_position, parse_position
-    from scootroute.scooters import snap as snapping
     from scootroute.scooters.geojson import read_area
     from scootroute.scooters.snapped import SnapSettings
-    from scootroute.scooters.sources import read_sources
+    from scootroute.steps.snap import Scatter, Sources, snap_scooters
     from scootroute.workspace import Workspace
 
     shared.require_range("--battery-below", battery_below, 0, 101)
@@ -80,26 +75,12 @@ def snap(
     settings = SnapSettings(
         max_walk, gather, battery_below, all_disabled, tuple(operator or ()), tuple(vehicle_type or ()), area
     )
-    reading, workspace = read_options(context.params), Workspace(folder)
-    network = workspace.load_network()
+    reading = read_options(context.params)
+    scooters = Scatter(random, seed) if random else Sources(sources or ["-"], reading)
     with reporting() as reporter:
-        if gather > max_walk:
-            reporter.warn(f"--gather is held to --max-walk, {max_walk:g} m.")
-        found = [] if random else read_sources(sources or ["-"], reading, reporter)
-        positions = []
-        for text in depot or ():
-            if looks_like_position(text):
-                positions.append(parse_position(text, "--depot"))
-            else:
-                from scootroute.streets.download import Downloader
-
-                positions.append(
-                    _locate(text, Downloader(workspace, reporter, nominatim_url, None, refresh), network, reporter)
-                )
-        parking, depots = snapping.place_depots(network, positions, reporter)
-        found = [snapping.sample_scooters(parking, random, seed, max_walk)] if random else found
-        snapped = snapping.snap(parking, depots, found, settings, reporter, sample=bool(random))
-        workspace.save_snapped(snapped)
+        snapped = snap_scooters(
+            Workspace(folder), scooters, depot or (), settings, reporter, nominatim_url=nominatim_url, refresh=refresh
+        )
     show_snapped(snapped)
 
 
@@ -113,22 +94,6 @@ def read_options(given: dict[str, Any]) -> "ReadOptions":
     shared.require_choice("--battery-scale", given["battery_scale"], "percent", "fraction")
     values = {field.name: given[field.name] for field in fields(ReadOptions)}
     return ReadOptions(**values | {"headers": parse_headers(given["headers"] or ())})
-
-
-def _locate(
-    address: str, downloader: "Downloader", network: "StreetNetwork", reporter: Reporter
-) -> tuple[float, float]:
-    """The best match that lies among the streets: many towns have a street of the same name."""
-    from scootroute.geo import metres_between
-    from scootroute.scooters.parking import DEPOT_REACH
-
-    places = downloader.find_address(address)
-    for place in places:
-        if metres_between(place.lon, place.lat, network.lon, network.lat).min() <= DEPOT_REACH:
-            reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")
-            return place.lon, place.lat
-    found = f"found only places outside {network.name}, such as {places[0].name}" if places else "found nothing"
-    raise InputError(f"For the depot {address!r} Nominatim {found}. Add the city's name, or give --depot LAT,LON.")
 
 
 def _stdin_is_piped() -> bool:

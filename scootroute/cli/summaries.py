@@ -1,5 +1,6 @@
 """What the commands print when they are done."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -9,8 +10,9 @@ from scootroute.reporting import counted
 
 if TYPE_CHECKING:
     from scootroute.planning.compare import Row
-    from scootroute.planning.plan import Plan
+    from scootroute.planning.plan import Plan, StreetPlan
     from scootroute.scooters.snapped import Skipped, Snapped
+    from scootroute.workspace import Workspace
 
 MOST_TRIPS_LISTED = 60
 LONG_NIGHT = 12 * 3600
@@ -30,32 +32,37 @@ def show_snapped(snapped: "Snapped") -> None:
         say(SAMPLE_NOTICE, "yellow")
 
 
-def show_plan(plan: "Plan") -> None:
-    from scootroute.output import words
-    from scootroute.planning.clock import hours_and_minutes, time_of_day
+def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> None:
+    from scootroute import workspace as stored
+    from scootroute.planning.plan import StreetPlan
 
-    timed, rows = plan.network is not None, []
-    for van in plan.vans:
-        for number, trip in enumerate(plan.trips_of(van), 1):
-            row = [van, number, len(trip.stops), trip.load, words.length(plan, trip.distance)]
-            times = (time_of_day(plan.settings.start, moment) for moment in (trip.departure or 0, trip.end))
-            rows.append([*row, *times, hours_and_minutes(trip.duration or 0)] if timed else row)
-    titles = ["Van", "Trip", "Stops", "Scooters", "Distance"] + ["Leaves", "Unloaded", "Takes"] * timed
-    _table(titles, rows[:MOST_TRIPS_LISTED])
-    if len(rows) > MOST_TRIPS_LISTED:
-        say(f"... and {counted(len(rows) - MOST_TRIPS_LISTED, 'more trip')} in plan.json")
-    for van in plan.vans if timed and 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
-        trips = plan.trips_of(van)
-        work = f"{counted(sum(trip.load for trip in trips), 'scooter')} in {counted(len(trips), 'trip')}"
-        say(f"Van {van}: {work}, done at {time_of_day(plan.settings.start, trips[-1].end)}")
-    work = f", {hours_and_minutes(plan.total_duration or 0)} of work" if timed else ""
+    if as_json:
+        sys.stdout.write(stored.as_json(plan))
+    else:
+        _show_plan(plan)
+    say(f"Plan: {workspace.plan_path.resolve()}", stderr=as_json)
+    if isinstance(plan, StreetPlan):
+        say(f"Map: {workspace.map_path.resolve()}", stderr=as_json)
+
+
+def _show_plan(plan: "Plan") -> None:
+    from scootroute.output import words
+    from scootroute.planning.clock import hours_and_minutes
+    from scootroute.planning.plan import StreetPlan
+
+    _show_trips(plan)
+    work = ""
+    if isinstance(plan, StreetPlan):
+        _show_vans(plan)
+        work = f", {hours_and_minutes(plan.total_duration)} of work"
     totals = f"{counted(plan.collected, 'scooter')} in {counted(len(plan.trips), 'trip')}"
     say(f"{totals}: {words.length(plan, plan.total_distance)}{work} ({plan.method}, k = {plan.k})", "bold")
-    if plan.settings.shift is not None and plan.settings.vans is None:
-        say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(plan.settings.shift)}.", "bold")
-    if (plan.settings.vans or 0) > len(plan.vans):
-        say(f"There is work for only {len(plan.vans)} of the {plan.settings.vans} vans.")
-    if plan.settings.shift is None and any(trip.end > LONG_NIGHT for trip in plan.trips):
+    shift, vans = plan.settings.shift, plan.settings.vans
+    if shift is not None and vans is None:
+        say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(shift)}.", "bold")
+    if vans is not None and vans > len(plan.vans):
+        say(f"There is work for only {len(plan.vans)} of the {vans} vans.")
+    if shift is None and isinstance(plan, StreetPlan) and any(trip.end > LONG_NIGHT for trip in plan.trips):
         say("That is more than a night's work. Add --shift 6h to learn how many vans it takes.")
     if words.proof(plan):
         say(words.proof(plan), "green")
@@ -63,6 +70,33 @@ def show_plan(plan: "Plan") -> None:
         say(f"Not collected: {_by_reason(plan.skipped)}")
     if plan.sample:
         say(f"{words.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
+
+
+def _show_trips(plan: "Plan") -> None:
+    from scootroute.output import words
+    from scootroute.planning.clock import hours_and_minutes, time_of_day
+    from scootroute.planning.plan import StreetPlan, StreetTrip
+
+    rows, made = [], Counter[int]()
+    for trip in plan.trips[:MOST_TRIPS_LISTED]:
+        made[trip.van] += 1
+        rows.append([trip.van, made[trip.van], len(trip.stops), trip.load, words.length(plan, trip.distance)])
+        if isinstance(trip, StreetTrip):
+            rows[-1] += [time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
+            rows[-1].append(hours_and_minutes(trip.duration))
+    times = ["Leaves", "Unloaded", "Takes"] if isinstance(plan, StreetPlan) else []
+    _table(["Van", "Trip", "Stops", "Scooters", "Distance", *times], rows)
+    if len(plan.trips) > len(rows):
+        say(f"... and {counted(len(plan.trips) - len(rows), 'more trip')} in plan.json")
+
+
+def _show_vans(plan: "StreetPlan") -> None:
+    from scootroute.planning.clock import time_of_day
+
+    for van in plan.vans if 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
+        trips = plan.trips_of(van)
+        work = f"{counted(sum(trip.load for trip in trips), 'scooter')} in {counted(len(trips), 'trip')}"
+        say(f"Van {van}: {work}, done at {time_of_day(plan.settings.start, trips[-1].end)}")
 
 
 def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:

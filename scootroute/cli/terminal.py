@@ -80,11 +80,11 @@ def reporting(compiles: bool = False) -> Iterator[Reporter]:
             from scootroute.jit import on_compile
 
             stack.enter_context(on_compile(lambda: warn(COMPILING + ".")))
-        yield Reporter(step, warn)
+        yield Reporter(step, warn, functools.partial(_keeping_best, warn=warn))
 
 
 @contextmanager
-def keeping_best(interrupted: threading.Event, reporter: Reporter) -> Iterator[None]:
+def _keeping_best(interrupted: threading.Event, warn: Callable[[str], None]) -> Iterator[None]:
     """The first Ctrl-C ends the solving and keeps its best plan; a second one quits."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -100,4 +100,4 @@ def keeping_best(interrupted: threading.Event, reporter: Reporter) -> Iterator[N
     finally:
         signal.signal(signal.SIGINT, before)
     if interrupted.is_set():
-        reporter.warn("Stopped early; this is the best plan found so far.")
+        warn("Stopped early; this is the best plan found so far.")

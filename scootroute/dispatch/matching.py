@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.geo import in_space
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 from scootroute.scooters.snapped import Placed, Skipped, Snapped
 
 SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
@@ -22,7 +22,7 @@ class Remaining:
     gone: int = 0
 
 
-def remaining(old: Plan, collected: set[str], fresh: Snapped | None) -> Remaining:
+def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Remaining:
     pending = [scooter for scooter in old.scooters if scooter.id not in collected]
     if fresh is None:
         ids = {scooter.id: scooter.id for scooter in pending}

@@ -9,7 +9,7 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.geo import path_length
 from scootroute.planning.clock import time_of_day
-from scootroute.planning.plan import Plan, PlannedTrip, Stop
+from scootroute.planning.plan import Stop, StreetPlan, StreetTrip
 
 CODE = re.compile(r"(\d{1,6})[:=](\d{1,6}(?:-\d{1,6})?(?:,\d{1,6}(?:-\d{1,6})?)*)(u?)(?:@([0-9a-f]+))?")
 
@@ -22,12 +22,12 @@ class Progress:
 
 @dataclass(frozen=True)
 class Done:
-    finished: tuple[PlannedTrip, ...]
-    under_way: PlannedTrip | None  # up to the stop where the van stands
+    finished: tuple[StreetTrip, ...]
+    under_way: StreetTrip | None  # up to the stop where the van stands
     trips_passed: int = 0  # how many of the plan's trips lie behind it, made or not
 
 
-def parse_progress(codes: Sequence[str], plan: Plan) -> dict[int, Progress]:
+def parse_progress(codes: Sequence[str], plan: StreetPlan) -> dict[int, Progress]:
     progress = {}
     for code in codes:
         match = CODE.fullmatch(code.replace(" ", ""))
@@ -52,11 +52,11 @@ def parse_progress(codes: Sequence[str], plan: Plan) -> dict[int, Progress]:
     return progress
 
 
-def van_count(plan: Plan) -> int:
+def van_count(plan: StreetPlan) -> int:
     return max([plan.settings.vans or 1, *plan.vans])
 
 
-def done_so_far(plan: Plan, van: int, progress: Progress, now: float) -> Done:
+def done_so_far(plan: StreetPlan, van: int, progress: Progress, now: float) -> Done:
     """What an earlier replan marked as done stays done."""
     trips, number = [], 0
     for trip in plan.trips_of(van):
@@ -75,31 +75,31 @@ def done_so_far(plan: Plan, van: int, progress: Progress, now: float) -> Done:
     return Done(tuple(finished), under_way and _at_pace(under_way, pace, plan.settings.start), len(trips))
 
 
-def continued(under_way: PlannedTrip, rest: PlannedTrip) -> PlannedTrip:
-    driven = under_way.path or []
-    ahead = (replace(stop, path_index=(stop.path_index or 0) + len(driven) - 1) for stop in rest.stops)
+def continued(under_way: StreetTrip, rest: StreetTrip) -> StreetTrip:
+    driven = under_way.path
+    ahead = (replace(stop, path_index=stop.path_index + len(driven) - 1) for stop in rest.stops)
     return replace(
         under_way,
         distance=round(under_way.distance + rest.distance, 2),
-        duration=round(rest.end - (under_way.departure or 0), 2),
-        driving_time=round((under_way.driving_time or 0) + (rest.driving_time or 0), 2),
+        duration=round(rest.end - under_way.departure, 2),
+        driving_time=round(under_way.driving_time + rest.driving_time, 2),
         to_depot=rest.to_depot,
         stops=(*under_way.stops, *ahead),
-        path=driven + (rest.path or [])[1:],
+        path=driven + rest.path[1:],
     )
 
 
-def _up_to_last_stop(trip: PlannedTrip) -> PlannedTrip:
-    path = (trip.path or [])[: (trip.stops[-1].path_index or 0) + 1]
+def _up_to_last_stop(trip: StreetTrip) -> StreetTrip:
+    path = trip.path[: trip.stops[-1].path_index + 1]
     distance = round(path_length(np.array(path)), 2)
-    duration = (trip.stops[-1].departure or 0) - (trip.departure or 0)
-    driving = (trip.driving_time or 0) * distance / (trip.distance or 1)
+    duration = trip.stops[-1].departure - trip.departure
+    driving = trip.driving_time * distance / (trip.distance or 1)
     return replace(trip, path=path, distance=distance, duration=duration, driving_time=driving)
 
 
-def _at_pace(trip: PlannedTrip, pace: float, start: str) -> PlannedTrip:
-    def scaled(seconds: float | None) -> float:
-        return round((seconds or 0) * pace, 2)
+def _at_pace(trip: StreetTrip, pace: float, start: str) -> StreetTrip:
+    def scaled(seconds: float) -> float:
+        return round(seconds * pace, 2)
 
     def stop_at_pace(stop: Stop) -> Stop:
         arrival = scaled(stop.arrival)

@@ -1,18 +1,20 @@
 """Plan the rest of a night from where the vans are."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 from scootroute.dispatch.matching import remaining
 from scootroute.dispatch.progress import Done, Progress, continued, done_so_far, van_count
 from scootroute.errors import InputError
 from scootroute.planning.matrix import ArrayCache
-from scootroute.planning.plan import Plan, PlannedTrip
+from scootroute.planning.plan import StreetPlan, StreetTrip
 from scootroute.planning.street_job import StreetJob, street_job, with_trips
-from scootroute.scooters.snapped import Snapped, SnapSettings
+from scootroute.scooters.snapped import Snapped
 from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Problem, Start
+from scootroute.solve.problem import Problem, Van
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot, stop_spots
 
@@ -27,13 +29,13 @@ class Changes:
 
 def replan(
     network: StreetNetwork,
-    old: Plan,
+    old: StreetPlan,
     progress: Mapping[int, Progress],
     now: float,
     fresh: Snapped | None,
     cache: ArrayCache,
     options: Options,
-) -> tuple[Plan, Changes]:
+) -> tuple[StreetPlan, Changes]:
     done = [done_so_far(old, van, progress.get(van, Progress()), now) for van in range(1, van_count(old) + 1)]
     done_trips = [trip for van in done for trip in (*van.finished, van.under_way) if trip]
     collected = {scooter for trip in done_trips for stop in trip.stops for scooter in stop.scooters}
@@ -43,13 +45,16 @@ def replan(
     renamed = sum(before != after for before, after in new_name.items())
     changes = Changes(len(collected), renamed, left.gone, len(waiting) - len(new_name))
 
-    snapped = Snapped(network.id, old.sample, old.snap_settings or SnapSettings(), old.depots, waiting, left.skipped)
+    snapped = Snapped(network.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped)
     settings = replace(old.settings, vans=len(done), full_trips=False)
+    if settings.whole_piles and max(Counter((s.lat, s.lon) for s in waiting).values(), default=0) > old.k:
+        options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
+        settings = replace(settings, whole_piles=False)
     vans_out = [_spot_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
     job = street_job(network, snapped, settings, cache, options, vans_out)
     plan = job.solved(_from_here(job, old, done, now, new_name), "search", options)
 
-    trips: list[PlannedTrip] = []
+    trips: list[StreetTrip] = []
     for van, so_far in enumerate(done, 1):
         rest = plan.trips_of(van)
         if so_far.under_way:
@@ -61,7 +66,7 @@ def replan(
     return with_trips(replace(plan, scooters=scooters), trips), changes
 
 
-def _require_during_the_night(old: Plan, now: float, work_is_done: bool) -> None:
+def _require_during_the_night(old: StreetPlan, now: float, work_is_done: bool) -> None:
     """A wrong clock would otherwise cancel the plan, or hand out a second shift."""
     start, shift = old.settings.start, old.settings.shift
     if work_is_done and now == 0:
@@ -73,30 +78,33 @@ def _require_during_the_night(old: Plan, now: float, work_is_done: bool) -> None
         )
 
 
-def _spot_of(network: StreetNetwork, trip: PlannedTrip, u_turns: bool) -> Spot:
+def _spot_of(network: StreetNetwork, trip: StreetTrip, u_turns: bool) -> Spot:
     stop = trip.stops[-1]
-    spots = stop_spots(network, stop.node or 0, u_turns)
+    spots = stop_spots(network, stop.node, u_turns)
     return next(spot for spot in spots if any(state == stop.state for state, _ in spot.arrivals))
 
 
-def _from_here(job: StreetJob, old: Plan, done: Sequence[Done], now: float, new_name: Mapping[str, str]) -> Problem:
+def _from_here(
+    job: StreetJob, old: StreetPlan, done: Sequence[Done], now: float, new_name: Mapping[str, str]
+) -> Problem:
     """The problem with each van's start, and what is left of the old trips as a draft."""
-    problem = job.problem(old.k)
-    index_of = {scooter.id: index for index, scooter in enumerate(job.snapped.scooters)}
-    starts, draft, next_spot = [], [], len(old.depots)
-    for van, so_far in enumerate(done):
+    problem, task_by_id = job.problem(old.k), job.piles.task_by_id()
+    vans, draft, own_spots = [], [], count(len(old.depots))
+    for number, so_far in enumerate(done):
+        van = Van(old.settings.shift, old.settings.max_trips, elapsed=now, trips_done=len(so_far.finished))
         if so_far.under_way:
-            start, next_spot = Start(next_spot, so_far.under_way.load, now, len(so_far.finished)), next_spot + 1
-        else:
-            start = Start((so_far.finished[-1].to_depot or 0) if so_far.finished else 0, 0, now, len(so_far.finished))
-        starts.append(start)
-        here = start.spot
-        for order, trip in enumerate(old.trips_of(van + 1)[so_far.trips_passed :]):
+            van = replace(van, spot=next(own_spots), load=so_far.under_way.load)
+        elif so_far.finished:
+            van = replace(van, spot=so_far.finished[-1].to_depot)
+        vans.append(van)
+        here = van.spot
+        for order, trip in enumerate(old.trips_of(number + 1)[so_far.trips_passed :]):
             names = (new_name[name] for stop in trip.stops for name in stop.scooters if name in new_name)
-            scooters = [index_of[name] for name in names]
-            if scooters or (order == 0 and start.is_out):
-                redone = best_trip(problem, scooters, here, trip.to_depot or 0)
-                draft.append(replace(redone, van=van))
-                here = redone.end
+            work = list(Counter(task_by_id[name] for name in names).items())
+            if problem.whole_piles:
+                work = [(task, quantity) for task, quantity in work if quantity == problem.tasks.quantity[task]]
+            if work or (order == 0 and van.is_out):
+                draft.append(replace(best_trip(problem, work, here, trip.to_depot), van=number))
+                here = trip.to_depot
     assert problem.fleet is not None
-    return replace(problem, fleet=replace(problem.fleet, starts=tuple(starts), draft=tuple(draft)))
+    return replace(problem, fleet=replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft)))

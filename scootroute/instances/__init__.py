@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scootroute.files import decode, opening_text, read_bytes
+from scootroute.files import decode, opening_text, read_bytes, unpacked
 from scootroute.instances.instance import Instance
 from scootroute.instances.vrplib import parse_vrplib
 from scootroute.reporting import Reporter
@@ -11,7 +11,7 @@ MOST_BYTES = 600 * 10**6
 
 
 def read_instance(path: Path, depot: str | None, reporter: Reporter) -> Instance:
-    data = read_bytes(path, MOST_BYTES)
+    data = unpacked(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
     if opening_text(data).startswith("<"):
         from scootroute.instances.graph import parse_graphml
 

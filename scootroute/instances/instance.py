@@ -1,4 +1,4 @@
-"""Named vertices with weights and the costs between them, and their split into single scooters."""
+"""Named vertices with weights and the costs between them."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -9,9 +9,9 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
-from scootroute.solve.problem import Costs, Problem, matrix_costs
+from scootroute.solve.problem import Costs, Problem, Tasks, matrix_costs
 
-MOST_SCOOTERS = 200_000
+MOST_SCOOTERS = 10_000_000  # a plan names each of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +25,21 @@ class Instance:
     unreachable: tuple[Hashable, ...] = ()  # once for each scooter
 
     @property
-    def scooter_labels(self) -> list[Hashable]:
-        return [self.labels[vertex] for vertex in np.repeat(np.arange(len(self.weights)), self.weights).tolist()]
+    def task_labels(self) -> list[Hashable]:
+        """Each vertex with scooters is a task."""
+        return [self.labels[vertex] for vertex in np.flatnonzero(self.weights).tolist()]
 
-    def problem(self, k: int, full_trips: bool) -> Problem:
-        places, site_of = np.unique(np.repeat(self.twin, self.weights), return_inverse=True)
-        vertices = np.concatenate([[self.depot], places])
+    def problem(self, k: int, full_trips: bool = False, whole_piles: bool = False) -> Problem:
+        weighted, labels = np.flatnonzero(self.weights), self.task_labels
+        places, place_of = np.unique(self.twin[weighted], return_inverse=True)
+        vertices = np.append(self.depot, places)
         return Problem(
             lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
-            site_of + 1,
-            np.arange(len(vertices) + 1),
+            Tasks.at(place_of + 1, self.weights[weighted]),
             k,
             full_trips,
+            whole_piles,
+            name_of=lambda task: f"Vertex {labels[task]}",
         )
 
 

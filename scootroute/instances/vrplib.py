@@ -1,27 +1,26 @@
 """Read VRPLIB and TSPLIB text."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
-from scootroute.instances.instance import MOST_SCOOTERS, Instance, as_number, from_matrix, scooter_counts
+from scootroute.instances.distances import DISTANCES
+from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
 
-ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "EUC_2D": lambda length: np.floor(length + 0.5),
-    "CEIL_2D": np.ceil,
-    "FLOOR_2D": np.floor,
-    "EXACT_2D": lambda length: length,
-    "ATT": lambda length: np.ceil(length / np.sqrt(10)),
-}
+MOST_NODES = 200_000
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
     "UPPER_ROW": (np.triu_indices, 1),
     "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    # A triangle by columns is the opposite one by rows.
+    "UPPER_COL": (np.tril_indices, -1),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+    "LOWER_COL": (np.triu_indices, 1),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
 }
 SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DEMAND", "DEPOT", "DISPLAY_DATA")
 KEYWORD = re.compile(r"^[ \t]*(?:(\w+)_SECTION[ \t]*:?|(EOF)\b|([A-Z_]+)[ \t]*:(.*)|#.*)", re.MULTILINE | re.IGNORECASE)
@@ -32,11 +31,12 @@ def parse_vrplib(text: str, name: str, depot_label: str | None = None) -> Instan
     size = file.whole("DIMENSION")
     if size is None:
         raise InputError(f"{name} has no DIMENSION line, so it is not VRPLIB. Give a .vrp or a GraphML file.")
-    if size > MOST_SCOOTERS:
-        raise file.fault(f"DIMENSION is over the limit of {MOST_SCOOTERS:,}")
+    if size > MOST_NODES:
+        raise file.fault(f"DIMENSION is over the limit of {MOST_NODES:,}")
     if "DISTANCE" in file.fields:
         raise file.fault("DISTANCE limits the length of a route, which is not supported")
-    coordinates, demands = file.table("NODE_COORD", size, 2), file.table("DEMAND", size, 1)
+    axes = 3 if file.fields.get("EDGE_WEIGHT_TYPE", "").endswith("_3D") else 2
+    coordinates, demands = file.table("NODE_COORD", size, axes), file.table("DEMAND", size, 1)
     tables = [table for table in (coordinates, demands) if table is not None]
     if len(tables) == 2 and not np.array_equal(tables[0][:, 0], tables[1][:, 0]):
         raise file.fault("NODE_COORD_SECTION and DEMAND_SECTION number their nodes differently")
@@ -130,12 +130,11 @@ def _matrix(file: _File, size: int) -> Floats:
 
 def _from_coordinates(file: _File, points: Floats, labels: list[str], weights: Ints, depot: int) -> Instance:
     kind = file.fields.get("EDGE_WEIGHT_TYPE", "EUC_2D")
-    if kind not in ROUNDINGS:
-        raise file.fault(f"with coordinates, EDGE_WEIGHT_TYPE must be one of {', '.join(ROUNDINGS)}, not {kind}")
-    x, y = points.T
+    if kind not in DISTANCES:
+        raise file.fault(f"with coordinates, EDGE_WEIGHT_TYPE must be one of {', '.join(DISTANCES)}, not {kind}")
 
     def costs(rows: Ints, columns: Ints) -> Floats:
-        return ROUNDINGS[kind](np.sqrt((x[rows, None] - x[columns]) ** 2 + (y[rows, None] - y[columns]) ** 2))
+        return DISTANCES[kind](points.T[:, rows, None], points.T[:, None, columns])
 
     _, first, spot = np.unique(points, axis=0, return_index=True, return_inverse=True)
     return Instance(costs, labels, weights, depot, first[spot.ravel()])

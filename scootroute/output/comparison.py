@@ -8,7 +8,7 @@ from scootroute.output import words
 from scootroute.output.pages import plain_page
 from scootroute.output.run_sheet import csv_text
 from scootroute.planning.compare import Row
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import Plan, StreetPlan
 
 
 def comparison_json(rows: Sequence[Row], plan: Plan) -> str:
@@ -34,8 +34,8 @@ def comparison_page(rows: Sequence[Row], plan: Plan) -> str:
         {
             **asdict(row),
             "length": words.length(plan, row.distance),
-            "boundLength": words.length(plan, row.lower_bound or 0),
-            "map": plan.network and map_name(row),
+            "boundLength": "" if row.lower_bound is None else words.length(plan, row.lower_bound),
+            "map": map_name(row) if isinstance(plan, StreetPlan) else None,
         }
         for row in rows
     ]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from scootroute.output import words
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 
 
-def geojson_text(plan: Plan, vans: Sequence[int]) -> str:
+def geojson_text(plan: StreetPlan, vans: Sequence[int]) -> str:
     placed = plan.scooters_by_id()
     features = [_feature(_point(depot), kind="depot", name=words.depot_name(n)) for n, depot in enumerate(plan.depots)]
     for van in vans:

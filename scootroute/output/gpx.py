@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from scootroute.output import words
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 
 
 def xml_safe(text: str) -> str:
@@ -14,7 +13,7 @@ def xml_safe(text: str) -> str:
     return re.sub("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "\ufffd", text)
 
 
-def gpx_text(plan: Plan, vans: Sequence[int]) -> str:
+def gpx_text(plan: StreetPlan, vans: Sequence[int]) -> str:
     root = Element("gpx", version="1.1", creator="scootroute", xmlns="http://www.topografix.com/GPX/1/1")
     metadata = _describe(SubElement(root, "metadata"), name=plan.place, desc=words.SAMPLE_NOTICE if plan.sample else "")
     _describe(
@@ -34,13 +33,13 @@ def gpx_text(plan: Plan, vans: Sequence[int]) -> str:
             )
     for van, number, trip in trips:
         segment = SubElement(_describe(SubElement(root, "trk"), name=f"Van {van} trip {number}"), "trkseg")
-        for lon, lat in trip.path or ():
+        for lon, lat in trip.path:
             _point(segment, "trkpt", lon, lat)
     indent(root, " ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
 
 
-def _point(parent: Element, tag: str, lon: Any, lat: Any) -> Element:
+def _point(parent: Element, tag: str, lon: float, lat: float) -> Element:
     return SubElement(parent, tag, lat=f"{lat:.7f}", lon=f"{lon:.7f}")
 
 

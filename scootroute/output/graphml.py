@@ -9,12 +9,12 @@ import numpy as np
 
 from scootroute.output import words
 from scootroute.output.gpx import xml_safe
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.rules import HIGHWAYS
 
 
-def graphml_text(plan: Plan, network: StreetNetwork) -> str:
+def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
     """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
     weights = Counter(stop.node for trip in plan.trips for stop in trip.stops for _ in stop.scooters)
     is_vertex = np.zeros(len(network.lon), bool)

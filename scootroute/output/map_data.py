@@ -8,7 +8,7 @@ from scootroute.arrays import ranges
 from scootroute.output import words
 from scootroute.output.pages import packed, packed_points
 from scootroute.planning.clock import parse_time_of_day
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 from scootroute.scooters.snapped import FILTERED
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.rules import HIGHWAYS
@@ -19,7 +19,7 @@ MOST_STREET_POINTS = 260_000
 RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 1, "tertiary": 2, "service": 4}  # others are 3
 
 
-def map_data(plan: Plan, network: StreetNetwork) -> dict[str, Any]:
+def map_data(plan: StreetPlan, network: StreetNetwork) -> dict[str, Any]:
     paths = [np.array(trip.path) for trip in plan.trips]
     placed = plan.scooters_by_id()
 
@@ -35,15 +35,15 @@ def map_data(plan: Plan, network: StreetNetwork) -> dict[str, Any]:
             "departure": trip.departure,
             "duration": trip.duration,
             "to": words.depot_name(trip.to_depot),
-            "done": bool(trip.done),
+            "done": trip.done,
             "path": packed_points(*path.T),
             "stops": [
                 [
                     stop.path_index,
                     stop.street,
-                    round(stop.arrival or 0),
+                    round(stop.arrival),
                     list(map(scooter, stop.scooters)),
-                    int(bool(stop.done)),
+                    int(stop.done),
                 ]
                 for stop in trip.stops
             ],
@@ -78,7 +78,7 @@ def map_data(plan: Plan, network: StreetNetwork) -> dict[str, Any]:
     }
 
 
-def _colours(plan: Plan) -> list[str]:
+def _colours(plan: StreetPlan) -> list[str]:
     """Each trip takes the colour whose nearest other trip is farthest away."""
     places = (np.array([(stop.lon, stop.lat) for stop in trip.stops] or trip.path) for trip in plan.trips)
     middles = np.array([points.mean(axis=0) for points in places])

@@ -9,7 +9,7 @@ from typing import Any
 from scootroute.output import words
 from scootroute.output.pages import plain_page
 from scootroute.planning.clock import time_of_day
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import InstanceStop, InstanceTrip, Plan, Stop, StreetPlan, StreetTrip
 
 COLUMNS = (
     "van",
@@ -27,16 +27,16 @@ COLUMNS = (
 )
 
 
-def driver_page(plan: Plan, van: int) -> str:
+def driver_page(plan: StreetPlan, van: int) -> str:
     placed = plan.scooters_by_id()
     trips = [
         {
             "distance": trip.distance,
-            "done": bool(trip.done),
+            "done": trip.done,
             "depot": {
                 "street": words.depot_name(trip.to_depot),
-                "lat": plan.depots[trip.to_depot or 0].lat,
-                "lon": plan.depots[trip.to_depot or 0].lon,
+                "lat": plan.depots[trip.to_depot].lat,
+                "lon": plan.depots[trip.to_depot].lon,
                 "time": time_of_day(plan.settings.start, trip.end - plan.settings.unload_time * bool(trip.stops)),
             },
             "stops": [
@@ -45,7 +45,7 @@ def driver_page(plan: Plan, van: int) -> str:
                     "lat": stop.lat,
                     "lon": stop.lon,
                     "time": stop.arrival_time,
-                    "done": bool(stop.done),
+                    "done": stop.done,
                     "scooters": [[name, placed[name].battery, placed[name].walk] for name in stop.scooters],
                 }
                 for stop in trip.stops
@@ -59,28 +59,23 @@ def driver_page(plan: Plan, van: int) -> str:
 
 
 def run_sheet_csv(plan: Plan, vans: Sequence[int]) -> str:
-    """A row for each scooter."""
-    placed = plan.scooters_by_id()
+    """A row for each scooter. An instance has no times or places, so those cells stay empty."""
+    facts = {scooter.id: (scooter.battery, scooter.walk) for scooter in plan.scooters}
     rows = []
     for van in vans:
         through_night = count(1)
-        for trip_number, trip in enumerate(plan.trips_of(van), 1):
+        trips: Sequence[StreetTrip | InstanceTrip] = plan.trips_of(van)
+        for trip_number, trip in enumerate(trips, 1):
             load = count(1)
-            for stop_number, stop in enumerate(trip.stops, 1):
-                place = (
-                    van,
-                    trip_number,
-                    stop_number,
-                    next(through_night),
-                    stop.arrival_time,
-                    stop.street,
-                    stop.lat,
-                    stop.lon,
-                )
-                for name in stop.scooters:
-                    facts = (placed[name].battery, placed[name].walk) if name in placed else (None, None)
-                    rows.append((*place, name, *facts, next(load)))
+            stops: Sequence[Stop | InstanceStop] = trip.stops
+            for stop_number, stop in enumerate(stops, 1):
+                place = (van, trip_number, stop_number, next(through_night), *_when_and_where(stop))
+                rows += [(*place, name, *facts.get(name, (None, None)), next(load)) for name in stop.scooters]
     return "\ufeff" + csv_text(COLUMNS, rows)  # without the mark, Excel assumes a legacy code page
+
+
+def _when_and_where(stop: Stop | InstanceStop) -> tuple[Any, ...]:
+    return (stop.arrival_time, stop.street, stop.lat, stop.lon) if isinstance(stop, Stop) else (None,) * 4
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

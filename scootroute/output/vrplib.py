@@ -6,12 +6,12 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.output import words
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import StreetPlan
 
 MOST_SCOOTERS = 5000
 
 
-def vrplib_texts(plan: Plan, matrix: Floats) -> tuple[str, str]:
+def vrplib_texts(plan: StreetPlan, matrix: Floats) -> tuple[str, str]:
     """Row 0 of the matrix is the depot; the collected scooters follow in the plan's order."""
     whole, size = matrix.round().astype(np.int64), len(matrix)
     unit = "seconds" if plan.settings.objective == "time" else "metres"

@@ -3,7 +3,7 @@
 import math
 
 from scootroute.planning.clock import hours_and_minutes
-from scootroute.planning.plan import Plan
+from scootroute.planning.plan import Plan, StreetPlan
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 SAMPLE_NOTICE = "Sample data: these scooters are generated, not real."
@@ -29,7 +29,7 @@ REASONS = {
 
 def length(plan: Plan, distance: float) -> str:
     """An instance's costs have no unit."""
-    return f"{distance:,.10g}" if plan.network is None else f"{distance / 1000:,.1f} km"
+    return f"{distance / 1000:,.1f} km" if isinstance(plan, StreetPlan) else f"{distance:,.10g}"
 
 
 def proof(plan: Plan) -> str:
@@ -39,15 +39,15 @@ def proof(plan: Plan) -> str:
         return f"Proved optimal: no plan can be {shorter}."
     if plan.gap is None:
         return ""
-    if plan.driving_time_bound:
+    if plan.lower_bound is not None:
+        step = 100 if isinstance(plan, StreetPlan) else 0.01
+        floor = length(plan, math.floor(plan.lower_bound / step + 1e-6) * step)
+    elif isinstance(plan, StreetPlan) and plan.driving_time_bound is not None:
         floor = hours_and_minutes(plan.driving_time_bound // 60 * 60)
-    else:
-        step = 0.01 if plan.network is None else 100
-        floor = length(plan, math.floor((plan.lower_bound or 0) / step + 1e-6) * step)
     return (
         f"No plan can be {shorter} than {floor}; this one is at most {math.ceil(plan.gap * 1000) / 10:.1f}% {longer}."
     )
 
 
-def depot_name(index: int | None) -> str:
+def depot_name(index: int) -> str:
     return f"Station {index + 1}" if index else "Depot"

@@ -8,7 +8,7 @@ from scootroute.jit import clock
 from scootroute.planning.instance_job import InstanceJob
 from scootroute.planning.plan import Plan
 from scootroute.planning.street_job import ROUNDING, StreetJob
-from scootroute.solve.methods import METHODS, bound_for, validate
+from scootroute.solve.methods import METHODS, bound_for, validate_problem
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Solution
 
@@ -35,7 +35,7 @@ def compare(job: StreetJob | InstanceJob, ks: Sequence[int], options: Options) -
             own = replace(options, tour=options.tour if method.clusters else "2-opt", bound_time=None)
             own = own if name == "search" else replace(own, time_limit=None)
             try:
-                validate(name, job.size, k, job.settings.full_trips, own)
+                validate_problem(job.problem(k), name, own)
             except InputError as error:
                 if name == "search":
                     raise

@@ -1,17 +1,14 @@
 """Plan for an instance, which has costs but no map and no times."""
 
 from dataclasses import dataclass, replace
-from itertools import groupby
-
-import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances.instance import Instance
-from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings, Stop
-from scootroute.scooters.snapped import Depot, Skipped
+from scootroute.planning.plan import InstanceDepot, InstancePlan, InstanceStop, InstanceTrip, PlanSettings
+from scootroute.scooters.snapped import Skipped
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, route_total
+from scootroute.solve.problem import Fleet, Problem, Van, WorkTimes, trip_costs
 
 
 @dataclass(frozen=True)
@@ -23,36 +20,33 @@ class InstanceJob:
     def __post_init__(self) -> None:
         if self.settings.shift is not None or self.settings.value or self.settings.objective != "distance":
             raise InputError("An instance has only costs. Drop --shift, --value and --objective, or plan on streets.")
-        if self.size == 0:
+        if not self.instance.weights.any():
             raise InputError(f"{self.name} has no scooters. Give some vertex a demand or weight above 0.")
 
-    @property
-    def size(self) -> int:
-        return int(self.instance.weights.sum())
-
     def problem(self, k: int) -> Problem:
-        problem = self.instance.problem(k, self.settings.full_trips)
+        problem = self.instance.problem(k, self.settings.full_trips, self.settings.whole_piles)
         vans, max_trips = self.settings.vans or 1, self.settings.max_trips
         # Cost stands in for time when trips are dealt out.
-        fleet = Fleet(problem.costs, np.zeros(self.size), np.ones(self.size), vans=vans, max_trips=max_trips)
+        fleet = Fleet(WorkTimes(problem.costs), (Van(max_trips=max_trips),) * vans)
         return replace(problem, fleet=fleet if vans > 1 or max_trips else None)
 
-    def plan(self, method: str, k: int, options: Options) -> Plan:
-        problem, ids = self.problem(k), [str(label) for label in self.instance.scooter_labels]
+    def plan(self, method: str, k: int, options: Options) -> InstancePlan:
+        problem, ids = self.problem(k), [str(label) for label in self.instance.task_labels]
         solution = solve(problem, method, options)
         trips = tuple(
-            PlannedTrip(
+            InstanceTrip(
                 van=trip.van + 1,
-                distance=route_total(problem.costs, trip.route),
+                distance=cost,
                 duration=None,
-                stops=tuple(Stop(scooters=tuple(pile)) for _, pile in groupby(ids[s] for s in trip.scooters)),
+                stops=tuple(InstanceStop((ids[visit.task],) * visit.quantity) for visit in trip.visits),
             )
-            for trip in solution.trips
+            for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
-        left = sorted(set(range(self.size)).difference(*(trip.scooters for trip in solution.trips)))
         skipped = [Skipped(str(label), "unreachable") for label in self.instance.unreachable]
-        depot = Depot(id=str(self.instance.labels[self.instance.depot]))
-        return Plan(
+        for name, left in zip(ids, problem.tasks.quantity - problem.served(solution.trips), strict=True):
+            skipped += [Skipped(name, "over-trip-limit")] * left
+        depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
+        return InstancePlan(
             method=method,
             k=k,
             total_distance=solution.cost,
@@ -64,5 +58,5 @@ class InstanceJob:
             depot=depot,
             depots=(depot,),
             trips=trips,
-            skipped=(*skipped, *(Skipped(ids[scooter], "over-trip-limit") for scooter in left)),
+            skipped=tuple(skipped),
         )

@@ -26,7 +26,7 @@ class ArrayCache(Protocol):
 
 
 class StreetMatrix:
-    """Its sites are the depots, then the vans that are out, then the stops."""
+    """Its spots are those of the depots, then of the vans that are out, then of the stops, whose nodes are sorted."""
 
     def __init__(
         self,
@@ -42,19 +42,20 @@ class StreetMatrix:
         reporter: Reporter,
     ) -> None:
         self.network, self.objective, self.first_stop = network, objective, len(depots) + len(vans_out)
+        self.stops = np.array(stops, np.int64)
         key = f"{CACHE_VERSION} {network.id}"
         if (saved := cache.load_arrays(f"hierarchy-{objective}", key)) is None:
             reporter.step("Preparing the streets for routing")
             saved = build_hierarchy(network, objective, threads)._asdict()
             cache.save_arrays(f"hierarchy-{objective}", key, saved)
-        sites = [[depot_spot(network, node)] for node in depots] + [[spot] for spot in vans_out]
-        sites += [stop_spots(network, node, u_turns) for node in stops]
-        candidates = [spot for site in sites for spot in site]
+        places = [[depot_spot(network, node)] for node in depots] + [[spot] for spot in vans_out]
+        places += [stop_spots(network, node, u_turns) for node in stops]
+        candidates = [spot for place in places for spot in place]
         self.router = Router(network, objective, Hierarchy(**saved), candidates, threads)
-        site_sizes = [len(site) for site in sites]
-        usable = self._usable(site_sizes)
+        place_sizes = [len(place) for place in places]
+        usable = self._usable(place_sizes)
         self.chosen = np.flatnonzero(usable)
-        self.first_spot = offsets(np.add.reduceat(usable.astype(int), offsets(site_sizes)[:-1]))
+        self.first_spot = offsets(np.add.reduceat(usable.astype(int), offsets(place_sizes)[:-1]))
         self.spots = [candidates[index] for index in self.chosen]
 
         self.stored: Ints | None = None
@@ -66,20 +67,25 @@ class StreetMatrix:
                 cache.save_arrays(f"matrix-{objective}", key, saved)
             self.stored = saved["weights"]
 
-    def _usable(self, site_sizes: list[int]) -> Ints:
-        """Of each site's spots, those that need the fewest avoided turns, or a stop could excuse a shortcut."""
-        everything, depot = np.arange(sum(site_sizes)), np.zeros(1, np.int64)
+    def _usable(self, place_sizes: list[int]) -> Ints:
+        """Of each place's spots, those that need the fewest avoided turns, or a stop could excuse a shortcut."""
+        everything, depot = np.arange(sum(place_sizes)), np.zeros(1, np.int64)
         out, back = self.router.weights(depot, everything)[0], self.router.weights(everything, depot)[:, 0]
         avoided = np.where(np.maximum(out, back) < UNREACHED, (out >> AVOIDED_SHIFT) + (back >> AVOIDED_SHIFT), np.inf)
-        fewest = np.minimum.reduceat(avoided, offsets(site_sizes)[:-1])
+        fewest = np.minimum.reduceat(avoided, offsets(place_sizes)[:-1])
         if np.isinf(fewest).any():
             raise InputError("A stop cannot be reached from the depot on these streets. Run `scootroute snap` again.")
-        return avoided == np.repeat(fewest, site_sizes)
+        return avoided == np.repeat(fewest, place_sizes)
 
     def _weights(self, rows: Ints, columns: Ints) -> Ints:
         if self.stored is not None:
             return self.stored[rows[:, None], columns]
         return self.router.weights(self.chosen[rows], self.chosen[columns])
+
+    def spot_ranges(self, nodes: Sequence[int]) -> tuple[Ints, Ints]:
+        """For the stops at these nodes, each one's first spot and one past its last."""
+        places = self.first_stop + np.searchsorted(self.stops, nodes)
+        return self.first_spot[places], self.first_spot[places + 1]
 
     def costs(self, rows: Ints, columns: Ints) -> Floats:
         return measure(self._weights(rows, columns), of_objective=True)

@@ -1,8 +1,11 @@
-"""A finished plan. These classes are the layout of plan.json; docs/formats.md describes each field."""
+"""A finished plan, on streets or for an instance. These classes are the layout of plan.json; see docs/formats.md."""
 
 import hashlib
+from collections import Counter, namedtuple
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
+from scootroute.schema import omitted
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
 
 
@@ -19,35 +22,36 @@ class PlanSettings:
     shift: float | None = None
     max_trips: int | None = None
     value: str | None = None
+    whole_piles: bool = omitted(False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    lat: float | None = None
-    lon: float | None = None
+    lat: float
+    lon: float
     scooters: tuple[str, ...]
-    street: str | None = None
-    arrival: float | None = None  # seconds after the start
-    departure: float | None = None
-    arrival_time: str | None = None  # on the clock
-    path_index: int | None = None
-    node: int | None = None
-    state: int | None = None  # of the network, which fixes the van's heading
-    done: bool | None = None
+    street: str | None = None  # None if it has no name
+    arrival: float  # seconds after the start
+    departure: float
+    arrival_time: str  # on the clock
+    path_index: int
+    node: int
+    state: int  # of the network, which fixes the van's heading
+    done: bool = omitted(False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlannedTrip:
+class StreetTrip:
     van: int
     distance: float
-    duration: float | None
-    departure: float | None = None
-    driving_time: float | None = None
-    from_depot: int | None = None
-    to_depot: int | None = None
-    done: bool | None = None
+    duration: float
+    departure: float
+    driving_time: float
+    from_depot: int
+    to_depot: int
+    done: bool = omitted(False)
     stops: tuple[Stop, ...]
-    path: list[list[float]] | None = None
+    path: list[list[float]]
 
     @property
     def load(self) -> int:
@@ -55,28 +59,46 @@ class PlannedTrip:
 
     @property
     def end(self) -> float:
-        return (self.departure or 0.0) + (self.duration or 0.0)
+        return self.departure + self.duration
+
+
+@dataclass(frozen=True)
+class InstanceStop:
+    scooters: tuple[str, ...]  # its vertex, once for each scooter taken
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class InstanceTrip:
+    van: int
+    distance: float
+    duration: None
+    stops: tuple[InstanceStop, ...]
+
+    @property
+    def load(self) -> int:
+        return sum(len(stop.scooters) for stop in self.stops)
+
+
+@dataclass(frozen=True)
+class InstanceDepot:
+    id: str
+
+
+AnyTrip = TypeVar("AnyTrip", StreetTrip, InstanceTrip)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Plan(Generic[AnyTrip]):
     method: str
     k: int
     total_distance: float
-    total_duration: float | None
     lower_bound: float | None
     optimal: bool
-    driving_time_bound: float | None = None
     sample: bool = False
     place: str  # the name of the network or the instance
-    network: str | None = None
     settings: PlanSettings
-    snap_settings: SnapSettings | None = None
-    depot: Depot
-    depots: tuple[Depot, ...]
-    trips: tuple[PlannedTrip, ...]
+    trips: tuple[AnyTrip, ...]
     skipped: tuple[Skipped, ...]
-    scooters: tuple[Placed, ...] = ()
 
     @property
     def collected(self) -> int:
@@ -86,10 +108,7 @@ class Plan:
     def vans(self) -> list[int]:
         return sorted({trip.van for trip in self.trips})
 
-    def scooters_by_id(self) -> dict[str, Placed]:
-        return {scooter.id: scooter for scooter in self.scooters}
-
-    def trips_of(self, van: int) -> list[PlannedTrip]:
+    def trips_of(self, van: int) -> list[AnyTrip]:
         return [trip for trip in self.trips if trip.van == van]
 
     @property
@@ -97,11 +116,56 @@ class Plan:
         """How far above the best possible the plan is at most, as a fraction."""
         if self.optimal:
             return 0.0
-        if self.driving_time_bound:
-            return sum(trip.driving_time or 0 for trip in self.trips) / self.driving_time_bound - 1
         return self.total_distance / self.lower_bound - 1 if self.lower_bound else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreetPlan(_Plan[StreetTrip]):
+    trips: tuple[StreetTrip, ...]
+    total_duration: float
+    driving_time_bound: float | None = None
+    network: str
+    snap_settings: SnapSettings
+    depot: Depot
+    depots: tuple[Depot, ...]
+    scooters: tuple[Placed, ...]
+
+    def scooters_by_id(self) -> dict[str, Placed]:
+        return {scooter.id: scooter for scooter in self.scooters}
+
+    @property
+    def gap(self) -> float | None:
+        if self.driving_time_bound and not self.optimal:
+            return sum(trip.driving_time for trip in self.trips) / self.driving_time_bound - 1
+        return super().gap
 
     @property
     def fingerprint(self) -> str:
-        """Differs between plans whose stops differ."""
-        return hashlib.sha256(ascii([(trip.van, trip.stops) for trip in self.trips]).encode()).hexdigest()[:12]
+        """Differs between plans whose stops differ. Run sheets carry it, so its recipe must never change."""
+        trips = [(trip.van, tuple(map(_printed, trip.stops))) for trip in self.trips]
+        return hashlib.sha256(ascii(trips).encode()).hexdigest()[:12]
+
+
+_Printed = namedtuple("Stop", "lat lon scooters street arrival departure arrival_time path_index node state done")  # type: ignore
+
+
+def _printed(stop: Stop) -> _Printed:
+    return _Printed(*(getattr(stop, name) for name in _Printed._fields))._replace(done=stop.done or None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstancePlan(_Plan[InstanceTrip]):
+    trips: tuple[InstanceTrip, ...]
+    total_duration: None
+    depot: InstanceDepot
+    depots: tuple[InstanceDepot, ...]
+    scooters: tuple[Placed, ...] = ()  # always empty
+
+    @property
+    def shared_piles(self) -> list[str]:
+        """The vertices that are served in more than one visit."""
+        visits = Counter(stop.scooters[0] for trip in self.trips for stop in trip.stops)
+        return [vertex for vertex, count in visits.items() if count > 1]
+
+
+Plan = StreetPlan | InstancePlan

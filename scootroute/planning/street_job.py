@@ -7,19 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scootroute.arrays import Floats
-from scootroute.errors import InputError
-from scootroute.planning.itinerary import drive
+from scootroute.planning.itinerary import Itinerary
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
-from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings
-from scootroute.reporting import Reporter, counted, some
-from scootroute.scooters.snapped import Placed, Skipped, Snapped, SnapSettings
+from scootroute.planning.piles import Piles, piles_of
+from scootroute.planning.plan import PlanSettings, StreetPlan, StreetTrip
+from scootroute.reporting import Reporter
+from scootroute.scooters.snapped import Skipped, Snapped
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem
+from scootroute.solve.problem import Fleet, Problem, Solution, Van, WorkTimes
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot
 
-WALKING_SPEED = 1.3  # metres a second
 ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
 
 
@@ -30,35 +29,22 @@ class StreetJob:
     snapped: Snapped
     settings: PlanSettings
     matrix: StreetMatrix
+    piles: Piles
     base: Problem
-
-    @property
-    def size(self) -> int:
-        return self.base.size
 
     def problem(self, k: int) -> Problem:
         return replace(self.base, k=k)
 
-    def plan(self, method: str, k: int, options: Options) -> Plan:
+    def plan(self, method: str, k: int, options: Options) -> StreetPlan:
         return self.solved(self.problem(k), method, options)
 
-    def solved(self, problem: Problem, method: str, options: Options) -> Plan:
+    def solved(self, problem: Problem, method: str, options: Options) -> StreetPlan:
         solution = solve(problem, method, options)
         options.reporter.step("Tracing the paths")
         snapped, by_time = self.snapped, self.settings.objective == "time"
-        assert problem.fleet is not None
-        trips = drive(self.matrix, problem.fleet, snapped.scooters, solution.trips, self.settings.start)
-        total = sum((trip.driving_time or 0) if by_time else trip.distance for trip in trips)
-        if not math.isclose(total, solution.cost, rel_tol=1e-3, abs_tol=1 + 0.02 * self.size):
-            raise RuntimeError(f"The paths add up to {total}, but the solver was told {solution.cost}.")
-        collected = {scooter for trip in solution.trips for scooter in trip.scooters}
-        left = [scooter for index, scooter in enumerate(snapped.scooters) if index not in collected]
-        room = (problem.fleet.vans or math.inf) * (self.settings.max_trips or math.inf) * problem.k
-        reason = "over-trip-limit" if self.settings.shift is None or len(collected) >= room else "does-not-fit-shift"
-        bound = None
-        if solution.lower_bound is not None:
-            bound = round(total if solution.optimal else min(total, solution.lower_bound * (1 - ROUNDING)), 2)
-        plan = Plan(
+        trips = Itinerary(self.matrix, problem, self.piles, self.settings.start).drive(solution.trips)
+        bound = _bound(problem, solution, sum(trip.driving_time if by_time else trip.distance for trip in trips))
+        plan = StreetPlan(
             method=method,
             k=problem.k,
             total_distance=0,
@@ -74,14 +60,31 @@ class StreetJob:
             depot=snapped.depots[0],
             depots=snapped.depots,
             trips=(),
-            skipped=(*snapped.skipped, *(Skipped(scooter.id, reason, scooter.lat, scooter.lon) for scooter in left)),
+            skipped=(*snapped.skipped, *self._left_by(trips, problem)),
             scooters=snapped.scooters,
         )
         return with_trips(plan, trips)
 
+    def _left_by(self, trips: Sequence[StreetTrip], problem: Problem) -> list[Skipped]:
+        assert problem.fleet is not None
+        collected = {name for trip in trips for stop in trip.stops for name in stop.scooters}
+        vans = math.inf if problem.fleet.grows else len(problem.fleet.vans)
+        room = vans * (self.settings.max_trips or math.inf) * problem.k
+        reason = "over-trip-limit" if self.settings.shift is None or len(collected) >= room else "does-not-fit-shift"
+        return [Skipped(s.id, reason, s.lat, s.lon) for s in self.snapped.scooters if s.id not in collected]
 
-def with_trips(plan: Plan, trips: Sequence[PlannedTrip]) -> Plan:
-    distance, duration = sum(trip.distance for trip in trips), sum(trip.duration or 0 for trip in trips)
+
+def _bound(problem: Problem, solution: Solution, driven: float) -> float | None:
+    """The solver's bound, in terms of the traced paths."""
+    if not math.isclose(driven, solution.cost, rel_tol=1e-3, abs_tol=1 + 0.02 * problem.size):
+        raise RuntimeError(f"The paths add up to {driven}, but the solver was told {solution.cost}.")
+    if solution.lower_bound is None:
+        return None
+    return round(driven if solution.optimal else min(driven, solution.lower_bound * (1 - ROUNDING)), 2)
+
+
+def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
+    distance, duration = sum(trip.distance for trip in trips), sum(trip.duration for trip in trips)
     return replace(plan, trips=tuple(trips), total_distance=round(distance, 2), total_duration=round(duration, 2))
 
 
@@ -93,12 +96,11 @@ def street_job(
     options: Options,
     vans_out: Sequence[Spot] = (),
 ) -> StreetJob:
-    values = _values(snapped.scooters, settings.value, options.reporter)
-    stops, site_of = np.unique(np.array([scooter.node for scooter in snapped.scooters], int), return_inverse=True)
+    piles = piles_of(snapped.scooters, settings, options.reporter)
     matrix = StreetMatrix(
         network,
         snapped.depot_nodes,
-        stops.tolist(),
+        sorted({scooter.node for scooter in snapped.scooters}),
         vans_out=vans_out,
         objective=settings.objective,
         u_turns=settings.u_turns,
@@ -107,44 +109,22 @@ def street_job(
         reporter=options.reporter,
     )
     fleet = Fleet(
-        seconds=matrix.seconds,
-        handling=np.array([settings.scooter_time + 2 * scooter.walk / WALKING_SPEED for scooter in snapped.scooters]),
-        values=values,
-        stop_time=settings.stop_time,
-        unload_time=settings.unload_time,
-        vans=settings.vans or (None if settings.shift is not None else 1),
-        shift=settings.shift,
-        max_trips=settings.max_trips,
-        stations=tuple(range(len(snapped.depots))),
+        WorkTimes(matrix.seconds, settings.stop_time, settings.scooter_time, settings.unload_time),
+        vans=(Van(settings.shift, settings.max_trips),) * (settings.vans or 1),
+        grows=settings.vans is None and settings.shift is not None,
+        depots=tuple(range(len(snapped.depots))),
     )
-    problem = Problem(matrix.costs, site_of + matrix.first_stop, matrix.first_spot, 1, settings.full_trips, fleet)
-    return StreetJob(snapped, settings, matrix, problem)
+    tasks = piles.tasks(matrix)
+    problem = Problem(matrix.costs, tasks, 1, settings.full_trips, settings.whole_piles, fleet, piles.name_of)
+    return StreetJob(snapped, settings, matrix, piles, problem)
 
 
-def _values(scooters: Sequence[Placed], column: str | None, reporter: Reporter) -> Floats:
-    if column is None or not scooters:
-        return np.ones(len(scooters))
-    wanted = column.casefold()
-    if wanted == "battery":
-        values = np.array([np.nan if scooter.battery is None else 100 - scooter.battery for scooter in scooters])
-    else:
-        rows = ({key.casefold(): value for key, value in (scooter.numbers or {}).items()} for scooter in scooters)
-        values = np.array([row.get(wanted, np.nan) for row in rows], float)
-    if np.isnan(values).all():
-        columns = sorted({key for scooter in scooters for key in scooter.numbers or ()})
-        columns += ["battery"] * any(scooter.battery is not None for scooter in scooters)
-        raise InputError(
-            f"No scooter has a number under {column!r}. --value can be: {some(columns, 12) or 'nothing here'}."
-        )
-    if missing := int(np.count_nonzero(~(values >= 0))):
-        reporter.warn(f"{column} is missing or negative for {counted(missing, 'scooter')}; those are collected last.")
-    return np.where(values >= 0, values, 0)
-
-
-def collected_matrix(network: StreetNetwork, plan: Plan, cache: ArrayCache, reporter: Reporter) -> Floats:
+def collected_matrix(network: StreetNetwork, plan: StreetPlan, cache: ArrayCache, reporter: Reporter) -> Floats:
     """Costs between the first depot and the plan's scooters in its order, each pair in its best headings."""
     placed = plan.scooters_by_id()
     scooters = tuple(placed[name] for trip in plan.trips for stop in trip.stops for name in stop.scooters)
-    snapped = Snapped(network.id, plan.sample, SnapSettings(), plan.depots, scooters, ())
+    snapped = Snapped(network.id, plan.sample, plan.snap_settings, plan.depots, scooters, ())
     job = street_job(network, snapped, replace(plan.settings, value=None), cache, Options(reporter=reporter))
-    return job.base.scooter_matrix()
+    task_by_id = job.piles.task_by_id()
+    rows = np.array([0, *(task_by_id[scooter.id] + 1 for scooter in scooters)])
+    return job.base.task_matrix()[np.ix_(rows, rows)]

@@ -20,10 +20,9 @@ class SnapSettings:
 
 @dataclass(frozen=True)
 class Depot:
-    lat: float | None = None
-    lon: float | None = None
-    node: int | None = None
-    id: str | None = None  # only in a plan for an instance, which has no positions
+    lat: float
+    lon: float
+    node: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,4 +56,4 @@ class Snapped:
 
     @property
     def depot_nodes(self) -> list[int]:
-        return [depot.node for depot in self.depots if depot.node is not None]
+        return [depot.node for depot in self.depots]

@@ -2,7 +2,6 @@
 
 import re
 import sys
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
-from scootroute.files import decode, opening_text, parse_json, read_bytes, too_big
+from scootroute.files import decode, opening_text, parse_json, read_bytes, unpacked
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters import gbfs, geojson, gis
 from scootroute.scooters.feeds import Origin
@@ -62,10 +61,7 @@ def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
 
 def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
     name, reporter = origin.name, origin.reporter
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, name)
-    if len(data) > MOST_BYTES:
-        raise too_big(name, MOST_BYTES)
+    data = unpacked(data, name, MOST_BYTES)
     if data.startswith(b"PK\x03\x04"):
         parts = gis.unzip(data, name)
         return (
@@ -90,17 +86,6 @@ def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
     if opening.startswith("{") or (opening.startswith("[") and opening[1:].lstrip()[:1] in '{["]'):
         return _from_json(parse_json(text, name), origin, options)
     return read_delimited(text, name, options, reporter)
-
-
-def _gunzip(data: bytes, name: str) -> bytes:
-    unpacker = zlib.decompressobj(wbits=31)
-    try:
-        content = unpacker.decompress(data, MOST_BYTES + 1)
-    except zlib.error:
-        content = b""
-    if len(content) <= MOST_BYTES and (not unpacker.eof or unpacker.unused_data):
-        raise InputError(f"{name} is a damaged or many-part gzip file. Unpack it first, or get it again.")
-    return content
 
 
 def _from_json(document: Any, origin: Origin, options: ReadOptions) -> list[Scooter]:

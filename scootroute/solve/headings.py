@@ -1,29 +1,25 @@
-"""Choose each stop's spot by a dynamic program along the trip."""
+"""Choose each visit's spot by a dynamic program along the trip."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from scootroute.solve.problem import Problem, Trip
+from scootroute.solve.problem import Problem, Trip, Visit
 
 
-def best_trip(problem: Problem, scooters: Sequence[int], start: int = 0, end: int = 0) -> Trip:
-    """The cheapest way to collect the scooters in this order."""
-    sites = problem.site_of[list(scooters)]
-    layers = [np.arange(problem.first_spot[site], problem.first_spot[site + 1]) for site in sites]
-    trip = Trip(tuple(int(scooter) for scooter in scooters), (), start=start, end=end)
-    if all(len(layer) == 1 for layer in layers):
-        return replace(trip, spots=tuple(int(layer[0]) for layer in layers))
-    layers = [np.array([start]), *layers, np.array([end])]
-    cheapest, came_from = np.zeros(1), []
-    for here, there in pairwise(layers):
-        totals = cheapest[:, None] + problem.costs(here, there)
-        came_from.append(totals.argmin(axis=0))
-        cheapest = totals.min(axis=0)
-    choice, spots = 0, []
-    for layer, origins in zip(layers[-2:0:-1], came_from[:0:-1], strict=True):
-        choice = origins[choice]
-        spots.append(int(layer[choice]))
-    return replace(trip, spots=tuple(reversed(spots)))
+def best_trip(problem: Problem, work: Sequence[tuple[int, int]], start: int = 0, end: int = 0) -> Trip:
+    """The cheapest way to serve these pairs of a task and a quantity in this order."""
+    layers = [problem.tasks.spots_of(task) for task, _ in work]
+    picks = [0] * len(layers)
+    if any(len(layer) > 1 for layer in layers):
+        cheapest, came_from = np.zeros(1), []
+        for here, there in pairwise([np.array([start]), *layers, np.array([end])]):
+            totals = cheapest[:, None] + problem.costs(here, there)
+            came_from.append(totals.argmin(axis=0))
+            cheapest = totals.min(axis=0)
+        pick = 0
+        for position in reversed(range(len(layers))):
+            pick = picks[position] = came_from[position + 1][pick]
+    visits = (Visit(*job, int(layer[pick])) for job, layer, pick in zip(work, layers, picks, strict=True))
+    return Trip(tuple(visits), start=start, end=end)

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
+from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.reporting import counted
 from scootroute.solve.check import check
@@ -13,10 +16,15 @@ from scootroute.solve.classic import linkage
 from scootroute.solve.classic.greedy import greedy
 from scootroute.solve.classic.greedy_clustering import greedy_clustering
 from scootroute.solve.classic.tours import TOURS
+from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Options
+from scootroute.solve.pooling import singles
 from scootroute.solve.problem import Problem, Solution, Trip
-from scootroute.solve.search import needs_crew, search
-from scootroute.solve.vans import deal, deal_to_fewest, within_limits
+from scootroute.solve.search import assigns_vans, search
+from scootroute.solve.timing import duration
+
+MOST_K = 10**9
+MOST_TRIPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,8 @@ class Method:
     run: Callable[[Problem, Options], Solution]
     full_trips: bool = False
     clusters: bool = False  # so that --tour applies
-    most_scooters: int = 10_000  # a full matrix of these is 800 MB
+    takes_piles: bool = False  # otherwise it is given single scooters, as in the thesis
+    most_tasks: int = 10_000  # a full matrix of these is 800 MB
 
 
 def _exact(problem: Problem, options: Options) -> Solution:
@@ -34,44 +43,78 @@ def _exact(problem: Problem, options: Options) -> Solution:
 
 
 METHODS = {
-    "search": Method(search, full_trips=True, most_scooters=200_000),
+    "search": Method(search, full_trips=True, takes_piles=True, most_tasks=200_000),
     "greedy": Method(greedy, full_trips=True),
     "greedy-clustering": Method(greedy_clustering, full_trips=True, clusters=True),
     "single-linkage": Method(partial(linkage.linkage, rule=linkage.SINGLE), clusters=True),
     "complete-linkage": Method(partial(linkage.linkage, rule=linkage.COMPLETE), clusters=True),
     "average-linkage": Method(partial(linkage.linkage, rule=linkage.AVERAGE), clusters=True),
-    "exact": Method(_exact, full_trips=True),
+    "exact": Method(_exact, full_trips=True, takes_piles=True),
 }
 
 
-def validate(name: str, scooters: int, k: int, full_trips: bool, options: Options) -> None:
-    """Refuse a request that cannot work, before anything large is computed."""
+def validate(name: str, k: int, full_trips: bool, whole_piles: bool, options: Options) -> None:
+    """Refuse a request that cannot work, before anything is read."""
     _require_known("method", name, METHODS)
     _require_known("tour", options.tour, TOURS)
     method = METHODS[name]
-    if not 1 <= k <= 1_000_000:
-        raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to 1,000,000.")
+    if not 1 <= k <= MOST_K:
+        raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to {MOST_K:,}.")
+    if full_trips and whole_piles:
+        raise InputError("Whole piles seldom add up to exactly k. Drop --full-trips or --whole-piles.")
     if full_trips and not method.full_trips:
         able = ", ".join(other for other in METHODS if METHODS[other].full_trips)
         raise InputError(f"{name} cannot promise full trips. Drop --full-trips, or use one of: {able}.")
     if options.tour != "2-opt" and not method.clusters:
         raise InputError(f"{name} makes no clusters for --tour to order. Drop --tour, or use a clustering method.")
-    if scooters > method.most_scooters:
+
+
+def validate_size(name: str, piles: Ints) -> None:
+    """Refuse too many scooters, before any matrix is made for them."""
+    method = METHODS[name]
+    count, noun = (len(piles), "piles") if method.takes_piles else (int(piles.sum()), "scooters")
+    if count > method.most_tasks:
         remedy = "Plan fewer at a time" if name == "search" else "Use --method search"
-        raise InputError(f"{name} takes up to {method.most_scooters:,} scooters, and there are {scooters:,}. {remedy}.")
+        raise InputError(f"{name} takes up to {method.most_tasks:,} {noun}, and there are {count:,}. {remedy}.")
+
+
+def validate_problem(problem: Problem, name: str, options: Options) -> None:
+    validate(name, problem.k, problem.full_trips, problem.whole_piles, options)
+    piles = problem.tasks.quantity
+    if problem.whole_piles and piles.max(initial=0) > problem.k:
+        raise InputError(
+            f"{problem.name_of(int(np.argmax(piles)))} holds {piles.max():,} scooters, and a van only {problem.k:,}. "
+            f"Give --k {piles.max()} or more, or drop --whole-piles."
+        )
+    if problem.whole_piles and piles.max(initial=0) > 1 and not METHODS[name].takes_piles:
+        raise InputError(
+            f"{name} splits piles into single scooters, so it cannot keep them whole. "
+            "Drop --whole-piles, or use search or exact."
+        )
+    validate_size(name, piles)
+    if problem.size > MOST_TRIPS * problem.k:
+        raise InputError(f"{problem.size:,} scooters need over {MOST_TRIPS:,} trips of {problem.k:,}. Raise --k.")
+
+
+def _run(problem: Problem, method: Method, options: Options) -> Solution:
+    if method.takes_piles:
+        return method.run(problem, options)
+    scooters = singles(problem)
+    solution = method.run(scooters.problem, options)
+    return replace(solution, trips=tuple(scooters.restored(solution.trips)))
 
 
 def solve(problem: Problem, name: str, options: Options) -> Solution:
-    validate(name, problem.size, problem.k, problem.full_trips, options)
-    solution = METHODS[name].run(problem, options)
+    validate_problem(problem, name, options)
+    solution = _run(problem, METHODS[name], options)
     if not math.isfinite(solution.cost):
         raise InputError(f"No legal way joins the stops in the order {name} chose. Use search, without --full-trips.")
-    if problem.fleet is not None and not (name == "search" and needs_crew(problem)):
+    if problem.fleet is not None and not (name == "search" and assigns_vans(problem)):
         trips = _dealt(problem, solution, name)
-        # With several stations the cost changes, and a proof for one depot no longer holds.
+        # With several depots the cost changes, and a proof for one depot no longer holds.
         solution = replace(solution, trips=tuple(trips)) if problem.fleet.is_home_based else problem.solution(trips)
     if options.bound_time is not None and solution.lower_bound is None:
-        if sum(len(trip.scooters) for trip in solution.trips) == problem.size:
+        if sum(trip.load for trip in solution.trips) == problem.size:
             solution = bound_for(problem, solution, options)
         else:
             options.reporter.warn("The bound does not apply: it holds for plans that collect every scooter.")
@@ -81,14 +124,14 @@ def solve(problem: Problem, name: str, options: Options) -> Solution:
 
 def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
     assert problem.fleet is not None
-    vans = problem.fleet.vans
-    if vans is not None and within_limits(problem, dealt := deal(problem, solution.trips, vans)):
+    grows, vans = problem.fleet.grows, len(problem.fleet.vans)
+    if not grows and within_limits(problem, dealt := deal(problem, solution.trips, vans)):
         return dealt
     fewest = deal_to_fewest(problem, solution.trips)
-    if fewest is not None and vans is None:
+    if fewest is not None and grows:
         return fewest
     if fewest is None:
-        remedy = f"--shift {math.ceil(max(map(problem.duration, solution.trips)) / 60)}m or more"
+        remedy = f"--shift {math.ceil(max(duration(problem, trip) for trip in solution.trips) / 60)}m or more"
     else:
         remedy = counted(fewest[-1].van + 1, "van")
     chooser = "drop --full-trips and use search" if problem.full_trips else "use --method search"

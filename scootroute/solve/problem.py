@@ -1,83 +1,151 @@
-"""What a method is given and what it returns.
+"""What a method is given and what it returns. docs/architecture.md explains the words.
 
-Scooters stand at *sites*. A site has one or more *spots*: ways for the van to stand there, such as its two headings
-on a street where it cannot turn. Costs run between spots. Site 0 is the depot and spot 0 is its only spot.
+Costs run between spots, and spot 0 is the depot where every van's night ends.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scootroute.arrays import Floats, Ints, offsets, ranges
 
 # Given two lists of spots, the matrix from the first to the second; infinite where there is no way.
 Costs = Callable[[Ints, Ints], Floats]
-# Two clusters, each named by its lowest scooter, and how far apart they were.
+# Two clusters, each named by its lowest scooter, and how far apart they were. Scooters are numbered task by task.
 Merge = tuple[int, int, float]
+ROWS_AT_ONCE = 512
+LEGS_AT_ONCE = 64
 
 
 def matrix_costs(matrix: Floats) -> Costs:
     return lambda rows, columns: matrix[np.ix_(rows, columns)]
 
 
-@dataclass(frozen=True)
-class Start:
-    """Where a van stands when planning begins, and what it has done."""
+@dataclass(frozen=True, eq=False)
+class Tasks:
+    """A table of tasks. Each has some *choices*: a spot that can serve it, and the walk from there."""
 
-    spot: int = 0
-    load: int = 0
-    elapsed: float = 0.0
-    trips_done: int = 0
+    quantity: Ints
+    value: Floats  # of each of its scooters
+    first_choice: Ints  # task t has the choices first_choice[t] up to first_choice[t + 1]
+    spots: Ints  # for each choice
+    walks: Floats  # for each choice, the seconds it takes to fetch one scooter
 
-    @property
-    def is_out(self) -> bool:
-        return self.spot != 0 or self.load > 0
+    @classmethod
+    def at(cls, spots: Ints, quantity: Ints | int = 1) -> "Tasks":
+        """One task at each spot, all of the same value and with no walk."""
+        count = len(spots)
+        return cls(np.full(count, quantity), np.ones(count), np.arange(count + 1), spots, np.zeros(count))
 
+    def __len__(self) -> int:
+        return len(self.quantity)
 
-@dataclass(frozen=True)
-class Fleet:
-    """The vans, and what their work takes in seconds."""
-
-    seconds: Costs  # driving time
-    handling: Floats  # for each scooter
-    values: Floats  # of each scooter
-    stop_time: float = 0.0
-    unload_time: float = 0.0
-    vans: int | None = 1  # None asks for as few as the shift allows
-    shift: float | None = None
-    max_trips: int | None = None  # for each van
-    stations: tuple[int, ...] = (0,)  # spots at which a van may unload
-    starts: tuple[Start, ...] = ()  # one for each van, when they are not all at the depot
-    draft: tuple["Trip", ...] = ()  # an earlier plan to start from
+    @cached_property
+    def task_of_choice(self) -> Ints:
+        return np.repeat(np.arange(len(self)), np.diff(self.first_choice))
 
     @property
-    def is_limited(self) -> bool:
-        """Whether scooters may have to be left."""
-        return self.shift is not None or self.max_trips is not None
+    def first_spots(self) -> Ints:
+        return self.spots[self.first_choice[:-1]]
 
-    @property
-    def is_home_based(self) -> bool:
-        """Whether every trip runs from the depot to the depot, so that any van can make it."""
-        return len(self.stations) == 1 and not self.starts
+    def spots_of(self, task: int) -> Ints:
+        return self.spots[self.first_choice[task] : self.first_choice[task + 1]]
 
-    def start(self, van: int) -> Start:
-        return self.starts[van] if self.starts else Start()
+    def choices_at(self, tasks: Ints, spots: Ints) -> Ints:
+        """The choice by which each of these tasks is served from the spot beside it."""
+        choices = self.first_choice[tasks]
+        while (wrong := self.spots[choices] != spots).any():
+            choices = choices + wrong
+        return choices
+
+    def least(self, by_choice: NDArray[Any]) -> NDArray[Any]:
+        """For each task, the least of its choices' numbers."""
+        return np.minimum.reduceat(by_choice, self.first_choice[:-1])
+
+    def take(self, tasks: Ints, quantity: Ints | None = None) -> "Tasks":
+        """These tasks, which may repeat, perhaps with other quantities."""
+        first, end = self.first_choice[tasks], self.first_choice[tasks + 1]
+        choices = ranges(first, end)
+        quantity = self.quantity[tasks] if quantity is None else quantity
+        return Tasks(quantity, self.value[tasks], offsets(end - first), self.spots[choices], self.walks[choices])
+
+
+class Visit(NamedTuple):
+    task: int
+    quantity: int
+    spot: int
 
 
 @dataclass(frozen=True)
 class Trip:
-    scooters: tuple[int, ...]
-    spots: tuple[int, ...]  # one for each scooter
+    visits: tuple[Visit, ...]
     van: int = 0
     start: int = 0
     end: int = 0
 
     @property
     def route(self) -> tuple[int, ...]:
-        return (self.start, *self.spots, self.end)
+        return (self.start, *(visit.spot for visit in self.visits), self.end)
+
+    @property
+    def load(self) -> int:
+        return sum(visit.quantity for visit in self.visits)
+
+
+@dataclass(frozen=True)
+class Van:
+    """A van's limits, and where it stands when planning begins."""
+
+    shift: float | None = None
+    max_trips: int | None = None
+    spot: int = 0  # with a load aboard, a spot of its own
+    load: int = 0
+    elapsed: float = 0.0
+    trips_done: int = 0
+
+    @property
+    def is_out(self) -> bool:
+        return self.spot != 0
+
+
+@dataclass(frozen=True)
+class WorkTimes:
+    """In seconds. `timing.py` says how they add up."""
+
+    driving: Costs
+    parking: float = 0.0  # for each stop
+    loading: float = 0.0  # for each scooter, without its walk
+    unloading: float = 0.0  # for each trip
+
+
+@dataclass(frozen=True)
+class Fleet:
+    times: WorkTimes
+    vans: tuple[Van, ...] = (Van(),)
+    grows: bool = False  # by copies of its one van, to as few as can do all the work
+    depots: tuple[int, ...] = (0,)  # spots at which a van may unload
+    under_way: bool = False  # the night has begun, so that vans differ
+    draft: tuple[Trip, ...] = ()  # an earlier plan to start from
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether scooters may have to be left."""
+        return any(van.shift is not None or van.max_trips is not None for van in self.vans)
+
+    @property
+    def is_home_based(self) -> bool:
+        """Whether every trip runs from the depot to the depot, so that any van can make it."""
+        return len(self.depots) == 1 and not self.under_way
+
+    def van(self, number: int) -> Van:
+        return self.vans[0 if self.grows else number]
+
+    def of_size(self, count: int) -> "Fleet":
+        return replace(self, vans=self.vans[:1] * count, grows=False)
 
 
 @dataclass(frozen=True)
@@ -92,63 +160,58 @@ class Solution:
 @dataclass(frozen=True, eq=False)
 class Problem:
     costs: Costs
-    site_of: Ints  # for each scooter
-    first_spot: Ints  # site s has the spots first_spot[s] up to first_spot[s + 1]
+    tasks: Tasks
     k: int
     full_trips: bool = False
+    whole_piles: bool = False  # each task is served in one visit
     fleet: Fleet | None = None
+    name_of: Callable[[int], str] = "task {}".format  # for messages
 
     @property
     def size(self) -> int:
-        return len(self.site_of)
+        """The number of scooters."""
+        return int(self.tasks.quantity.sum())
 
-    @property
-    def spot_count(self) -> int:
-        return int(self.first_spot[-1])
-
-    @cached_property
-    def site_of_spot(self) -> Ints:
-        return np.repeat(np.arange(len(self.first_spot) - 1), np.diff(self.first_spot))
-
-    def spots_of(self, sites: Ints) -> Ints:
-        return ranges(self.first_spot[sites], self.first_spot[sites + 1])
-
-    def spot_matrix(self) -> Floats:
-        spots = np.arange(self.spot_count)
+    def choice_matrix(self) -> Floats:
+        """Row 0 is the depot, and row c + 1 is choice c."""
+        spots = np.append(0, self.tasks.spots)
         return self.costs(spots, spots)
 
-    def site_matrix(self, sites: Ints) -> Floats:
-        """Costs between sites, each pair in its best spots. Sites may repeat."""
-        spots, counts = self.spots_of(sites), np.diff(self.first_spot)[sites]
-        if len(spots) == len(sites):
+    def task_matrix(self) -> Floats:
+        """Row 0 is the depot, and row t + 1 is task t. Each pair is taken in its best spots."""
+        spots, starts = np.append(0, self.tasks.spots), np.append(0, self.tasks.first_choice + 1)
+        size = len(self.tasks) + 1
+        if len(spots) == size:
             return self.costs(spots, spots)
-        starts = offsets(counts)
-        matrix = np.empty((len(sites), len(sites)))
-        for low in range(0, len(sites), 512):
-            high = min(low + 512, len(sites))
+        matrix = np.empty((size, size))
+        for low in range(0, size, ROWS_AT_ONCE):
+            high = min(low + ROWS_AT_ONCE, size)
             block = np.minimum.reduceat(self.costs(spots[starts[low] : starts[high]], spots), starts[:-1], axis=1)
             matrix[low:high] = np.minimum.reduceat(block, starts[low:high] - starts[low], axis=0)
         return matrix
 
-    def scooter_matrix(self) -> Floats:
-        """The thesis's linkage matrix: row 0 is the depot and row i + 1 is scooter i."""
-        return self.site_matrix(np.concatenate([[0], self.site_of]))
-
     def solution(self, trips: Sequence[Trip]) -> Solution:
-        return Solution(tuple(trips), sum((route_total(self.costs, trip.route) for trip in trips), 0.0))
+        return Solution(tuple(trips), sum(trip_costs(self.costs, trips), 0.0))
 
-    def duration(self, trip: Trip) -> float:
-        """Seconds from setting off to having unloaded."""
-        assert self.fleet is not None
-        fleet = self.fleet
-        stops = sum(before != spot for before, spot in pairwise(trip.route[:-1]))
-        work = stops * fleet.stop_time + float(fleet.handling[list(trip.scooters)].sum())
-        return route_total(fleet.seconds, trip.route) + work + fleet.unload_time * bool(trip.scooters)
+    def served(self, trips: Sequence[Trip]) -> Ints:
+        """How much of each task these trips serve."""
+        tasks, quantities, _ = visit_columns(trips)
+        return np.bincount(tasks, quantities, len(self.tasks)).astype(np.int64)
 
 
-def route_total(costs: Costs, route: Sequence[int]) -> float:
-    spots, total = np.array(route), 0.0
-    for low in range(0, len(spots) - 1, 64):  # in pieces, since only a block's diagonal is wanted
-        piece = spots[low : low + 65]
-        total += float(np.trace(costs(piece[:-1], piece[1:])))
-    return total
+def visit_columns(trips: Sequence[Trip]) -> Ints:
+    """The tasks, the quantities and the spots of all visits, as three rows."""
+    return np.array([part for trip in trips for visit in trip.visits for part in visit], np.int64).reshape(-1, 3).T
+
+
+def leg_costs(costs: Costs, route: Sequence[int]) -> Floats:
+    spots = np.array(route)
+    # In pieces, since only a block's diagonal is wanted.
+    pieces = (spots[low : low + LEGS_AT_ONCE + 1] for low in range(0, len(spots) - 1, LEGS_AT_ONCE))
+    return np.concatenate([costs(piece[:-1], piece[1:]).diagonal() for piece in pieces])
+
+
+def trip_costs(costs: Costs, trips: Sequence[Trip]) -> list[float]:
+    routes = [trip.route for trip in trips]
+    cost_of = {route: float(leg_costs(costs, route).sum()) for route in set(routes)}  # a large pile repeats its route
+    return [cost_of[route] for route in routes]

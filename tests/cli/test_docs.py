@@ -12,7 +12,7 @@ import typer
 
 from scootroute.cli import app
 from scootroute.output.words import REASONS
-from scootroute.planning.plan import Plan, PlannedTrip, PlanSettings, Stop
+from scootroute.planning.plan import InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
 from tests.support.cli import collected
 from tests.support.maps import scooter_file, typed
@@ -66,7 +66,7 @@ def test_options_and_links_exist(page):
 
 def test_the_format_page_covers_the_plan(town):
     text = (ROOT / "docs/formats.md").read_text()
-    kinds = (Plan, PlannedTrip, Stop, PlanSettings, SnapSettings, Depot, Placed, Skipped)
+    kinds = (StreetPlan, StreetTrip, InstanceDepot, Stop, PlanSettings, SnapSettings, Depot, Placed, Skipped)
     assert [
         name
         for name in (*REASONS, *(field.name for kind in kinds for field in fields(kind)))

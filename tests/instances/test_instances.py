@@ -57,7 +57,7 @@ def test_matrix_layouts(write, layout, numbers):
     [
         ("2 5\n", "2 1.5\n", "whole number"),
         ("3 0 2.5\n", "", "3 lines"),
-        ("EUC_2D", "GEO", "GEO"),
+        ("EUC_2D", "XRAY1", "XRAY1"),
         ("EOF", "TIME_WINDOW_SECTION", "not supported"),
     ],
 )

@@ -7,27 +7,30 @@ import pytest
 
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, Start, matrix_costs
+from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.timing import duration
 from tests.support.oracles import best_tour, random_matrix
 
 OPTIONS = Options(iterations=15_000)
+ONE_VAN = (Van(),)
 
 
-def night(seed, scooters, k, extra_sites=0, **limits):
+def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
+    """`bases` spots beside the depot hold no scooter."""
     rng = np.random.default_rng(seed)
-    sites = 1 + extra_sites + scooters
-    matrix = random_matrix(rng, sites) + 1 - np.eye(sites)
-    costs, values = matrix_costs(matrix), rng.integers(1, 9, scooters).astype(float)
-    fleet = Fleet(costs, np.full(scooters, 2.0), values, stop_time=1, unload_time=5, **limits)
-    return Problem(costs, np.arange(1 + extra_sites, sites), np.arange(sites + 1), k, fleet=fleet), matrix
+    spots = 1 + bases + scooters
+    matrix = random_matrix(rng, spots) + 1 - np.eye(spots)
+    costs = matrix_costs(matrix)
+    tasks = replace(Tasks.at(np.arange(1 + bases, spots)), value=rng.integers(1, 9, scooters).astype(float))
+    return Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, 1, 2, 5), vans, **fleet)), matrix
 
 
-def nights_of_one_van(nodes, k, stations=(0,)):
+def nights_of_one_van(nodes, k, depots=(0,)):
     """Every route through the nodes in this order."""
-    for breaks in product((None, *stations), repeat=len(nodes) - 1):
+    for breaks in product((None, *depots), repeat=len(nodes) - 1):
         route, load = [0, nodes[0]], 1
-        for station, node in zip(breaks, nodes[1:], strict=True):
-            route, load = ([*route, node], load + 1) if station is None else ([*route, station, node], 1)
+        for depot, node in zip(breaks, nodes[1:], strict=True):
+            route, load = ([*route, node], load + 1) if depot is None else ([*route, depot, node], 1)
             if load > k:
                 break
         else:
@@ -36,30 +39,30 @@ def nights_of_one_van(nodes, k, stations=(0,)):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_short_shift_collects_the_most_value(seed):
-    problem, matrix = night(seed, 6, 2, shift=55)
+    problem, matrix = night(seed, 6, 2, vans=(Van(shift=55),))
     best = max(
-        problem.fleet.values[np.array(nodes) - 1].sum()
+        problem.tasks.value[np.array(nodes) - 1].sum()
         for count in range(1, 7)
         for nodes in permutations(range(1, 7), count)
         for route in nights_of_one_van(nodes, 2)
         if sum(matrix[leg] for leg in pairwise(route)) + 3 * count + 5 * (route.count(0) - 1) <= 55
     )
     trips = solve(problem, "search", OPTIONS).trips
-    assert sum(problem.fleet.values[list(trip.scooters)].sum() for trip in trips) == best
+    assert problem.served(trips) @ problem.tasks.value == best
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_one_trip_takes_the_scooters_that_make_it_shortest(seed):
-    problem, matrix = night(seed, 11, 4, max_trips=1)
-    problem = replace(problem, fleet=replace(problem.fleet, values=np.ones(11)))
+    problem, matrix = night(seed, 11, 4, vans=(Van(max_trips=1),))
+    problem = replace(problem, tasks=replace(problem.tasks, value=np.ones(11)))
     solution = solve(problem, "search", OPTIONS)
-    assert [len(trip.scooters) for trip in solution.trips] == [4]
+    assert [trip.load for trip in solution.trips] == [4]
     assert solution.cost == min(best_tour(matrix, nodes) for nodes in combinations(range(1, 12), 4))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_vans_unload_wherever_is_best(seed):
-    problem, matrix = night(seed, 5, 2, extra_sites=2, stations=(0, 1, 2))
+    problem, matrix = night(seed, 5, 2, bases=2, depots=(0, 1, 2))
     routes = (route for nodes in permutations(range(3, 8)) for route in nights_of_one_van(nodes, 2, (0, 1, 2)))
     assert solve(problem, "search", OPTIONS).cost == min(
         sum(matrix[leg] for leg in pairwise(route)) for route in routes
@@ -70,27 +73,30 @@ def test_vans_unload_wherever_is_best(seed):
 def test_any_mix_of_limits_passes_the_check(seed):
     rng = np.random.default_rng(seed)
     k, scooters = int(rng.integers(1, 6)), int(rng.choice([0, 1, 2, 9, 30]))
-    starts = (Start(2, int(rng.integers(k + 1)), 20, 1), Start(1, 0, 20, 1), Start(0, 0, 20))
+    starts = ((2, int(rng.integers(k + 1)), 20, 1), (1, 0, 20, 1), (0, 0, 20))
     limits = {"shift": rng.choice([None, 25, 90, 900]), "max_trips": rng.choice([None, 1, 3])}
-    problem, _ = night(seed, scooters, k, 2, vans=3, stations=(0, 1), starts=starts, **limits)
+    vans = tuple(Van(*limits.values(), *start) for start in starts)
+    problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), under_way=True)
+    piles = rng.integers(1, (1, k, 3 * k)[seed % 3] + 1, scooters)
+    problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
     trips = solve(problem, "search", Options(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
-    if limits["shift"] in (None, 900) and limits["max_trips"] is None:
-        assert sum(len(trip.scooters) for trip in trips) == scooters
+    if limits["shift"] is None and limits["max_trips"] is None:
+        assert sum(trip.load for trip in trips) == piles.sum()
 
 
 @pytest.mark.parametrize("method", ["search", "greedy", "complete-linkage"])
-@pytest.mark.parametrize("stations", [(0,), (0, 1)])
-def test_work_is_balanced(method, stations):
-    problem, _ = night(1, 60, 4, 1, vans=3, stations=stations)
+@pytest.mark.parametrize("depots", [(0,), (0, 1)])
+def test_work_is_balanced(method, depots):
+    problem, _ = night(1, 60, 4, 1, vans=(Van(),) * 3, depots=depots)
     trips = solve(problem, method, OPTIONS).trips
-    durations = [problem.duration(trip) for trip in trips]
+    durations = [duration(problem, trip) for trip in trips]
     assert np.ptp(np.bincount([trip.van for trip in trips], durations, 3)) <= max(durations)
 
 
 @pytest.mark.parametrize("shift", [32, 70, 200])
 def test_a_shift_alone_finds_few_vans(shift):
-    problem, _ = night(2, 30, 6, vans=None, shift=shift)
+    problem, _ = night(2, 30, 6, vans=(Van(shift),), grows=True)
     trips = solve(problem, "search", OPTIONS).trips
-    assert sum(len(trip.scooters) for trip in trips) == 30
-    assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(map(problem.duration, trips)) / shift)
+    assert sum(trip.load for trip in trips) == 30
+    assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(duration(problem, trip) for trip in trips) / shift)

@@ -8,7 +8,7 @@ import scootroute
 from scootroute.solve.check import InvalidSolutionError, check
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Trip
+from scootroute.solve.problem import Trip, Visit
 from tests.support.oracles import optimum, random_problem
 
 
@@ -47,7 +47,7 @@ def test_an_interrupted_search_returns_a_whole_plan():
     stopped = threading.Event()
     stopped.set()
     solution = solve(random_problem(0, 40), "search", Options(time_limit=1000, interrupted=stopped))
-    assert sorted(scooter for trip in solution.trips for scooter in trip.scooters) == list(range(40))
+    assert sum(trip.load for trip in solution.trips) == 40
 
 
 def test_search_comes_within_a_percent_of_the_best_known(cli, data):
@@ -59,12 +59,12 @@ def test_the_check_catches_each_fault():
     problem = replace(random_problem(0, 6), k=2)
     good = solve(problem, "greedy", Options())
     first, second, third = good.trips
-    joined = Trip(first.scooters + second.scooters, first.spots + second.spots)
+    joined = Trip(first.visits + second.visits)
     faults = {
         "left": problem.solution([first, second]),
         "twice": problem.solution([*good.trips, first]),
         "capacity": problem.solution([joined, third]),
-        "not where": problem.solution([replace(first, spots=(0, 0)), second, third]),
+        "not where": problem.solution([Trip(tuple(Visit(*visit[:2], 0) for visit in first.visits)), second, third]),
         "cost is wrong": replace(good, cost=good.cost + 1),
         "bound": replace(good, lower_bound=good.cost + 1),
     }

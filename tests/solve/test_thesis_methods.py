@@ -64,8 +64,10 @@ def test_capped_linkage_agrees_with_the_definition(rule, seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_two_opt_takes_the_best_reversal_at_its_directed_cost(seed):
-    matrix, tour = random_matrix(np.random.default_rng(seed), 11, metric=False), list(range(1, 11))
+def test_two_opt_starts_from_nearest_neighbours_and_takes_the_best_reversal_at_its_directed_cost(seed):
+    matrix, tour = random_matrix(np.random.default_rng(seed), 11, metric=False), []
+    while waiting := [node for node in range(1, 11) if node not in tour]:
+        tour.append(min(waiting, key=matrix[tour[-1] if tour else 0].__getitem__))
     while True:
         reversals = (tour[:i] + tour[i : j + 1][::-1] + tour[j + 1 :] for i, j in combinations(range(10), 2))
         best = min(reversals, key=lambda candidate: length(matrix, candidate))

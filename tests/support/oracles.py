@@ -6,7 +6,8 @@ from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
-from scootroute.solve.problem import Problem, matrix_costs
+from scootroute.arrays import offsets
+from scootroute.solve.problem import Problem, Tasks, matrix_costs
 
 
 def random_matrix(rng, size, metric=True):
@@ -18,13 +19,18 @@ def random_matrix(rng, size, metric=True):
     return matrix
 
 
-def random_problem(seed, scooters, spots=1, full_trips=False):
-    """With piles, and with shortcuts for odd seeds."""
+def random_problem(seed, scooters, spots=1, full_trips=False, whole_piles=False):
+    """With piles, some at one place, and with shortcuts for odd seeds."""
     rng = np.random.default_rng(seed)
-    sites, site_of = np.unique(rng.integers(0, max(1, scooters), scooters), return_inverse=True)
-    first_spot = np.cumsum([0, 1, *rng.integers(1, spots + 1, len(sites))])
-    matrix = random_matrix(rng, first_spot[-1], metric=seed % 2 == 0)
-    return Problem(matrix_costs(matrix), site_of + 1, first_spot, int(rng.integers(1, 5)), full_trips)
+    piles = np.unique(rng.integers(0, max(1, scooters), scooters), return_counts=True)[1]
+    first_spot = offsets(rng.integers(1, spots + 1, len(piles)))
+    choices = first_spot[-1]
+    places = Tasks(piles, np.ones(len(piles)), first_spot, np.arange(1, choices + 1), np.zeros(choices))
+    place_of = np.arange(len(piles))
+    place_of[-1:] *= seed % 5 != 0
+    matrix = random_matrix(rng, choices + 1, metric=seed % 2 == 0)
+    k = int(rng.integers(1, 5)) + (int(piles.max()) - 1 if whole_piles else 0)
+    return Problem(matrix_costs(matrix), places.take(place_of, piles), k, full_trips, whole_piles)
 
 
 def length(matrix, route):
@@ -36,27 +42,32 @@ def best_tour(matrix, nodes):
 
 
 def optimum(problem):
-    matrix = problem.spot_matrix().tolist()
-    choices = [range(problem.first_spot[site], problem.first_spot[site + 1]) for site in problem.site_of]
+    """Over all ways to put the whole piles, or else the single scooters, into trips."""
+    spots = np.arange(problem.tasks.spots.max(initial=0) + 1)
+    matrix, items = problem.costs(spots, spots).tolist(), []
+    for task, quantity in enumerate(problem.tasks.quantity.tolist()):
+        choices = problem.tasks.spots_of(task).tolist()
+        items += [(quantity, choices)] if problem.whole_piles else [(1, choices)] * quantity
 
     @cache
-    def trip(scooters):
-        return min(best_tour(matrix, spots) for spots in product(*(choices[scooter] for scooter in scooters)))
+    def trip(taken):
+        return min(best_tour(matrix, spots) for spots in product(*(items[item][1] for item in taken)))
 
     @cache
     def best(left, short_allowed):
         if not left:
             return 0
         costs = [math.inf]
-        for size in range(1, min(problem.k, len(left)) + 1):
-            if size == problem.k or short_allowed:
-                for others in combinations(left[1:], size - 1):
-                    rest = tuple(scooter for scooter in left[1:] if scooter not in others)
-                    still = short_allowed and (size == problem.k or not problem.full_trips)
+        for size in range(min(problem.k, len(left))):
+            for others in combinations(left[1:], size):
+                load = sum(items[item][0] for item in (left[0], *others))
+                if load == problem.k or (load < problem.k and short_allowed):
+                    rest = tuple(item for item in left[1:] if item not in others)
+                    still = short_allowed and (load == problem.k or not problem.full_trips)
                     costs.append(trip((left[0], *others)) + best(rest, still))
         return min(costs)
 
-    return best(tuple(range(problem.size)), True)
+    return best(tuple(range(len(items))), True)
 
 
 def check_night(plan):

@@ -1,1 +1,1 @@
-"""The thesis's methods. They split every pile into single scooters, as it does."""
+"""The thesis's methods. As there, each task that they are given is a single scooter."""

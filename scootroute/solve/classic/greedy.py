@@ -8,7 +8,7 @@ from scootroute.solve.problem import Problem, Solution
 
 
 def greedy(problem: Problem, options: Options) -> Solution:
-    matrix = problem.scooter_matrix()
+    matrix = problem.task_matrix()
     waiting = np.arange(1, problem.size + 1)
     trips = []
     while len(waiting):
@@ -16,6 +16,6 @@ def greedy(problem: Problem, options: Options) -> Solution:
         for _ in range(min(problem.k, len(waiting))):
             nearest = int(np.argmin(matrix[here, waiting]))
             here, waiting = int(waiting[nearest]), np.delete(waiting, nearest)
-            order.append(here - 1)
+            order.append((here - 1, 1))
         trips.append(best_trip(problem, order))
     return problem.solution(trips)

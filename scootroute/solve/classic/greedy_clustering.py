@@ -9,7 +9,7 @@ from scootroute.solve.problem import Problem, Solution
 
 def greedy_clustering(problem: Problem, options: Options) -> Solution:
     deadline = options.deadline(options.time_limit)
-    matrix = problem.scooter_matrix()
+    matrix = problem.task_matrix()
     waiting = np.arange(1, problem.size + 1)
     clusters = []
     while len(waiting):

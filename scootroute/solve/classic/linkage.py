@@ -15,7 +15,7 @@ SINGLE, COMPLETE, AVERAGE = range(3)
 
 def linkage(problem: Problem, options: Options, rule: int) -> Solution:
     deadline = options.deadline(options.time_limit)
-    matrix = problem.scooter_matrix()
+    matrix = problem.task_matrix()
     apart = matrix[1:, 1:] + matrix[1:, 1:].T
     apart /= 2
     merges = tuple((int(low), int(high), height) for low, high, height in _merges(apart, problem.k, rule).tolist())

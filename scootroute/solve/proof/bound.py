@@ -14,27 +14,35 @@ from scipy import optimize, sparse
 from scootroute.arrays import Floats, Ints
 from scootroute.reporting import Reporter
 from scootroute.solve.options import Deadline
+from scootroute.solve.pooling import pooled
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.proof.pricing import new_labels, price, trace
 from scootroute.solve.proof.relaxation import Relaxation, relax
 
 MOST_SPOTS = 4000
 MOST_STATES = 400_000  # spots times k
-SAFETY = 1e-9  # relative; far above the rounding error of the sums
+MOST_STEPS = 200_000_000  # in one round of pricing, where each number of scooters is tried at each spot
+SAFETY = 1e-12  # relative; far above the rounding error of a plan's cost
+SETTLED, SHARPEST = 1e-9, 1e-6  # relative to a plan's cost, and to a scooter's share of it
+EPSILON = float(np.finfo(float).eps)
 
 
 def too_large(problem: Problem) -> str | None:
-    if problem.spot_count > MOST_SPOTS or problem.spot_count * min(problem.k, problem.size) > MOST_STATES:
+    tasks, most = pooled(problem).problem.tasks, min(problem.k, problem.size)
+    spots = len(tasks.spots) + 1
+    if spots > MOST_SPOTS or spots * most > MOST_STATES:
         return (
             f"proofs go up to {MOST_SPOTS:,} stops (each heading counts) and {MOST_STATES:,} for stops times k, "
-            f"and this has {problem.spot_count:,} stops"
+            f"and this has {spots:,} stops"
         )
+    if not problem.whole_piles and np.minimum(tasks.quantity, most)[tasks.task_of_choice].sum() * most > MOST_STEPS:
+        return f"where piles may be shared, proofs go up to {MOST_STEPS:,} for scooters times k"
     return None
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """`prices` has one entry for each site, except that entry 0 is the price of a trip."""
+    """`prices` has one entry for each pile, except that entry 0 is the price of a trip."""
 
     prices: Floats
     bound: float
@@ -42,13 +50,19 @@ class Certificate:
 
 
 class Pricer:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.true_costs = problem.spot_matrix()
+    """Its own problem has the tasks at one place pooled."""
+
+    def __init__(self, problem: Problem, known_cost: float) -> None:
+        self.pools = pooled(problem)
+        self.problem = problem = self.pools.problem
+        costs = problem.choice_matrix()
+        self.has_whole_costs = np.array_equal(costs, np.floor(costs))
+        # No shorter plan has a leg this dear, and a far dearer one would drown the others in rounding.
+        self.true_costs = np.minimum(costs, 2 * known_cost)
         self.relaxation: Relaxation = relax(problem, self.true_costs)
-        self.demand = self.relaxation.piles.astype(float)
+        self.demand = self.relaxation.quantity.astype(float)
         self.demand[0] = self.relaxation.trips
-        self.net = np.full((len(self.relaxation.allowed_load), problem.spot_count), np.inf)
+        self.net = np.full((len(self.relaxation.allowed_load), len(costs)), np.inf)
         self.labels = new_labels(self.relaxation, 16 * self.net.size + 1024)
 
     def certify(self, prices: Floats) -> Certificate:
@@ -56,12 +70,15 @@ class Pricer:
             self.labels = new_labels(self.relaxation, 2 * len(self.labels.cost))
         self.net -= prices[0]
         self.net[~self.relaxation.allowed_load] = np.inf
-        # Trips hold every scooter once, and no more of them start at a site than it has scooters.
-        rates = np.minimum.reduceat(self._rates().min(axis=0), self.problem.first_spot[:-1])
+        # Trips hold every scooter once, and no more of them start at a pile than it can have visits.
+        rates = np.minimum.reduceat(self._rates().min(axis=0), self.relaxation.first_spot)
         order = np.argsort(rates)
-        room = np.minimum(np.cumsum(self.relaxation.piles[order] * (len(self.net) - 1)), self.problem.size)
+        visits = self.relaxation.quantity // np.maximum(self.relaxation.least, 1)
+        room = np.minimum(np.cumsum(visits[order] * (len(self.net) - 1)), self.problem.size)
         shares = np.diff(room, prepend=0)
-        total = float(self.demand @ prices)
+        # Large prices cancel out, but their rounding errors do not.
+        error = 8 * EPSILON * self.problem.size * len(self.net) * float(np.abs(prices).max())
+        total = float(self.demand @ prices) - error
         bound = total + float(shares[shares > 0] @ rates[order][shares > 0])
         return Certificate(prices, bound, total + self.problem.size * min(0.0, float(rates.min())))
 
@@ -69,26 +86,26 @@ class Pricer:
         return self.net[1:] / np.arange(1, len(self.net))[:, None]
 
     def best_routes(self, prices: Floats) -> tuple[Ints, Floats]:
-        """From each spot, the routes that gain most, in all and for each scooter: their sites and costs."""
+        """From each spot, the routes that gain most, in all and for each scooter: their piles and costs."""
         rates = self._rates()
         spots = np.flatnonzero(rates.min(axis=0) < 0)
         best_loads = np.concatenate([rates.argmin(axis=0)[spots] + 1, self.net.argmin(axis=0)[spots]])
         loads, spots = np.ascontiguousarray(np.unique([best_loads, np.tile(spots, 2)], axis=1))
-        sites = np.full((len(spots), len(self.net)), -1)
-        trace(self.relaxation, self.labels, loads, spots, sites)
-        sites[:, -1] = 0
-        return sites, self.net[loads, spots] + np.where(sites >= 0, prices[sites], 0).sum(axis=1)
+        piles = np.full((len(spots), len(self.net)), -1)
+        trace(self.relaxation, self.labels, loads, spots, piles)
+        piles[:, -1] = 0
+        return piles, self.net[loads, spots] + np.where(piles >= 0, prices[piles], 0).sum(axis=1)
 
 
 class _Pool:
-    def __init__(self, sites: int) -> None:
-        self.cover = sparse.csr_matrix((0, sites))
+    def __init__(self, piles: int) -> None:
+        self.cover = sparse.csr_matrix((0, piles))
         self.costs = np.zeros(0)
-        self.keys = np.random.default_rng(0).integers(1 << 30, size=sites).astype(float)
+        self.keys = np.random.default_rng(0).integers(1 << 30, size=piles).astype(float)
 
-    def add(self, sites: Ints, costs: Floats, prices: Floats) -> None:
-        rows, columns = np.nonzero(sites >= 0)
-        new = sparse.csr_matrix((np.ones(len(rows)), (rows, sites[rows, columns])), (len(sites), len(prices)))
+    def add(self, piles: Ints, costs: Floats, prices: Floats) -> None:
+        rows, columns = np.nonzero(piles >= 0)
+        new = sparse.csr_matrix((np.ones(len(rows)), (rows, piles[rows, columns])), (len(piles), len(prices)))
         cover, costs = sparse.vstack([self.cover, new], "csr"), np.concatenate([self.costs, costs])
         order = np.argsort(costs - cover @ prices)
         distinct = np.sort(np.unique((cover @ self.keys)[order], return_index=True)[1])
@@ -122,13 +139,13 @@ def best_certificate(pricer: Pricer, cost: float, deadline: Deadline, reporter: 
     """Improve the prices until they settle, meet `cost`, or time runs out."""
     problem, costs = pricer.problem, pricer.relaxation.costs_into
     # Start from the radial bound: each scooter pays its share of the way there and back.
-    prices = np.minimum.reduceat(costs[0] + costs[:, 0], problem.first_spot[:-1]) / (len(pricer.net) - 1)
-    prices[pricer.relaxation.piles == 0] = 0
+    prices = np.minimum.reduceat(costs[0] + costs[:, 0], pricer.relaxation.first_spot) / (len(pricer.net) - 1)
+    prices[pricer.relaxation.quantity == 0] = 0
     best = pricer.certify(prices)
     pool = _Pool(len(prices))
     typical = cost / problem.size
     softness, step = 3 * typical, typical / 20
-    while not deadline.passed and best.bound < cost * (1 - SAFETY) and softness > 1e-6 * typical:
+    while not deadline.passed and best.bound < cost * (1 - SETTLED) and softness > SHARPEST * typical:
         pool.add(*pricer.best_routes(prices), prices)
         moved = pool.prices_near(prices, pricer.demand, softness, step, problem.full_trips)
         expected_gain = -float((pool.costs - pool.cover @ moved).min(initial=0))
@@ -144,10 +161,10 @@ def best_certificate(pricer: Pricer, cost: float, deadline: Deadline, reporter: 
     return best
 
 
-def with_bound(solution: Solution, bound: float, costs: Floats) -> Solution:
+def with_bound(solution: Solution, bound: float, has_whole_costs: bool) -> Solution:
     """Attach a bound, less a margin for floating point, and rounded up where every cost is a whole number."""
     safe = max(0.0, bound * (1 - SAFETY))
-    if np.array_equal(costs, np.floor(costs)):
+    if has_whole_costs:
         safe = float(math.ceil(safe))
     optimal = safe >= solution.cost * (1 - 3 * SAFETY)
     return replace(solution, lower_bound=solution.cost if optimal else safe, optimal=optimal)
@@ -155,6 +172,7 @@ def with_bound(solution: Solution, bound: float, costs: Floats) -> Solution:
 
 def prove_bound(problem: Problem, solution: Solution, deadline: Deadline, reporter: Reporter) -> Solution:
     if solution.cost == 0:
-        return with_bound(solution, 0.0, np.zeros(0))
-    pricer = Pricer(problem)
-    return with_bound(solution, best_certificate(pricer, solution.cost, deadline, reporter).bound, pricer.true_costs)
+        return with_bound(solution, 0.0, False)
+    pricer = Pricer(problem, solution.cost)
+    certificate = best_certificate(pricer, solution.cost, deadline, reporter)
+    return with_bound(solution, certificate.bound, pricer.has_whole_costs)

@@ -13,7 +13,7 @@ from scootroute.solve.proof.pricing import ARRIVING, MEMORY_OF, Labels
 from scootroute.solve.proof.relaxation import Relaxation
 
 MOST_PATHS = 1 << 23
-SPOT, PARENT = range(2)
+SPOT, PARENT, OWED = range(3)  # OWED is what the path must still take at its spot
 
 
 class Paths(NamedTuple):
@@ -21,10 +21,10 @@ class Paths(NamedTuple):
 
     facts: Ints
     net: Floats
-    signature: Ints  # the sum of the keys of the sites taken
+    signature: Ints  # the sum of the keys of the piles taken
     table: Ints  # open addressing, from signature and spot to path; 0 is free
     keys: Ints
-    taken: Ints  # scratch, for each site
+    taken: Ints  # scratch, for each pile
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Dead
     pricer.certify(prices)
     relaxation, costs = pricer.relaxation, pricer.true_costs
     paths = Paths(
-        np.zeros((MOST_PATHS, 2), np.int32),
+        np.zeros((MOST_PATHS, 3), np.int32),
         np.zeros(MOST_PATHS),
         np.zeros(MOST_PATHS, np.int64),
         np.zeros(2 * MOST_PATHS, np.int32),
@@ -58,7 +58,7 @@ def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Dead
         first, end = end, count
         if relaxation.allowed_load[load]:
             net = paths.net[first:end] + costs[paths.facts[first:end, SPOT], 0]
-            cheap = first + np.flatnonzero(net <= threshold)
+            cheap = first + np.flatnonzero((net <= threshold) & (paths.facts[first:end, OWED] == 0))
             cheap = cheap[np.argsort(net[cheap - first])]
             finished.append(cheap[np.unique(paths.signature[cheap], return_index=True)[1]])
     path = np.concatenate(finished)
@@ -71,10 +71,10 @@ def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Dead
 @inlined
 def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, spot: int, room: int, allowance: float) -> bool:
     """Whether a relaxed way home takes a scooter here, at most `room` more, and no neighbour that is used up."""
-    site, spent = relaxation.site[spot], 0
+    pile, spent = relaxation.pile_of[spot], 0
     for rank in range(relaxation.neighbours.shape[1]):
-        neighbour = relaxation.neighbours[site, rank]
-        spent |= (paths.taken[neighbour] == relaxation.piles[neighbour]) << rank
+        neighbour = relaxation.neighbours[pile, rank]
+        spent |= (paths.taken[neighbour] == relaxation.quantity[neighbour]) << rank
     so_far = len(relaxation.allowed_load) - 2 - room
     for load in range(room + 1, 0, -1):
         if relaxation.allowed_load[so_far + load]:
@@ -89,7 +89,7 @@ def _can_finish(relaxation: Relaxation, labels: Labels, paths: Paths, spot: int,
 @inlined
 def _count_taken(relaxation: Relaxation, paths: Paths, path: int, change: int) -> None:
     while path:
-        paths.taken[relaxation.site[paths.facts[path, SPOT]]] += change
+        paths.taken[relaxation.pile_of[paths.facts[path, SPOT]]] += change
         path = paths.facts[path, PARENT]
 
 
@@ -108,13 +108,14 @@ def _extend(
     """Add one scooter to each path in the span, in every promising way. The new number of paths, or -1."""
     for path in range(span[0], span[1]):
         _count_taken(relaxation, paths, path, 1)
-        for spot in range(1, len(costs)):
-            site, net = relaxation.site[spot], paths.net[path] + costs[paths.facts[path, SPOT], spot]
-            if paths.taken[site] == relaxation.piles[site] or net == np.inf:
+        here, owed = paths.facts[path, SPOT], paths.facts[path, OWED]
+        for spot in range(here if owed else 1, here + 1 if owed else len(costs)):
+            pile, net = relaxation.pile_of[spot], paths.net[path] + costs[here, spot]
+            if paths.taken[pile] == relaxation.quantity[pile] or net == np.inf:
                 continue
-            if not _can_finish(relaxation, labels, paths, spot, room, threshold - net):
+            if not owed and not _can_finish(relaxation, labels, paths, spot, room, threshold - net):
                 continue
-            signature = paths.signature[path] + paths.keys[site]
+            signature = paths.signature[path] + paths.keys[pile]
             slot = (signature + spot * 0x9E3779B1) & (len(paths.table) - 1)
             found = paths.table[slot]
             while found and (paths.signature[found] != signature or paths.facts[found, SPOT] != spot):
@@ -125,8 +126,9 @@ def _extend(
                     return -1
                 found, count = count, count + 1
                 paths.table[slot], paths.signature[found], paths.net[found] = found, signature, np.inf
-            if net - prices[site] < paths.net[found]:
-                paths.net[found] = net - prices[site]
+            if net - prices[pile] < paths.net[found]:
+                paths.net[found] = net - prices[pile]
                 paths.facts[found, SPOT], paths.facts[found, PARENT] = spot, path
+                paths.facts[found, OWED] = (owed or relaxation.least[pile]) - 1
         _count_taken(relaxation, paths, path, -1)
     return count

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy import sparse
 
-from scootroute.arrays import Floats, Ints, group
+from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
 from scootroute.jit import kernel
 from scootroute.solve.classic.tours.held_karp import SubsetTours
 from scootroute.solve.options import Budget, Deadline, Options
-from scootroute.solve.problem import Problem, Solution, Trip
+from scootroute.solve.pooling import joined, singles
+from scootroute.solve.problem import Problem, Solution, Trip, Visit
 from scootroute.solve.proof.bound import Certificate, Pricer, best_certificate, too_large, with_bound
 from scootroute.solve.proof.enumeration import TripList, trips_under
 from scootroute.solve.proof.partition import cheapest_partition
@@ -16,25 +17,26 @@ from scootroute.solve.search.plain import search_plain
 
 SUBSET_LIMIT = 16
 DEFAULT_TIME_LIMIT = 120.0
+TASKS_A_SECOND = 40  # of the search for a first plan
 
 
 def exact(problem: Problem, options: Options) -> Solution:
-    if problem.size <= SUBSET_LIMIT:
-        solution = _by_subsets(problem)
+    if (len(problem.tasks) if problem.whole_piles else problem.size) <= SUBSET_LIMIT:
+        solution = problem.solution(_by_subsets(problem))
         return Solution(solution.trips, solution.cost, solution.cost, optimal=True)
     if reason := too_large(problem):
         raise InputError(f"This is too large for exact: {reason}. Use --method search.")
     deadline = options.deadline(DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
     if options.iterations is None:
-        budget = Budget(options.deadline(min(deadline.left / 4, problem.size / 40)))
+        budget = Budget(options.deadline(min(deadline.left / 4, len(problem.tasks) / TASKS_A_SECOND)))
     else:
         budget = Budget(deadline, options.iterations)
     solution = problem.solution(search_plain(problem, options, budget))
     if solution.cost == 0:
-        return with_bound(solution, 0.0, np.zeros(0))
-    pricer = Pricer(problem)
+        return with_bound(solution, 0.0, False)
+    pricer = Pricer(problem, solution.cost)
     certificate = best_certificate(pricer, solution.cost, deadline.share(0.7), options.reporter)
-    solution = with_bound(solution, certificate.bound, pricer.true_costs)
+    solution = with_bound(solution, certificate.bound, pricer.has_whole_costs)
     options.reporter.step("Listing the trips that could be in a shorter plan")
     solution = _close_gap(pricer, certificate, solution, deadline)
     if not solution.optimal:
@@ -45,7 +47,9 @@ def exact(problem: Problem, options: Options) -> Solution:
 
 def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, deadline: Deadline) -> Solution:
     """A plan under `floor + threshold` uses only trips under the threshold, so listing those settles it."""
-    problem = pricer.problem
+    problem, least = pricer.problem, np.maximum(pricer.relaxation.least, 1)
+    # A whole pile counts as one, which makes the cuts stronger.
+    demand, prices = pricer.demand / least, certificate.prices * least
     for fraction in (0.25, 0.5, 0.75, 1.0):
         if solution.optimal or deadline.passed:
             break
@@ -55,57 +59,66 @@ def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, dea
             break
         trips, places = np.nonzero(listed.spots)
         rows = np.concatenate([trips, np.arange(len(listed.costs))])
-        sites = np.concatenate([problem.site_of_spot[listed.spots[trips, places]], np.zeros(len(listed.costs), int)])
-        cover = sparse.csr_matrix((np.ones(len(rows)), (rows, sites)), (len(listed.costs), len(pricer.demand)))
-        order = np.argsort(listed.costs - cover @ certificate.prices)
+        piles = np.concatenate(
+            [pricer.relaxation.pile_of[listed.spots[trips, places]], np.zeros(len(listed.costs), int)]
+        )
+        cover = sparse.csr_matrix((np.ones(len(rows)), (rows, piles)), (len(listed.costs), len(demand)))
+        cover.data /= least[cover.indices]
+        order = np.argsort(listed.costs - cover @ prices)
         choice = cheapest_partition(
-            cover[order], listed.costs[order], pricer.demand, problem.full_trips, ceiling, deadline
+            cover[order], listed.costs[order], demand, prices, problem.full_trips, ceiling, deadline
         )
         bound = max(solution.lower_bound or 0.0, min(choice.bound, ceiling))
         if choice.trips is not None:
-            solution = problem.solution(_as_trips(problem, listed, order[choice.trips]))
-        solution = with_bound(solution, bound, pricer.true_costs)
+            solution = pricer.pools.original.solution(
+                pricer.pools.restored(_as_trips(problem, listed, order[choice.trips]))
+            )
+        solution = with_bound(solution, bound, pricer.has_whole_costs)
     return solution
 
 
 def _as_trips(problem: Problem, listed: TripList, chosen: Ints) -> list[Trip]:
-    by_site, starts = group(problem.site_of, len(problem.first_spot))
-    piles = [iter(pile.tolist()) for pile in np.split(by_site, starts[1:])]
-    routes = [tuple(row[row > 0].tolist()) for row in listed.spots[chosen]]
-    return [Trip(tuple(next(piles[problem.site_of_spot[spot]]) for spot in route), route) for route in routes]
+    return [_trip(problem, row[row > 0] - 1, np.ones(len(problem.tasks), np.int64)) for row in listed.spots[chosen]]
 
 
-def _by_subsets(problem: Problem) -> Solution:
+def _trip(problem: Problem, choices: Ints, quantity: Ints) -> Trip:
+    """At each choice it takes this quantity of the task."""
+    tasks = problem.tasks.task_of_choice[choices]
+    return Trip(joined(map(Visit, tasks.tolist(), quantity[tasks].tolist(), problem.tasks.spots[choices].tolist())))
+
+
+def _by_subsets(problem: Problem) -> list[Trip]:
     if problem.size == 0:
-        return problem.solution([])
-    spots = np.concatenate([[0], problem.spots_of(problem.site_of)])
-    owners = np.concatenate([[-1], np.repeat(np.arange(problem.size), np.diff(problem.first_spot)[problem.site_of])])
-    tours = SubsetTours(problem.costs(spots, spots), owners)
-    sizes = np.bitwise_count(np.arange(1 << problem.size)).astype(np.int64)
+        return []
+    if not problem.whole_piles and problem.size > len(problem.tasks):
+        scooters = singles(problem)
+        return scooters.restored(_by_subsets(scooters.problem))
+    tasks = problem.tasks
+    tours = SubsetTours(problem.choice_matrix(), np.append(-1, tasks.task_of_choice))
+    sizes = (np.arange(1 << len(tasks))[:, None] >> np.arange(len(tasks)) & 1) @ tasks.quantity
     first_trip = np.zeros(len(sizes), np.int64)
     _partition(tours.lengths(), sizes, problem.k, problem.full_trips, np.zeros(len(sizes)), first_trip)
     trips, left = [], len(sizes) - 1
     while left:
         if first_trip[left] == 0:
             raise InputError("No legal way joins these stops into full trips. Plan without --full-trips.")
-        rows = tours.tour(int(first_trip[left]))
-        trips.append(Trip(tuple(owners[rows].tolist()), tuple(spots[rows].tolist())))
+        trips.append(_trip(problem, tours.tour(int(first_trip[left])) - 1, tasks.quantity))
         left ^= first_trip[left]
-    return problem.solution(trips)
+    return trips
 
 
 @kernel
 def _partition(lengths: Floats, sizes: Ints, k: int, full_trips: bool, cheapest: Floats, first_trip: Ints) -> None:
-    """For each set of scooters, the trip that holds the lowest of them in the best plan for that set."""
-    for scooters in range(1, len(sizes)):
-        lowest = scooters & -scooters
-        others = companions = scooters ^ lowest
-        cheapest[scooters] = np.inf
+    """For each set of tasks, the trip that holds the lowest of them in the best plan for that set."""
+    for tasks in range(1, len(sizes)):
+        lowest = tasks & -tasks
+        others = companions = tasks ^ lowest
+        cheapest[tasks] = np.inf
         while True:
             trip = companions | lowest
-            fits = (sizes[trip] == k or sizes[trip] == sizes[scooters] % k) if full_trips else sizes[trip] <= k
-            if fits and lengths[trip] + cheapest[scooters ^ trip] < cheapest[scooters]:
-                cheapest[scooters], first_trip[scooters] = lengths[trip] + cheapest[scooters ^ trip], trip
+            fits = (sizes[trip] == k or sizes[trip] == sizes[tasks] % k) if full_trips else sizes[trip] <= k
+            if fits and lengths[trip] + cheapest[tasks ^ trip] < cheapest[tasks]:
+                cheapest[tasks], first_trip[tasks] = lengths[trip] + cheapest[tasks ^ trip], trip
             if companions == 0:
                 break
             companions = (companions - 1) & others

@@ -21,9 +21,9 @@ class Choice:
 
 
 def cheapest_partition(
-    cover: Any, costs: Floats, demand: Floats, exact_count: bool, ceiling: float, deadline: Deadline
+    cover: Any, costs: Floats, demand: Floats, prices: Floats, exact_count: bool, ceiling: float, deadline: Deadline
 ) -> Choice:
-    """`cover[trip, site]` counts scooters, except in column 0, which is 1 and whose demand is the fewest trips.
+    """`cover[trip, pile]` counts scooters, except in column 0, which is 1 and whose demand is the fewest trips.
 
     Rounds of cuts raise the LP bound, and each drops the trips that can no longer be in a plan under `ceiling`.
     """
@@ -53,7 +53,9 @@ def cheapest_partition(
         alive, active, rows.table = alive[keep], np.flatnonzero(wanted[keep]), rows.table[keep]
     if len(alive) > MOST_FOR_BRANCHING:
         return Choice(None, bound)
-    program = Program(np.append(costs[alive], ceiling), np.append(np.full(len(alive), demand.max()), 1))
+    # Every choice pays the same in prices. Without them, what is left to compare is not drowned in rounding.
+    net = np.append(costs[alive] - cover[alive][:, 1:] @ prices[1:], ceiling - demand[1:] @ prices[1:])
+    program = Program(net, np.append(np.full(len(alive), demand.max()), 1))
     program.add_rows(sparse.vstack([rows.table, rows.target[None]]).T, rows.lower, rows.upper)
     program.require_whole_numbers()
     program.suggest(np.append(np.zeros(len(alive)), 1))  # the last column stands for the plan to beat
@@ -77,10 +79,10 @@ class _Rows:
         return np.clip(duals, np.where(self.upper == np.inf, 0, -np.inf), np.where(self.lower == -np.inf, 0, np.inf))
 
     def cut(self, active: Ints, values: Floats) -> bool:
-        """Add violated subset-row cuts: three sites with an odd total cannot all be collected in pairs."""
+        """Add violated subset-row cuts: three piles with an odd total cannot all be collected in pairs."""
         used = values > 1e-6
-        sites = len(self.demand)
-        taken, weights = self.table[active[used]][:, :sites].toarray(), values[used]
+        piles = len(self.demand)
+        taken, weights = self.table[active[used]][:, :piles].toarray(), values[used]
         shared = 1 + np.flatnonzero((taken[np.abs(weights - weights.round()) > 1e-4, 1:] > 0).any(axis=0))[:80]
         later = np.triu(np.ones((len(shared), len(shared)), bool), 1)
         triples = shared[np.argwhere(later[:, :, None] & later[None])]
@@ -88,7 +90,7 @@ class _Rows:
         excess = -limits
         for trip, weight in zip(taken, weights, strict=True):
             excess += weight * (trip[triples].sum(axis=1) // 2)
-        chosen, uses = [], np.zeros(sites)
+        chosen, uses = [], np.zeros(piles)
         for index in np.argsort(-excess)[:3000]:
             if excess[index] > 0.05 and uses[triples[index]].max() < 4:
                 chosen.append(index)

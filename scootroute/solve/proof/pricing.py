@@ -25,7 +25,7 @@ class Labels(NamedTuple):
 
 
 def new_labels(relaxation: Relaxation, room: int) -> Labels:
-    spots, memories = len(relaxation.site), 1 << MEMORY
+    spots, memories = len(relaxation.pile_of), 1 << MEMORY
     return Labels(
         np.zeros((2, len(relaxation.allowed_load), spots, 2), np.int64),
         np.empty(room),
@@ -97,10 +97,10 @@ def _leave(relaxation: Relaxation, labels: Labels, load: int, spot: int, count: 
 
 @inlined
 def _arrive(relaxation: Relaxation, labels: Labels, prices: Floats, load: int, spot: int, count: int) -> int:
-    site, pending = relaxation.site[spot], 0
-    for taken in range(1, min(load, relaxation.piles[site]) + 1):
+    pile, pending = relaxation.pile_of[spot], 0
+    for taken in range(relaxation.least[pile], min(load, relaxation.quantity[pile]) + 1):
         for label in range(labels.span[LEAVING, load - taken, spot, 0], labels.span[LEAVING, load - taken, spot, 1]):
-            cost = labels.cost[label] - taken * prices[site]
+            cost = labels.cost[label] - taken * prices[pile]
             pending = _offer(labels, pending, labels.facts[label, MEMORY_OF], cost, taken, label)
     return _keep_undominated(labels, pending, ARRIVING, load, spot, count)
 
@@ -108,7 +108,7 @@ def _arrive(relaxation: Relaxation, labels: Labels, prices: Floats, load: int, s
 @kernel
 def price(relaxation: Relaxation, labels: Labels, prices: Floats, routes: Floats) -> bool:
     """Fill routes[load, first spot] with the least cost net of prices. False if the labels ran out of room."""
-    spots, far, count = len(relaxation.site), labels.far, 0
+    spots, far, count = len(relaxation.pile_of), labels.far, 0
     for load in range(len(routes) - 1):
         for spot in range(spots):
             far[spot] = np.inf if load else relaxation.costs_into[0, spot]
@@ -129,21 +129,21 @@ def price(relaxation: Relaxation, labels: Labels, prices: Floats, routes: Floats
 
 
 @kernel
-def trace(relaxation: Relaxation, labels: Labels, loads: Ints, first_spots: Ints, sites: Ints) -> None:
-    """Write each chosen route into a row of `sites`, one entry for each scooter it takes."""
+def trace(relaxation: Relaxation, labels: Labels, loads: Ints, first_spots: Ints, piles: Ints) -> None:
+    """Write each chosen route into a row of `piles`, one entry for each scooter it takes."""
     for route in range(len(loads)):
         load, filled = loads[route], 0
         label = labels.span[ARRIVING, load, first_spots[route], 0]
         while label != HOME:
             spot = labels.facts[label, SPOT_OF]
             for _ in range(labels.facts[label, TAKEN]):
-                sites[route, filled] = relaxation.site[spot]
+                piles[route, filled] = relaxation.pile_of[spot]
                 filled += 1
             load -= labels.facts[label, TAKEN]
             label = labels.facts[labels.facts[label, ONWARD], ONWARD]
             if label == FAR:
                 cheapest = np.inf
-                for there in range(1, len(relaxation.site)):
+                for there in range(1, len(relaxation.pile_of)):
                     cost = relaxation.far_into[there, spot] + _cheapest(labels, load, there)
                     if cost < cheapest:
                         cheapest, label = cost, labels.span[ARRIVING, load, there, 0]

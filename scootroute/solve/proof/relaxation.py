@@ -1,6 +1,6 @@
 """The easier problem that bounds are proved on: ng-routes (Baldacci, Mingozzi and Roberti 2011).
 
-An ng-route may come back to a site, but only after passing one that does not count it among its neighbours. Every
+An ng-route may come back to a pile, but only after passing one that does not count it among its neighbours. Every
 real trip is such a route, so no trip is cheaper than the cheapest of them.
 """
 
@@ -12,16 +12,18 @@ from scootroute.arrays import Bools, Floats, Ints, offsets
 from scootroute.jit import kernel
 from scootroute.solve.problem import Problem
 
-MEMORY = 8  # neighbours a site remembers; a memory is a byte with one bit for each
+MEMORY = 8  # neighbours a pile remembers; a memory is a byte with one bit for each
 FORBIDDEN = -1
 
 
 class Relaxation(NamedTuple):
     costs_into: Floats  # [b, a] is the cost from spot a to spot b
     far_into: Floats  # the same, but infinite where a carries some memory of b over
-    site: Ints  # of each spot
-    piles: Ints  # scooters at each site
-    neighbours: Ints  # of each site
+    pile_of: Ints  # of each spot
+    quantity: Ints  # scooters at each pile
+    least: Ints  # that a visit to each pile takes
+    first_spot: Ints  # of each pile
+    neighbours: Ints  # of each pile
     link_start: Ints  # each spot's links: the spots after it whose memory matters
     link_to: Ints
     link_memory: Ints  # [link, memory there] is the memory here, or FORBIDDEN
@@ -30,17 +32,17 @@ class Relaxation(NamedTuple):
 
 
 def relax(problem: Problem, true_costs: Floats) -> Relaxation:
-    site = problem.site_of_spot
-    piles = np.bincount(problem.site_of, minlength=len(problem.first_spot) - 1)
+    """`true_costs` is the choice matrix. Here its rows are the spots, pile 0 is the depot, and pile t + 1 is task t."""
+    pile_of, quantity = np.append(0, problem.tasks.task_of_choice + 1), np.append(0, problem.tasks.quantity)
     costs = true_costs.copy()
     # A trip might gain by passing a pile twice. With such shortcuts priced in, one visit is always as good.
-    _close_over(costs, np.flatnonzero(piles[site] > 1))
-    firsts = problem.first_spot[:-1]
+    _close_over(costs, np.flatnonzero((quantity[pile_of] > 1) & (not problem.whole_piles)))
+    firsts = np.append(0, problem.tasks.first_choice[:-1] + 1)
     apart = np.minimum.reduceat(np.minimum.reduceat(costs, firsts, axis=0), firsts, axis=1)
     apart = np.minimum(apart + apart.T, 1e300)
-    apart[:, piles == 0] = np.inf
+    apart[:, quantity == 0] = np.inf
     np.fill_diagonal(apart, np.inf)
-    width = min(MEMORY, int(np.count_nonzero(piles)) - 1)
+    width = min(MEMORY, int(np.count_nonzero(quantity)) - 1)
     neighbours = np.argsort(apart, axis=1, kind="stable")[:, :width]
 
     bit = np.zeros(apart.shape, np.int16)
@@ -49,16 +51,16 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
     for rank in range(width):
         related |= bit[:, neighbours[:, rank]] > 0
     related |= related.T
-    same = site[:, None] == site
-    useful = piles[site] > 0
-    linked = related[np.ix_(site, site)] & ~same & useful & useful[:, None]
+    same = pile_of[:, None] == pile_of
+    useful = quantity[pile_of] > 0
+    linked = related[np.ix_(pile_of, pile_of)] & ~same & useful & useful[:, None]
     here, there = np.nonzero(linked)
 
     memories = np.arange(1 << width)
-    link_memory = np.repeat(bit[site[here], site[there]][:, None], len(memories), axis=1)
+    link_memory = np.repeat(bit[pile_of[here], pile_of[there]][:, None], len(memories), axis=1)
     for rank in range(width):
-        link_memory[:, memories >> rank & 1 == 1] |= bit[site[here], neighbours[site[there], rank]][:, None]
-    link_memory[(bit[site[there], site[here]][:, None] & memories.astype(np.int16)) > 0] = FORBIDDEN
+        link_memory[:, memories >> rank & 1 == 1] |= bit[pile_of[here], neighbours[pile_of[there], rank]][:, None]
+    link_memory[(bit[pile_of[there], pile_of[here]][:, None] & memories.astype(np.int16)) > 0] = FORBIDDEN
 
     most = min(problem.k, problem.size)
     loads = np.arange(most + 1)
@@ -66,8 +68,10 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
     return Relaxation(
         costs_into=np.ascontiguousarray(costs.T),
         far_into=np.ascontiguousarray(np.where(linked | same, np.inf, costs).T),
-        site=site,
-        piles=piles,
+        pile_of=pile_of,
+        quantity=quantity,
+        least=quantity if problem.whole_piles else np.ones_like(quantity),
+        first_spot=firsts,
         neighbours=np.ascontiguousarray(neighbours),
         link_start=offsets(linked.sum(axis=1)),
         link_to=np.ascontiguousarray(there),

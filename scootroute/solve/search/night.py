@@ -1,4 +1,4 @@
-"""Drive the search with a crew: shifts, trip limits, several stations, and vans that are already out."""
+"""Search with vans: shifts, trip limits, several depots, and vans that are already out."""
 
 import math
 from collections.abc import Sequence
@@ -6,170 +6,154 @@ from dataclasses import replace
 
 import numpy as np
 
-from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.solve.options import Budget, Options
-from scootroute.solve.problem import Problem, Trip
-from scootroute.solve.search.crew import FIRST_TRIP, OUT, TIME, TIME_LIMIT, TRIP_COUNT, TRIP_LIMIT, VAN_COLUMNS, Crew
-from scootroute.solve.search.plain import expected_iterations, in_parallel, lanes
-from scootroute.solve.search.run import COLD, HOT, NO_WAY, WARM, build_world, cool, load, pair_table, read_trip
-from scootroute.solve.search.state import (
-    AFTER,
-    BEFORE,
-    BEST_COST,
-    BEST_VALUE,
-    CAPACITY,
-    LOOSE_COUNT,
-    NONE,
-    VALUE,
-    VAN,
-    State,
-    World,
-)
+from scootroute.solve.problem import Problem, Trip, Van
+from scootroute.solve.search.lanes import expected_iterations, in_parallel, lanes
+from scootroute.solve.search.rules import Rules
+from scootroute.solve.search.rules.balance import Balance
+from scootroute.solve.search.rules.load import load_rule
+from scootroute.solve.search.rules.time import time_rule
+from scootroute.solve.search.rules.value import value_rule
+from scootroute.solve.search.rules.vans import trips_left, vans_rule
+from scootroute.solve.search.run import COLD, HOT, WARM, complete, cool
+from scootroute.solve.search.state import NO_WAY, State, World
+from scootroute.solve.search.tables import Tables, pair_table, steps_for
+from scootroute.solve.timing import leg_seconds, work_seconds
 
 MOST_SPOTS = 7000
 TICKS = 10  # in a second
+ENDLESS = 1 << 50  # ticks
 PRICELESS = 2.0**34  # no saving in driving makes up for a unit of value at this price
-PRICE = 1.5
-ITERATIONS_FOR_A_START = 1500  # for each scooter that can be collected
+PRICE = 1.5  # of a unit of value, as a multiple of the time that one takes on average
+SHARE_FOR_FILLING = 0.9
+SHARE_FOR_STARTS = 0.25
+ITERATIONS_FOR_A_START = 1500  # for each task that can be served
+MOST_STARTS = 30
+
+Run = tuple[tuple[int, int], list[Trip]]  # its shortfall and score, and its trips
 
 
 class Night:
-    """The arrays that all runs on one problem share."""
+    """The tables that all runs on one problem share."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
         assert problem.fleet is not None
         if not self.can_hold(problem):
             raise InputError(
-                f"Shifts, trip limits and stations are searched for up to {MOST_SPOTS:,} stops (each heading counts), "
-                f"and this has {problem.spot_count:,}. Narrow the snap with --battery-below, --within or --gather."
+                f"Shifts, trip limits and depots are searched for up to {MOST_SPOTS:,} stops (each heading counts), "
+                f"and this has {_spot_count(problem):,}. Narrow the snap with --battery-below, --within or --gather."
             )
-        self.problem, self.fleet, self.options = problem, problem.fleet, options
+        self.problem, self.options = problem, options
+        self.fleet = fleet = problem.fleet
         self.rng = np.random.default_rng(options.seed)
-        self.world = build_world(problem, problem.spot_matrix())
-        seconds = self._seconds_with_parking()
-        self.timed_world = build_world(problem, seconds, TICKS) if self.fleet.shift is not None else None
-        self.times = pair_table(seconds * TICKS) if self.timed_world is None else self.timed_world.pair
-        self.handling = np.ceil(np.minimum(self.fleet.handling * TICKS, NO_WAY)).astype(np.int64)
-        worth = self.fleet.values / (self.fleet.values.max() or 1)
-        self.values = np.maximum(1, np.round(worth * (1 if worth.min() == 1 else 100_000))).astype(np.int64)
-        solo = np.minimum.reduceat(seconds[0] + seconds[:, 0], problem.first_spot[:-1])[problem.site_of]
-        self.solo_seconds: Floats = solo + self.fleet.handling + self.fleet.unload_time
+        bases = list(dict.fromkeys([*fleet.depots, *(van.spot for van in fleet.vans)]))
+        self.tables = tables = Tables(problem, np.arange(len(problem.tasks)), bases=bases)
+        self.world = tables.world(problem.costs(tables.spots, tables.spots), len(fleet.depots))
+        seconds, work = leg_seconds(fleet, tables.spots, tables.spots), work_seconds(fleet, problem.tasks)
+        has_shifts = any(van.shift is not None for van in fleet.vans)
+        self.ticks = TICKS if has_shifts else steps_for(np.append(seconds.max(initial=0, where=seconds < np.inf), work))
+        self.work = np.ceil(np.minimum(work * self.ticks, NO_WAY)).astype(np.int64)
+        self.timed_world = tables.world(seconds, len(fleet.depots), TICKS, self.work) if has_shifts else None
+        self.legs = pair_table(seconds * self.ticks) if self.timed_world is None else self.timed_world.pair
+        least = problem.tasks.quantity if problem.whole_piles else np.ones(len(problem.tasks))
+        round_trips = (seconds[0] + seconds[:, 0])[tables.local.spots]
+        self.solo_seconds = problem.tasks.least(round_trips + work * least[problem.tasks.task_of_choice])
 
     @staticmethod
     def can_hold(problem: Problem) -> bool:
-        return problem.spot_count <= MOST_SPOTS
+        return _spot_count(problem) <= MOST_SPOTS
 
-    def _seconds_with_parking(self) -> Floats:
-        spots = np.arange(self.problem.spot_count)
-        seconds = self.fleet.seconds(spots, spots)
-        seconds[:, self.problem.spots_of(np.unique(self.problem.site_of))] += self.fleet.stop_time
-        np.fill_diagonal(seconds, 0)
-        return seconds
-
-    def search(self, vans: int, draft: Sequence[Trip], budget: Budget) -> list[Trip]:
+    def search(self, vans: Sequence[Van], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
         """The most value, then the least cost."""
-        draft = self._feasible(draft, vans)
-        room = self._room(vans)
-        runs = int(np.clip(expected_iterations(budget) / 4 / (room * ITERATIONS_FOR_A_START), 1, 30))
+        draft = [trip for number, van in enumerate(vans) for trip in self._feasible(draft, number, van)]
+        servable = len(self.problem.tasks) * self._share_that_fits(vans)
+        affordable = expected_iterations(budget) * SHARE_FOR_STARTS / (max(1, servable) * ITERATIONS_FOR_A_START)
+        starts = int(np.clip(affordable, 1, MOST_STARTS))
 
-        def lane(seed: int) -> list[tuple[tuple[int, int], list[Trip]]]:
-            return [self._run(vans, draft, part, seed + run) for run, part in enumerate(budget.parts(runs))]
+        def lane(seed: int) -> list[Run]:
+            return [self._run(vans, draft, part, seed + run) for run, part in enumerate(budget.parts(starts))]
 
         found = in_parallel(self.options, lane, self.rng.integers(1 << 62, size=lanes(self.options)).tolist())
-        return max((run for runs in found for run in runs), key=lambda run: run[0])[1]
+        return min((run for runs in found for run in runs), key=lambda run: run[0])[1]
 
-    def _room(self, vans: int) -> float:
-        by_trips = vans * (self.fleet.max_trips or math.inf) * self.problem.k
-        by_time = (
-            vans * (self.fleet.shift or math.inf) / max(1.0, self.fleet.handling.mean() + self.fleet.stop_time / 2)
-        )
-        return max(1, min(self.problem.size, by_trips, by_time))
+    def _share_that_fits(self, vans: Sequence[Van]) -> float:
+        """A guess that errs high."""
+        each = max(1.0, self.work.mean() / self.ticks + self.fleet.times.parking / 2)
+        room = sum(min((van.max_trips or math.inf) * self.problem.k, (van.shift or math.inf) / each) for van in vans)
+        return min(1.0, room / self.problem.size)
 
-    def _run(self, vans: int, trips: Sequence[Trip], budget: Budget, seed: int) -> tuple[tuple[int, int], list[Trip]]:
-        heat, all_value = (WARM if trips else HOT), self.values.sum()
+    def _run(self, vans: Sequence[Van], trips: Sequence[Trip], budget: Budget, seed: int) -> Run:
+        heat = WARM if trips else HOT
         if self.timed_world is not None:
             # Time is what runs out, so first save time. Once everything fits, or at the end, go for the real cost.
-            crew, state = self._load(self.timed_world, vans, trips, seed, by_time=True)
-            cool(self.timed_world, crew, state, Budget(budget.deadline, 0), (heat, COLD))
-            crew = crew._replace(price=PRICE * float(crew.vans[:, TIME].sum() + 1) / max(1, state.tally[VALUE]))
-            fill = budget.share(0.9)
-            cool(self.timed_world, crew, state, fill, (HOT, COLD), lambda: state.tally[BEST_VALUE] == all_value)
-            trips = _best_trips(state)
-            if state.tally[BEST_VALUE] < all_value:
-                heat, budget = 3 * COLD, budget.rest(0.9)
-        crew, state = self._load(self.world, vans, trips, seed + 1, by_time=False)
-        cool(self.world, crew, state, budget, (heat, COLD))
-        return (int(state.tally[BEST_VALUE]), -int(state.tally[BEST_COST])), _best_trips(state)
+            rules, state = self._load(self.timed_world, vans, trips, seed)
+            complete(self.timed_world, rules, state)
+            tally, tasks = state.tally, self.world.tasks
+            served = int(tasks["value"].astype(np.int64) @ tasks["quantity"] - tally["shortfall"])
+            tally["price"] = PRICE * (tally["cost"] + 1) / max(1, served)
+            filling = budget.share(SHARE_FOR_FILLING)
+            cool(self.timed_world, rules, state, filling, (HOT, COLD), lambda: tally["best_shortfall"] == 0)
+            trips = self.tables.read(state.best)
+            if tally["best_shortfall"]:
+                heat, budget = 3 * COLD, budget.rest(SHARE_FOR_FILLING)
+        rules, state = self._load(self.world, vans, trips, seed + 1)
+        cool(self.world, rules, state, budget, (heat, COLD))
+        return (int(state.tally["best_shortfall"]), int(state.tally["best_score"])), self.tables.read(state.best)
 
-    def _ticks(self, trip: Trip, carried: int) -> int:
-        driving = self.times[trip.route[:-1], trip.route[1:], 1].sum(dtype=np.int64)
-        unload = math.ceil(self.fleet.unload_time * TICKS) if trip.scooters or carried else 0
-        return int(driving + self.handling[list(trip.scooters)].sum() + unload)
-
-    def _limits(self, van: int) -> tuple[int, int]:
-        """Ticks and trips left. A van that is out may always drive back."""
-        start = self.fleet.start(van)
-        ticks = min(NO_WAY - 1, (self.fleet.shift or math.inf) * TICKS) - start.elapsed * TICKS
-        way_back = self._ticks(Trip((), (), start=start.spot), start.load)
-        trips = (self.fleet.max_trips or NO_WAY) - start.trips_done
-        return max(math.floor(ticks), way_back), max(trips, int(start.is_out))
-
-    def _feasible(self, draft: Sequence[Trip], vans: int) -> list[Trip]:
-        """The draft, with each van's night cut short where it would break a limit."""
-        feasible = []
-        for van in range(vans):
-            start, (ticks, most) = self.fleet.start(van), self._limits(van)
-            trips = [trip for trip in draft if trip.van == van][:most]
-            if start.is_out and not trips:
-                trips = [Trip((), (), van, start.spot)]
-            while trips:
-                last = trips[-1] = replace(trips[-1], end=0)
-                if sum(self._ticks(trip, start.load * (trip is trips[0])) for trip in trips) <= ticks:
-                    break
-                trips[-1] = replace(last, scooters=last.scooters[:-1], spots=last.spots[:-1])
-                if not trips[-1].scooters and not (start.is_out and len(trips) == 1):
-                    trips.pop()
-            feasible += trips
-        return feasible
-
-    def _load(self, world: World, vans: int, trips: Sequence[Trip], seed: int, by_time: bool) -> tuple[Crew, State]:
-        state = load(world, trips, seed, spare_slots=vans)
-        table = np.zeros((vans, VAN_COLUMNS), np.int64)
-        for van in range(vans):
-            slots, start = [slot for slot, trip in enumerate(trips) if trip.van == van], self.fleet.start(van)
-            table[van, [FIRST_TRIP, TRIP_COUNT, OUT]] = (slots or [NONE])[0], len(slots), start.is_out
-            table[van, [TIME_LIMIT, TRIP_LIMIT]] = self._limits(van)
-            if slots:
-                state.trips[slots, VAN] = van
-                state.trips[slots[1:], BEFORE], state.trips[slots[:-1], AFTER] = slots[:-1], slots[1:]
-                state.trips[slots[0], CAPACITY] -= start.load
-        loose = state.loose[: state.tally[LOOSE_COUNT]]
-        if self._room(vans) < self.problem.size:
-            loose[:] = loose[np.argsort(world.remoteness[loose] / self.values[loose], kind="stable")]
-        state.tally[VALUE] = self.values.sum() - self.values[loose].sum()
-        unload = math.ceil(self.fleet.unload_time * TICKS)
-        cost_of_a_tick = world.remoteness.mean() / max(1.0, np.median(self.times[0, :, 0]) * 2)
-        crew = Crew(
-            times=self.times,
-            handling=self.handling,
-            values=self.values,
-            stations=np.array(self.fleet.stations),
-            vans=table,
-            old_vans=table.copy(),
-            unload=unload,
-            by_time=by_time,
-            price=PRICELESS,
-            tolerance=int(min(self.problem.k, self.problem.size) * self.handling.mean() + unload),
-            imbalance_price=float(cost_of_a_tick / 2),
+    def _load(self, world: World, vans: Sequence[Van], trips: Sequence[Trip], seed: int) -> tuple[Rules, State]:
+        state = self.tables.load(world, trips, seed, len(vans))
+        state.tally["price"] = PRICELESS
+        if self._share_that_fits(vans) < 1:
+            loose = state.loose["task"][: state.tally["loose_count"]]
+            loose[:] = loose[np.argsort(world.tasks["remoteness"][loose] / world.tasks["value"][loose], kind="stable")]
+        limits = np.array([self._time_limit(van) for van in vans])
+        time = time_rule(state, self.legs, self.work, self.problem.tasks.least(self.work), limits)
+        # The fleet's rules are used together, even where one is idle, so that they are compiled only once.
+        rules = (
+            load_rule(world, state, full_trips=False),
+            value_rule(),
+            vans_rule(state, vans, np.arange(len(self.fleet.depots))),
+            time,
+            Balance(time.spare, self._tolerance(), 0.0 if world is self.timed_world else self._cost_of_a_tick() / 2),
         )
-        return crew, state
+        return rules, state
+
+    def _tolerance(self) -> int:
+        """The standing time of one trip."""
+        load = min(self.problem.k, self.problem.size)
+        return int(load * self.work.mean() + self.fleet.times.unloading * self.ticks)
+
+    def _cost_of_a_tick(self) -> float:
+        spots = self.world.tasks["spot"]
+        return float(self.world.tasks["remoteness"].mean() / max(1.0, 2 * np.median(self.legs["out_of"][0, spots])))
+
+    def _time_limit(self, van: Van) -> int:
+        """In ticks. A van that is out may always drive back."""
+        left = (ENDLESS if van.shift is None else van.shift * self.ticks) - van.elapsed * self.ticks
+        return max(math.floor(left), self._ticks(Trip((), start=van.spot)))
+
+    def _ticks(self, trip: Trip) -> int:
+        route = self.tables.local_spots(trip.route)
+        tasks, quantities, spots = np.array(trip.visits, np.int64).reshape(-1, 3).T
+        work = quantities @ self.work[self.problem.tasks.choices_at(tasks, spots)]
+        return int(self.legs["out_of"][route[:-1], route[1:]].sum(dtype=np.int64) + work)
+
+    def _feasible(self, draft: Sequence[Trip], number: int, van: Van) -> list[Trip]:
+        """One van's trips in the draft, cut short where they would break a limit."""
+        trips = [trip for trip in draft if trip.van == number][: trips_left(van)]
+        if van.is_out and not trips:
+            trips = [Trip((), number, van.spot)]
+        ticks, limit = [self._ticks(trip) for trip in trips], self._time_limit(van)
+        while trips:
+            last = trips[-1] = replace(trips[-1], end=0)
+            if sum(ticks[: len(trips) - 1]) + self._ticks(last) <= limit:
+                break
+            trips[-1] = replace(last, visits=last.visits[:-1])
+            if not trips[-1].visits and not (van.is_out and len(trips) == 1):
+                trips.pop()
+        return trips
 
 
-def _best_trips(state: State) -> list[Trip]:
-    table, trips = state.best_trips, []
-    for slot in np.flatnonzero((table[:, VAN] != NONE) & (table[:, BEFORE] == NONE)).tolist():
-        while slot != NONE:
-            trips.append(read_trip(state.best_visits, table, slot, int(table[slot, VAN])))
-            slot = table[slot, AFTER]
-    return sorted(trips, key=lambda trip: trip.van)
+def _spot_count(problem: Problem) -> int:
+    return len(np.unique(problem.tasks.spots))

@@ -5,55 +5,55 @@ reheated and cooled slowly. Where there are enough trips, threads share that wor
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from scootroute.arrays import Ints
 from scootroute.errors import InputError
+from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Budget, Options
+from scootroute.solve.pooling import pooled
 from scootroute.solve.problem import Problem, Trip
-from scootroute.solve.search.regions import Outcome, Region, split
+from scootroute.solve.search.lanes import expected_iterations, in_parallel, lanes
+from scootroute.solve.search.magnitudes import at_every_magnitude
+from scootroute.solve.search.regions import Outcome, Region, Share, cheapest, first_shares, split, together
 from scootroute.solve.search.run import COLD, HOT, WARM
 
-REGION_SIZE = 800
-LARGEST_TRIP = 5000
-TYPICAL_SPEED = 400_000  # iterations a second; only used to decide how many runs the time is worth
-ITERATIONS_FOR_A_START = 1000  # for each scooter
+REGION_SIZE = 800  # tasks
+LONGEST_TRIP = 5000  # visits
+MOST_VANLOADS = 8  # of one pile that are searched; the rest go straight home
+ITERATIONS_FOR_A_START = 1000  # for each task
 SHARE_FOR_STARTS = 0.5
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-
-def lanes(options: Options) -> int:
-    """How many runs go side by side. Fixed when iterations are given, so that any machine finds the same plan."""
-    return options.workers if options.iterations is None else 2
-
-
-def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    with ThreadPoolExecutor(options.workers) as pool:
-        try:
-            return list(pool.map(work, items))
-        except BaseException:
-            options.interrupted.set()  # or leaving the pool would wait for the whole time limit
-            raise
+MOST_STARTS, MOST_REHEATS = 16, 4
+NEIGHBOURHOOD = 24  # tasks that are numbered together
+ITERATIONS_FOR_A_ROUND = 150  # for each task; setting a region up costs about as much as 25
+MOST_ROUNDS = 40
 
 
 def search_plain(problem: Problem, options: Options, budget: Budget) -> list[Trip]:
-    if min(problem.k, problem.size) > LARGEST_TRIP:
-        raise InputError(f"search plans trips of up to {LARGEST_TRIP:,} scooters; lower --k.")
-    return _Search(problem, options).run(budget).trips if problem.size else []
+    if problem.size == 0:
+        return []
+    pools = pooled(problem)
+    rest, shuttles = _without_shuttles(pools.problem)
+    if _visits_in_a_trip(rest) > LONGEST_TRIP:
+        raise InputError(f"search plans trips of up to {LONGEST_TRIP:,} stops; lower --k.")
+    trips = at_every_magnitude(rest, budget, lambda problem, budget: _Search(problem, options).run(budget).trips)
+    return pools.restored([*trips, *shuttles])
 
 
-def expected_iterations(budget: Budget) -> float:
-    return budget.deadline.left * TYPICAL_SPEED if budget.iterations is None else budget.iterations
+def _without_shuttles(problem: Problem) -> tuple[Problem, list[Trip]]:
+    """Take full loads off very large piles, so that the search's size follows the piles and not their scooters."""
+    quantity, k = problem.tasks.quantity, problem.k
+    loads = np.maximum(quantity // k - MOST_VANLOADS, 0)
+    shuttles = [
+        trip for task in np.flatnonzero(loads).tolist() for trip in [best_trip(problem, [(task, k)])] * loads[task]
+    ]
+    return replace(problem, tasks=replace(problem.tasks, quantity=quantity - loads * k)), shuttles
 
 
-def _cheapest(outcomes: Iterable[Outcome]) -> Outcome:
-    return min(outcomes, key=lambda outcome: outcome.cost)
+def _visits_in_a_trip(problem: Problem) -> int:
+    return min(len(problem.tasks), math.ceil(problem.k / problem.tasks.quantity.mean()))
 
 
 class _Search:
@@ -61,21 +61,22 @@ class _Search:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng(options.seed)
         self.lanes = lanes(options)
-        self.spots = problem.first_spot[problem.site_of]
-        self.region_size = max(REGION_SIZE, min(12 * problem.k, LARGEST_TRIP // 2), problem.k)
+        self.size, self.trip_size = len(problem.tasks), _visits_in_a_trip(problem)
+        self.region_size = max(REGION_SIZE, min(12 * self.trip_size, LONGEST_TRIP // 2), self.trip_size)
 
     def run(self, budget: Budget) -> Outcome:
-        size = self.problem.size
+        problem, size = self.problem, self.size
         if size > 2 * self.region_size:
             return self._by_regions(None, budget, HOT)
-        whole = Region(self.problem, np.concatenate(split(self.problem, self.spots, size // 24 + 1, self.rng)))
-        starts = int(min(expected_iterations(budget) * SHARE_FOR_STARTS / (size * ITERATIONS_FOR_A_START), 16))
+        order = np.concatenate(split(problem, problem.tasks.first_spots, size // NEIGHBOURHOOD + 1, self.rng))
+        whole = Region(problem, Share(order, problem.tasks.quantity[order]))
+        starts = int(min(expected_iterations(budget) * SHARE_FOR_STARTS / (size * ITERATIONS_FOR_A_START), MOST_STARTS))
         if starts == 0:
             return self._compete(whole, [], budget, HOT, 1)
         best = self._compete(whole, [], budget.share(SHARE_FOR_STARTS), HOT, starts)
-        if self.lanes > 1 and size >= max(400, 20 * self.problem.k):
+        if self.lanes > 1 and size >= max(REGION_SIZE // 2, 20 * self.trip_size):
             return self._by_regions(best, budget.rest(SHARE_FOR_STARTS), WARM)
-        for part in budget.rest(SHARE_FOR_STARTS).parts(min(starts, 4)):
+        for part in budget.rest(SHARE_FOR_STARTS).parts(min(starts, MOST_REHEATS)):
             best = self._compete(whole, best.trips, part, WARM, 1)
         return best
 
@@ -85,48 +86,45 @@ class _Search:
     def _compete(self, whole: Region, start: Sequence[Trip], budget: Budget, heat: float, runs: int) -> Outcome:
         def lane(seed: int) -> Outcome:
             parts = budget.parts(runs)
-            return _cheapest(whole.search(start, part, (heat, COLD), seed + run) for run, part in enumerate(parts))
+            return cheapest(whole.search(start, part, (heat, COLD), seed + run) for run, part in enumerate(parts))
 
-        return _cheapest(in_parallel(self.options, lane, self._seeds(self.lanes)))
+        return cheapest(in_parallel(self.options, lane, self._seeds(self.lanes)))
 
     def _by_regions(self, best: Outcome | None, budget: Budget, heat: float) -> Outcome:
         """One long cooling, in rounds that each cut the plan into regions anew."""
-        size = self.problem.size
-        count = self.lanes * math.ceil(size / self.region_size / self.lanes)
-        count = max(1, min(count, size // max(100, min(5 * self.problem.k, self.region_size))))
-        # Setting a region up costs about as much as 25 iterations for each of its scooters.
-        rounds = int(np.clip(expected_iterations(budget) * self.lanes / size / 150, 2, 40))
+        count = self.lanes * math.ceil(self.size / self.region_size / self.lanes)
+        smallest = max(100, min(5 * self.trip_size, self.region_size))
+        count = max(1, min(count, self.size // smallest))
+        affordable = expected_iterations(budget) * self.lanes / self.size / ITERATIONS_FOR_A_ROUND
+        rounds = int(np.clip(affordable, 2, MOST_ROUNDS))
         schedule = np.geomspace(heat, COLD, rounds + 1).tolist()
         current = best
         for done, part in enumerate(budget.parts(rounds)):
             if best is not None and budget.deadline.passed:
                 break
             temperatures = (schedule[done], schedule[done + 1])
-            current = self._round(self._regions(current, count), part, temperatures, done == rounds - 1)
-            best = current if best is None else _cheapest([best, current])
+            current = self._round(self._shares(current, count), part, temperatures, done == rounds - 1)
+            best = current if best is None else cheapest([best, current])
         assert best is not None
         return best
 
-    def _regions(self, current: Outcome | None, count: int) -> list[tuple[Ints, list[Trip]]]:
+    def _shares(self, current: Outcome | None, count: int) -> list[Share]:
         if current is None:
-            return [(part, []) for part in split(self.problem, self.spots, count, self.rng, self.problem.k)]
-        marks = np.array([trip.spots[self.rng.integers(len(trip.spots))] for trip in current.trips])
-        groups = [[current.trips[index] for index in part] for part in split(self.problem, marks, count, self.rng)]
-        return [(np.concatenate([trip.scooters for trip in trips]), trips) for trips in groups]
+            return first_shares(self.problem, count, self.rng)
+        trips = current.trips
+        marks = np.array([trip.visits[self.rng.integers(len(trip.visits))].spot for trip in trips])
+        return [
+            Share.served_by([trips[index] for index in part]) for part in split(self.problem, marks, count, self.rng)
+        ]
 
-    def _round(
-        self, regions: list[tuple[Ints, list[Trip]]], budget: Budget, temperatures: tuple[float, float], last: bool
-    ) -> Outcome:
-        seeds = self._seeds(len(regions))
+    def _round(self, shares: list[Share], budget: Budget, temperatures: tuple[float, float], last: bool) -> Outcome:
+        seeds = self._seeds(len(shares))
 
         def lane(number: int) -> list[Outcome]:
-            mine = range(number, len(regions), self.lanes)
+            mine = range(number, len(shares), self.lanes)
             return [
-                Region(self.problem, regions[index][0]).search(
-                    regions[index][1], part, temperatures, seeds[index], last
-                )
+                Region(self.problem, shares[index]).search(shares[index].trips, part, temperatures, seeds[index], last)
                 for index, part in zip(mine, budget.parts(len(mine)), strict=True)
             ]
 
-        outcomes = [outcome for found in in_parallel(self.options, lane, range(self.lanes)) for outcome in found]
-        return Outcome([trip for outcome in outcomes for trip in outcome.trips], sum(o.cost for o in outcomes))
+        return together([outcome for found in in_parallel(self.options, lane, range(self.lanes)) for outcome in found])

@@ -1,174 +1,92 @@
-"""Recreate: put each loose scooter where it costs least."""
-
-import numpy as np
+"""Recreate: put each loose quantity where it fits whole most cheaply, or split it where that pays."""
 
 from scootroute.jit import inlined
-from scootroute.solve.search.crew import TIME, TIME_LIMIT, Crew, cheapest_new_trip, end_of, link, retime
-from scootroute.solve.search.state import (
-    CAPACITY,
-    COST,
-    INTO,
-    LEG,
-    LOOSE_COUNT,
-    NEVER,
-    NONE,
-    OPEN_COUNT,
-    OUT_OF,
-    SEEN_FOR,
-    SIZE,
-    SPOT,
-    TOUCHED,
-    TOUCHED_COUNT,
-    VALUE,
-    VAN,
-    State,
-    World,
-    below,
-    in_use,
-    insert,
-    touch,
-)
+from scootroute.solve.search import rules as ask
+from scootroute.solve.search.chance import below, one_in
+from scootroute.solve.search.edits import in_use, insert, touch
+from scootroute.solve.search.offers import gather_offers
+from scootroute.solve.search.rules import Rules
+from scootroute.solve.search.state import NEVER, NO_WAY, NONE, State, World
 
-BLINK_ONE_IN = 100
-BLINK_COST = 1 << 40  # a place blinked over is taken only when there is no other
-FEW_OPEN_TRIPS = 8  # up to this many, trying them all is quicker than finding the near ones
-NEIGHBOURS = 25
+BY_RATE_ONE_IN = 4
+# Where a detour can be shorter than the direct way, a rebuild may recover, and a pile may serve as a stepping stone.
+PATIENT_ONE_IN = 32
+CRUMBLE_ONE_IN = 32
 
 
 @inlined
-def sort_loose(state: State) -> None:
-    """Insertion sort by `sort_keys`; the list is short."""
-    for index in range(1, state.tally[LOOSE_COUNT]):
-        key, scooter, place = state.sort_keys[index], state.loose[index], index
-        while place > 0 and state.sort_keys[place - 1] > key:
-            state.sort_keys[place], state.loose[place] = state.sort_keys[place - 1], state.loose[place - 1]
-            place -= 1
-        state.sort_keys[place], state.loose[place] = key, scooter
+def over_limit(state: State, extra: int) -> float:
+    """How far the plan would be above this iteration's limit, if all that is loose were served for `extra`."""
+    tally = state.tally
+    return tally.cost + extra + tally.price * (tally.shortfall - tally.kept_shortfall) - tally.limit
 
 
 @inlined
-def scramble(number: int, salt: int) -> int:
-    return (((number + salt) * (salt | 1) * 2654435761) >> 20) & 0xFFFFFFF
-
-
-@inlined
-def draw_order(world: World, state: State) -> None:
-    """Set sort keys by a randomly chosen rule. Every rule keeps a pile together."""
-    count = state.tally[LOOSE_COUNT]
-    rule, salt = below(state, 11), below(state, 1 << 30)
-    pivot = world.spots[state.loose[below(state, count)], 0]
-    for index in range(count):
-        scooter = state.loose[index]
-        if rule < 4:
-            state.sort_keys[index] = scramble(world.spots[scooter, 0], salt)
-        elif rule < 8:
-            state.sort_keys[index] = -world.pair[pivot, world.spots[scooter, 0], INTO]
-        elif rule < 10:
-            state.sort_keys[index] = -world.remoteness[scooter]
-        else:
-            state.sort_keys[index] = world.remoteness[scooter]
-
-
-@inlined
-def _cheapest_in_trip(world: World, crew: Crew | None, state: State, scooter: int, spot: int, trip: int) -> int:
-    """The added cost, with the position to follow in its low 16 bits, so that the loop needs no branch."""
-    visits, row = state.visits[trip], world.pair[spot]
-    if crew is not None:
-        van = crew.vans[state.trips[trip, VAN]]
-        spare = van[TIME_LIMIT] - van[TIME] - crew.handling[scooter]
-        if spare < 0:
-            return NEVER
-    blink, cheapest = below(state, BLINK_ONE_IN), NEVER
-    here = np.uint32(visits[0, SPOT])  # unsigned indices spare numba's test for negative ones
-    for position in range(state.trips[trip, SIZE] + 1):
-        there = np.uint32(visits[np.uint32(position + 1), SPOT])
-        added = row[here, INTO] + row[there, OUT_OF] - visits[np.uint32(position), LEG]
-        added += BLINK_COST * (position == blink)
-        allowed = True
-        if crew is not None:
-            times = crew.times
-            allowed = times[spot, here, INTO] + times[spot, there, OUT_OF] - times[here, there, OUT_OF] <= spare
-        cheapest = min(cheapest, (added << 16) + position if allowed else NEVER)
-        here = there
-    return cheapest
-
-
-@inlined
-def cheapest_place(world: World, crew: Crew | None, state: State, scooter: int) -> tuple[int, int, int, int]:
-    """The added cost, trip, position and spot of the best place in the ruined trips and near ones with room."""
-    cheapest, best_trip, best_spot = NEVER, NONE, 0
-    touched, open_count = state.tally[TOUCHED_COUNT], state.tally[OPEN_COUNT]
-    few = open_count <= FEW_OPEN_TRIPS
-    stamp = 0 if few else below(state, 1 << 30)
-    for index in range(touched + (open_count if few else min(NEIGHBOURS, world.near.shape[1]))):
-        if index < touched:
-            trip = state.touched[index]
-        else:
-            trip = state.open_trips[index - touched] if few else state.trip_of[world.near[scooter, index - touched]]
-            if trip == NONE or state.flags[trip, TOUCHED]:
-                continue
-            if not few:
-                if state.flags[trip, SEEN_FOR] == stamp:
-                    continue
-                state.flags[trip, SEEN_FOR] = stamp
-        if state.trips[trip, SIZE] >= state.trips[trip, CAPACITY]:
-            continue
-        if crew is not None and state.trips[trip, VAN] == NONE:
-            continue
-        for spot in range(world.spots[scooter, 0], world.spots[scooter, 1]):
-            packed = _cheapest_in_trip(world, crew, state, scooter, spot, trip)
-            if packed < cheapest:
-                cheapest, best_trip, best_spot = packed, trip, spot
-    return (NEVER if best_trip == NONE else cheapest >> 16), best_trip, cheapest & 0xFFFF, best_spot
-
-
-@inlined
-def _free_slot(state: State) -> int:
-    for trip in range(len(state.trips)):
-        if not in_use(state, trip):
-            return trip
-    return NONE
-
-
-@inlined
-def recreate(world: World, crew: Crew | None, state: State, limit: int, thrifty: bool) -> bool:
-    """Reinsert the loose scooters in order. False once the cost passes `limit`.
-
-    With a crew a scooter that fits nowhere stays out, and so, if `thrifty`, does one that costs more than it is worth.
-    """
-    trip, after, spot = NONE, 0, NONE
-    for index in range(state.tally[LOOSE_COUNT]):
-        scooter = state.loose[index]
-        first_spot, end_spot = world.spots[scooter, 0], world.spots[scooter, 1]
-        same_pile = trip != NONE and first_spot <= spot < end_spot
-        if crew is None and same_pile and state.trips[trip, SIZE] < state.trips[trip, CAPACITY]:
-            added, after = 0, after + 1
-        else:
-            added, trip, after, spot = cheapest_place(world, crew, state, scooter)
-        van, before = NONE, NONE
-        for alone in range(first_spot, end_spot):
-            if crew is None:
-                cost = NEVER if world.full_trips else world.pair[alone, 0, INTO] + world.pair[alone, 0, OUT_OF]
-                if cost < added:
-                    added, trip, spot = cost, NONE, alone
-            else:
-                cost, free_van, free_before = cheapest_new_trip(world, crew, state, scooter, alone)
-                if cost < added:
-                    added, trip, spot, van, before = cost, NONE, alone, free_van, free_before
-        if crew is None:
-            if added == NEVER or state.tally[COST] + added > limit:
+def recreate(world: World, rules: Rules, state: State) -> bool:
+    """Put the loose tasks back in order. False if one fits nowhere and may not be left, or the cost is hopeless."""
+    ask.settle(rules, world, state)
+    by_rate, patient = one_in(state, BY_RATE_ONE_IN), one_in(state, PATIENT_ONE_IN)
+    crumble = state.tally.limit < NEVER and one_in(state, CRUMBLE_ONE_IN)
+    for index in range(state.tally.loose_count):
+        task = state.loose[index].task
+        status, least = state.status[task], world.tasks[task].least
+        most = status.loose
+        while status.loose:
+            portion = max(least, min(status.loose, 1 + below(state, most) if crumble else most))
+            chosen = _choose(state, gather_offers(world, rules, state, task, portion), portion, by_rate)
+            if chosen == NONE and portion > least:
+                most = portion // 2
+            elif ask.leaves(rules, world, state, task, chosen):
+                state.tally.shortfall += status.loose * world.tasks[task].value
+                status.loose = 0
+            elif chosen == NONE or not _accept(world, rules, state, task, chosen):
                 return False
-        elif added == NEVER or (thrifty and trip != NONE and added > crew.price * crew.values[scooter]):
-            trip = NONE
-            continue
-        if trip == NONE:
-            trip, after = _free_slot(state), 0
-        touch(state, trip)
-        if crew is not None and van != NONE:
-            state.visits[trip, 0, SPOT] = state.visits[trip, 1, SPOT] = end_of(state, before)
-            link(crew, state, trip, van, before)
-        insert(world, state, scooter, spot, trip, after)
-        if crew is not None:
-            retime(world, crew, state, trip)
-            state.tally[VALUE] += crew.values[scooter]
+            if not patient and 0 < over_limit(state, 0) < NO_WAY // 2:  # a leg with no way may yet be mended
+                return False
+    ask.settle(rules, world, state)
+    return True
+
+
+@inlined
+def _choose(state: State, count: int, wanted: int, by_rate: bool) -> int:
+    """The offer that starts the cheapest way to place it all in one or two parts, or the cheapest for each scooter."""
+    whole, whole_cost, whole_rank = NONE, NEVER, 0
+    for index in range(count):
+        offer = state.offers[index]
+        if offer.quantity == wanted and (offer.cost, offer.rank) < (whole_cost, whole_rank):
+            whole, whole_cost, whole_rank = index, offer.cost, offer.rank
+    if wanted == 1:
+        return whole
+    chosen, cheapest = whole, float(whole_cost)
+    for index in range(count):
+        offer = state.offers[index]
+        if offer.quantity < wanted:
+            total = offer.cost * wanted / offer.quantity
+            if not by_rate and whole != NONE:
+                rest = NEVER
+                for other in range(count):
+                    if other != index and state.offers[other].quantity >= wanted - offer.quantity:
+                        rest = min(rest, state.offers[other].cost)
+                total = offer.cost + rest
+            if total < cheapest:
+                chosen, cheapest = index, total
+    return chosen
+
+
+@inlined
+def _accept(world: World, rules: Rules, state: State, task: int, chosen: int) -> bool:
+    """False if a new trip is needed and there is no slot for it."""
+    offer = state.offers[chosen]
+    trip = offer.trip
+    if offer.opening >= 0:
+        trip = 0
+        while in_use(state, trip):
+            trip += 1
+        if trip == offer.trip:
+            return False
+        ask.open_trip(rules, state, trip, offer.opening)
+    touch(state, trip)
+    insert(world, state, trip, offer.after, task, offer.choice, offer.quantity)
+    state.status[task].loose -= offer.quantity
+    ask.update(rules, state, trip)
     return True

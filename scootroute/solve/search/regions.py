@@ -1,29 +1,34 @@
 """Cut a problem into regions that threads search apart, each on a small matrix of its own."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from scootroute.arrays import Ints, offsets
+from scootroute.arrays import Ints
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip, matrix_costs
-from scootroute.solve.search.run import build_world, cool, load, read_trips
+from scootroute.solve.problem import Problem, Trip, visit_columns
+from scootroute.solve.search.rules.load import load_rule
+from scootroute.solve.search.run import cool
+from scootroute.solve.search.state import Routes
+from scootroute.solve.search.tables import Tables
 
 FULL_SHARE = 0.5  # of a run from nothing, spent with full trips
+FAR = 1e300
 
 
-def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator, grain: int = 1) -> list[Ints]:
-    """Indices into `spots`, in compact parts. All parts but the last hold a multiple of `grain`.
+def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator) -> list[Ints]:
+    """Indices into `spots`, in compact parts of about the same size.
 
     There are no coordinates here, so each cut sorts by how much nearer a spot is to one random pivot than another.
     """
 
     def halve(members: Ints, count: int) -> list[Ints]:
-        share = round(len(members) * (count // 2) / count / grain) * grain
+        share = round(len(members) * (count // 2) / count)
         if not 0 < share < len(members):
             return [members]
-        from_pivots = np.minimum(problem.costs(spots[rng.choice(members, 2, replace=False)], spots[members]), 1e300)
+        from_pivots = np.minimum(problem.costs(spots[rng.choice(members, 2, replace=False)], spots[members]), FAR)
         members = members[np.lexsort((spots[members], from_pivots[0] - from_pivots[1]))]
         return halve(members[:share], count // 2) + halve(members[share:], count - count // 2)
 
@@ -31,49 +36,86 @@ def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator, g
 
 
 @dataclass(frozen=True)
+class Share:
+    """Some quantity of some tasks, and perhaps the trips that serve it so far."""
+
+    tasks: Ints
+    quantity: Ints
+    trips: Sequence[Trip] = ()
+
+    @classmethod
+    def served_by(cls, trips: Sequence[Trip]) -> "Share":
+        tasks, quantities, _ = visit_columns(trips)
+        distinct, first, number = np.unique(tasks, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return cls(distinct[order], np.bincount(number, quantities).astype(np.int64)[order], trips)
+
+
+def first_shares(problem: Problem, parts: int, rng: np.random.Generator) -> list[Share]:
+    """Compact shares of all tasks. Where piles may be cut at a border, all but the last fill their trips exactly."""
+    groups = split(problem, problem.tasks.first_spots, parts, rng)
+    tasks = np.concatenate(groups)
+    ends = np.cumsum(problem.tasks.quantity[tasks])
+    starts = ends - problem.tasks.quantity[tasks]
+    borders = ends[np.cumsum([len(group) for group in groups[:-1]], dtype=np.int64) - 1]
+    borders = np.unique([0, *(borders if problem.whole_piles else borders // problem.k * problem.k), ends[-1]])
+    shares = []
+    for low, high in pairwise(borders):
+        quantity = np.minimum(ends, high) - np.maximum(starts, low)
+        shares.append(Share(tasks[quantity > 0], quantity[quantity > 0]))
+    return shares
+
+
+@dataclass(frozen=True)
 class Outcome:
     trips: list[Trip]
-    cost: float
+    barred: int  # legs with no way
+    cost: float  # of the others
+
+
+def cheapest(outcomes: Iterable[Outcome]) -> Outcome:
+    return min(outcomes, key=lambda outcome: (outcome.barred, outcome.cost))
+
+
+def together(outcomes: Sequence[Outcome]) -> Outcome:
+    trips = [trip for outcome in outcomes for trip in outcome.trips]
+    return Outcome(trips, sum(outcome.barred for outcome in outcomes), sum(outcome.cost for outcome in outcomes))
 
 
 class Region:
-    """Some scooters as a problem of their own, numbered in the order given so that neighbours share cache lines."""
+    """A share as a problem of its own."""
 
-    def __init__(self, whole: Problem, scooters: Ints) -> None:
-        sites = np.array(list(dict.fromkeys([0, *whole.site_of[scooters].tolist()])))
-        local_site = np.zeros(len(whole.first_spot), np.int64)
-        local_site[sites] = np.arange(len(sites))
-        self.scooters, self.spots = scooters, whole.spots_of(sites)
-        self.costs = whole.costs(self.spots, self.spots)
-        first_spot = offsets(np.diff(whole.first_spot)[sites])
-        site_of = local_site[whole.site_of[scooters]]
-        local = replace(whole, costs=matrix_costs(self.costs), site_of=site_of, first_spot=first_spot)
-        self.world = build_world(local, self.costs)
-        self._local_scooter = {scooter: index for index, scooter in enumerate(scooters.tolist())}
-        self._local_spot = {spot: index for index, spot in enumerate(self.spots.tolist())}
+    def __init__(self, problem: Problem, share: Share) -> None:
+        self.problem, self.tables = problem, Tables(problem, share.tasks, share.quantity)
+        self.costs = problem.costs(self.tables.spots, self.tables.spots)
+        self.world = self.tables.world(self.costs)
 
     def search(
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
     ) -> Outcome:
         """Anneal from `start`, or from nothing. Without `best`, return where the run stands, to be cooled further."""
-        local_trips = [
-            Trip(tuple(self._local_scooter[s] for s in trip.scooters), tuple(self._local_spot[p] for p in trip.spots))
-            for trip in start
-        ]
-        if not start and not self.world.full_trips:
+        if not start and not self.problem.full_trips and not self.problem.whole_piles:
             # While it is hot, slack would spread over the trips and freeze there. Keeping them full avoids that.
-            packed = self.world._replace(full_trips=True)
             hot, cold = temperatures
             temperatures = (hot * (cold / hot) ** FULL_SHARE, cold)
-            state = load(packed, [], seed)
-            cool(packed, None, state, budget.share(FULL_SHARE), (hot, temperatures[0]))
-            local_trips, budget = read_trips(state), budget.rest(FULL_SHARE)
-        state = load(self.world, local_trips, seed)
-        cool(self.world, None, state, budget, temperatures)
-        found = read_trips(state, best or budget.deadline.interrupted.is_set())
-        cost = sum(float(self.costs[trip.route[:-1], trip.route[1:]].sum()) for trip in found)
-        trips = [
-            Trip(tuple(self.scooters[list(trip.scooters)].tolist()), tuple(self.spots[list(trip.spots)].tolist()))
-            for trip in found
-        ]
-        return Outcome(trips, cost)
+            start = self.tables.read(self._cool([], budget.share(FULL_SHARE), (hot, temperatures[0]), seed, True, True))
+            budget = budget.rest(FULL_SHARE)
+        routes = self._cool(start, budget, temperatures, seed, self.problem.full_trips, best)
+        used = np.flatnonzero(routes.trips["size"])
+        spots = routes.visits["spot"][used]
+        driven = np.arange(spots.shape[1] - 1) <= routes.trips["size"][used, None]
+        legs = self.costs[spots[:, :-1][driven], spots[:, 1:][driven]]
+        return Outcome(self.tables.read(routes), int(np.isinf(legs).sum()), float(legs[np.isfinite(legs)].sum()))
+
+    def _cool(
+        self,
+        start: Sequence[Trip],
+        budget: Budget,
+        temperatures: tuple[float, float],
+        seed: int,
+        full: bool,
+        best: bool,
+    ) -> Routes:
+        state = self.tables.load(self.world, start, seed)
+        cool(self.world, (load_rule(self.world, state, full),), state, budget, temperatures)
+        return state.best if best or budget.deadline.interrupted.is_set() else state.kept

@@ -17,7 +17,7 @@ TOURS = ("2-opt", "held-karp", "cutting-plane")
 def order_clusters(
     problem: Problem, matrix: Floats, clusters: Sequence[Ints], options: Options, deadline: Deadline
 ) -> Solution:
-    """One trip for each cluster of rows of the scooter matrix."""
+    """One trip for each cluster of rows of the task matrix."""
     if options.tour == "held-karp" and max(map(len, clusters), default=0) > HELD_KARP_LIMIT:
         options.reporter.warn(f"Held-Karp orders up to {HELD_KARP_LIMIT} scooters; larger trips use cutting planes.")
     trips = []
@@ -26,7 +26,7 @@ def order_clusters(
         costs = matrix[np.ix_(rows, rows)]
         no_way = costs[np.isfinite(costs)].sum() + 1
         order = _tour(np.minimum(costs, no_way), options.tour, deadline)
-        trips.append(best_trip(problem, (rows[order] - 1).tolist()))
+        trips.append(best_trip(problem, [(row - 1, 1) for row in rows[order].tolist()]))
     if deadline.passed:
         options.reporter.warn(f"Time ran out before {options.tour} had ordered every trip; raise --time-limit.")
     return problem.solution(trips)

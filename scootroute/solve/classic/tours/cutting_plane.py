@@ -9,7 +9,7 @@ from scootroute.errors import InputError
 from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Budget, Deadline, Options
-from scootroute.solve.problem import Problem, matrix_costs
+from scootroute.solve.problem import Problem, Tasks, matrix_costs
 from scootroute.solve.search.plain import search_plain
 
 CUTTING_PLANE_LIMIT = 300
@@ -22,6 +22,9 @@ def cutting_plane(costs: Floats, deadline: Deadline) -> Ints:
     if size - 1 > CUTTING_PLANE_LIMIT:
         raise InputError(f"Exact tours go up to {CUTTING_PLANE_LIMIT} scooters a trip; lower --k or use --tour 2-opt.")
     tails, heads = np.nonzero(~np.eye(size, dtype=bool))
+    # No better tour uses an arc that costs more than a whole one, and such arcs would drown the others in rounding.
+    first = two_opt(costs, deadline)
+    costs = np.minimum(costs, 2 * _length(costs, first) or 1.0)
     program = Program(costs[tails, heads], np.ones(len(tails)))
     for ends in (tails, heads):
         once = sparse.csr_matrix((np.ones(len(ends)), (ends, np.arange(len(ends)))))
@@ -52,7 +55,7 @@ def cutting_plane(costs: Floats, deadline: Deadline) -> Ints:
             following = np.empty(size, np.int64)
             following[np.append(0, known)] = np.append(known, 0)
             program.suggest((following[tails] == heads).astype(float))
-    return two_opt(costs, deadline) if known is None else known
+    return first if known is None else known
 
 
 def _length(costs: Floats, tour: Ints) -> float:
@@ -61,8 +64,8 @@ def _length(costs: Floats, tour: Ints) -> float:
 
 def _good_tour(costs: Floats, deadline: Deadline) -> Ints:
     size = len(costs) - 1
-    problem = Problem(matrix_costs(costs), np.arange(1, size + 1), np.arange(size + 2), size, full_trips=True)
-    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].spots)
+    problem = Problem(matrix_costs(costs), Tasks.at(np.arange(1, size + 1)), size, full_trips=True)
+    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].route[1:-1])
 
 
 def _starved_sets(flow: Floats) -> list[Bools]:

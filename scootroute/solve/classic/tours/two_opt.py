@@ -10,13 +10,23 @@ ALWAYS_FINISHED = 50  # tours this short take microseconds, so no deadline cuts 
 
 
 def two_opt(costs: Floats, deadline: Deadline) -> Ints:
-    tour = np.append(np.arange(len(costs)), 0)
+    """The thesis leaves the first order open. That of the nearest neighbour leaves least to undo."""
+    tour = _nearest_neighbour(costs)
     while len(costs) <= ALWAYS_FINISHED or not deadline.passed:
         first, last = _best_reversal(costs, tour)
         if first == last:
             break
         tour[first : last + 1] = tour[first : last + 1][::-1]
     return tour[1:-1]
+
+
+def _nearest_neighbour(costs: Floats) -> Ints:
+    tour, waiting = [0], np.arange(1, len(costs))
+    while len(waiting):
+        nearest = np.argmin(costs[tour[-1], waiting])
+        tour.append(waiting[nearest])
+        waiting = np.delete(waiting, nearest)
+    return np.array([*tour, 0])
 
 
 @kernel

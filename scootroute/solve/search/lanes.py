@@ -1,0 +1,30 @@
+"""Runs side by side."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from scootroute.solve.options import Budget, Options
+
+TYPICAL_SPEED = 400_000  # iterations a second; only used to decide how many runs the time is worth
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def lanes(options: Options) -> int:
+    """How many runs go side by side. Fixed when iterations are given, so that any machine finds the same plan."""
+    return options.workers if options.iterations is None else 2
+
+
+def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    with ThreadPoolExecutor(options.workers) as pool:
+        try:
+            return list(pool.map(work, items))
+        except BaseException:
+            options.interrupted.set()  # or leaving the pool would wait for the whole time limit
+            raise
+
+
+def expected_iterations(budget: Budget) -> float:
+    return budget.deadline.left * TYPICAL_SPEED if budget.iterations is None else budget.iterations

@@ -1,0 +1,137 @@
+"""Turn some of a problem's tasks into the search's tables, and carry trips in and out of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from scootroute.arrays import Floats, Ints, Records, offsets, ranges, records
+from scootroute.solve.problem import Problem, Tasks, Trip, Visit, visit_columns
+from scootroute.solve.search.neighbours import neighbours
+from scootroute.solve.search.state import CHOICE, NO_WAY, NONE, PAIR, TASK, Routes, State, World, new_state
+from scootroute.solve.search.tails import OVERFLOW
+
+LONGEST_ROUND_TRIP = 1 << 23
+VALUE_STEPS = 100_000
+MOST_HOPS_IN_A_TRIP = 200  # keeps the scale up where tasks lie in tight clusters
+REPEATS = 8  # visits that a trip may have beyond one for each task
+
+
+class Tables:
+    """Tasks and spots are numbered in the order given, so that neighbours share cache lines."""
+
+    def __init__(
+        self, problem: Problem, tasks: Ints, quantity: Ints | None = None, bases: Sequence[int] = (0,)
+    ) -> None:
+        """`bases` are the spots at which trips begin and end, the depot first. They get the lowest numbers."""
+        self.problem, self.tasks, self.bases = problem, tasks, len(bases)
+        chosen = problem.tasks.take(tasks, quantity)
+        self.spots = np.array(list(dict.fromkeys([*bases, *chosen.spots.tolist()])))
+        self._local_task, self._local_spot = _inverse(tasks), _inverse(self.spots)
+        self.local: Tasks = replace(chosen, spots=self._local_spot[chosen.spots])
+
+    def local_spots(self, spots: Sequence[int]) -> Ints:
+        return self._local_spot[list(spots)]
+
+    def world(self, costs: Floats, depots: int = 1, unit: float | None = None, work: Ints | int = 0) -> World:
+        """`unit` is how many steps one unit of cost is worth, and `work` the steps for a scooter at each choice."""
+        tasks, problem = self.local, self.problem
+        round_trips = tasks.least((costs[:depots, tasks.spots] + costs[tasks.spots, :depots].T).min(axis=0))
+        unit = unit or steps_for(costs)
+        pair = pair_table(costs * unit)
+        table = records(
+            TASK,
+            len(tasks),
+            first_choice=tasks.first_choice[:-1],
+            end_choice=tasks.first_choice[1:],
+            spot=tasks.first_spots,
+            quantity=tasks.quantity,
+            least=tasks.quantity if problem.whole_piles else 1,
+            value=_whole_values(tasks.value),
+            remoteness=np.minimum(round_trips * unit, NO_WAY),
+        )
+        choices = records(CHOICE, len(tasks.spots), spot=tasks.spots, cost=work)
+        near, hops = neighbours(pair, table, choices)
+        passable = table["remoteness"][table["remoteness"] < NO_WAY]
+        scale = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP, 1)
+        k = problem.k
+        typical = float(np.minimum(tasks.quantity, k).mean())
+        return World(pair, table, choices, near, k, round(typical), min(len(tasks), round(k / typical)), int(scale))
+
+    def load(self, world: World, trips: Sequence[Trip], seed: int, vans: int = 0) -> State:
+        """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""
+        sizes = np.array([len(trip.visits) for trip in trips], np.int64)
+        count, total = len(self.tasks), int(self.local.quantity.sum())
+        slots = max(len(trips), count + total // world.k + vans) + 2
+        longest = max(min(world.k, count + REPEATS), int(sizes.max(initial=0))) + OVERFLOW
+        state = new_state(world, slots, longest, slots + max(1, vans) * self.bases + 1, seed)
+        state.visits["choice"][:, :2] = NONE
+        tasks, quantities, spots = visit_columns(trips)
+        tasks, spots, used = self._local_task[tasks], self._local_spot[spots], np.arange(len(trips))
+        choices = self.local.choices_at(tasks, spots)
+        rows, visits = np.repeat(used, sizes), state.visits
+        for name, column in (("task", tasks), ("choice", choices), ("spot", spots), ("quantity", quantities)):
+            visits[name][rows, ranges(np.ones_like(sizes), sizes + 1)] = column
+        visits["choice"][used, sizes + 1] = NONE
+        visits["spot"][used, 0] = self.local_spots([trip.start for trip in trips])
+        visits["spot"][used, sizes + 1] = self.local_spots([trip.end for trip in trips])
+        rows, places = np.repeat(used, sizes + 1), ranges(np.zeros_like(sizes), sizes + 1)
+        legs = world.pair["out_of"][visits["spot"][rows, places], visits["spot"][rows, places + 1]]
+        visits["leg"][rows, places] = legs
+        state.kept.visits["choice"][:, :2] = NONE
+        state.trips["size"][used], state.trips["load"][used] = sizes, [trip.load for trip in trips]
+        state.trips["van"][used] = [trip.van for trip in trips] if vans else NONE
+        state.touched[used], state.marks["touched"][used] = used, 1
+        state.status["loose"] = self.local.quantity - np.bincount(tasks, quantities, count)
+        loose = np.flatnonzero(state.status["loose"])
+        state.loose["task"][: len(loose)] = loose[np.argsort(-world.tasks["remoteness"][loose], kind="stable")]
+        state.tally["cost"] = legs.sum(dtype=np.int64) + quantities @ world.choices["cost"][choices]
+        state.tally["touched_count"], state.tally["loose_count"] = len(trips), len(loose)
+        return state
+
+    def read(self, routes: Routes) -> list[Trip]:
+        """The trips in use; each van's in driving order."""
+        headers = routes.trips[:-1]
+        slots = _in_driving_order(headers) if (headers["van"] != NONE).any() else np.flatnonzero(headers["size"])
+        sizes = headers["size"][slots].astype(np.int64)
+        rows = routes.visits[np.repeat(slots, sizes), ranges(np.ones_like(sizes), sizes + 1)]
+        columns = (self.tasks[rows["task"]], rows["quantity"], self.spots[rows["spot"]])
+        visits = list(map(Visit, *(column.tolist() for column in columns)))
+        vans = np.maximum(headers["van"][slots], 0).tolist()
+        starts, ends = (self.spots[routes.visits["spot"][slots, place]].tolist() for place in (0, sizes + 1))
+        spans = pairwise(offsets(sizes).tolist())
+        return [Trip(tuple(visits[a:b]), *rest) for (a, b), *rest in zip(spans, vans, starts, ends, strict=True)]
+
+
+def steps_for(costs: Floats) -> float:
+    """As many steps to a unit of cost as safely fit. A power of two keeps whole costs exact."""
+    longest = 2 * float(costs.max(initial=0, where=np.isfinite(costs))) or 1.0
+    return float(2.0 ** min(np.floor(np.log2(LONGEST_ROUND_TRIP) - np.log2(longest)), 1000))
+
+
+def pair_table(costs: Floats) -> Records:
+    """Costs rounded up, in the layout of `World.pair`."""
+    whole = np.ceil(np.minimum(costs, NO_WAY)).astype(np.int32)
+    return np.stack([whole.T, whole], axis=2).view(PAIR)[:, :, 0]
+
+
+def _inverse(numbers: Ints) -> Ints:
+    places = np.zeros(numbers.max(initial=0) + 1, np.int64)
+    places[numbers] = np.arange(len(numbers))
+    return places
+
+
+def _whole_values(values: Floats) -> Floats:
+    worth = values / (values.max() or 1)
+    return np.maximum(1, np.round(worth * (1 if worth.min() == 1 else VALUE_STEPS)))
+
+
+def _in_driving_order(headers: Records) -> Ints:
+    firsts = np.flatnonzero((headers["van"] != NONE) & (headers["before"] == NONE))
+    slots, following = [], headers["after"].tolist()
+    for slot in firsts[np.argsort(headers["van"][firsts])].tolist():
+        while slot != NONE:
+            slots.append(slot)
+            slot = following[slot]
+    return np.array(slots)

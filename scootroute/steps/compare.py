@@ -1,0 +1,47 @@
+"""Run every heuristic, and write the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scootroute.output import comparison
+from scootroute.planning.compare import Row, compare
+from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
+from scootroute.planning.street_job import StreetJob
+from scootroute.solve.methods import validate
+from scootroute.solve.options import Options
+from scootroute.steps.plan import DEFAULT_K, InstanceFile, open_job
+from scootroute.workspace import Workspace, write_text
+
+
+@dataclass(frozen=True)
+class Comparison:
+    rows: list[Row]
+    plan: Plan  # any one of them, for the facts that they share
+    texts: dict[str, str]  # by suffix
+
+
+def compare_methods(
+    workspace: Workspace, ks: Sequence[int], settings: PlanSettings, options: Options, instance: InstanceFile | None
+) -> Comparison:
+    for k in ks or [DEFAULT_K]:
+        validate("greedy-clustering", k, settings.full_trips, settings.whole_piles, options)
+    job, default_k = open_job(workspace, instance, "search", settings, options)
+    with options.reporter.solving(options.interrupted):
+        results = compare(job, ks or [default_k], options)
+    if any(isinstance(plan, InstancePlan) and plan.shared_piles for _, plan in results):
+        options.reporter.warn("These plans share piles between trips, so they are no CVRP results; see --whole-piles.")
+    for row, plan in results:
+        if isinstance(job, StreetJob) and isinstance(plan, StreetPlan):
+            from scootroute.output.map import map_page
+
+            options.reporter.step("Drawing the maps")
+            write_text(workspace.folder / comparison.map_name(row), map_page(plan, job.matrix.network))
+    rows, plan = [row for row, _ in results], results[0][1]
+    texts = {
+        "json": comparison.comparison_json(rows, plan),
+        "csv": comparison.comparison_csv(rows),
+        "html": comparison.comparison_page(rows, plan),
+    }
+    for suffix, text in texts.items():
+        write_text(workspace.folder / f"compare.{suffix}", text)
+    return Comparison(rows, plan, texts)

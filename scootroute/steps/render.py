@@ -1,0 +1,47 @@
+"""A plan as text, in any format."""
+
+from scootroute.errors import InputError
+from scootroute.output import geojson, gpx, run_sheet
+from scootroute.planning.plan import Plan, StreetPlan
+from scootroute.reporting import Reporter
+from scootroute.streets.network import StreetNetwork
+from scootroute.workspace import Workspace, on_streets
+
+
+def render_plan(
+    workspace: Workspace, plan: Plan, kind: str, van: int | None, tiles: str | None, reporter: Reporter
+) -> tuple[str, ...]:
+    """One text, or for VRPLIB the problem and its solution."""
+    if van is not None and van not in plan.vans:
+        raise InputError(f"Van {van} has no trips in this plan. Choose from: {', '.join(map(str, plan.vans))}.")
+    if van is not None and kind in ("graphml", "vrplib"):
+        raise InputError(f"{kind} holds the whole problem. Drop --van.")
+    vans = [van] if van else plan.vans
+    if kind == "csv":
+        return (run_sheet.run_sheet_csv(plan, vans),)
+    plan = on_streets(plan)
+    network = workspace.network_of(plan)
+    if kind in ("geojson", "gpx"):
+        return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
+    if kind == "graphml":
+        from scootroute.output.graphml import graphml_text
+
+        return (graphml_text(plan, network),)
+    if kind == "vrplib":
+        return _vrplib(workspace, plan, network, reporter)
+    if van:
+        return (run_sheet.driver_page(plan, van),)
+    from scootroute.output.map import map_page
+
+    return (map_page(plan, network, tiles),)
+
+
+def _vrplib(workspace: Workspace, plan: StreetPlan, network: StreetNetwork, reporter: Reporter) -> tuple[str, str]:
+    from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
+    from scootroute.planning.street_job import collected_matrix
+
+    if plan.collected > MOST_SCOOTERS:
+        raise InputError(
+            f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
+        )
+    return vrplib_texts(plan, collected_matrix(network, plan, workspace, reporter))

@@ -1,0 +1,61 @@
+"""Plan the rest of the workspace's night."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scootroute.dispatch.progress import parse_progress
+from scootroute.dispatch.replan import Changes, replan
+from scootroute.planning.clock import elapsed_at
+from scootroute.planning.plan import StreetPlan
+from scootroute.scooters.parking import served_from
+from scootroute.scooters.snap import snap
+from scootroute.scooters.sources import read_sources
+from scootroute.solve.options import Options
+from scootroute.solve.search import default_time_limit
+from scootroute.steps.plan import save_with_map, vet_tiles
+from scootroute.steps.snap import Sources
+from scootroute.workspace import Workspace, on_streets
+
+LONGEST_DEFAULT = 3.0  # seconds; the drivers are waiting
+
+
+@dataclass(frozen=True)
+class Replanned:
+    plan: StreetPlan
+    changes: Changes
+    elapsed: float  # seconds into the night
+    earlier_plan: Path | None
+
+
+def replan_night(
+    workspace: Workspace,
+    done: Sequence[str],
+    now: str,
+    sources: Sources | None,
+    options: Options,
+    *,
+    plan_file: Path | None = None,
+    tiles: str | None = None,
+) -> Replanned:
+    """`done` holds the run sheets' codes, and `now` a time of day."""
+    vet_tiles(tiles)
+    old, reporter = on_streets(workspace.load_plan(plan_file)), options.reporter
+    network, progress, elapsed = (
+        workspace.network_of(old),
+        parse_progress(done, old),
+        elapsed_at(old.settings.start, now),
+    )
+    if options.time_limit is None and options.iterations is None:
+        options = replace(options, time_limit=min(LONGEST_DEFAULT, default_time_limit(len(old.scooters))))
+    if old.settings.full_trips:
+        reporter.warn("The rest of the night is planned without --full-trips.")
+    fresh = None
+    if sources is not None:
+        depots, found = [depot.node for depot in old.depots], read_sources(sources.names, sources.reading, reporter)
+        fresh = snap(served_from(network, depots[0]), depots, found, old.snap_settings, reporter, may_be_empty=True)
+    with reporter.solving(options.interrupted):
+        plan, changes = replan(network, old, progress, elapsed, fresh, workspace, options)
+    kept = workspace.keep_plan()
+    save_with_map(workspace, plan, network, tiles)
+    return Replanned(plan, changes, elapsed, kept)

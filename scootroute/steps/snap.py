@@ -1,0 +1,73 @@
+"""Get scooters and depots into the workspace."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scootroute.errors import InputError
+from scootroute.geo import looks_like_position, metres_between, parse_position
+from scootroute.reporting import Reporter
+from scootroute.scooters.parking import DEPOT_REACH
+from scootroute.scooters.scooter import ReadOptions
+from scootroute.scooters.snap import place_depots, sample_scooters, snap
+from scootroute.scooters.snapped import Snapped, SnapSettings
+from scootroute.scooters.sources import read_sources
+from scootroute.streets.network import StreetNetwork
+from scootroute.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Sources:
+    names: Sequence[str]  # files, URLs, or - for standard input
+    reading: ReadOptions
+    are_samples: bool = False
+
+
+@dataclass(frozen=True)
+class Scatter:
+    count: int
+    seed: int = 0
+
+
+def snap_scooters(
+    workspace: Workspace,
+    scooters: Sources | Scatter,
+    depots: Sequence[str],
+    settings: SnapSettings,
+    reporter: Reporter,
+    *,
+    nominatim_url: str | None = None,
+    refresh: bool = False,
+) -> Snapped:
+    """Each depot is a position or an address."""
+    network = workspace.load_network()
+    if settings.gather > settings.max_walk:
+        reporter.warn(f"--gather is held to --max-walk, {settings.max_walk:g} m.")
+    found = read_sources(scooters.names, scooters.reading, reporter) if isinstance(scooters, Sources) else []
+    positions = [
+        parse_position(text, "--depot")
+        if looks_like_position(text)
+        else _locate(text, workspace, network, reporter, nominatim_url, refresh)
+        for text in depots
+    ]
+    parking, placed = place_depots(network, positions, reporter)
+    if isinstance(scooters, Scatter):
+        found = [sample_scooters(parking, scooters.count, scooters.seed, settings.max_walk)]
+    is_sample = isinstance(scooters, Scatter) or scooters.are_samples
+    snapped = snap(parking, placed, found, settings, reporter, sample=is_sample)
+    workspace.save_snapped(snapped)
+    return snapped
+
+
+def _locate(
+    address: str, workspace: Workspace, network: StreetNetwork, reporter: Reporter, url: str | None, refresh: bool
+) -> tuple[float, float]:
+    """The best match that lies among the streets: many towns have a street of the same name."""
+    from scootroute.streets.download import Downloader
+
+    places = Downloader(workspace, reporter, url, None, refresh).find_address(address)
+    for place in places:
+        if metres_between(place.lon, place.lat, network.lon, network.lat).min() <= DEPOT_REACH:
+            reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")
+            return place.lon, place.lat
+    found = f"found only places outside {network.name}, such as {places[0].name}" if places else "found nothing"
+    raise InputError(f"For the depot {address!r} Nominatim {found}. Add the city's name, or give --depot LAT,LON.")
