@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.common import DATA, OUT, machine
 
-NAMES = ("routes", "threads", "full_trips", "night", "speed", "proofs", "gather", "thesis")
+NAMES = ("routes", "piles", "threads", "full_trips", "night", "speed", "first_runs", "proofs", "gather", "thesis")
 
 if __name__ == "__main__":
     if not DATA.is_dir():

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -25,6 +26,7 @@ DATA = Path(os.environ.get("SCOOTROUTE_DATA", ROOT.parent / "shared" / "data"))
 OUT = ROOT / "benchmarks" / "out"
 SEEDS = (1, 2, 3)
 STREET = ("oslo-300", "portland-600", "oslo-1000")
+FOLDERS = ("instances", "piles", "whole-piles")
 CITIES = {
     "Oslo": ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900"),
     "Portland": ("portland/centre.osm.pbf", "portland/lime-free_bike_status.json", "45.5150,-122.6600"),
@@ -42,29 +44,57 @@ def machine() -> str:
     info = Path("/proc/cpuinfo").read_text().splitlines() if Path("/proc/cpuinfo").exists() else []
     cpu = next((line.partition(": ")[2] for line in info if line.startswith("model name")), platform.processor())
     packages = ", ".join(
-        f"{name} {version(name)}" for name in ("numba", "scipy", "osmnx", "pyvrp", "pyvroom", "ortools")
+        f"{name} {version(name)}"
+        for name in ("numba", "scipy", "osmnx", "pyvrp", "pyvroom", "ortools", "commiv", "sdvrp-py")
     )
     return f"{cpu}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
 
 
+def names_in(folder: str, pattern: str = "*") -> list[str]:
+    return sorted(path.stem for path in (DATA / folder).glob(f"{pattern}.vrp"))
+
+
 def x_names() -> list[str]:
-    return sorted(path.stem for path in (DATA / "instances").glob("X-*.vrp"))
+    return names_in("instances", "X-*")
+
+
+def held_out(names: Sequence[str]) -> Sequence[str]:
+    """The third of a set that no setting is tuned on."""
+    return names[1::3]
+
+
+@dataclass(frozen=True)
+class Case:
+    """Row 0 of the matrix is the depot."""
+
+    matrix: Ints
+    piles: Ints
+    k: int
+    whole_piles: bool = False
+    best: float = 0.0  # known
 
 
 @cache
-def instance(name: str) -> tuple[Ints, int, float]:
-    """The matrix, k, and the best known cost."""
-    found = read_instance(DATA / "instances" / f"{name}.vrp", None, Options().reporter)
+def instance(name: str) -> Case:
+    (path,) = (path for folder in FOLDERS if (path := DATA / folder / f"{name}.vrp").exists())
+    found = read_instance(path, None, Options().reporter)
     nodes = np.arange(len(found.labels))
-    best = float((DATA / "instances" / f"{name}.sol").read_text().split()[-1])
-    return found.costs(nodes, nodes).astype(np.int64), found.k or 0, best
+    if path.with_suffix(".sol").exists():
+        best = path.with_suffix(".sol").read_text().split()[-1]
+    else:
+        best = dict(line.split(",") for line in (path.parent / "best.csv").read_text().split())[name]
+    matrix = found.costs(nodes, nodes).astype(np.int64)
+    return Case(matrix, found.weights, found.k, path.parent.name == "whole-piles", float(best))
 
 
-def checked_cost(matrix: Ints, k: int, trips: Sequence[Sequence[int]]) -> int:
-    """Every solver's answer is checked and priced here, not by the solver."""
-    assert sorted(node for trip in trips for node in trip) == list(range(1, len(matrix)))
-    assert max(map(len, trips)) <= k
-    return sum(int(matrix[[0, *trip], [*trip, 0]].sum()) for trip in trips)
+def checked_cost(case: Case, trips: Sequence[Sequence[tuple[int, int]]]) -> int:
+    """Every solver's answer is checked and priced here. A visit is a node and the scooters taken there."""
+    nodes, taken = np.array([visit for trip in trips for visit in trip]).T
+    assert np.array_equal(np.bincount(nodes, taken, len(case.piles)), case.piles)
+    assert not case.whole_piles or len(set(nodes)) == len(nodes)
+    assert max(sum(quantity for _, quantity in trip) for trip in trips) <= case.k
+    routes = ([0, *(node for node, _ in trip), 0] for trip in trips)
+    return sum(int(case.matrix[route[:-1], route[1:]].sum()) for route in routes)
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:

@@ -7,35 +7,40 @@ import numpy as np
 import pyvrp
 
 from benchmarks.common import SEEDS, job_in, snapped_city, table, timed
-from benchmarks.peers import Trips, pyvrp_routes
+from benchmarks.peers import Routes, pyvrp_routes
 from scootroute.arrays import Ints
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, matrix_costs
+from scootroute.solve.pooling import singles
+from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
 
-SCOOTERS, VANS, SHIFT, K, STOP, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 900, 10
+SCOOTERS, VANS, SHIFT, K, STOP, LOADING, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 60, 900, 10
 PRIZES = (400, 1000, 5000)  # PyVRP needs a prize for each scooter, in seconds; it is given the best of these
 
 
 def run() -> str:
     whole = job_in(snapped_city("Oslo"), objective="time").base
-    chosen = np.sort(np.random.default_rng(0).choice(whole.size, SCOOTERS, replace=False))
+    scooters = singles(whole).problem.tasks
+    chosen = scooters.take(np.sort(np.random.default_rng(0).choice(len(scooters), SCOOTERS, replace=False)))
     # PyVRP has no headings, so both get whole seconds between stops in their best headings.
-    sites, site_of = np.unique(np.append(0, whole.site_of[chosen]), return_inverse=True)
-    driving, handling = np.ceil(whole.site_matrix(sites)), np.ceil(whole.fleet.handling[chosen])
-    parking = STOP * ((site_of[:, None] != site_of) & (site_of > 0))
-    times = (driving[np.ix_(site_of, site_of)] + parking).astype(np.int64)
-    fleet = Fleet(matrix_costs(driving), handling, np.ones(SCOOTERS), STOP, UNLOAD, VANS, SHIFT)
-    problem = Problem(fleet.seconds, site_of[1:], np.arange(len(sites) + 1), K, fleet=fleet)
+    _, firsts, stop_of = np.unique(chosen.first_spots, return_index=True, return_inverse=True)
+    driving, walks = (
+        np.ceil(replace(whole, tasks=chosen.take(firsts)).task_matrix()),
+        np.ceil(chosen.least(chosen.walks)),
+    )
+    spots, handling = np.append(0, stop_of + 1), walks + LOADING
+    times = (driving[np.ix_(spots, spots)] + STOP * ((spots[:, None] != spots) & (spots > 0))).astype(np.int64)
+    fleet = Fleet(WorkTimes(matrix_costs(driving), STOP, LOADING, UNLOAD), (Van(SHIFT),) * VANS)
+    problem = Problem(fleet.times.driving, replace(Tasks.at(spots[1:]), walks=walks), K, fleet=fleet)
     options = Options(time_limit=SECONDS, threads=1)
     solve(problem, "search", replace(options, time_limit=0.1))
 
-    def ours(seed: int) -> Trips:
+    def ours(seed: int) -> Routes:
         trips = solve(problem, "search", replace(options, seed=seed)).trips
         vans = (list(its) for _, its in groupby(trips, key=lambda trip: trip.van))
-        return [[node for trip in van for node in (*np.add(trip.scooters, 1), 0)][:-1] for van in vans]
+        return [[node for trip in van for node in (*(visit.task + 1 for visit in trip.visits), 0)][:-1] for van in vans]
 
-    def theirs(seed: int, prize: int) -> Trips:
+    def theirs(seed: int, prize: int) -> Routes:
         clients = [
             pyvrp.Client(node, pickup=[1], service_duration=int(seconds), prize=prize, required=False)
             for node, seconds in enumerate(handling, 1)
@@ -56,7 +61,7 @@ def run() -> str:
     return table(["Scooters collected", *(f"Seed {seed}" for seed in SEEDS), "Wall time"], rows)
 
 
-def _collected(vans: Trips, times: Ints, handling: Ints) -> int:
+def _collected(vans: Routes, times: Ints, handling: Ints) -> int:
     nodes = [node for van in vans for node in van if node]
     assert len(set(nodes)) == len(nodes) and len(vans) <= VANS
     for van in vans:

@@ -7,14 +7,14 @@ from benchmarks.common import STREET, instance, table, timed, x_names
 
 
 def run() -> str:
-    scootroute.plan(instance("oslo-40")[0], k=7, method="exact", time_limit=5)  # loads the compiled code
+    scootroute.plan(instance("oslo-40").matrix, k=7, method="exact", time_limit=5)  # loads the compiled code
     bounds = []
     for name in (*STREET, *x_names()[::3]):
-        matrix, k, best = instance(name)
-        result, seconds = timed(scootroute.plan, matrix, k=k, method="greedy", bound=True)
-        bounds.append([name, f"{100 * (best / result.lower_bound - 1):.2f}%", f"{seconds:.0f} s"])
+        case = instance(name)
+        result, seconds = timed(scootroute.plan, case.matrix, k=case.k, method="greedy", bound=True)
+        bounds.append([name, f"{100 * (case.best / result.lower_bound - 1):.2f}%", f"{seconds:.0f} s"])
 
-    cases = [("oslo-40", [instance("oslo-40")[0]], {"k": 8, "method": "exact"})]
+    cases = [("oslo-40", [instance("oslo-40").matrix], {"k": 8, "method": "exact"})]
     for size, k in ((15, 4), (25, 8), (40, 8), (40, 15)):
         cases.append((f"{size} scooters, k = {k}", _samples(size), {"k": k, "method": "exact"}))
     one_tour = {"k": 100, "method": "greedy-clustering", "tour": "cutting-plane"}
@@ -35,7 +35,7 @@ def _samples(size: int) -> list[np.ndarray]:
     """Random scooters from each street instance."""
     samples = []
     for name in STREET:
-        matrix = instance(name)[0]
+        matrix = instance(name).matrix
         nodes = np.append(0, 1 + np.random.default_rng(size).choice(len(matrix) - 1, size, replace=False))
         samples.append(matrix[np.ix_(nodes, nodes)])
     return samples

@@ -1,10 +1,10 @@
-"""Route quality against time, beside PyVRP, VROOM and OR-Tools."""
+"""Route quality against time, beside PyVRP, commiv, VROOM and OR-Tools."""
 
 import numpy as np
 
 from benchmarks import peers
 from benchmarks.common import OUT, STREET, table, x_names
-from benchmarks.runs import Entry, measure
+from benchmarks.runs import Entry, measure, rows_with_means
 
 # VROOM and OR-Tools take no seed, so one run says all.
 COLUMNS = {
@@ -12,10 +12,11 @@ COLUMNS = {
     "scootroute 10 s": Entry(peers.ours, 10),
     "scootroute 10 s, two threads": Entry(peers.ours, 10, options={"threads": 2}),
     "PyVRP 10 s": Entry(peers.pyvrp, 10),
+    "commiv 10 s": Entry(peers.commiv, 10),
     "OR-Tools 10 s": Entry(peers.ortools, 10, seeds=[0]),
     "VROOM": Entry(peers.vroom, 0, seeds=[0]),
 }
-CURVE_ONLY = {"scootroute": (0.1, 0.3, 3), "PyVRP": (1, 3)}
+CURVE_ONLY = {"scootroute": (0.1, 0.3, 3), "PyVRP": (1, 3), "commiv": (1, 3)}
 
 
 def run() -> str:
@@ -31,7 +32,7 @@ def run() -> str:
 
     rows = []
     for group, names in groups.items():
-        rows += [[name, *cells([name])] for name in names] + [[f"**Mean, {group}**", *cells(names)]]
+        rows += rows_with_means(names, cells, f" of {group}")
     rows.append(["Longest wall time", *(f"{max(s for _, s in result.values()):.1f} s" for result in results.values())])
     _plot(results)
     return table(["Instance", *COLUMNS], rows)
@@ -49,7 +50,7 @@ def _plot(results: dict[str, dict[str, tuple[float, float]]]) -> None:
     for name, limits in CURVE_ONLY.items():
         curves[name] += [measure(Entry(COLUMNS[f"{name} 10 s"].solver, limit), STREET) for limit in limits]
     figure, axes = pyplot.subplots(figsize=(7.5, 4.2), layout="constrained")
-    styles = zip(("#0072b2", "#332288", "#d55e00", "#009988", "#aa3377"), "oDs^v", strict=True)
+    styles = zip(("#0072b2", "#332288", "#d55e00", "#c98a00", "#009988", "#aa3377"), "oDsP^v", strict=True)
     for (name, points), (colour, marker) in zip(curves.items(), styles, strict=True):
         means = sorted(tuple(np.mean([point[each] for each in STREET], axis=0)[::-1]) for point in points)
         axes.plot(*zip(*means, strict=True), marker=marker, color=colour, label=name)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import SEEDS, checked_cost, instance, timed
+from benchmarks.common import SEEDS, Case, checked_cost, held_out, instance, timed
 from scootroute.jit import cores
 
 
@@ -32,12 +32,21 @@ def measure(entry: Entry, names: Sequence[str]) -> dict[str, tuple[float, float]
     return dict(zip(names, map(tuple, results.reshape(len(names), -1, 2).mean(axis=1)), strict=True))
 
 
+def rows_with_means(
+    names: Sequence[str], cells: Callable[[Sequence[str]], list[str]], group: str = ""
+) -> list[list[str]]:
+    """A row for each instance, and the means of those held out of tuning and of all."""
+    apart = held_out(names)
+    rows = [[name + " †" * (name in apart), *cells([name])] for name in names]
+    return [*rows, [f"**Mean{group}, held out †**", *cells(apart)], [f"**Mean{group}, all**", *cells(names)]]
+
+
 def _warm_up(entry: Entry) -> None:
     """Imports and compiled code are loaded before any clock starts."""
-    entry.solver(1 - np.eye(5, dtype=np.int64), 2, 0.1, 1, **entry.options)
+    entry.solver(Case(1 - np.eye(5, dtype=np.int64), np.array([0, 1, 1, 1, 1]), 2), 0.1, 1, **entry.options)
 
 
 def _run(entry: Entry, name: str, seed: int) -> tuple[float, float]:
-    matrix, k, best = instance(name)
-    trips, seconds = timed(entry.solver, matrix, k, entry.seconds, seed, **entry.options)
-    return 100 * (checked_cost(matrix, k, trips) / best - 1), seconds
+    case = instance(name)
+    trips, seconds = timed(entry.solver, case, entry.seconds, seed, **entry.options)
+    return 100 * (checked_cost(case, trips) / case.best - 1), getattr(trips, "seconds", seconds)

@@ -39,7 +39,8 @@ def run() -> str:
         table(["Method", *(f"{city}, k = {k}" for city, k in cases)], rows)
         + "\n\n"
         + table(
-            ["Driven above the cost seen", *(f"{city} ({job.size} scooters)" for city, job in jobs.items())], headings
+            ["Driven above the cost seen", *(f"{city} ({job.base.size} scooters)" for city, job in jobs.items())],
+            headings,
         )
     )
 
@@ -49,7 +50,7 @@ def _heading_excess(job: StreetJob, method: str) -> str:
     if method == "search":  # it sees the cost of each heading
         driven, seen = job.plan(method, 15, SEARCH).total_distance, solve(problem, method, SEARCH).cost
     else:
-        matrix, trips = problem.scooter_matrix(), solve(problem, method, Options()).trips
-        routes = ([0, *(scooter + 1 for scooter in trip.scooters), 0] for trip in trips)
+        matrix, trips = problem.task_matrix(), solve(problem, method, Options()).trips
+        routes = ([0, *(visit.task + 1 for visit in trip.visits), 0] for trip in trips)
         driven, seen = job.plan(method, 15, Options()).total_distance, sum(matrix[r[:-1], r[1:]].sum() for r in routes)
     return f"{abs(driven / seen - 1):.2%}"

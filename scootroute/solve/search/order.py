@@ -10,23 +10,23 @@ AT_RANDOM, FAR_FROM_ONE, FAR_FROM_HOME, NEAR_HOME, LARGEST = 4, 8, 10, 11, 15
 
 @inlined
 def draw_order(world: World, state: State) -> None:
-    """Set the keys by a randomly chosen order. All but the last keep the tasks at one place together."""
+    """Set the keys by a randomly chosen order. The last is for whole piles; the others keep one place together."""
     count = state.tally.loose_count
-    order, salt = below(state, LARGEST if world.typical_quantity > 1 else NEAR_HOME), below(state, FINE)
-    pivot = world.tasks[state.loose[below(state, count)].task].spot
+    pivot = world.tasks[state.loose[below(state, count)].task]
+    order, salt = below(state, LARGEST if pivot.least > 1 else NEAR_HOME), below(state, FINE)
     for index in range(count):
         entry = state.loose[index]
         task = world.tasks[entry.task]
         if order < AT_RANDOM:
             entry.key = scramble(task.spot, salt)
         elif order < FAR_FROM_ONE:
-            entry.key = -world.pair[pivot, task.spot].into
+            entry.key = -world.pair[pivot.spot, task.spot].into
         elif order < FAR_FROM_HOME:
             entry.key = -task.remoteness
         elif order < NEAR_HOME:
             entry.key = task.remoteness
         else:
-            entry.key = -state.status[entry.task].loose
+            entry.key = -task.least
 
 
 @inlined

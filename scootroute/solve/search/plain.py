@@ -1,7 +1,7 @@
 """How the search spends its time and threads on the plain problem.
 
-Several short runs compete, since the broad shape of a plan freezes early and differs by luck. The winner is then
-reheated and cooled slowly. Where there are enough trips, threads share that work by region.
+Several short runs compete, since the broad shape of a plan freezes early and differs by luck. The best are
+reheated and cooled again, fewer each time. Where there are enough trips, threads share that work by region.
 """
 
 import math
@@ -17,15 +17,17 @@ from scootroute.solve.pooling import pooled
 from scootroute.solve.problem import Problem, Trip
 from scootroute.solve.search.lanes import expected_iterations, in_parallel, lanes
 from scootroute.solve.search.magnitudes import at_every_magnitude
-from scootroute.solve.search.regions import Outcome, Region, Share, cheapest, first_shares, split, together
+from scootroute.solve.search.piles import by_pile_size
+from scootroute.solve.search.regions import Outcome, Region, Share, first_shares, split, together
 from scootroute.solve.search.run import COLD, HOT, WARM
 
 REGION_SIZE = 800  # tasks
 LONGEST_TRIP = 5000  # visits
 MOST_VANLOADS = 8  # of one pile that are searched; the rest go straight home
-ITERATIONS_FOR_A_START = 1000  # for each task
-SHARE_FOR_STARTS = 0.5
-MOST_STARTS, MOST_REHEATS = 16, 4
+ITERATIONS_FOR_A_START = (1000, 150)  # for each task; for small piles and for large ones
+SHARE_FOR_STARTS = (0.5, 0.35)
+MOST_STARTS, MOST_REHEATS = 64, 4
+THINNING = 3  # one in so many plans goes on to the next reheat
 NEIGHBOURHOOD = 24  # tasks that are numbered together
 ITERATIONS_FOR_A_ROUND = 150  # for each task; setting a region up costs about as much as 25
 MOST_ROUNDS = 40
@@ -70,25 +72,31 @@ class _Search:
             return self._by_regions(None, budget, HOT)
         order = np.concatenate(split(problem, problem.tasks.first_spots, size // NEIGHBOURHOOD + 1, self.rng))
         whole = Region(problem, Share(order, problem.tasks.quantity[order]))
-        starts = int(min(expected_iterations(budget) * SHARE_FOR_STARTS / (size * ITERATIONS_FOR_A_START), MOST_STARTS))
+        share, each = by_pile_size(problem, *SHARE_FOR_STARTS), by_pile_size(problem, *ITERATIONS_FOR_A_START)
+        starts = int(min(expected_iterations(budget) * share / (size * each), MOST_STARTS))
         if starts == 0:
-            return self._compete(whole, [], budget, HOT, 1)
-        best = self._compete(whole, [], budget.share(SHARE_FOR_STARTS), HOT, starts)
+            return self._race(whole, [[]], budget, HOT)[0]
+        field = self._race(whole, [[]] * starts, budget.share(share), HOT)
+        budget = budget.rest(share)
         if self.lanes > 1 and size >= max(REGION_SIZE // 2, 20 * self.trip_size):
-            return self._by_regions(best, budget.rest(SHARE_FOR_STARTS), WARM)
-        for part in budget.rest(SHARE_FOR_STARTS).parts(min(starts, MOST_REHEATS)):
-            best = self._compete(whole, best.trips, part, WARM, 1)
-        return best
+            return self._by_regions(field[0], budget, WARM)
+        for part in budget.parts(min(starts, MOST_REHEATS)):
+            starts = max(1, starts // THINNING)
+            field = self._race(whole, [outcome.trips for outcome in field[:starts]], part, WARM)
+        return field[0]
 
     def _seeds(self, count: int) -> list[int]:
         return self.rng.integers(1 << 62, size=count).tolist()
 
-    def _compete(self, whole: Region, start: Sequence[Trip], budget: Budget, heat: float, runs: int) -> Outcome:
-        def lane(seed: int) -> Outcome:
-            parts = budget.parts(runs)
-            return cheapest(whole.search(start, part, (heat, COLD), seed + run) for run, part in enumerate(parts))
+    def _race(self, whole: Region, starts: Sequence[Sequence[Trip]], budget: Budget, heat: float) -> list[Outcome]:
+        """Each lane cools each start. The outcomes, from the best on."""
 
-        return cheapest(in_parallel(self.options, lane, self._seeds(self.lanes)))
+        def lane(seed: int) -> list[Outcome]:
+            runs = enumerate(zip(starts, budget.parts(len(starts)), strict=True))
+            return [whole.search(start, part, (heat, COLD), seed + run) for run, (start, part) in runs]
+
+        found = in_parallel(self.options, lane, self._seeds(self.lanes))
+        return sorted((outcome for outcomes in found for outcome in outcomes), key=Outcome.badness)
 
     def _by_regions(self, best: Outcome | None, budget: Budget, heat: float) -> Outcome:
         """One long cooling, in rounds that each cut the plan into regions anew."""
@@ -104,7 +112,7 @@ class _Search:
                 break
             temperatures = (schedule[done], schedule[done + 1])
             current = self._round(self._shares(current, count), part, temperatures, done == rounds - 1)
-            best = current if best is None else cheapest([best, current])
+            best = current if best is None else min(best, current, key=Outcome.badness)
         assert best is not None
         return best
 

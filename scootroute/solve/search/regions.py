@@ -1,6 +1,6 @@
 """Cut a problem into regions that threads search apart, each on a small matrix of its own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from scootroute.solve.search.run import cool
 from scootroute.solve.search.state import Routes
 from scootroute.solve.search.tables import Tables
 
-FULL_SHARE = 0.5  # of a run from nothing, spent with full trips
+FULL_SHARE = 0.8  # of a run from nothing, spent with full trips
 FAR = 1e300
 
 
@@ -72,9 +72,8 @@ class Outcome:
     barred: int  # legs with no way
     cost: float  # of the others
 
-
-def cheapest(outcomes: Iterable[Outcome]) -> Outcome:
-    return min(outcomes, key=lambda outcome: (outcome.barred, outcome.cost))
+    def badness(self) -> tuple[int, float]:
+        return self.barred, self.cost
 
 
 def together(outcomes: Sequence[Outcome]) -> Outcome:

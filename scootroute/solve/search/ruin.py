@@ -9,7 +9,7 @@ from scootroute.solve.search.state import NONE, State, World
 from scootroute.solve.search.strings import cut_strings, string_count
 from scootroute.solve.search.tails import swap_tails
 
-TAIL_SWAP_ONE_IN = 4
+TAIL_SWAP_ONE_IN = 3
 MOST_DRAWS = 200
 
 

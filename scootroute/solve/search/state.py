@@ -35,6 +35,7 @@ class World(NamedTuple):
     k: int
     typical_quantity: int
     typical_trip: int  # in visits
+    most_strings: float  # cut in one iteration
     scale: int  # a typical short hop, which sets temperatures
 
 

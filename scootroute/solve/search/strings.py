@@ -5,14 +5,17 @@ from scootroute.solve.search.chance import below, one_in, uniform
 from scootroute.solve.search.edits import cut, touch
 from scootroute.solve.search.state import NONE, State, World
 
-MEAN_REMOVED = 10
 LONGEST_STRING = 10
 SHORT_MIDDLE_ONE_IN = 10
 
 
+def most_strings(typical_trip: int, mean_removed: float) -> float:
+    return max(2.0, 4 * mean_removed / (1 + min(typical_trip, LONGEST_STRING)) - 1)
+
+
 @inlined
 def string_count(world: World, state: State) -> int:
-    return int(1 + uniform(state) * (4 * MEAN_REMOVED / (1 + min(world.typical_trip, LONGEST_STRING)) - 1))
+    return int(1 + uniform(state) * world.most_strings)
 
 
 @inlined

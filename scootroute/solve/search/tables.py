@@ -9,12 +9,17 @@ import numpy as np
 from scootroute.arrays import Floats, Ints, Records, offsets, ranges, records
 from scootroute.solve.problem import Problem, Tasks, Trip, Visit, visit_columns
 from scootroute.solve.search.neighbours import neighbours
+from scootroute.solve.search.piles import by_pile_size
 from scootroute.solve.search.state import CHOICE, NO_WAY, NONE, PAIR, TASK, Routes, State, World, new_state
+from scootroute.solve.search.strings import most_strings
 from scootroute.solve.search.tails import OVERFLOW
 
 LONGEST_ROUND_TRIP = 1 << 23
 VALUE_STEPS = 100_000
 MOST_HOPS_IN_A_TRIP = 200  # keeps the scale up where tasks lie in tight clusters
+# Each for small piles and for large ones.
+MEAN_REMOVED = (10, 4)  # visits in an iteration
+SCALE = (1, 0.5)  # of a typical hop
 REPEATS = 8  # visits that a trip may have beyond one for each task
 
 
@@ -54,10 +59,12 @@ class Tables:
         choices = records(CHOICE, len(tasks.spots), spot=tasks.spots, cost=work)
         near, hops = neighbours(pair, table, choices)
         passable = table["remoteness"][table["remoteness"] < NO_WAY]
-        scale = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP, 1)
-        k = problem.k
-        typical = float(np.minimum(tasks.quantity, k).mean())
-        return World(pair, table, choices, near, k, round(typical), min(len(tasks), round(k / typical)), int(scale))
+        hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP)
+        scale = max(1, int(hop * by_pile_size(problem, *SCALE)))
+        typical = float(np.minimum(tasks.quantity, problem.k).mean())
+        trip = min(len(tasks), round(problem.k / typical))
+        strings = most_strings(trip, by_pile_size(problem, *MEAN_REMOVED))
+        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
 
     def load(self, world: World, trips: Sequence[Trip], seed: int, vans: int = 0) -> State:
         """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""
