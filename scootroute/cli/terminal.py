@@ -17,7 +17,7 @@ from scootroute.reporting import Reporter
 if TYPE_CHECKING:
     from rich.console import Console
 
-COMPILING = "Compiling, which happens once after installing and takes up to half a minute"
+COMPILING = "Compiling for some seconds, which happens once after installing or upgrading"
 
 
 def printable(text: str) -> str:

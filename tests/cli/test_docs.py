@@ -76,6 +76,11 @@ def test_the_format_page_covers_the_plan(town):
     assert set(example) <= set(real) and set(example["trips"][0]) <= set(real["trips"][0])
 
 
+def test_codes_on_released_run_sheets_still_fit(cli):
+    shutil.copytree(ROOT / "tests/stored/format-1", cli.folder)
+    assert cli.plan("--now", "22:20", "--done", "1:1@15b2face7e13", command="replan")["trips"][0]["stops"][0]["done"]
+
+
 @pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored").iterdir()), ids=lambda path: path.name)
 def test_workspaces_of_every_released_format_open(cli, stored):
     shutil.copytree(stored, cli.folder)

@@ -1,3 +1,5 @@
+import gzip
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -43,13 +45,41 @@ def test_a_pile_larger_than_k_is_shared_between_trips(cli, write):
 
 @pytest.mark.parametrize(
     ("layout", "numbers"),
-    [("LOWER_ROW", "1 2 3"), ("UPPER_DIAG_ROW", "0 1 2 0 3 0"), ("FULL_MATRIX", "99 1 2 1 99 3 2 3 99")],
+    [
+        ("LOWER_ROW", "1 2 3"),
+        ("UPPER_DIAG_ROW", "0 1 2 0 3 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 3 0"),
+        ("LOWER_DIAG_COL", "0 1 2 0 3 0"),
+        ("FULL_MATRIX", "99 1 2 1 99 3 2 3 99"),
+    ],
 )
 def test_matrix_layouts(write, layout, numbers):
     path = write(
         "a.vrp", f"DIMENSION: 3\r\nEDGE_WEIGHT_FORMAT: {layout}\r\nEDGE_WEIGHT_SECTION\r\n{numbers}".encode("utf-16")
     )
     assert matrix_of(read_instance(path, None, SILENT)).tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "end", "cost"),
+    [
+        ("MAN_2D", "0 0", "3 -4.4", 7),
+        ("MAX_2D", "0 0", "3 -4.6", 5),
+        ("EUC_3D", "0 0 0", "2 3 6", 7),
+        ("GEO", "0.0 0.0", "0.0 1.30", 167),  # a degree and a half along the equator is 166.98 km
+        ("GEO", "-0.30 9.0", "0.30 9.0", 112),  # a degree of latitude is 111.3 km, and TSPLIB rounds up
+        ("GEO", "60.0 5.0", "60.0 5.0", 0),
+    ],
+)
+def test_ways_of_measuring(write, kind, start, end, cost):
+    path = write("a.tsp", f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {start}\n2 {end}\n")
+    assert matrix_of(read_instance(path, None, SILENT)).tolist() == [[0, cost], [cost, 0]]
+
+
+def test_a_packed_file_is_read(cli, write):
+    packed = gzip.compress(PILES.encode())
+    assert cli.plan("--instance", write("a.vrp.gz", packed))["total_distance"] == 31
+    assert "damaged" in cli.error("plan", "--instance", write("a.vrp.gz", packed[:-12]))
 
 
 @pytest.mark.parametrize(
