@@ -5,7 +5,20 @@ import sys
 
 from benchmarks.common import DATA, OUT, machine
 
-NAMES = ("routes", "piles", "threads", "full_trips", "night", "speed", "first_runs", "proofs", "gather", "thesis")
+NAMES = (
+    "routes",
+    "piles",
+    "threads",
+    "full_trips",
+    "night",
+    "speed",
+    "first_runs",
+    "proofs",
+    "gather",
+    "walks",
+    "traffic",
+    "thesis",
+)
 
 if __name__ == "__main__":
     if not DATA.is_dir():

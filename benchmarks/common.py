@@ -123,8 +123,8 @@ def snapped_city(city: str, *options: object) -> Workspace:
 
 
 def job_in(workspace: Workspace, **settings: Any) -> StreetJob:
-    network = workspace.load_network()
-    return street_job(network, workspace.load_snapped(network), PlanSettings(**settings), workspace, Options())
+    streets = workspace.load_streets()
+    return street_job(streets, workspace.load_snapped(streets), PlanSettings(**settings), workspace, Options())
 
 
 def table(titles: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

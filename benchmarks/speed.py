@@ -9,11 +9,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from benchmarks.common import DATA, OUT, command, job_in, process, snapped_city, table, timed
+from scootroute.streets.features import STREETS
+from scootroute.streets.fetched import Driving
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.rules import HIGHWAYS
 from scootroute.workspace import Workspace
 
 PORTO = DATA / "porto" / "region.osm.pbf"
+SCATTER = 0.0003  # degrees from a street
 
 
 def run() -> str:
@@ -29,7 +31,7 @@ def _fetch(porto: Workspace) -> tuple[str, float, str, float]:
     streets = OUT / "porto-streets.osm"
     with osmium.BackReferenceWriter(streets, PORTO, overwrite=True) as writer:
         for way in osmium.FileProcessor(PORTO, osmium.osm.WAY):
-            if way.tags.get("highway") in HIGHWAYS:
+            if way.tags.get("highway") in STREETS:
                 writer.add(way)
     theirs = process("-c", f"import osmnx; osmnx.graph_from_xml({str(streets)!r})")[0]
     return "`fetch` Porto", command(porto.folder, "fetch", PORTO)[0], "osmnx `graph_from_xml`", theirs
@@ -42,7 +44,12 @@ def _matrix(porto: Workspace) -> tuple[str, float, str, float]:
     job, ours = timed(job_in, porto)
     graph, sources = _junction_graph(job.matrix.network, [scooter.node for scooter in job.snapped.scooters])
     theirs = sum(timed(csgraph.dijkstra, graph, indices=part)[1] for part in np.array_split(sources, 10))
-    return "Matrix of 2,000 on Porto, hierarchy included", ours, f"scipy Dijkstra, {graph.shape[0]:,} nodes", theirs
+    return (
+        "Matrix of 2,000 on Porto, network and hierarchy included",
+        ours,
+        f"scipy Dijkstra, {graph.shape[0]:,} nodes",
+        theirs,
+    )
 
 
 def _junction_graph(network: StreetNetwork, nodes: list[int]) -> tuple[sparse.csr_matrix, np.ndarray]:
@@ -98,9 +105,9 @@ def _scale(porto: Workspace) -> str:
 
 
 def _scooter_file(porto: Workspace, count: int) -> Path:
-    network, path = porto.load_network(), OUT / "scooters.csv"
-    nodes = np.random.default_rng(0).integers(len(network.lon), size=count)
-    path.write_text(
-        "id,lat,lon\n" + "".join(f"s{n},{network.lat[node]},{network.lon[node]}\n" for n, node in enumerate(nodes))
-    )
+    network, path = porto.load_streets().network(Driving()), OUT / "scooters.csv"
+    rng = np.random.default_rng(0)
+    nodes = rng.integers(len(network.lon), size=count)
+    lon, lat = rng.normal((network.lon[nodes], network.lat[nodes]), SCATTER).round(6)
+    path.write_text("id,lat,lon\n" + "".join(f"s{n},{lat[n]},{lon[n]}\n" for n in range(count)))
     return path

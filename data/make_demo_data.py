@@ -12,40 +12,53 @@ from pathlib import Path
 import osmium
 
 from scootroute.reporting import SILENT
-from scootroute.scooters.parking import mainland
-from scootroute.scooters.snap import sample_scooters
-from scootroute.streets.build import build_network
+from scootroute.scooters.snap import place_depots, sample_scooters
 from scootroute.streets.extract import read_extract
-from scootroute.streets.rules import HIGHWAYS, NODE_KEYS
+from scootroute.streets.features import NODE_KEYS, area_kind, is_stored, is_wanted
+from scootroute.streets.fetched import Driving, Streets
+from scootroute.streets.mapping import street_map
 
 STREETS = Path(__file__).with_name("helsinki.osm.pbf")
 SCOOTERS = Path(__file__).with_name("helsinki-sample-scooters.geojson")
 
 
 def cut_streets(extract: osmium.io.FileBuffer) -> None:
-    def is_street(way: osmium.osm.Way) -> bool:
-        return way.tags.get("highway") in HIGHWAYS
+    """Keep what `fetch` would read."""
 
-    nodes = {node.ref for way in osmium.FileProcessor(extract, osmium.osm.WAY) if is_street(way) for node in way.nodes}
+    def is_wanted_relation(tags: dict[str, str]) -> bool:
+        return tags.get("type") == "restriction" or (tags.get("type") == "multipolygon" and area_kind(tags) is not None)
+
+    relations, members, ways, nodes = set(), set(), set(), set()
+    for relation in osmium.FileProcessor(extract, osmium.osm.RELATION):
+        if is_wanted_relation(dict(relation.tags)):
+            relations.add(relation.id)
+            members.update(member.ref for member in relation.members if member.type == "w")
+    for way in osmium.FileProcessor(extract, osmium.osm.WAY):
+        if way.id in members or is_wanted(dict(way.tags)):
+            ways.add(way.id)
+            nodes.update(node.ref for node in way.nodes)
     with osmium.SimpleWriter(STREETS, overwrite=True) as writer:
         for item in osmium.FileProcessor(extract):
+            tags = {key: value for key, value in item.tags if is_stored(key) or key in ("name", "ref")}
             if item.is_node() and item.id in nodes:
-                writer.add(
-                    item.replace(user="", uid=0, tags={} if NODE_KEYS.isdisjoint(dict(item.tags)) else item.tags)
-                )
-            elif (item.is_way() and is_street(item)) or (item.is_relation() and item.tags.get("type") == "restriction"):
+                writer.add(item.replace(user="", uid=0, tags={} if NODE_KEYS.isdisjoint(tags) else tags))
+            elif item.is_way() and item.id in ways:
+                writer.add(item.replace(user="", uid=0, tags=tags))
+            elif item.is_relation() and item.id in relations:
                 writer.add(item.replace(user="", uid=0))
 
 
 def generate_scooters() -> None:
-    network = build_network(read_extract(STREETS, None, SILENT), "Helsinki")
+    streets = Streets(street_map(read_extract(STREETS, None, SILENT), "Helsinki"))
+    network = streets.network(Driving())
+    parking = place_depots(streets, network, [], SILENT)[0]
     features = [
         {
             "type": "Feature",
             "properties": {"id": scooter.id, "battery": scooter.battery, "operator": "generated sample"},
             "geometry": {"type": "Point", "coordinates": [scooter.lon, scooter.lat]},
         }
-        for scooter in sample_scooters(mainland(network), 90, seed=1, max_walk=150).scooters
+        for scooter in sample_scooters(parking, 90, seed=1, max_walk=150).scooters
     ]
     head = '{"type": "FeatureCollection", "description": "Generated sample scooters; none is real.", "features": [\n'
     SCOOTERS.write_text(head + ",\n".join(map(json.dumps, features)) + "\n]}\n")

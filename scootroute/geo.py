@@ -11,12 +11,18 @@ from scootroute.errors import InputError
 
 EARTH_RADIUS = 6_371_009.0
 Box = tuple[float, float, float, float]  # west, south, east, north
+Polygons = list[list[list[list[float]]]]  # the coordinates of a MultiPolygon
 
 
 def metres_between(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
     north, east = np.radians(other_lat - lat) / 2, np.radians(other_lon - lon) / 2
     haversine = np.sin(north) ** 2 + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * np.sin(east) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def bearing(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
+    """Degrees clockwise from north, over a short distance."""
+    return np.degrees(np.arctan2((other_lon - lon) * np.cos(np.radians(lat)), other_lat - lat))
 
 
 def path_length(path: Floats) -> float:
@@ -27,6 +33,15 @@ def in_space(lon: Any, lat: Any) -> Floats:
     """Points in metres, in three dimensions, where a k-d tree measures true distances at any latitude."""
     lon, lat = np.radians(lon), np.radians(lat)
     return EARTH_RADIUS * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def area_of(polygons: Polygons) -> Any:
+    """As one shapely geometry, ready for many tests."""
+    import shapely
+
+    area = shapely.union_all([shapely.make_valid(shapely.Polygon(rings[0], rings[1:])) for rings in polygons])
+    shapely.prepare(area)
+    return area
 
 
 def on_globe(lon: Any, lat: Any) -> Any:

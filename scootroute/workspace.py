@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -20,9 +20,11 @@ from scootroute.files import brief, decode, read_bytes
 from scootroute.planning.plan import InstancePlan, Plan, StreetPlan
 from scootroute.schema import from_json, to_json
 from scootroute.scooters.snapped import Snapped
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets import storing
+from scootroute.streets.fetched import Streets
+from scootroute.streets.street_map import StreetMap
 
-FORMAT = 1
+FORMAT = 1  # of all files but the streets
 MOST_BYTES = 2000 * 10**6
 DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
@@ -88,11 +90,9 @@ class Workspace:
     def map_path(self) -> Path:
         return self.folder / "map.html"
 
-    def save_network(self, network: StreetNetwork) -> None:
-        values = {field.name: getattr(network, field.name) for field in fields(network)}
-        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-        changed = self._network_fact("id") != network.id
-        _write_arrays(self.network_path, {name: values[name] for name in values if name not in arrays}, arrays)
+    def save_streets(self, streets: StreetMap) -> None:
+        changed = self._network_fact("id") != streets.id
+        _write_arrays(self.network_path, *storing.as_stored(streets))
         if changed:
             self.retire_plan()
 
@@ -109,15 +109,15 @@ class Workspace:
             return not _read_record(_snapped_from, self.scooters_path, "snap").sample
         return False
 
-    def load_network(self) -> StreetNetwork:
+    def load_streets(self) -> Streets:
         if not self.network_path.is_file():
             raise InputError(
                 f"There are no streets in {self.folder} yet. Run `scootroute fetch PLACE`, or try `scootroute demo`."
             )
         try:
             facts, arrays = _read_arrays(self.network_path)
-            _require_format(facts, self.network_path)
-            return StreetNetwork(**{field.name: (facts | arrays)[field.name] for field in fields(StreetNetwork)})
+            _require_format(facts, self.network_path, storing.FORMAT)
+            return storing.from_stored(facts | arrays)
         except InputError:
             raise
         except DAMAGE as error:
@@ -129,22 +129,19 @@ class Workspace:
         write_text(self.scooters_path, as_json(snapped))
         self.retire_plan()
 
-    def load_snapped(self, network: StreetNetwork) -> Snapped | None:
+    def load_snapped(self, streets: Streets) -> Snapped | None:
         """None if nothing was snapped, or only a sample on other streets."""
         if not self.scooters_path.exists():
             return None
         snapped = _read_record(_snapped_from, self.scooters_path, "snap")
-        if snapped.network != network.id:
+        if snapped.network != streets.id:
             if snapped.sample:
                 return None
             raise InputError(
                 "The scooters were snapped to other streets than those fetched since. Run `scootroute snap` again, "
                 "with your scooters or with --random N."
             )
-        nodes = [scooter.node for scooter in snapped.scooters] + snapped.depot_nodes
-        if not snapped.depot_nodes or not 0 <= min(nodes) <= max(nodes) < len(network.lon):
-            raise InputError(f"{self.scooters_path} names nodes that the streets lack. Run `scootroute snap` again.")
-        return snapped
+        return snapped if streets.map else replace(snapped, settings=replace(snapped.settings, walks="straight"))
 
     def save_plan(self, plan: Plan) -> None:
         write_text(self.plan_path, as_json(plan))
@@ -161,13 +158,13 @@ class Workspace:
             )
         return _read_record(_plan_from, path or self.plan_path, "plan")
 
-    def network_of(self, plan: StreetPlan) -> StreetNetwork:
-        network = self.load_network()
-        if network.id != plan.network:
+    def streets_of(self, plan: StreetPlan) -> Streets:
+        streets = self.load_streets()
+        if streets.id != plan.network:
             raise InputError(
                 f"This plan was made on other streets ({plan.place}). Fetch those, or run `scootroute plan` again."
             )
-        return network
+        return streets
 
     def keep_plan(self, only_if_under_way: bool = False) -> Path | None:
         """Copy the present plan into the history."""
@@ -225,10 +222,10 @@ def _read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     return json.loads(arrays.pop("facts").tobytes()), arrays
 
 
-def _require_format(document: Any, path: Path) -> None:
-    if document["format"] != FORMAT:
+def _require_format(document: Any, path: Path, latest: int = FORMAT) -> None:
+    if document["format"] not in range(1, latest + 1):
         raise InputError(
-            f"{path} has format {document['format']}, and this scootroute reads format {FORMAT}. Upgrade scootroute."
+            f"{path} has format {document['format']}, and this version reads up to {latest}. Upgrade scootroute."
         )
 
 

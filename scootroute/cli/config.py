@@ -3,7 +3,7 @@
 import difflib
 import os
 import tomllib
-from datetime import time
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +70,7 @@ def _as_typed(path: Path, key: str, value: Any, option: Any) -> Any:
     """The value as it would be typed on the command line, where it is then checked."""
     values = value if isinstance(value, list) else [value]
     fits = all(
-        isinstance(item, (str, int, float, time)) and isinstance(item, bool) == option.is_flag for item in values
+        isinstance(item, (str, int, float, date, time)) and isinstance(item, bool) == option.is_flag for item in values
     )
     if not fits or (len(values) != 1 and not option.multiple):
         wanted = "true or false" if option.is_flag else "text or a number"

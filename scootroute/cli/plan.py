@@ -1,12 +1,16 @@
 """scootroute plan"""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
+
+if TYPE_CHECKING:
+    from scootroute.geo import Polygons
 
 METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
 DEFAULT_BOUND_TIME = 30.0
@@ -21,6 +25,18 @@ def plan(
     whole_piles: shared.WholePiles = False,
     objective: Annotated[str, option("What to minimise.", metavar="distance|time")] = "distance",
     u_turns: shared.UTurns = True,
+    vehicle: shared.Vehicle = "van",
+    height: Annotated[float | None, option("The vehicle's, if it is not the usual.", metavar="METRES")] = None,
+    width: Annotated[float | None, option("Likewise.", metavar="METRES")] = None,
+    length: Annotated[float | None, option("Likewise.", metavar="METRES")] = None,
+    weight: Annotated[float | None, option("Likewise, fully laden.", metavar="TONNES")] = None,
+    date: Annotated[
+        str | None, option("The day the shift starts, for timed rules.  [default: today]", metavar="YYYY-MM-DD")
+    ] = None,
+    avoid: Annotated[Path | None, option("Keep off the streets in this area.", metavar="AREA.geojson")] = None,
+    traffic: Annotated[
+        float | None, option("How much longer driving takes than at night.  [default: by the hour]", metavar="FACTOR")
+    ] = None,
     vans: Annotated[
         int | None, option("Vans to share the work.  [default: 1, or as many as --shift needs]", metavar="N")
     ] = None,
@@ -30,7 +46,9 @@ def plan(
         str | None, option("If not all fit, prefer high numbers here, or `battery` for the emptiest.", metavar="COLUMN")
     ] = None,
     start: Annotated[str, option("When the vans leave.", metavar="HH:MM")] = "22:00",
-    stop_time: Annotated[str, option("Time to park and pull out.", metavar="TIME")] = "90s",
+    stop_time: Annotated[
+        str | None, option("Time to park and pull out.  [default: 90s for a van]", metavar="TIME")
+    ] = None,
     scooter_time: Annotated[str, option("Time to load a scooter, without the walk.", metavar="TIME")] = "60s",
     unload_time: Annotated[str, option("Time to empty the van.", metavar="TIME")] = "15m",
     bound: Annotated[
@@ -51,13 +69,23 @@ def plan(
     folder: shared.Folder = None,
 ) -> None:
     """Plan the trips, and write plan.json and map.html."""
-    from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
+    from scootroute.planning.clock import parse_date, parse_duration, parse_time_of_day, time_of_day
     from scootroute.planning.plan import PlanSettings
     from scootroute.solve.options import Options
     from scootroute.steps.plan import InstanceFile, plan_trips
+    from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
     shared.require_choice("--objective", objective, "distance", "time")
+    shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
+    shared.require_range("--traffic", traffic, 0.1, 10)
+    for name, size, most in (
+        ("height", height, 5),
+        ("width", width, 3),
+        ("length", length, 20),
+        ("weight", weight, 44),
+    ):
+        shared.require_range(f"--{name}", size, 0.01, most)
     shared.require_range("--vans", vans, 1, 10_000)
     shared.require_range("--max-trips", max_trips, 1, 1_000_000)
     settings = PlanSettings(
@@ -65,7 +93,7 @@ def plan(
         full_trips=full_trips,
         u_turns=u_turns,
         start=time_of_day("00:00", parse_time_of_day(start, "--start")),
-        stop_time=parse_duration(stop_time, "--stop-time"),
+        stop_time=VEHICLES[vehicle].stop_seconds if stop_time is None else parse_duration(stop_time, "--stop-time"),
         scooter_time=parse_duration(scooter_time, "--scooter-time"),
         unload_time=parse_duration(unload_time, "--unload-time"),
         vans=vans,
@@ -73,6 +101,14 @@ def plan(
         max_trips=max_trips,
         value=value,
         whole_piles=whole_piles,
+        vehicle=vehicle,
+        height=height,
+        width=width,
+        length=length,
+        weight=weight,
+        date=None if date is None else parse_date(date, "--date"),
+        avoid=_closed_area(avoid) if avoid else None,
+        traffic=traffic,
     )
     if settings.shift == 0:
         raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
@@ -83,3 +119,9 @@ def plan(
         file = InstanceFile(instance, depot_node) if instance else None
         result = plan_trips(workspace, method, k, settings, options, instance=file, tiles=tiles)
     show_stored_plan(workspace, result, as_json)
+
+
+def _closed_area(path: Path) -> "Polygons":
+    from scootroute.scooters.geojson import read_area
+
+    return read_area(path, "--avoid")

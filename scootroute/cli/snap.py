@@ -38,6 +38,8 @@ def snap(
     within: Annotated[Path | None, option("Only scooters inside this area.", metavar="AREA.geojson")] = None,
     max_walk: Annotated[float, option("Skip scooters farther than this from a street.", metavar="METRES")] = 150,
     gather: Annotated[float, option("Serve scooters within this walk from one stop; try 50.", metavar="METRES")] = 0,
+    walks: Annotated[str, option("Walk by mapped paths, or in straight lines.", metavar="paths|straight")] = "paths",
+    vehicle: shared.Vehicle = "van",
     random: Annotated[int | None, option("Scatter N sample scooters instead of reading any.", metavar="N")] = None,
     seed: shared.Seed = 0,
     headers: shared.Headers = None,
@@ -60,40 +62,50 @@ def snap(
     from scootroute.scooters.geojson import read_area
     from scootroute.scooters.snapped import SnapSettings
     from scootroute.steps.snap import Scatter, Sources, snap_scooters
+    from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
     shared.require_range("--battery-below", battery_below, 0, 101)
     shared.require_range("--max-walk", max_walk, 0, 100_000)
     shared.require_range("--gather", gather, 0, 100_000)
     shared.require_range("--random", random, 1)
+    shared.require_choice("--walks", walks, "paths", "straight")
+    shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
     shared.require_range("--seed", seed, 0)
     if sources and random:
         raise InputError("--random makes scooters up, so it takes no source. Give one or the other.")
     if not (sources or random or _stdin_is_piped()):
         raise InputError("Say which scooters to snap: a file, a feed's URL, - for standard input, or --random N.")
-    area = read_area(within) if within else None
+    area = read_area(within, "--within") if within else None
     settings = SnapSettings(
-        max_walk, gather, battery_below, all_disabled, tuple(operator or ()), tuple(vehicle_type or ()), area
+        max_walk, gather, battery_below, all_disabled, tuple(operator or ()), tuple(vehicle_type or ()), area, walks
     )
     reading = read_options(context.params)
     scooters = Scatter(random, seed) if random else Sources(sources or ["-"], reading)
     with reporting() as reporter:
         snapped = snap_scooters(
-            Workspace(folder), scooters, depot or (), settings, reporter, nominatim_url=nominatim_url, refresh=refresh
+            Workspace(folder),
+            scooters,
+            depot or (),
+            settings,
+            reporter,
+            vehicle=VEHICLES[vehicle],
+            nominatim_url=nominatim_url,
+            refresh=refresh,
         )
     show_snapped(snapped)
 
 
 def read_options(given: dict[str, Any]) -> "ReadOptions":
     """From a command's parsed options, which have the same names."""
-    from dataclasses import fields
+    from dataclasses import fields, replace
 
     from scootroute.scooters.feeds import parse_headers
     from scootroute.scooters.scooter import ReadOptions
 
     shared.require_choice("--battery-scale", given["battery_scale"], "percent", "fraction")
-    values = {field.name: given[field.name] for field in fields(ReadOptions)}
-    return ReadOptions(**values | {"headers": parse_headers(given["headers"] or ())})
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    return replace(options, headers=parse_headers(given["headers"] or ()))
 
 
 def _stdin_is_piped() -> bool:

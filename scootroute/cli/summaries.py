@@ -27,7 +27,7 @@ def show_snapped(snapped: "Snapped") -> None:
     say(f"Filtered  {_by_reason([s for s in snapped.skipped if s.reason in FILTERED])}")
     say(f"Skipped   {_by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
     say(f"Snapped   {len(scooters)} (stops: {len({scooter.node for scooter in scooters})})", "bold")
-    say(f"Longest walk {max(scooter.walk for scooter in scooters):.0f} m")
+    say(f"Longest walk {max((scooter.walk for scooter in scooters), default=0):.0f} m")
     if snapped.sample:
         say(SAMPLE_NOTICE, "yellow")
 
@@ -64,6 +64,8 @@ def _show_plan(plan: "Plan") -> None:
         say(f"There is work for only {len(plan.vans)} of the {vans} vans.")
     if shift is None and isinstance(plan, StreetPlan) and any(trip.end > LONG_NIGHT for trip in plan.trips):
         say("That is more than a night's work. Add --shift 6h to learn how many vans it takes.")
+    if isinstance(plan, StreetPlan) and plan.traffic != 1 and plan.settings.traffic is None:
+        say(f"Driving is timed at {plan.traffic:.2f} times the night's, for the traffic at this hour; see --traffic.")
     if words.proof(plan):
         say(words.proof(plan), "green")
     if plan.skipped:

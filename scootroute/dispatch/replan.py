@@ -8,6 +8,8 @@ from itertools import count
 from scootroute.dispatch.matching import remaining
 from scootroute.dispatch.progress import Done, Progress, continued, done_so_far, van_count
 from scootroute.errors import InputError
+from scootroute.geo import bearing
+from scootroute.planning.driving import driving_for
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import StreetPlan, StreetTrip
 from scootroute.planning.street_job import StreetJob, street_job, with_trips
@@ -15,6 +17,7 @@ from scootroute.scooters.snapped import Snapped
 from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Van
+from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot, stop_spots
 
@@ -28,7 +31,7 @@ class Changes:
 
 
 def replan(
-    network: StreetNetwork,
+    streets: Streets,
     old: StreetPlan,
     progress: Mapping[int, Progress],
     now: float,
@@ -45,13 +48,16 @@ def replan(
     renamed = sum(before != after for before, after in new_name.items())
     changes = Changes(len(collected), renamed, left.gone, len(waiting) - len(new_name))
 
-    snapped = Snapped(network.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped)
+    network = streets.network(driving_for(old.settings))
+    snapped = Snapped(streets.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped, old.roads)
+    if fresh is not None:
+        snapped = replace(snapped, depots=fresh.depots, roads=fresh.roads)
     settings = replace(old.settings, vans=len(done), full_trips=False)
     if settings.whole_piles and max(Counter((s.lat, s.lon) for s in waiting).values(), default=0) > old.k:
         options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
         settings = replace(settings, whole_piles=False)
     vans_out = [_spot_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
-    job = street_job(network, snapped, settings, cache, options, vans_out)
+    job = street_job(streets, snapped, settings, cache, options, vans_out)
     plan = job.solved(_from_here(job, old, done, now, new_name), "search", options)
 
     trips: list[StreetTrip] = []
@@ -62,7 +68,7 @@ def replan(
         trips += [*so_far.finished, *rest]
         if rest and rest[-1].end > (settings.shift or rest[-1].end) + 1:
             options.reporter.warn(f"Van {van} cannot be back within its shift, so it drives straight to the depot.")
-    scooters = (*(scooter for scooter in old.scooters if scooter.id in collected), *waiting)
+    scooters = (*(scooter for scooter in old.scooters if scooter.id in collected), *plan.scooters)
     return with_trips(replace(plan, scooters=scooters), trips), changes
 
 
@@ -79,9 +85,19 @@ def _require_during_the_night(old: StreetPlan, now: float, work_is_done: bool) -
 
 
 def _spot_of(network: StreetNetwork, trip: StreetTrip, u_turns: bool) -> Spot:
+    """The stored state tells the heading. If the streets have been numbered anew, the path's last step does."""
     stop = trip.stops[-1]
-    spots = stop_spots(network, stop.node, u_turns)
-    return next(spot for spot in spots if any(state == stop.state for state, _ in spot.arrivals))
+    lon, lat = trip.path[-2:][0]
+    node, heading = network.node_at(stop.lon, stop.lat), bearing(lon, lat, stop.lon, stop.lat)
+
+    def mismatch(state: int, position: int) -> float:
+        before = network.link_nodes[position - 1]
+        arriving = bearing(network.lon[before], network.lat[before], stop.lon, stop.lat)
+        return -1 if (node, state) == (stop.node, stop.state) else abs((arriving - heading + 180) % 360 - 180)
+
+    return min(
+        stop_spots(network, node, u_turns), key=lambda spot: min(mismatch(*arrival) for arrival in spot.arrivals)
+    )
 
 
 def _from_here(
@@ -99,7 +115,9 @@ def _from_here(
         vans.append(van)
         here = van.spot
         for order, trip in enumerate(old.trips_of(number + 1)[so_far.trips_passed :]):
-            names = (new_name[name] for stop in trip.stops for name in stop.scooters if name in new_name)
+            names = (
+                new_name[name] for stop in trip.stops for name in stop.scooters if new_name.get(name) in task_by_id
+            )
             work = list(Counter(task_by_id[name] for name in names).items())
             if problem.whole_piles:
                 work = [(task, quantity) for task, quantity in work if quantity == problem.tasks.quantity[task]]

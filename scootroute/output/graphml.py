@@ -10,21 +10,26 @@ import numpy as np
 from scootroute.output import words
 from scootroute.output.gpx import xml_safe
 from scootroute.planning.plan import StreetPlan
+from scootroute.streets.features import HIGHWAYS
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.rules import HIGHWAYS
 
 
 def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
     """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
-    weights = Counter(stop.node for trip in plan.trips for stop in trip.stops for _ in stop.scooters)
+    depot, weights = network.node_at(plan.depot.lon, plan.depot.lat), Counter[int]()
+    for stop in (stop for trip in plan.trips for stop in trip.stops):
+        is_there = stop.node < len(network.lon) and (network.lon[stop.node], network.lat[stop.node]) == (
+            stop.lon,
+            stop.lat,
+        )
+        weights[stop.node if is_there else network.node_at(stop.lon, stop.lat)] += len(stop.scooters)
     is_vertex = np.zeros(len(network.lon), bool)
     is_vertex[network.link_nodes[np.append(network.link_start[:-1], network.link_start[1:] - 1)]] = True
-    is_vertex[[node for node in (*weights, plan.depot.node) if node is not None]] = True
+    is_vertex[[*weights, depot]] = True
     graph = nx.MultiDiGraph(crs="epsg:4326", simplified=True, attribution=words.CREDIT)
     for node in np.flatnonzero(is_vertex).tolist():
         place = {"x": float(network.lon[node]), "y": float(network.lat[node])}
-        graph.add_node(node, **place, weight=weights[node], depot=node == plan.depot.node)
-    highways = list(HIGHWAYS)
+        graph.add_node(node, **place, weight=weights[node], depot=node == depot)
     for first, last in pairwise(np.flatnonzero(is_vertex[network.link_nodes]).tolist()):
         link, nodes = network.link_at[first], network.link_nodes[first : last + 1]
         if link == network.link_at[last]:
@@ -33,7 +38,7 @@ def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
                 int(nodes[-1]),
                 length=round(float(network.metres[last] - network.metres[first]), 3),
                 travel_time=round(float(network.seconds[last] - network.seconds[first]), 2),
-                highway=highways[network.link_highway[link]],
+                highway=HIGHWAYS[network.link_highway[link]],
                 name=xml_safe(network.names[network.link_name[link]]),
                 oneway=str(network.link_reverse[link] < 0),
                 geometry="LINESTRING ({})".format(", ".join(f"{network.lon[n]} {network.lat[n]}" for n in nodes)),

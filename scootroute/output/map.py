@@ -11,7 +11,7 @@ from scootroute.errors import InputError
 from scootroute.output.map_data import map_data
 from scootroute.output.pages import HEAD, asset, data_blob, scripts, styles
 from scootroute.planning.plan import StreetPlan
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.fetched import Streets
 
 MAP_SCRIPTS = ("common.js", "map-model.js", "map-canvas.js", "map-streets.js", "map-marks.js", "map-panel.js", "map.js")
 
@@ -27,8 +27,8 @@ class _Verbatim(folium.Element):  # type: ignore[misc]
         return self.text
 
 
-def map_page(plan: StreetPlan, network: StreetNetwork, tiles: str | None = None) -> str:
-    data = {**map_data(plan, network), "tiles": tile_layer(tiles)}
+def map_page(plan: StreetPlan, streets: Streets, tiles: str | None = None) -> str:
+    data = {**map_data(plan, streets), "tiles": tile_layer(tiles)}
     leaflet_map = folium.Map(
         location=(plan.depot.lat, plan.depot.lon),
         tiles=None,

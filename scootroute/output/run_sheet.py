@@ -46,7 +46,9 @@ def driver_page(plan: StreetPlan, van: int) -> str:
                     "lon": stop.lon,
                     "time": stop.arrival_time,
                     "done": stop.done,
-                    "scooters": [[name, placed[name].battery, placed[name].walk] for name in stop.scooters],
+                    "scooters": [
+                        [name, placed[name].battery, placed[name].walk, placed[name].detour] for name in stop.scooters
+                    ],
                 }
                 for stop in trip.stops
             ],

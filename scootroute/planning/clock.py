@@ -1,11 +1,13 @@
 """Times of day and lengths of time, as people write them."""
 
 import re
+from datetime import date
 
 from scootroute.errors import InputError
 
 DAY = 86400
 LONGEST = 7 * DAY
+YEARS = range(1970, 3000)
 UNITS = {"h": 3600, "m": 60, "s": 1}
 NUMBER = r"\d+(?:\.\d+)?"
 
@@ -15,6 +17,15 @@ def parse_time_of_day(text: str, option: str) -> int:
     if match is None:
         raise InputError(f"{option} takes a time of day on the 24-hour clock, such as 22:00, not {text!r}.")
     return int(match[1]) * 3600 + int(match[2]) * 60
+
+
+def parse_date(text: str, option: str) -> str:
+    try:
+        if (day := date.fromisoformat(text.strip())).year in YEARS:
+            return day.isoformat()
+    except ValueError:
+        pass
+    raise InputError(f"{option} takes a date as YYYY-MM-DD, such as 2026-05-17, not {text!r}.")
 
 
 def parse_duration(text: str, option: str) -> float:

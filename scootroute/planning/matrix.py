@@ -16,7 +16,7 @@ from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
 from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, measure
 
 MOST_STORED = 4500  # spots; above this, blocks are computed when they are asked for
-CACHE_VERSION = 1  # raise it whenever routing would give other weights
+CACHE_VERSION = 2  # raise it whenever routing would give other weights
 
 
 class ArrayCache(Protocol):
@@ -37,17 +37,20 @@ class StreetMatrix:
         vans_out: Sequence[Spot] = (),
         objective: str,
         u_turns: bool,
+        vehicle: str,
+        traffic: float,
         threads: int,
         cache: ArrayCache,
         reporter: Reporter,
     ) -> None:
         self.network, self.objective, self.first_stop = network, objective, len(depots) + len(vans_out)
+        self.traffic, kind = traffic, f"{vehicle}-{objective}"
         self.stops = np.array(stops, np.int64)
         key = f"{CACHE_VERSION} {network.id}"
-        if (saved := cache.load_arrays(f"hierarchy-{objective}", key)) is None:
+        if (saved := cache.load_arrays(f"hierarchy-{kind}", key)) is None:
             reporter.step("Preparing the streets for routing")
             saved = build_hierarchy(network, objective, threads)._asdict()
-            cache.save_arrays(f"hierarchy-{objective}", key, saved)
+            cache.save_arrays(f"hierarchy-{kind}", key, saved)
         places = [[depot_spot(network, node)] for node in depots] + [[spot] for spot in vans_out]
         places += [stop_spots(network, node, u_turns) for node in stops]
         candidates = [spot for place in places for spot in place]
@@ -61,10 +64,10 @@ class StreetMatrix:
         self.stored: Ints | None = None
         if len(self.chosen) <= MOST_STORED:
             key += hashlib.sha256(repr(self.spots).encode()).hexdigest()
-            if (saved := cache.load_arrays(f"matrix-{objective}", key)) is None:
+            if (saved := cache.load_arrays(f"matrix-{kind}", key)) is None:
                 reporter.step(f"Measuring the ways between {len(stops):,} stops")
                 saved = {"weights": self.router.weights(self.chosen, self.chosen)}
-                cache.save_arrays(f"matrix-{objective}", key, saved)
+                cache.save_arrays(f"matrix-{kind}", key, saved)
             self.stored = saved["weights"]
 
     def _usable(self, place_sizes: list[int]) -> Ints:
@@ -88,10 +91,12 @@ class StreetMatrix:
         return self.first_spot[places], self.first_spot[places + 1]
 
     def costs(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), of_objective=True)
+        return measure(self._weights(rows, columns), of_objective=True) * (
+            self.traffic if self.objective == "time" else 1
+        )
 
     def seconds(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), of_objective=self.objective == "time")
+        return measure(self._weights(rows, columns), of_objective=self.objective == "time") * self.traffic
 
     def path(self, source: int, target: int) -> Ints:
         return self.router.path(int(self.chosen[source]), int(self.chosen[target]))

@@ -5,6 +5,7 @@ from collections import Counter, namedtuple
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from scootroute.geo import Polygons
 from scootroute.schema import omitted
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
 
@@ -23,6 +24,14 @@ class PlanSettings:
     max_trips: int | None = None
     value: str | None = None
     whole_piles: bool = omitted(False)
+    vehicle: str = omitted("van")
+    height: float | None = None  # these four are the vehicle's own unless given
+    width: float | None = None
+    length: float | None = None
+    weight: float | None = None
+    date: str | None = None  # None if the streets have no rule that it could matter to
+    avoid: Polygons | None = None
+    traffic: float | None = None  # None goes by the hour
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +133,9 @@ class StreetPlan(_Plan[StreetTrip]):
     trips: tuple[StreetTrip, ...]
     total_duration: float
     driving_time_bound: float | None = None
+    traffic: float = omitted(1.0)
     network: str
+    roads: str | None = None
     snap_settings: SnapSettings
     depot: Depot
     depots: tuple[Depot, ...]

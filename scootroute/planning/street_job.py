@@ -7,16 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scootroute.arrays import Floats
+from scootroute.errors import InputError
+from scootroute.planning.driving import driving_for, traffic_for
 from scootroute.planning.itinerary import Itinerary
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
 from scootroute.planning.piles import Piles, piles_of
 from scootroute.planning.plan import PlanSettings, StreetPlan, StreetTrip
 from scootroute.reporting import Reporter
+from scootroute.scooters.resnap import fitted
 from scootroute.scooters.snapped import Skipped, Snapped
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, Solution, Van, WorkTimes
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.fetched import Streets
 from scootroute.streets.routing.spots import Spot
 
 ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
@@ -26,6 +29,7 @@ ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for eac
 class StreetJob:
     """Everything about planning for these scooters that does not depend on the method or k."""
 
+    streets: Streets
     snapped: Snapped
     settings: PlanSettings
     matrix: StreetMatrix
@@ -54,7 +58,9 @@ class StreetJob:
             driving_time_bound=bound if by_time else None,
             sample=snapped.sample,
             place=self.matrix.network.name,
+            traffic=self.matrix.traffic,
             network=snapped.network,
+            roads=snapped.roads,
             settings=self.settings,
             snap_settings=snapped.settings,
             depot=snapped.depots[0],
@@ -89,13 +95,15 @@ def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
 
 
 def street_job(
-    network: StreetNetwork,
+    streets: Streets,
     snapped: Snapped,
     settings: PlanSettings,
     cache: ArrayCache,
     options: Options,
     vans_out: Sequence[Spot] = (),
 ) -> StreetJob:
+    network = streets.network(driving_for(settings))
+    snapped = fitted(snapped, streets, network, settings.u_turns, options.reporter)
     piles = piles_of(snapped.scooters, settings, options.reporter)
     matrix = StreetMatrix(
         network,
@@ -104,6 +112,8 @@ def street_job(
         vans_out=vans_out,
         objective=settings.objective,
         u_turns=settings.u_turns,
+        vehicle=settings.vehicle,
+        traffic=traffic_for(settings),
         threads=options.workers,
         cache=cache,
         reporter=options.reporter,
@@ -116,15 +126,17 @@ def street_job(
     )
     tasks = piles.tasks(matrix)
     problem = Problem(matrix.costs, tasks, 1, settings.full_trips, settings.whole_piles, fleet, piles.name_of)
-    return StreetJob(snapped, settings, matrix, piles, problem)
+    return StreetJob(streets, snapped, settings, matrix, piles, problem)
 
 
-def collected_matrix(network: StreetNetwork, plan: StreetPlan, cache: ArrayCache, reporter: Reporter) -> Floats:
+def collected_matrix(streets: Streets, plan: StreetPlan, cache: ArrayCache, reporter: Reporter) -> Floats:
     """Costs between the first depot and the plan's scooters in its order, each pair in its best headings."""
     placed = plan.scooters_by_id()
     scooters = tuple(placed[name] for trip in plan.trips for stop in trip.stops for name in stop.scooters)
-    snapped = Snapped(network.id, plan.sample, plan.snap_settings, plan.depots, scooters, ())
-    job = street_job(network, snapped, replace(plan.settings, value=None), cache, Options(reporter=reporter))
+    snapped = Snapped(streets.id, plan.sample, plan.snap_settings, plan.depots, scooters, (), plan.roads)
+    job = street_job(streets, snapped, replace(plan.settings, value=None), cache, Options(reporter=reporter))
     task_by_id = job.piles.task_by_id()
+    if len(task_by_id) < len(scooters):
+        raise InputError("Some of this plan's scooters are out of reach by today's rules. Run `scootroute plan` again.")
     rows = np.array([0, *(task_by_id[scooter.id] + 1 for scooter in scooters)])
     return job.base.task_matrix()[np.ix_(rows, rows)]

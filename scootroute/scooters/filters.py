@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.geo import on_globe
+from scootroute.geo import area_of, on_globe
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.scooter import Scooter
 from scootroute.scooters.snapped import SnapSettings
@@ -68,8 +68,7 @@ def _by_area(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporte
         return [""] * len(scooters), ""
     import shapely
 
-    area = shapely.union_all([shapely.make_valid(shapely.Polygon(rings[0], rings[1:])) for rings in settings.within])
-    shapely.prepare(area)
+    area = area_of(settings.within)
     lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
     verdicts = ["" if inside else "outside-area" for inside in shapely.intersects_xy(area, lon, lat)]
     return verdicts, (

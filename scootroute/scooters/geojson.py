@@ -7,6 +7,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.files import decode, parse_json, read_bytes
+from scootroute.geo import Polygons
 from scootroute.reporting import Reporter
 from scootroute.scooters.records import Record, find_columns, in_degrees, scooters_from
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
@@ -42,7 +43,7 @@ def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Rec
     return [Record(place, fields, pair[0], pair[1]) for pair in pairs]
 
 
-def read_area(path: Path) -> list[list[list[list[float]]]]:
+def read_area(path: Path, option: str) -> Polygons:
     """Every polygon in the file, in degrees, as the coordinates of a MultiPolygon."""
     document = mapping(parse_json(decode(read_bytes(path, MOST_BYTES), str(path))[0], str(path)))
     polygons: list[Any] = []
@@ -56,7 +57,7 @@ def read_area(path: Path) -> list[list[list[list[float]]]]:
         area.append([[[p.x, p.y] for p in in_degrees(ring, _legacy_crs(document), str(path))] for ring in rings])
     rings_ok = (len(ring) >= 4 and math.isfinite(sum(map(sum, ring))) for polygon in area for ring in polygon)
     if not (area and all(area) and all(rings_ok)):
-        raise InputError(f"{path} holds no valid polygon. --within takes GeoJSON with a Polygon or a MultiPolygon.")
+        raise InputError(f"{path} holds no valid polygon. {option} takes GeoJSON with a Polygon or a MultiPolygon.")
     return area
 
 

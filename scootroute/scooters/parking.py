@@ -1,6 +1,5 @@
 """Find where a van can stop: the depots, and the nodes it can reach from the first of them and return by."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,22 +7,23 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from scootroute.arrays import Bools, Floats, Ints
+from scootroute.arrays import Bools, Floats, Ints, ranges
 from scootroute.errors import InputError
 from scootroute.geo import in_space, metres_between, on_globe
 from scootroute.reporting import Reporter
+from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.routing.spots import depot_spot
+from scootroute.streets.routing.spots import MINOR_CLASSES, depot_spot
 
 DEPOT_REACH = 1000.0  # metres
 ISLAND = 0.2  # a component smaller than this share of the largest
 
 
 class Parking:
-    def __init__(self, network: StreetNetwork, nodes: Ints) -> None:
+    def __init__(self, streets: Streets, network: StreetNetwork, nodes: Ints) -> None:
         if len(nodes) == 0:
             raise InputError(f"{network.name} has no street where a van may stop and drive on. Fetch a larger area.")
-        self.network, self.nodes = network, nodes
+        self.streets, self.network, self.nodes = streets, network, nodes
         self.tree = KDTree(in_space(network.lon[nodes], network.lat[nodes]), balanced_tree=False)
 
     def nearest(self, lon: Any, lat: Any, reach: float) -> tuple[Floats, Ints]:
@@ -53,24 +53,48 @@ class Parking:
         return int(node)
 
 
-def mainland(network: StreetNetwork) -> Parking:
-    """Stopping places that are not on a small island of streets, or in a trap."""
-    graph = _turn_graph(network)
+def mainland(streets: Streets, network: StreetNetwork) -> Parking:
+    """Places for a depot: not on a small island of streets, nor in a trap. A van can always turn at a depot."""
+    size, links = len(network.state_link), len(network.link_reverse)
+    ends = np.flatnonzero((np.diff(network.turn_start)[:links] == 0) & (network.link_reverse >= 0))
+    turning = sparse.csr_matrix((np.ones(len(ends)), (ends, network.link_reverse[ends])), (size, size))
+    graph = _turn_graph(network) + turning
     component = csgraph.connected_components(graph, connection="strong")[1]
     on_cycle = (np.bincount(component)[component] > 1) | graph.diagonal().astype(bool)
     places = np.bincount(network.link_at, network.may_stop[network.link_nodes])[network.state_link]
     sizes = np.bincount(component, places * on_cycle)
-    return _kerbs_on(network, on_cycle & (sizes[component] >= ISLAND * sizes.max()))
+    first, last = _positions_of_states(network)
+    is_large = on_cycle & (sizes[component] >= ISLAND * sizes.max())
+    return Parking(
+        streets, network, np.flatnonzero(_between(network, first[is_large], last[is_large]) & network.may_stop)
+    )
 
 
-def served_from(network: StreetNetwork, depot: int) -> Parking:
+def served_from(streets: Streets, network: StreetNetwork, depot: int, u_turns: bool = True) -> Parking:
     graph, spot = _turn_graph(network), depot_spot(network, depot)
 
-    def spread(arcs: Any, states: Sequence[int]) -> Bools:
-        return np.isfinite(csgraph.dijkstra(arcs, indices=states, unweighted=True, min_only=True))
+    def after_a_turn(arcs: Any, states: list[int]) -> Bools:
+        reached = np.isfinite(csgraph.dijkstra(arcs, indices=states, unweighted=True, min_only=True))
+        return arcs.T @ reached > 0
 
-    outward = spread(graph, [departure[0] for departure in spot.departures])
-    return _kerbs_on(network, outward & spread(graph.T.tocsr(), [arrival[0] for arrival in spot.arrivals]))
+    # For each state, the first position that the van can reach, and the last from which it can get back.
+    first, last = _positions_of_states(network)
+    reach = np.where(after_a_turn(graph, [departure[0] for departure in spot.departures]), first, last + 1)
+    back = np.where(after_a_turn(graph.T.tocsr(), [arrival[0] for arrival in spot.arrivals]), last, first - 2)
+    for state, position, _ in spot.departures:
+        reach[state] = min(reach[state], position + 1)
+    for state, position in spot.arrivals:
+        back[state] = max(back[state], position)
+    served = _between(network, reach, back)
+    if u_turns:
+        states = np.flatnonzero(network.may_reverse)
+        reverse = network.link_reverse[states]
+        opposite_of_back = network.link_start[reverse] + last[states] - back[reverse]
+        is_minor = np.ones(len(served), bool)
+        is_minor[network.link_nodes[~np.isin(network.link_highway, list(MINOR_CLASSES))[network.link_at]]] = False
+        served |= is_minor & _between(network, np.maximum(reach[states], opposite_of_back), last[states])
+    served[depot] = True
+    return Parking(streets, network, np.flatnonzero(served & network.may_stop))
 
 
 def _turn_graph(network: StreetNetwork) -> Any:
@@ -78,10 +102,13 @@ def _turn_graph(network: StreetNetwork) -> Any:
     return sparse.csr_matrix((np.ones(len(network.turn_to)), (network.turn_from, network.turn_to)), (size, size))
 
 
-def _kerbs_on(network: StreetNetwork, states: Bools) -> Parking:
-    links = np.zeros(len(network.link_reverse), bool)
-    links[network.state_link[states]] = True
-    arrivals = links[network.link_at]
-    arrivals[network.link_start[:-1]] = False
-    nodes = np.unique(network.link_nodes[arrivals])
-    return Parking(network, nodes[network.may_stop[nodes]])
+def _positions_of_states(network: StreetNetwork) -> tuple[Ints, Ints]:
+    """The first and the last at which a van can arrive."""
+    return network.link_start[network.state_link] + 1, network.link_start[network.state_link + 1] - 1
+
+
+def _between(network: StreetNetwork, first: Ints, last: Ints) -> Bools:
+    """The nodes at the positions from each first to its last."""
+    found = np.zeros(len(network.lon), bool)
+    found[network.link_nodes[ranges(first, np.maximum(first, last + 1))]] = True
+    return found

@@ -1,32 +1,38 @@
 """Attach scooters to their nearest stopping places, and account for every one that is not."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.filters import is_position, reasons_to_skip
-from scootroute.scooters.gather import gather
 from scootroute.scooters.parking import Parking, mainland, served_from
+from scootroute.scooters.placing import place, with_possible_walks
 from scootroute.scooters.scooter import Scooter, Source, require_few_enough
-from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings
+from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Wanted
+from scootroute.streets.features import HIGHWAYS
+from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.rules import HIGHWAYS
 
 SAME_CITY = 5000.0  # metres from a street
+NEAR_THE_EDGE = 500.0  # metres
 SAMPLE_SIZE = 150
 
 
 def place_depots(
-    network: StreetNetwork, positions: Sequence[tuple[float, float]], reporter: Reporter
+    streets: Streets,
+    network: StreetNetwork,
+    positions: Sequence[tuple[float, float]],
+    reporter: Reporter,
+    u_turns: bool = True,
 ) -> tuple[Parking, list[int]]:
     """The stopping places that the first depot serves, and each depot's node."""
-    main = mainland(network)
+    main = mainland(streets, network)
     if positions:
         first = main.depot_at(*positions[0], reporter)
         to_nodes = metres_between(*positions[0], network.lon, network.lat)
@@ -39,7 +45,7 @@ def place_depots(
             f"No --depot was given, so a central one is used: {network.lat[first]:.5f},{network.lon[first]:.5f}"
             + (f" ({street})." if street else ".")
         )
-    parking = served_from(network, first)
+    parking = served_from(streets, network, first, u_turns)
     if len(parking.nodes) < 0.7 * len(main.nodes):
         reporter.warn(
             f"The streets are in separate parts; the depot reaches {len(parking.nodes) / len(main.nodes):.0%} of them."
@@ -47,11 +53,15 @@ def place_depots(
     return parking, list(dict.fromkeys([first, *(parking.depot_at(*position, reporter) for position in positions[1:])]))
 
 
+def depots_at(network: StreetNetwork, nodes: Sequence[int]) -> tuple[Depot, ...]:
+    return tuple(Depot(float(network.lat[node]), float(network.lon[node]), node) for node in nodes)
+
+
 def sample_scooters(parking: Parking, count: int, seed: int, max_walk: float) -> Source:
     """Seeded scooters beside the streets. They keep off service roads, where few are left."""
     require_few_enough(count, "The sample")
     network, rng = parking.network, np.random.default_rng(seed)
-    on_street = network.link_nodes[network.link_highway[network.link_at] != list(HIGHWAYS).index("service")]
+    on_street = network.link_nodes[network.link_highway[network.link_at] != HIGHWAYS.index("service")]
     choices = parking.nodes[np.isin(parking.nodes, on_street)]
     nodes = rng.choice(choices if len(choices) else parking.nodes, count)
     east, north = np.degrees(rng.uniform(-1, 1, (2, count)) * min(10, max_walk / 2) / EARTH_RADIUS)
@@ -74,34 +84,51 @@ def snap(
     network, scooters = parking.network, [scooter for source in sources for scooter in source.scooters]
     _require_this_city(parking, sources, reporter, may_be_empty)
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
-    lon, lat = _positions(scooters)
-    walks, nodes = parking.nearest(lon, lat, settings.max_walk)
-    reasons = [
-        reason or ("too-far-from-street" if walk == math.inf else "")
-        for reason, walk in zip(reasons, walks, strict=True)
+    settings = with_possible_walks(parking, settings)
+    wanted = [
+        Wanted(it.id, it.lat, it.lon, it.battery, it.operator or None, dict(it.numbers) or None)
+        for it, reason in zip(scooters, reasons, strict=True)
+        if not reason
     ]
+    outcomes = place(parking, wanted, settings)
+    in_turn = (outcome.reason if isinstance(outcome, Skipped) else "" for outcome in outcomes)
+    reasons = [reason or next(in_turn) for reason in reasons]
     _name_bad_rows(parking, scooters, reasons, settings, reporter)
-    kept = np.flatnonzero([not reason for reason in reasons])
-    if len(kept) == 0 and not may_be_empty:
-        tally = ", ".join(f"{count:,} {reason}" for reason, count in Counter(reasons).most_common())
-        raise InputError(
-            f"No scooter is left to collect ({tally}). Raise --max-walk, fetch a larger area, or check the data."
-        )
-    if settings.gather and len(kept):
-        radius = min(settings.gather, settings.max_walk)
-        nodes[kept] = gather(network, in_space(lon[kept], lat[kept]), nodes[kept], radius)
-    walks = metres_between(lon[kept], lat[kept], network.lon[nodes[kept]], network.lat[nodes[kept]]).round(1)
-    placed = (
-        Placed(s.id, s.lat, s.lon, node, walk, s.battery, s.operator or None, dict(s.numbers) or None)
-        for s, node, walk in zip((scooters[index] for index in kept), nodes[kept].tolist(), walks.tolist(), strict=True)
-    )
+    placed = tuple(outcome for outcome in outcomes if isinstance(outcome, Placed))
+    _name_detours(placed, reporter)
     skipped = (
         Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ()))
         for scooter, reason in zip(scooters, reasons, strict=True)
         if reason
     )
-    places = tuple(Depot(float(network.lat[node]), float(network.lon[node]), node) for node in depots)
-    return Snapped(network.id, sample, settings, places, tuple(placed), tuple(skipped))
+    unplaced = tuple(it for it, outcome in zip(wanted, outcomes, strict=True) if isinstance(outcome, Skipped))
+    roads = None if network.id == parking.streets.id else network.id
+    return Snapped(
+        parking.streets.id, sample, settings, depots_at(network, depots), placed, tuple(skipped), roads, unplaced
+    )
+
+
+def nothing_left(skipped: Sequence[Skipped]) -> InputError:
+    reasons = Counter(scooter.reason for scooter in skipped)
+    tally = ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common())
+    closed = " Streets may be closed to this vehicle or at this hour." * ("unreachable" in reasons)
+    return InputError(
+        f"No scooter is left to collect ({tally}).{closed} Raise --max-walk, fetch a larger area, or check the data."
+    )
+
+
+def _name_detours(placed: Sequence[Placed], reporter: Reporter) -> None:
+    if detours := sorted((scooter for scooter in placed if scooter.detour), key=lambda scooter: -scooter.walk):
+        names = some([f"{scooter.id} ({scooter.walk:,.0f} m)" for scooter in detours], 3)
+        reporter.warn(f"The walk is far longer than the straight line for {counted(len(detours), 'scooter')}: {names}.")
+
+
+def _edge_advice(network: StreetNetwork, lon: Floats, lat: Floats) -> str:
+    edge = KDTree(in_space(network.lon[network.at_edge], network.lat[network.at_edge]))
+    count = int((edge.query(in_space(lon, lat))[0] <= NEAR_THE_EDGE).sum())
+    return f" Near {count:,} of them the map ends, and a van cannot turn there; fetch a larger area or --bbox." * bool(
+        count
+    )
 
 
 def _positions(scooters: Sequence[Scooter]) -> Floats:
@@ -141,6 +168,7 @@ def _name_bad_rows(
 ) -> None:
     faults = {"no-position": "no usable position", "bad-count": "a count that is no whole number"}
     faults["too-far-from-street"] = f"over {settings.max_walk:g} m to walk (--max-walk)"
+    faults["unreachable"] = "no way to drive and walk there from the depot"
     for reason, fault in faults.items():
         rows = [scooter for scooter, its_reason in zip(scooters, reasons, strict=True) if its_reason == reason]
         if not rows:
@@ -156,4 +184,5 @@ def _name_bad_rows(
         ]
         reporter.warn(
             f"Skipped {counted(len(rows), 'scooter')} with {fault}: {some(names, 5 if len(rows) < 50 else 3)}."
+            + (_edge_advice(parking.network, lon, lat) if reason == "unreachable" else "")
         )

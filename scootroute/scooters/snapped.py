@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from scootroute.geo import Polygons
+from scootroute.schema import omitted
+
 # Reasons for skipping that mean the user did not ask for the scooter.
 FILTERED = {"battery-not-low", "battery-unknown", "other-operator", "outside-area", "other-vehicle-type"}
 FILTERED |= {"reserved", "in-use", "not-on-street"}
@@ -15,7 +18,8 @@ class SnapSettings:
     all_disabled: bool = False
     operators: tuple[str, ...] = ()
     vehicle_types: tuple[str, ...] = ()
-    within: list[list[list[list[float]]]] | None = None  # the coordinates of a MultiPolygon
+    within: Polygons | None = None
+    walks: str = "paths"
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,18 @@ class Depot:
     lat: float
     lon: float
     node: int
+
+
+@dataclass(frozen=True, slots=True)
+class Wanted:
+    """A scooter that has passed the filters."""
+
+    id: str
+    lat: float
+    lon: float
+    battery: float | None = None
+    operator: str | None = None
+    numbers: dict[str, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +51,8 @@ class Placed:
     battery: float | None = None
     operator: str | None = None
     numbers: dict[str, float] | None = None
+    walk_path: list[list[float]] | None = None  # from the scooter to the stop; None if it is straight
+    detour: bool = omitted(False)  # the walk is far longer than the straight line
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +65,15 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Snapped:
-    network: str  # the id of the network that node numbers refer to
+    network: str  # the id of the fetched streets
     sample: bool
     settings: SnapSettings
     depots: tuple[Depot, ...]
     scooters: tuple[Placed, ...]
     skipped: tuple[Skipped, ...]
+    roads: str | None = None  # the id of the network that node numbers refer to, if it is not `network`
+    unplaced: tuple[Wanted, ...] = omitted(())  # skipped for want of a stop, which another vehicle may find
+    depots_given: list[list[float]] | None = None
 
     @property
     def depot_nodes(self) -> list[int]:

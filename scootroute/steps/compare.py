@@ -35,7 +35,7 @@ def compare_methods(
             from scootroute.output.map import map_page
 
             options.reporter.step("Drawing the maps")
-            write_text(workspace.folder / comparison.map_name(row), map_page(plan, job.matrix.network))
+            write_text(workspace.folder / comparison.map_name(row), map_page(plan, job.streets))
     rows, plan = [row for row, _ in results], results[0][1]
     texts = {
         "json": comparison.comparison_json(rows, plan),

@@ -7,7 +7,8 @@ from pathlib import Path
 from scootroute.errors import InputError
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
-from scootroute.streets.build import build_network
+from scootroute.streets.fetched import Driving, Streets
+from scootroute.streets.mapping import street_map
 from scootroute.streets.network import StreetNetwork
 from scootroute.workspace import Workspace
 
@@ -25,7 +26,7 @@ def fetch_streets(
     overpass_url: str | None = None,
     refresh: bool = False,
 ) -> StreetNetwork:
-    """`source` is a file or the name of a place; with a box it may be empty."""
+    """`source` is a file or the name of a place; with a box it may be empty. Returns the van's network."""
     if not source and box is None:
         raise InputError("Say what to fetch: a place (`scootroute fetch Oslo`), an extract, --bbox or --around.")
     if os.path.isfile(source) or LOOKS_LIKE_FILE.search(source):
@@ -47,6 +48,7 @@ def fetch_streets(
             reporter.step(f"Found {place.name}")
             found, data = place.name, downloader.streets_of(place)
     reporter.step("Applying the driving rules")
-    network = build_network(data, name or found)
-    workspace.save_network(network)
+    streets = street_map(data, name or found)
+    network = Streets(streets).network(Driving())
+    workspace.save_streets(streets)
     return network

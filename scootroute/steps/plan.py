@@ -1,6 +1,7 @@
 """Plan for the workspace's scooters, or for an instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,11 @@ from scootroute.planning.instance_job import InstanceJob
 from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
 from scootroute.planning.street_job import StreetJob, street_job
 from scootroute.reporting import Reporter, counted, some
+from scootroute.scooters.snap import SAMPLE_SIZE, nothing_left
 from scootroute.scooters.snapped import Snapped, SnapSettings
 from scootroute.solve.methods import validate, validate_size
 from scootroute.solve.options import Options
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.fetched import OLD_STREETS, Streets
 from scootroute.workspace import Workspace, write_text
 
 DEFAULT_K = 15
@@ -52,7 +54,7 @@ def plan_trips(
                 f"(at vertex {some(shared)}). --whole-piles keeps each pile whole."
             )
     elif isinstance(job, StreetJob):
-        save_with_map(workspace, plan, job.matrix.network, tiles)
+        save_with_map(workspace, plan, job.streets, tiles)
     return plan
 
 
@@ -63,25 +65,31 @@ def open_job(
     if instance is not None:
         found = read_instance(instance.path, instance.depot, options.reporter)
         return InstanceJob(found, instance.path.name, settings), found.k or DEFAULT_K
-    network = workspace.load_network()
-    snapped = workspace.load_snapped(network) or _sample(workspace, options.reporter)
+    streets = workspace.load_streets()
+    if streets.map is None:
+        options.reporter.warn(OLD_STREETS)
+    if settings.date is None and streets.has_timed_rules:
+        settings = replace(settings, date=date.today().isoformat())
+    snapped = workspace.load_snapped(streets) or _sample(workspace, options.reporter)
     validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    return street_job(network, snapped, settings, workspace, options), DEFAULT_K
+    job = street_job(streets, snapped, settings, workspace, options)
+    if not job.snapped.scooters:
+        raise nothing_left(job.snapped.skipped)
+    return job, DEFAULT_K
 
 
 def _sample(workspace: Workspace, reporter: Reporter) -> Snapped:
-    from scootroute.scooters.snap import SAMPLE_SIZE
     from scootroute.steps.snap import Scatter, snap_scooters
 
     reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
     return snap_scooters(workspace, Scatter(SAMPLE_SIZE), [], SnapSettings(), reporter)
 
 
-def save_with_map(workspace: Workspace, plan: StreetPlan, network: StreetNetwork, tiles: str | None) -> None:
+def save_with_map(workspace: Workspace, plan: StreetPlan, streets: Streets, tiles: str | None) -> None:
     from scootroute.output.map import map_page
 
     workspace.save_plan(plan)
-    write_text(workspace.map_path, map_page(plan, network, tiles))
+    write_text(workspace.map_path, map_page(plan, streets, tiles))
 
 
 def vet_tiles(tiles: str | None) -> None:

@@ -2,9 +2,10 @@
 
 from scootroute.errors import InputError
 from scootroute.output import geojson, gpx, run_sheet
+from scootroute.planning.driving import driving_for
 from scootroute.planning.plan import Plan, StreetPlan
 from scootroute.reporting import Reporter
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.fetched import Streets
 from scootroute.workspace import Workspace, on_streets
 
 
@@ -20,23 +21,23 @@ def render_plan(
     if kind == "csv":
         return (run_sheet.run_sheet_csv(plan, vans),)
     plan = on_streets(plan)
-    network = workspace.network_of(plan)
+    streets = workspace.streets_of(plan)
     if kind in ("geojson", "gpx"):
         return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
     if kind == "graphml":
         from scootroute.output.graphml import graphml_text
 
-        return (graphml_text(plan, network),)
+        return (graphml_text(plan, streets.network(driving_for(plan.settings))),)
     if kind == "vrplib":
-        return _vrplib(workspace, plan, network, reporter)
+        return _vrplib(workspace, plan, streets, reporter)
     if van:
         return (run_sheet.driver_page(plan, van),)
     from scootroute.output.map import map_page
 
-    return (map_page(plan, network, tiles),)
+    return (map_page(plan, streets, tiles),)
 
 
-def _vrplib(workspace: Workspace, plan: StreetPlan, network: StreetNetwork, reporter: Reporter) -> tuple[str, str]:
+def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
     from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
     from scootroute.planning.street_job import collected_matrix
 
@@ -44,4 +45,4 @@ def _vrplib(workspace: Workspace, plan: StreetPlan, network: StreetNetwork, repo
         raise InputError(
             f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
         )
-    return vrplib_texts(plan, collected_matrix(network, plan, workspace, reporter))
+    return vrplib_texts(plan, collected_matrix(streets, plan, workspace, reporter))

@@ -7,6 +7,7 @@ from pathlib import Path
 from scootroute.dispatch.progress import parse_progress
 from scootroute.dispatch.replan import Changes, replan
 from scootroute.planning.clock import elapsed_at
+from scootroute.planning.driving import driving_for
 from scootroute.planning.plan import StreetPlan
 from scootroute.scooters.parking import served_from
 from scootroute.scooters.snap import snap
@@ -41,8 +42,8 @@ def replan_night(
     """`done` holds the run sheets' codes, and `now` a time of day."""
     vet_tiles(tiles)
     old, reporter = on_streets(workspace.load_plan(plan_file)), options.reporter
-    network, progress, elapsed = (
-        workspace.network_of(old),
+    streets, progress, elapsed = (
+        workspace.streets_of(old),
         parse_progress(done, old),
         elapsed_at(old.settings.start, now),
     )
@@ -52,10 +53,15 @@ def replan_night(
         reporter.warn("The rest of the night is planned without --full-trips.")
     fresh = None
     if sources is not None:
-        depots, found = [depot.node for depot in old.depots], read_sources(sources.names, sources.reading, reporter)
-        fresh = snap(served_from(network, depots[0]), depots, found, old.snap_settings, reporter, may_be_empty=True)
+        network, found = (
+            streets.network(driving_for(old.settings)),
+            read_sources(sources.names, sources.reading, reporter),
+        )
+        depots = [network.node_at(depot.lon, depot.lat) for depot in old.depots]
+        parking = served_from(streets, network, depots[0], old.settings.u_turns)
+        fresh = snap(parking, depots, found, old.snap_settings, reporter, may_be_empty=True)
     with reporter.solving(options.interrupted):
-        plan, changes = replan(network, old, progress, elapsed, fresh, workspace, options)
+        plan, changes = replan(streets, old, progress, elapsed, fresh, workspace, options)
     kept = workspace.keep_plan()
-    save_with_map(workspace, plan, network, tiles)
+    save_with_map(workspace, plan, streets, tiles)
     return Replanned(plan, changes, elapsed, kept)

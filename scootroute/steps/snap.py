@@ -1,17 +1,21 @@
 """Get scooters and depots into the workspace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
-from scootroute.reporting import Reporter
+from scootroute.reporting import SILENT, Reporter
 from scootroute.scooters.parking import DEPOT_REACH
+from scootroute.scooters.resnap import fitted
 from scootroute.scooters.scooter import ReadOptions
-from scootroute.scooters.snap import place_depots, sample_scooters, snap
+from scootroute.scooters.snap import nothing_left, place_depots, sample_scooters, snap
 from scootroute.scooters.snapped import Snapped, SnapSettings
 from scootroute.scooters.sources import read_sources
+from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
 from scootroute.streets.network import StreetNetwork
+from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
 from scootroute.workspace import Workspace
 
 
@@ -35,11 +39,15 @@ def snap_scooters(
     settings: SnapSettings,
     reporter: Reporter,
     *,
+    vehicle: Vehicle = VAN,
     nominatim_url: str | None = None,
     refresh: bool = False,
 ) -> Snapped:
     """Each depot is a position or an address."""
-    network = workspace.load_network()
+    streets = workspace.load_streets()
+    network = streets.network(Driving(vehicle))
+    if streets.map is None:
+        reporter.warn(OLD_STREETS)
     if settings.gather > settings.max_walk:
         reporter.warn(f"--gather is held to --max-walk, {settings.max_walk:g} m.")
     found = read_sources(scooters.names, scooters.reading, reporter) if isinstance(scooters, Sources) else []
@@ -49,13 +57,28 @@ def snap_scooters(
         else _locate(text, workspace, network, reporter, nominatim_url, refresh)
         for text in depots
     ]
-    parking, placed = place_depots(network, positions, reporter)
+    parking, placed = place_depots(streets, network, positions, reporter)
     if isinstance(scooters, Scatter):
         found = [sample_scooters(parking, scooters.count, scooters.seed, settings.max_walk)]
     is_sample = isinstance(scooters, Scatter) or scooters.are_samples
     snapped = snap(parking, placed, found, settings, reporter, sample=is_sample)
+    snapped = replace(snapped, depots_given=[list(position) for position in positions] or None)
+    if not snapped.scooters:
+        _require_another_vehicle(snapped, streets, reporter)
     workspace.save_snapped(snapped)
     return snapped
+
+
+def _require_another_vehicle(snapped: Snapped, streets: Streets, reporter: Reporter) -> None:
+    """Which vehicle it will be is for `plan` to say, so a snap that suits only another one is no error."""
+    for vehicle in VEHICLES.values():
+        with suppress(InputError):
+            if fitted(snapped, streets, streets.network(Driving(vehicle)), True, SILENT).scooters:
+                reporter.warn(
+                    f"These scooters are out of reach, except with `scootroute plan --vehicle {vehicle.name}`."
+                )
+                return
+    raise nothing_left(snapped.skipped)
 
 
 def _locate(

@@ -7,9 +7,10 @@ need. Its own retries, pauses, cache and DNS fallback are switched off in favour
 import math
 import socket
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any, Protocol, TypeVar
 
 import shapely
@@ -17,9 +18,9 @@ import shapely
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
 from scootroute.geo import EARTH_RADIUS, Box, on_globe
-from scootroute.reporting import Reporter
+from scootroute.reporting import Reporter, counted
+from scootroute.streets.features import AREA_TAGS, WAY_TAGS
 from scootroute.streets.osm import OsmData, from_overpass
-from scootroute.streets.rules import HIGHWAYS
 
 NOMINATIM_URL = "https://nominatim.openstreetmap.org"
 OVERPASS_URL = "https://overpass-api.de/api"
@@ -78,15 +79,28 @@ class Downloader:
 
     def streets_in_box(self, box: Box) -> OsmData:
         _require_city_size(shapely.box(*box), "That box")
-        return self._streets(f"({box[1]:.7f},{box[0]:.7f},{box[3]:.7f},{box[2]:.7f})")
+        return self._streets(f"({box[1]:.7f},{box[0]:.7f},{box[3]:.7f},{box[2]:.7f})", shapely.box(*box))
 
     def streets_of(self, place: Place) -> OsmData:
         _require_city_size(place.area, place.name)
         outline = place.area.buffer(MARGIN).simplify(MARGIN / 2)
         if outline.geom_type != "Polygon":  # islands: the roads between them are wanted too, but not an ocean
             hull = outline.convex_hull
-            outline = hull if hull.area < 4 * outline.area else max(outline.geoms, key=lambda part: part.area)
-        return self._streets('(poly:"{}")'.format(" ".join(f"{y:.5f} {x:.5f}" for x, y in outline.exterior.coords)))
+            outline = hull if hull.area < 4 * outline.area else self._own_part(place, outline)
+        corners = " ".join(f"{y:.5f} {x:.5f}" for x, y in outline.exterior.coords)
+        return self._streets(f'(poly:"{corners}")', shapely.Polygon(outline.exterior))
+
+    def _own_part(self, place: Place, outline: Any) -> Any:
+        """Of far-flung parts, the one that holds the place's own point. The largest may be an empty island."""
+        own = min(outline.geoms, key=shapely.Point(place.lon, place.lat).distance)
+        rest = sorted((part for part in outline.geoms if not part.equals(own)), key=lambda part: -part.area)
+        box = ",".join(f"{edge:.4f}" for edge in rest[0].bounds)
+        self.reporter.warn(
+            f"Only the part of {place.name} around {place.lat:.4f},{place.lon:.4f} is fetched. Left out: "
+            f"{counted(len(rest), 'far-off part')}, of {sum(map(_square_km, rest)):,.0f} km². "
+            f"For the largest, give --bbox {box}."
+        )
+        return own
 
     def _search(self, query: str, outlines: bool) -> list[Place]:
         url = (self.nominatim_url or NOMINATIM_URL).rstrip("/").removesuffix("/search")
@@ -97,18 +111,22 @@ class Downloader:
 
         return self._ask(url, f"{query} {outlines}", request, _places, patience=30)
 
-    def _streets(self, area: str) -> OsmData:
+    def _streets(self, area: str, extent: Any) -> OsmData:
         url = (self.overpass_url or OVERPASS_URL).rstrip("/").removesuffix("/interpreter")
-        query = (
-            f'[out:json][timeout:{QUERY_SECONDS}];way["highway"~"^({"|".join(HIGHWAYS)})$"]{area}->.streets;'
-            '(.streets;node(w.streets);relation(bw.streets)["type"~"^restriction"];);out;'
+        ways, areas = (
+            _any_tagged("way", WAY_TAGS, area),
+            _any_tagged('relation["type"="multipolygon"]', AREA_TAGS, area),
         )
-        self.reporter.step("Downloading streets and turn restrictions; a city can take a minute or two")
+        query = (
+            f"[out:json][timeout:{QUERY_SECONDS}];({areas})->.areas;({ways}way(r.areas);)->.ways;"
+            '(.ways;node(w.ways);.areas;relation(bw.ways)["type"~"^restriction"];);out;'
+        )
+        self.reporter.step("Downloading streets, paths and turn restrictions; a city can take a minute or two")
 
         def request(osmnx: Any) -> Any:
             return osmnx._overpass._overpass_request(OrderedDict(data=query))
 
-        return self._ask(url, query, request, from_overpass, patience=2 * QUERY_SECONDS)
+        return replace(self._ask(url, query, request, from_overpass, patience=2 * QUERY_SECONDS), extent=extent)
 
     def _ask(
         self, url: str, question: str, request: Callable[[Any], Any], read: Callable[[Any], Result], patience: float
@@ -140,6 +158,11 @@ class Downloader:
             ) from None
         self.cache.save_reply(key, reply)
         return result
+
+
+def _any_tagged(elements: str, tags: Iterable[tuple[str, str]], area: str) -> str:
+    by_key = groupby(sorted(tags), key=lambda tag: tag[0])
+    return "".join(f'{elements}["{key}"~"^({"|".join(tag[1] for tag in its)})$"]{area};' for key, its in by_key)
 
 
 @contextmanager
@@ -176,9 +199,12 @@ def _places(reply: Any) -> list[Place]:
     return [place for place in places if on_globe(place.lon, place.lat)]
 
 
+def _square_km(area: Any) -> float:
+    return area.area * (math.radians(EARTH_RADIUS) / 1000) ** 2 * math.cos(math.radians(area.centroid.y))
+
+
 def _require_city_size(area: Any, name: str) -> None:
-    square_km = area.area * (math.radians(EARTH_RADIUS) / 1000) ** 2 * math.cos(math.radians(area.centroid.y))
-    if square_km > LARGEST_AREA:
+    if (square_km := _square_km(area)) > LARGEST_AREA:
         raise InputError(
             f"{name} covers {square_km:,.0f} km², and downloads stop at {LARGEST_AREA:,} km². Name a city, or cut an "
             f"extract. {AREA_REMEDY}"

@@ -1,97 +1,133 @@
 """Read streets from a file, told by its content."""
 
 import bz2
+import codecs
 import gzip
+import io
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
 
 import osmium
 
 from scootroute.errors import InputError
-from scootroute.files import brief, decode, opening_text, parse_json, read_bytes
+from scootroute.files import GZIP_MAGIC, brief, decode, opening_text, parse_json, read_bytes
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
+from scootroute.streets.features import NODE_KEYS, WAY_TAGS
 from scootroute.streets.osm import OsmData, Relation, Way, from_overpass, inside
-from scootroute.streets.rules import HIGHWAYS, NODE_KEYS
+from scootroute.streets.osm_xml import as_overpass_reply, needs_care
 
 MOST_TEXT_BYTES = 1000 * 10**6  # for JSON and GraphML, which are read whole
 LONGEST_WAY = 0.5  # degrees; a way that starts farther than this from the box is not looked at
+HEAD = 4096
+XML_FORMS: tuple[tuple[bytes, Callable[..., Any], str], ...] = (
+    (GZIP_MAGIC, gzip.open, "osm.gz"),
+    (b"BZh", bz2.open, "osm.bz2"),
+    (b"", open, "osm"),
+)
+DAMAGE = (
+    RuntimeError,
+    ValueError,
+    OSError,
+    EOFError,
+    SyntaxError,
+    LookupError,
+    zlib.error,
+    osmium.InvalidLocationError,
+)
 
 
 def read_extract(path: Path, box: Box | None, reporter: Reporter) -> OsmData:
-    head = read_bytes(path, 4096, head_only=True)
+    head = read_bytes(path, HEAD, head_only=True)
     try:
         if b"OSMHeader" in head[:32]:
-            return _read_osmium(osmium.io.File(str(path.resolve()), "pbf"), box)
-        for magic, module, kind in ((b"\x1f\x8b", gzip, "osm.gz"), (b"BZh", bz2, "osm.bz2")):
-            if head.startswith(magic):
-                with module.open(path) as file:
-                    if "<osm" in opening_text(file.read(4096)):
-                        return _read_osmium(osmium.io.File(str(path.resolve()), kind), box)
-        text = opening_text(head)
-        if "<osm" in text:
-            return _read_osmium(osmium.io.File(str(path.resolve()), "osm"), box)
-    except (RuntimeError, ValueError, OSError, EOFError, zlib.error, osmium.InvalidLocationError) as error:
+            return _read_osmium(path, "pbf", box)
+        opener, kind = next((opener, kind) for magic, opener, kind in XML_FORMS if head.startswith(magic))
+        with opener(path, "rb") as file:
+            text = opening_text(file.read(HEAD))
+            if "<osmChange" in text:
+                raise InputError(f"{path} holds changes to a map, not a map. Apply them with `osmium apply-changes`.")
+            if "<osm" in text:
+                file.seek(0)
+                if file.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):  # whatever it declares
+                    return _from_reply(as_overpass_reply(io.TextIOWrapper(file, "utf-16")), path, box)
+                if not needs_care(file):
+                    return _read_osmium(path, kind, box)
+                file.seek(0)
+                return _from_reply(as_overpass_reply(file), path, box)
+    except InputError:
+        raise
+    except DAMAGE as error:
         raise InputError(f"{path} is damaged or cut short ({brief(error)}). Download it again.") from None
-    if "<graphml" in text:
+    if "<graphml" in opening_text(head):
         from scootroute.streets.graphml import from_graphml
 
         return from_graphml(read_bytes(path, MOST_TEXT_BYTES), str(path), box, reporter)
-    if text.startswith("{"):
-        reply = parse_json(decode(read_bytes(path, MOST_TEXT_BYTES), str(path))[0], str(path))
-        try:
-            return from_overpass(reply, box)
-        except ValueError as error:
-            raise InputError(f"{path} {error}. Download the streets again; scooter files go to `snap`.") from None
+    if opening_text(head).startswith("{"):
+        return _from_reply(parse_json(decode(read_bytes(path, MOST_TEXT_BYTES), str(path))[0], str(path)), path, box)
     raise InputError(
         f"{path} is not a street file. Give .osm.pbf, OSM XML (plain, .gz or .bz2), Overpass JSON or osmnx GraphML."
     )
 
 
-def _read_osmium(file: Any, box: Box | None) -> OsmData:
-    """Positions stay in osmium's own table; only the nodes of streets in the box become Python objects."""
-    data, library = OsmData(), cast(Any, osmium)  # its type stubs cannot tell what a filtered file yields
+def _from_reply(reply: Any, path: Path, box: Box | None) -> OsmData:
+    try:
+        return from_overpass(reply, box)
+    except ValueError as error:
+        raise InputError(f"{path} {error}. Download the streets again; scooter files go to `snap`.") from None
+
+
+def _read_osmium(path: Path, kind: str, box: Box | None) -> OsmData:
+    """Positions stay in osmium's own table; only the nodes of wanted ways that touch the box become Python objects."""
+    library = cast(Any, osmium)  # its type stubs cannot tell what a filtered file yields
+    data, file, filters = OsmData(box=box), osmium.io.File(str(path.resolve()), kind), library.filter
+    relations = library.FileProcessor(file, osmium.osm.RELATION)
+    if relations.header.has_multiple_object_versions or ".osh" in path.suffixes:
+        raise InputError(f"{path} is a history file, with deleted streets. Cut today's map with `osmium time-filter`.")
+    for item in relations.with_filter(filters.KeyFilter("type")):
+        if item.tags["type"].startswith("restriction") or any((tag.k, tag.v) in WAY_TAGS for tag in item.tags):
+            data.add_relation(Relation([(m.type, m.ref, m.role) for m in item.members], dict(item.tags)))
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     nodes = library.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
-    for node in nodes.with_filter(osmium.filter.KeyFilter(*NODE_KEYS)):
+    for node in nodes.with_filter(filters.KeyFilter(*NODE_KEYS)):
         if node.location.valid() and inside(box, node.lon, node.lat):
             data.node_tags[node.id] = dict(node.tags)
-    streets = library.filter.TagFilter(*(("highway", kind) for kind in HIGHWAYS)).enable_for(osmium.osm.WAY)
-    restrictions = library.filter.TagFilter(
-        *(("type", f"restriction{mode}") for mode in ("", ":motorcar", ":motor_vehicle", ":vehicle"))
-    ).enable_for(osmium.osm.RELATION)
-    rest = library.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION)
     unplaced: set[int] = set()
-    for item in rest.with_filter(streets).with_filter(restrictions).with_filter(locations):
-        if item.is_way():
-            _add_way(data, item, box, unplaced)
-        else:
-            data.relations.append(Relation([(m.type, m.ref, m.role) for m in item.members], dict(item.tags)))
+
+    def add_ways(chosen: Any) -> None:
+        for way in library.FileProcessor(file, osmium.osm.WAY).with_filter(chosen).with_filter(locations):
+            if not way.deleted:
+                _add_way(data, way, unplaced)
+
+    add_ways(filters.TagFilter(*WAY_TAGS))
+    if members := [way for way in data.area_members - data.ways.keys() if way > 0]:
+        add_ways(filters.IdFilter(members))
     if unplaced:  # editors give new nodes negative ids, which osmium's table does not hold
         for node in library.FileProcessor(file, osmium.osm.NODE):
-            if node.id in unplaced and node.location.valid() and inside(box, node.lon, node.lat):
+            if node.id in unplaced and node.location.valid():
                 data.positions[node.id] = (node.lon, node.lat)
-    if box is not None:
-        data.relations = [r for r in data.relations if any(m[0] == "w" and m[1] in data.ways for m in r.members)]
     return data
 
 
-def _add_way(data: OsmData, way: Any, box: Box | None, unplaced: set[int]) -> None:
-    nodes: list[int] = []
-    wanted = box is None
+def _add_way(data: OsmData, way: Any, unplaced: set[int]) -> None:
+    box, nodes, positions = data.box, list[int](), {}
     for node in way.nodes:
         ref, location = node.ref, node.location
         if ref < 0:
             unplaced.add(ref)
-            wanted = True
         elif location.valid():
-            lon, lat = location.lon, location.lat
-            if box is None or inside(box, lon, lat):
-                data.positions[ref], wanted = (lon, lat), True
-            elif not nodes and max(box[0] - lon, lon - box[2], box[1] - lat, lat - box[3]) > LONGEST_WAY:
+            lon, lat = positions[ref] = location.lon, location.lat
+            if box and not nodes and max(box[0] - lon, lon - box[2], box[1] - lat, lat - box[3]) > LONGEST_WAY:
                 return
         nodes.append(ref)
-    if wanted:
+    if box is None or min(nodes, default=0) < 0 or _overlaps(box, list(positions.values())):
+        data.positions.update(positions)
         data.ways[way.id] = Way(nodes, {tag.k: tag.v for tag in way.tags})
+
+
+def _overlaps(box: Box, points: list[tuple[float, float]]) -> bool:
+    lon, lat = [point[0] for point in points], [point[1] for point in points]
+    return bool(points) and min(lon) <= box[2] and max(lon) >= box[0] and min(lat) <= box[3] and max(lat) >= box[1]

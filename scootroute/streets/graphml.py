@@ -14,8 +14,8 @@ from scootroute.errors import InputError
 from scootroute.files import brief
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
+from scootroute.streets.features import HIGHWAYS, NODE_KEYS
 from scootroute.streets.osm import OsmData, Tags, Way, inside
-from scootroute.streets.rules import HIGHWAYS, NODE_KEYS
 
 Point = tuple[float, float]
 

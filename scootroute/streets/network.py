@@ -1,4 +1,4 @@
-"""The street network, as flat arrays.
+"""The streets that one vehicle may drive during one shift, as flat arrays.
 
 A *node* is any point on a street. A *link* is one direction of a street between two junctions. A *state* is a link
 together with as much of the way there as turn restrictions care about: state i is link i with no history, and those
@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from scootroute.arrays import Bools, Floats, Ints, group
+from scootroute.geo import metres_between
 
 NAME_HOPS = 5
 
@@ -31,7 +32,7 @@ class StreetNetwork:
     metres: Floats  # from the start of the link to each position
     seconds: Floats
     link_reverse: Ints  # -1 on a one-way street
-    link_highway: Ints  # an index into rules.HIGHWAYS
+    link_highway: Ints  # an index into features.HIGHWAYS
     link_destination: Bools  # open only to those who have business there
     link_name: Ints
     names: list[str]
@@ -40,6 +41,10 @@ class StreetNetwork:
     turn_to: Ints
     turn_avoided: Bools  # a path takes as few of these as it can
     may_reverse: Bools  # for each state: no rule forbids turning round in it
+    turn_seconds: Floats
+    map_node: Ints  # of each node, among the map's pieces
+    at_edge: Bools  # streets go on from this node that the map lacks, or shows no way back from
+    kerbside: Floats  # the longitude and latitude of every place to stop, whether it can be reached or not
 
     @cached_property
     def link_at(self) -> Ints:
@@ -60,6 +65,10 @@ class StreetNetwork:
         for state in range(len(self.link_reverse), len(self.state_link)):
             copies.setdefault(int(self.state_link[state]), []).append(state)
         return copies
+
+    def node_at(self, lon: float, lat: float) -> int:
+        """The nearest stopping place. Stored plans go by positions, since another version may number nodes anew."""
+        return int(np.argmin(np.where(self.may_stop, metres_between(lon, lat, self.lon, self.lat), np.inf)))
 
     def positions_of(self, node: int) -> list[int]:
         positions, starts = self._positions_by_node

@@ -6,118 +6,108 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scootroute.arrays import Ints
-from scootroute.streets.osm import OsmData, Relation
-from scootroute.streets.rules import restriction_kinds
+from scootroute.streets.links import Links
+from scootroute.streets.rules import Rules
+from scootroute.streets.segments import Segments
+from scootroute.streets.street_map import Restriction, StreetMap
 
-Links = tuple[int, ...]
+Route = tuple[int, ...]
 LONGEST_VIA = 60  # links
-
-
-@dataclass(frozen=True, eq=False)
-class LinkEnds:
-    way: Ints  # OSM ids
-    tail: Ints
-    head: Ints
-    reverse: Ints
-    osm_id: Ints  # of each node
+MOST_TRIED = 10_000  # routes through one restriction's via ways
+# The angles, in degrees to the right, that each name of a turn can mean.
+ANGLES = {"left_turn": (-170, -20), "right_turn": (20, 170), "straight_on": (-45, 45)}
 
 
 @dataclass(frozen=True)
 class Bans:
-    sequences: set[Links]
+    sequences: set[Route]
     applied: int
     ignored: int
 
 
-def banned_sequences(data: OsmData, links: LinkEnds) -> Bans:
-    resolver = _Resolver(data, links)
-    sequences: set[Links] = set()
+def banned_sequences(streets: StreetMap, rules: Rules, segments: Segments, links: Links) -> Bans:
+    resolver = _Resolver(streets, segments, links)
+    sequences: set[Route] = set()
     applied = ignored = 0
-    for relation in data.relations:
-        kinds = restriction_kinds(relation.tags)
-        names_a_kind = any(key.startswith("restriction") for key in relation.tags)
-        if not kinds and names_a_kind:
-            continue  # it is for other vehicles
-        members = resolver.members(relation)
-        if members is None or not kinds:
+    for restriction in streets.restrictions:
+        kinds = rules.restriction_kinds(restriction.tags)
+        if not kinds and any(key.startswith("restriction") for key in restriction.tags):
+            continue  # it is for other vehicles or hours
+        if kinds and restriction.is_whole and segments.way_is_road[_ways(restriction)].all():
+            applied += 1
+            sequences.update(ban for kind in kinds for ban in resolver.bans(restriction, kind))
+        else:
             ignored += 1
-            continue
-        applied += 1
-        for kind in kinds:
-            sequences.update(resolver.bans(members, kind))
     return Bans(sequences, applied, ignored)
 
 
-@dataclass(frozen=True)
-class _Members:
-    sources: list[int]
-    via_node: int | None
-    via_ways: list[int]
-    targets: list[int]
+def _ways(restriction: Restriction) -> list[int]:
+    return [*restriction.sources, *restriction.via_ways, *restriction.targets]
 
 
 class _Resolver:
-    def __init__(self, data: OsmData, links: LinkEnds) -> None:
-        self.data, self.links = data, links
-        named = [ref for relation in data.relations for kind, ref, _ in relation.members if kind == "w"]
+    def __init__(self, streets: StreetMap, segments: Segments, links: Links) -> None:
+        self.streets, self.links, self.map_node = streets, links, segments.map_node
         self.on_way: dict[int, list[int]] = defaultdict(list)
         self.leaving: dict[int, list[int]] = defaultdict(list)
-        involved = np.flatnonzero(np.isin(links.way, named))
+        involved = np.flatnonzero(np.isin(links.way, [way for each in streets.restrictions for way in _ways(each)]))
         for link in involved.tolist():
             self.on_way[int(links.way[link])].append(link)
         for link in np.flatnonzero(np.isin(links.tail, links.head[involved])).tolist():
             self.leaving[int(links.tail[link])].append(link)
 
-    def members(self, relation: Relation) -> _Members | None:
-        """None unless every member is in the data, and they join up."""
-
-        def refs(kind: str, role: str) -> list[int]:
-            return [member[1] for member in relation.members if (member[0], member[2]) == (kind, role)]
-
-        sources, via_nodes, via_ways, targets = refs("w", "from"), refs("n", "via"), refs("w", "via"), refs("w", "to")
-        if not (sources and targets) or len(via_nodes) + bool(via_ways) != 1:
-            return None
-        if any(way not in self.data.ways for way in sources + via_ways + targets):
-            return None
-        via = set(via_nodes).union(*(self.data.ways[way].nodes for way in via_ways))
-        if any(via.isdisjoint(self.data.ways[way].nodes) for way in sources + targets):
-            return None
-        if not all(node in self.data.positions for node in via):
-            return None
-        return _Members(sources, via_nodes[0] if via_nodes else None, via_ways, targets)
-
-    def bans(self, members: _Members, kind: str) -> Iterator[Links]:
-        links = self.links
-        for path in self._approaches(members):
-            exits = self._after(path[-1])
-            named = [link for link in exits if links.way[link] in members.targets]
-            if len(path) == 1 and links.way[path[0]] in members.targets:  # on one way, only the name tells which exit
-                named = [link for link in named if (link == links.reverse[path[0]]) == kind.endswith("u_turn")]
+    def bans(self, restriction: Restriction, kind: str) -> Iterator[Route]:
+        named = {path: self._named_exits(restriction, path, kind) for path in self._approaches(restriction)}
+        if restriction.via_node is not None and any(
+            self._runs_through(way, restriction.via_node) for way in _ways(restriction)
+        ):
+            named = self._by_direction(named, kind)
+        for path, exits in named.items():
             if kind.startswith("no_"):
-                yield from ((*path, link) for link in named)
+                yield from ((*path, link) for link in exits)
                 continue
-            yield from ((*path, link) for link in exits if link not in named)
+            yield from ((*path, link) for link in self._after(path[-1]) if link not in exits)
             for length in range(1, len(path)):
                 yield from ((*path[:length], link) for link in self._after(path[length - 1]) if link != path[length])
+
+    def _named_exits(self, restriction: Restriction, path: Route, kind: str) -> list[int]:
+        links = self.links
+        exits = [link for link in self._after(path[-1]) if links.way[link] in restriction.targets]
+        if len(path) == 1 and links.way[path[0]] in restriction.targets:  # on one way, only the name tells which exit
+            return [link for link in exits if (link == links.reverse[path[0]]) == kind.endswith("u_turn")]
+        return exits
+
+    def _runs_through(self, way: int, node: int) -> bool:
+        return node in self.streets.nodes_of(way)[1:-1]
+
+    def _by_direction(self, named: dict[Route, list[int]], kind: str) -> dict[Route, list[int]]:
+        """A way that was not split at the junction offers two turns. The one meant is that which fits the name."""
+        low, high = ANGLES.get(kind.partition("_")[2], (-180, 180))
+        fitting = {
+            path: fits
+            for path, exits in named.items()
+            if (fits := [link for link in exits if low <= self.links.angles(path[-1], link)[1] <= high])
+        }
+        return fitting or named
 
     def _after(self, link: int) -> list[int]:
         return self.leaving[int(self.links.head[link])]
 
-    def _approaches(self, members: _Members) -> Iterator[Links]:
+    def _approaches(self, restriction: Restriction) -> Iterator[Route]:
         """Each way of driving from a `from` way up to the `to` ways, through all of `via`."""
         links = self.links
-        paths: list[Links] = [(link,) for way in members.sources for link in self.on_way[way]]
-        if members.via_node is not None:
-            yield from (path for path in paths if links.osm_id[links.head[path[0]]] == members.via_node)
+        paths: list[Route] = [(link,) for way in restriction.sources for link in self.on_way[way]]
+        if restriction.via_node is not None:
+            yield from (path for path in paths if self.map_node[links.head[path[0]]] == restriction.via_node)
             return
-        goals = {node for way in members.targets for node in self.data.ways[way].nodes}
-        while paths:
+        goals = {node for way in restriction.targets for node in self.streets.nodes_of(way)}
+        for _ in range(MOST_TRIED):
+            if not paths:
+                return
             path = paths.pop()
             passed = {int(links.way[link]) for link in path[1:]}
-            if passed == set(members.via_ways) and links.osm_id[links.head[path[-1]]] in goals:
+            if passed == set(restriction.via_ways) and self.map_node[links.head[path[-1]]] in goals:
                 yield path
-            elif len(path) < LONGEST_VIA:
-                seen = {int(links.head[link]) for link in path}
-                onward = (link for link in self._after(path[-1]) if links.way[link] in members.via_ways)
-                paths += [(*path, link) for link in onward if links.head[link] not in seen]
+            elif len(path) < LONGEST_VIA:  # via ways may return to a node, but no stretch is driven twice
+                onward = (link for link in self._after(path[-1]) if links.way[link] in restriction.via_ways)
+                paths += [(*path, link) for link in onward if link not in path and links.reverse[link] not in path]

@@ -1,39 +1,16 @@
-"""What OSM tags mean for a van. docs/driving-rules.md states the same in words."""
+"""What OSM tags mean for a vehicle during a shift. docs/driving-rules.md states the same in words."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
-# Speed limit in km/h where none is mapped. The order is part of the network file's format.
-HIGHWAYS = {
-    "motorway": 100,
-    "trunk": 70,
-    "primary": 50,
-    "secondary": 50,
-    "tertiary": 40,
-    "motorway_link": 60,
-    "trunk_link": 50,
-    "primary_link": 40,
-    "secondary_link": 40,
-    "tertiary_link": 30,
-    "unclassified": 35,
-    "residential": 30,
-    "road": 30,
-    "living_street": 15,
-    "service": 15,
-}
-FAST = frozenset({"motorway", "motorway_link", "trunk", "trunk_link"})
-MINOR = frozenset({"unclassified", "residential", "living_street", "service"})
-MODES = ("motorcar", "motor_vehicle", "vehicle", "access")  # most specific first
-NODE_KEYS = frozenset({"barrier", "highway", "locked", *MODES, *(f"{mode}:conditional" for mode in MODES)})
-OPEN_BARRIERS = frozenset(
-    {"gate", "lift_gate", "toll_booth", "border_control", "cattle_grid", "entrance", "arch", "sally_port"}
-    | {"height_restrictor", "no"}
-)
-VAN = {"height": 2.6, "width": 2.0, "length": 6.0, "weight": 3.5}  # metres and tonnes
-SIZE_KEYS = [(f"max{size}{kind}", VAN[size]) for size in VAN for kind in ("", ":physical")]
-UNITS = {"": 1.0, "m": 1.0, "t": 1.0, "kg": 0.001, "ft": 0.3048, "st": 0.907, "lbs": 0.000454}
+from scootroute.streets.conditions import Conditions, measure
+from scootroute.streets.features import FAST, LIMITS
+from scootroute.streets.vehicles import Vehicle
+
+Tags = Mapping[str, str]
 
 
 class Access(IntEnum):
@@ -46,101 +23,123 @@ ACCESS_VALUES = {
     **dict.fromkeys(["yes", "permissive", "designated", "official", "public"], Access.OPEN),
     **dict.fromkeys(["destination", "delivery", "discouraged"], Access.DESTINATION),
 }
+YARDS = ("driveway", "parking_aisle", "parking", "drive-through", "drive_through")
+CLOSED_SERVICES = ("emergency_access", "bus", "private")
+ROUNDABOUTS = ("roundabout", "circular")
+FORWARD_ONLY, BACKWARD_ONLY = {"yes", "true", "1", "reversible"}, {"-1", "reverse", "reversible"}
+
+
+class WayRule(NamedTuple):
+    is_road: bool = False  # a way of a kind that this vehicle drives on, open or not
+    forward: Access = Access.CLOSED
+    backward: Access = Access.CLOSED
+    may_stop: bool = False
+    bridge: bool = False
 
 
 @dataclass(frozen=True)
-class WayRule:
-    forward: Access
-    backward: Access
-    may_stop: bool
-    bridge: bool
+class Rules:
+    vehicle: Vehicle
+    conditions: Conditions
+
+    def way(self, tags: Tags) -> WayRule:
+        highway, service, vehicle = tags.get("highway"), tags.get("service"), self.vehicle
+        if highway not in vehicle.ways and highway not in vehicle.ways_by_leave:
+            return WayRule()
+        ceiling = Access.DESTINATION if service in YARDS else Access.OPEN
+        if _is_out_of_use(tags) or any(tags.get(key) == value for key, value in vehicle.barred_by.items()):
+            ceiling = Access.CLOSED
+        default = "no" if highway in vehicle.ways_by_leave or service in CLOSED_SERVICES else "yes"
+        # A plain access=yes on a footway speaks of those whom footways are for.
+        modes = vehicle.modes[1:] if highway in vehicle.ways_by_leave else vehicle.modes
+        forward, backward = (
+            min(ceiling, self._access(tags, modes, direction, default))
+            if allowed and self._fits(tags, direction)
+            else Access.CLOSED
+            for direction, allowed in zip((":forward", ":backward"), self._directions(tags), strict=True)
+        )
+        is_road = highway in vehicle.ways or bool(forward or backward)
+        return WayRule(is_road, forward, backward, _may_stop(tags), tags.get("bridge", "no") != "no")
+
+    def node(self, tags: Tags) -> Access:
+        barrier = tags.get("barrier", "no")
+        low_kerb = barrier == "kerb" and (tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing")
+        if "yes" in self.conditions.values(tags, "locked", frozenset()) or not self._fits(tags, ""):
+            return Access.CLOSED
+        default = "yes" if barrier in self.vehicle.barriers or low_kerb else "no"
+        # Mappers also tag a crossing with who may cross there, which says nothing of the street.
+        is_crossing = tags.get("highway") in ("crossing", "traffic_signals") and barrier == "no"
+        modes = [mode for mode in self.vehicle.modes if not (is_crossing and mode == "bicycle")]
+        return self._access(tags, tuple(modes), "", default)
+
+    def restriction_kinds(self, tags: Tags) -> set[str]:
+        """The `no_*` and `only_*` values that bind this vehicle."""
+        exempt = {mode.strip() for mode in re.split("[;,]", tags.get("except", ""))}
+        keys = ["restriction", *(f"restriction:{mode}" for mode in self.vehicle.modes[1:])]
+        if tags.get("type") not in keys or not exempt.isdisjoint(self.vehicle.modes):
+            return set()
+        kinds = self._most_specific(tags, keys, "")
+        return {kind for kind in kinds if kind.startswith(("no_", "only_")) and not kind.endswith("_on_red")}
+
+    def _most_specific(self, tags: Tags, keys: list[str], default: str) -> frozenset[str]:
+        values = frozenset({default})
+        for key in keys:
+            if key in tags or f"{key}:conditional" in tags:
+                values = self.conditions.values(tags, key, values)
+        return values
+
+    def _access(self, tags: Tags, modes: tuple[str, ...], direction: str, default: str) -> Access:
+        """The best lane's, at the worst time."""
+        values = frozenset({default})
+        for mode in modes:
+            for key in dict.fromkeys((mode, mode + direction, f"{mode}:lanes", f"{mode}:lanes{direction}")):
+                if key in tags or f"{key}:conditional" in tags:
+                    unsaid = min(values, key=_access_value)
+                    lanes = (value.split("|") for value in self.conditions.values(tags, key, values))
+                    values = frozenset(";".join(lane.strip() or unsaid for lane in each) for each in lanes)
+        return min(map(_access_value, values))
+
+    def _directions(self, tags: Tags) -> tuple[bool, bool]:
+        implied = tags.get("junction") in ROUNDABOUTS or tags["highway"] in ("motorway", "motorway_link")
+        keys = ["oneway", *(f"oneway:{mode}" for mode in self.vehicle.modes[1:])]
+        if not self.vehicle.contraflow.isdisjoint(tags.items()):
+            keys, implied = keys[1:], False
+        values = self._most_specific(tags, keys, "yes" if implied else "no")
+        return values.isdisjoint(BACKWARD_ONLY), values.isdisjoint(FORWARD_ONLY)
+
+    def _fits(self, tags: Tags, direction: str) -> bool:
+        size = self.vehicle.size
+        if 0 < measure(tags.get("width", "")) < size.width and (direction or "barrier" in tags):
+            return False
+        for limit in {key.partition(":")[0] for key in tags}.intersection(LIMITS):
+            needed = getattr(size, limit.removeprefix("max").removesuffix("rating"))
+            legal = [
+                limit + mode + way for mode in ("", *(f":{m}" for m in self.vehicle.modes)) for way in ("", direction)
+            ]
+            for keys in (legal, [f"{limit}:physical", f"{limit}:physical{direction}"]):
+                if any(0 < measure(value) < needed for value in self._most_specific(tags, keys, "")):
+                    return False
+        return True
 
 
-def way_rule(tags: Mapping[str, str]) -> WayRule:
-    highway, service = tags["highway"], tags.get("service")
-    ceiling, default = Access.OPEN, Access.OPEN
-    if service in ("driveway", "parking_aisle", "parking", "drive-through", "drive_through"):
-        ceiling = Access.DESTINATION
-    elif service in ("emergency_access", "bus", "private"):
-        default = Access.CLOSED
-    if (
-        tags.get("area") == "yes"
-        or tags.get("impassable") == "yes"
+def is_underground(tags: Tags) -> bool:
+    in_tunnel = tags.get("tunnel", "no") not in ("no", "building_passage")
+    return in_tunnel or tags.get("location") == "underground" or tags.get("level", "").startswith("-")
+
+
+def _may_stop(tags: Tags) -> bool:
+    below = is_underground(tags) or tags.get("layer", "").startswith("-") or tags.get("tunnel", "no") != "no"
+    too_fast = tags["highway"] in FAST or tags.get("motorroad") == "yes"
+    return not (below or too_fast or tags.get("junction") in ROUNDABOUTS)
+
+
+def _is_out_of_use(tags: Tags) -> bool:
+    return (
+        "yes" in (tags.get("area"), tags.get("impassable"))
         or "impassable" in (tags.get("smoothness"), tags.get("status"))
         or tags.get("construction", "no") not in ("no", "minor", "widening")
-        or _too_tight(tags)
-    ):
-        ceiling = Access.CLOSED
-    forward, backward = _directions(tags)
-    return WayRule(
-        min(ceiling, _access(tags, ":forward", default)) if forward else Access.CLOSED,
-        min(ceiling, _access(tags, ":backward", default)) if backward else Access.CLOSED,
-        may_stop=highway not in FAST and tags.get("motorroad") != "yes" and tags.get("tunnel", "no") == "no",
-        bridge=tags.get("bridge", "no") != "no",
     )
-
-
-def node_access(tags: Mapping[str, str]) -> Access:
-    barrier = tags.get("barrier", "no")
-    low_kerb = barrier == "kerb" and (tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing")
-    if tags.get("locked") == "yes" or _too_tight(tags):
-        return Access.CLOSED
-    return _access(tags, "", Access.OPEN if barrier in OPEN_BARRIERS or low_kerb else Access.CLOSED)
-
-
-def restriction_kinds(tags: Mapping[str, str]) -> set[str]:
-    """The `no_*` and `only_*` values that bind a van."""
-    exempt = {mode.strip() for mode in re.split("[;,]", tags.get("except", ""))}
-    keys = [*(f"restriction:{mode}" for mode in MODES[:-1]), "restriction"]
-    if tags.get("type") not in keys or not exempt.isdisjoint(MODES):
-        return set()
-    kinds = set()
-    for key in keys:
-        kinds |= set(_in_force(tags.get(f"{key}:conditional", "")))
-        if key in tags:
-            kinds.add(tags[key])
-            break
-    return {kind for kind in kinds if kind.startswith(("no_", "only_")) and not kind.endswith("_on_red")}
-
-
-def _access(tags: Mapping[str, str], direction: str, default: Access) -> Access:
-    ceiling = Access.OPEN
-    for mode in MODES:
-        for key in (mode + direction, mode):
-            if f"{key}:conditional" in tags:
-                ceiling = min([ceiling, *map(_access_value, _in_force(tags[f"{key}:conditional"]))])
-            if tags.get(key, "unknown") != "unknown":
-                return min(ceiling, _access_value(tags[key]))
-    return min(ceiling, default)
 
 
 def _access_value(value: str) -> Access:
     return max(ACCESS_VALUES.get(part.strip(), Access.CLOSED) for part in value.split(";"))
-
-
-def _directions(tags: Mapping[str, str]) -> tuple[bool, bool]:
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] in ("motorway", "motorway_link")
-    keys = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
-    values = {next((tags[key] for key in keys if key in tags), "yes" if implied else "no")}
-    values.update(value for key in keys for value in _in_force(tags.get(f"{key}:conditional", "")))
-    return values.isdisjoint(("-1", "reverse", "reversible")), values.isdisjoint(("yes", "true", "1", "reversible"))
-
-
-def _in_force(conditional: str) -> Iterator[str]:
-    """The values of a conditional tag, except those for larger vehicles. A plan must be legal at any hour."""
-    for value, condition in re.findall(r"([^@;]+)@\s*((?:\([^)]*\)|[^;])*)", conditional) if conditional else ():
-        sizes = re.findall(r"(weight|length|height|width)(?:rating)?\s*>(=?)\s*(\d+(?:\.\d+)?)", condition)
-        if all(VAN[size] > float(limit) or (equal and VAN[size] == float(limit)) for size, equal, limit in sizes):
-            yield value.strip()
-
-
-def _too_tight(tags: Mapping[str, str]) -> bool:
-    return any(key in tags and 0 < _measure(tags[key]) < needed for key, needed in SIZE_KEYS)
-
-
-def _measure(text: str) -> float:
-    """Metres or tonnes; 0 if unreadable."""
-    if feet := re.fullmatch(r"(\d+)'\s*(?:(\d+)\")?", text):
-        return float(feet[1]) * 0.3048 + float(feet[2] or 0) * 0.0254
-    plain = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([a-z]*)", text.replace(",", "."))
-    return float(plain[1]) * UNITS.get(plain[2], 0) if plain else 0

@@ -1,10 +1,11 @@
-"""From speed limits to the pace a van really keeps in town."""
+"""From speed limits to the pace a vehicle really keeps in town."""
 
 import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from scootroute.streets.rules import FAST, HIGHWAYS
+from scootroute.streets.features import FAST
+from scootroute.streets.vehicles import Vehicle
 
 SIGNAL_SECONDS = 8.0
 JUNCTION_SECONDS = 1.5
@@ -21,13 +22,13 @@ NATIONAL_ZONES = {
 }
 
 
-def metres_a_second(tags: Mapping[str, str], direction: str) -> float:
+def metres_a_second(tags: Mapping[str, str], direction: str, vehicle: Vehicle) -> float:
     highway = tags["highway"]
     keys = (f"maxspeed:{direction}", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
-    limit = next(filter(None, (speed_limit(tags[key]) for key in keys if key in tags)), HIGHWAYS[highway])
+    limit = next(filter(None, (speed_limit(tags[key]) for key in keys if key in tags)), vehicle.limits[highway])
     # A side street signed 50 is still a side street.
-    limit = min(limit, FASTEST, 1.5 * HIGHWAYS[highway])
-    return limit * (0.85 if highway in FAST else 0.7) / 3.6
+    limit = min(limit, vehicle.top_speed, 1.5 * vehicle.limits[highway])
+    return limit * (vehicle.fast_pace if highway in FAST else vehicle.pace) / 3.6
 
 
 @lru_cache(maxsize=1024)

@@ -46,9 +46,9 @@ def test_damaged_and_newer_files_are_named(town, name, command):
     path.write_bytes(path.read_bytes()[:200])
     assert f"{name} is damaged" in town.error(command)
     if name.endswith("json"):
-        path.write_text('{"format": 2}')
+        path.write_text('{"format": 99}')
     else:
-        np.savez(path, facts=np.frombuffer(b'{"format": 2}', np.uint8))
+        np.savez(path, facts=np.frombuffer(b'{"format": 99}', np.uint8))
     assert "Upgrade" in town.error(command)
 
 

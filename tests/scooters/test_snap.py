@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from scootroute.streets.fetched import Driving
 from scootroute.workspace import Workspace
 from tests.support.cli import collected
 from tests.support.legality import metres
@@ -15,7 +16,7 @@ def scattered(count):
 
 def test_each_scooter_gets_its_nearest_node(town):
     town("snap", scooter_file(scattered(60)))
-    network = Workspace(town.folder).load_network()
+    network = Workspace(town.folder).load_streets().network(Driving())
     for scooter in town.file("scooters.json")["scooters"]:
         walks = [metres((scooter["lon"], scooter["lat"]), node) for node in zip(network.lon, network.lat, strict=True)]
         assert scooter["node"] == np.argmin(walks) and scooter["walk"] == pytest.approx(min(walks), abs=0.1)

@@ -1,11 +1,13 @@
 import json
+import re
 import socket
+from urllib.parse import unquote_plus
 
 import osmnx
 import pytest
 
 from scootroute.streets import download
-from tests.support.maps import grid, lat_lon, scooter_file
+from tests.support.maps import Map, box, grid, lat_lon, scooter_file, typed
 from tests.support.server import reply
 
 STREETS = {"elements": grid().elements()}
@@ -117,3 +119,22 @@ def test_a_depot_address_is_the_match_in_this_city(town, server):
     server.routes["/search"] = [place("Elsewhere", 0, 45), place("Main Street 1", 0, lat, lon)]
     town("snap", scooter_file({"a": (0, 0)}), "--depot", "Main Street 1")
     assert town.file("scooters.json")["depots"][0]["lat"] == lat
+
+
+def test_of_far_flung_parts_the_one_with_the_place_is_fetched(cli, server):
+    town, island = place(), place(size=0.06, lon=9)
+    parts = [each["geojson"]["coordinates"] for each in (island, town)]
+    server.routes["/search"] = [town | {"geojson": {"type": "MultiPolygon", "coordinates": parts}}]
+    assert "Left out: 1 far-off part" in cli("fetch", "Gridtown").stderr
+    query = unquote_plus(server.asked("/interpreter")[0].text)
+    assert all(float(lon) > 9.9 for lon in re.search('poly:"([^"]*)"', query)[1].split()[1::2])
+
+
+def test_a_download_has_paths_and_obstacles_and_knows_its_edge(cli, server):
+    town = Map(A=(0, 0), B=(100, 0), C=(200, 0), D=(900, 0), E=(100, 90)).way("A B C D", "primary").way("B E")
+    server.routes["/interpreter"] = {"elements": town.elements()}
+    cli("fetch", "--bbox", box(-50, -200, 500, 200))
+    query = unquote_plus(server.asked("/interpreter")[0].text)
+    assert all(word in query for word in ("footway", "steps", "coastline", "fence", "rail", "park", "multipolygon"))
+    cli("snap", scooter_file({"near": (100, 90), "far": (400, 0)}), "--depot", typed(0, 0))
+    assert [(skipped["id"], skipped["reason"]) for skipped in cli.plan()["skipped"]] == [("far", "unreachable")]

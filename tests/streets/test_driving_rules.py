@@ -3,28 +3,7 @@
 import pytest
 
 from scootroute.streets.speeds import speed_limit
-from tests.support.maps import Map, scooter_file, typed
-
-
-def plan_on(cli, town, depot, scooters, *options):
-    cli("fetch", town.write())
-    places = {f"s{n}": town.nodes.get(place, place) for n, place in enumerate(scooters)}
-    cli("snap", scooter_file(places), "--depot", typed(*town.nodes[depot]))
-    return cli.plan("--method", "exact", *options)
-
-
-def bypassed(**tags):
-    """From S to T the short way is A M B, and the long way goes round by C and D."""
-    town = Map(S=(-40, 0), A=(0, 0), M=(40, 0), B=(80, 0), T=(120, 0), C=(0, 300), D=(80, 300))
-    return town.way("S A").way("B T").way("A C D B").way("A M B", **tags)
-
-
-def uses_shortcut(cli, town, *options):
-    driven = town.driven(plan_on(cli, town, "S", ["T"], *options)["trips"][0])
-    return "A M B" in driven, "B M A" in driven
-
-
-BOTH, OUT, BACK, NEITHER = (True, True), (True, False), (False, True), (False, False)
+from tests.support.maps import BACK, BOTH, NEITHER, OUT, Map, bypassed, plan_on, typed, uses_shortcut
 
 
 @pytest.mark.parametrize(
@@ -53,6 +32,23 @@ BOTH, OUT, BACK, NEITHER = (True, True), (True, False), (False, True), (False, F
         ({"access": "destination"}, NEITHER),
         ({"maxheight": "2.1"}, NEITHER),
         ({"maxheight": "14'6\""}, BOTH),
+        ({"maxheight__backward": "2.1"}, OUT),
+        ({"maxweight": "2.8", "maxweight__goods": "none"}, BOTH),
+        ({"maxweightrating": "2.8"}, NEITHER),
+        ({"maxweightrating": "3.5"}, BOTH),
+        ({"maxweightrating__hgv": "2.8"}, BOTH),
+        ({"width": "1.5"}, NEITHER),
+        ({"width": "3 m"}, BOTH),
+        ({"goods": "no"}, NEITHER),
+        ({"goods": "yes", "motor_vehicle": "no"}, BOTH),
+        ({"hgv": "no"}, BOTH),
+        ({"motor_vehicle__lanes": "no|no"}, NEITHER),
+        ({"motor_vehicle__lanes": "no|"}, BOTH),
+        ({"vehicle__lanes__forward": "no", "vehicle__lanes__backward": "yes|no"}, BACK),
+        ({"highway": "pedestrian", "motor_vehicle": "yes"}, BOTH),
+        ({"highway": "track", "motorcar": "permissive"}, BOTH),
+        ({"highway": "footway", "access": "yes"}, NEITHER),
+        ({"highway": "steps", "motor_vehicle": "yes"}, NEITHER),
         ({"oneway": "yes"}, OUT),
         ({"oneway": "-1"}, BACK),
         ({"oneway__motor_vehicle__conditional": "yes @ (07:00-09:00)"}, OUT),
@@ -77,6 +73,10 @@ def test_ways(cli, tags, expected):
         ({"barrier": "gate", "access": "private"}, NEITHER),
         ({"barrier": "lift_gate", "access": "destination"}, NEITHER),
         ({"barrier": "toll_booth"}, BOTH),
+        ({"barrier": "swing_gate"}, BOTH),
+        ({"barrier": "gate", "width": "1.2"}, NEITHER),
+        ({"maxheight": "2.1"}, NEITHER),
+        ({"maxwidth__physical": "1.8"}, NEITHER),
     ],
     ids=str,
 )
@@ -108,6 +108,26 @@ def test_turn_restrictions(cli, via, target, tags, expected):
 def test_a_restriction_via_a_way_binds_only_its_own_approach(cli):
     town = bypassed().restrict("A C D B", ["A M B"], "B T", restriction="no_u_turn")
     assert uses_shortcut(cli, town) == BOTH
+
+
+def test_via_ways_may_return_to_a_node(cli):
+    town = Map(S=(-90, 0), A=(0, 0), B=(90, 0), C=(90, 90), D=(0, 90), T=(0, -90), U=(-90, -90), F=(900, 0))
+    for way in ("S A", "A B", "B C", "C D A", "A T", "T U S", "B F T"):
+        town.way(way, oneway="yes")
+    town.restrict("S A", "A", "A B", restriction="only_straight_on").restrict(
+        "C D A", "A", "A B", restriction="no_left_turn"
+    )
+    assert town.driven(plan_on(cli, town, "S", ["T"])["trips"][0]) == "S A B C D A T U S"
+    town.restrict("S A", ["A B", "B C", "C D A"], "A T", restriction="no_right_turn")
+    assert town.driven(plan_on(cli, town, "S", ["T"])["trips"][0]) == "S A B F T U S"
+
+
+@pytest.mark.parametrize(("kind", "open_to"), [("no_left_turn", "E"), ("only_left_turn", "W"), ("no_right_turn", "W")])
+def test_on_a_way_that_is_not_split_the_name_tells_the_turn(cli, kind, open_to):
+    town = Map(S=(0, -90), A=(0, 0), W=(-90, 0), E=(90, 0)).way("S A").way("W A E")
+    town.restrict("S A", "A", "W A E", restriction=kind)
+    for end in "WE":
+        assert town.driven(plan_on(cli, town, "S", [end])["trips"][0]).startswith(f"S A {open_to}")
 
 
 def test_broken_restrictions_are_counted_and_ignored(cli):
@@ -147,7 +167,17 @@ def test_no_u_turn_in_mid_path_to_get_round_a_ban(cli):
 
 @pytest.mark.parametrize(
     "tags",
-    [{"highway": "motorway"}, {"highway": "trunk"}, {"highway": "trunk_link"}, {"tunnel": "yes"}, {"bridge": "yes"}],
+    [
+        {"highway": "motorway"},
+        {"highway": "trunk"},
+        {"highway": "trunk_link"},
+        {"tunnel": "yes"},
+        {"bridge": "yes"},
+        {"layer": "-2"},
+        {"level": "-1"},
+        {"location": "underground"},
+        {"junction": "roundabout"},
+    ],
     ids=str,
 )
 def test_no_stop_where_stopping_is_forbidden(cli, tags):

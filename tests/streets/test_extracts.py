@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,13 @@ import pytest
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
 from scootroute.reporting import SILENT
-from scootroute.streets.build import build_network
 from scootroute.streets.extract import read_extract
-from tests.support.maps import grid, lat_lon
+from tests.support.maps import bypassed, grid, lat_lon, network_of
 from tests.support.oracles import damaged, with_odd_value
 
 
 def network_in(path, box=None):
-    return build_network(read_extract(Path(path), box, SILENT), "test")
+    return network_of(read_extract(Path(path), box, SILENT))
 
 
 def test_every_format_gives_the_same_network_whatever_its_name(write):
@@ -53,6 +53,50 @@ def test_real_files_can_be_planned_on(cli, data, name):
     assert plan["sample"] and len(plan["scooters"]) == 150
 
 
+SHORTCUT = '<way id="4">'
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (SHORTCUT, '<way id="4" action="delete">'),
+        (SHORTCUT, "<way id='4' visible='false'>"),
+        ("</osm>", '<way id="4" version="2" visible="false"/></osm>'),
+        ("</osm>", '<way id="4" version="2" visible="true"><nd ref="2"/><nd ref="4"/></way></osm>'),
+    ],
+)
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_deleted_way_is_not_driven(write, old, new, pack):
+    xml = Path(bypassed().write()).read_text()
+    lost = (
+        network_in("map.osm").street_metres
+        - network_in(write("edited", pack(xml.replace(old, new).encode()))).street_metres
+    )
+    assert lost == pytest.approx(80, abs=0.1)
+
+
+def test_files_that_are_no_whole_map_are_refused(cli, write):
+    xml = Path(bypassed().write()).read_text()
+    timed_out = xml.replace("</osm>", "<remark> runtime error: Query timed out </remark></osm>")
+    assert "timed out" in cli.error("fetch", write("cut.osm", timed_out))
+    assert "changes" in cli.error(
+        "fetch", write("day.osc", xml.replace("<osm", "<osmChange").replace("</osm", "</osmChange"))
+    )
+    header = osmium.io.Header()
+    header.has_multiple_object_versions = True
+    with osmium.SimpleWriter("past.osh.pbf", header=header) as writer:
+        for item in osmium.FileProcessor("map.osm"):
+            writer.add(item)
+    assert "history file" in cli.error("fetch", Path("past.osh.pbf").rename("past.pbf"))
+
+
+def test_positions_may_stand_in_the_ways(write):
+    xml = Path(bypassed().write()).read_text()
+    places = dict(re.findall(r'<node id="(\d+)" (lat="[^"]*" lon="[^"]*")', xml))
+    inline = re.sub(r'<nd ref="(\d+)"', lambda nd: f"{nd[0]} {places[nd[1]]}", re.sub("<node [^>]*>", "", xml))
+    assert network_in(write("inline.osm", inline)).id == network_in("map.osm").id
+
+
 def test_any_bytes_give_streets_or_a_clear_error(write):
     rng, town, refused = np.random.default_rng(0), grid(3), 0
     xml, reply = Path(town.write()).read_bytes(), {"elements": town.elements()}
@@ -63,3 +107,8 @@ def test_any_bytes_give_streets_or_a_clear_error(write):
             except InputError:
                 refused += 1
     assert 0 < refused < 240
+
+
+def test_xml_that_a_windows_shell_saved_as_utf_16_reads_the_same(write):
+    xml = Path(bypassed().write()).read_text()
+    assert network_in(write("wide.osm", xml.encode("utf-16"))).id == network_in("map.osm").id

@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 
 from scootroute.geo import path_length
-from scootroute.streets.build import build_network
 from scootroute.streets.osm import from_overpass
 from scootroute.streets.routing import router as routing
 from scootroute.streets.routing.spots import depot_spot
 from scootroute.streets.routing.weights import measure
 from tests.support.legality import RawMap, metres
-from tests.support.maps import Map, lat_lon
+from tests.support.maps import Map, lat_lon, network_of
 from tests.support.oracles import check_night
 
 
@@ -56,7 +55,7 @@ def test_distances_and_paths_agree_with_networkx(seed, size):
             if driven[-3:] not in banned and driven not in banned and recent[-2:-1] != (name,):
                 todo += [] if driven[-3:] in graph else [driven[-3:]]
                 graph.add_edge(recent, driven[-3:], weight=metres(place[recent[-1]], place[name]))
-    network = build_network(from_overpass({"elements": town.elements()}), "town")
+    network = network_of(from_overpass({"elements": town.elements()}))
     node_at = {point: node for node, point in enumerate(zip(network.lon, network.lat, strict=True))}
     names = [name for name in arcs if place[name] in node_at and (name,) in graph][:: 1 + size * size // 40]
     spots = [depot_spot(network, node_at[place[name]]) for name in names]
@@ -83,20 +82,29 @@ def test_plans_on_random_towns_are_legal(cli, seed):
 
 
 @pytest.mark.parametrize(
-    ("streets", "scooters", "depot"),
+    ("streets", "scooters", "depot", "box"),
     [
-        ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900"),
-        ("portland/centre.osm.pbf", "portland/lime-free_bike_status.json", "45.5150,-122.6600"),
+        ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900", (10.7135, 59.863, 10.8215, 59.931)),
+        (
+            "portland/centre.osm.pbf",
+            "portland/lime-free_bike_status.json",
+            "45.5150,-122.6600",
+            (-122.7065, 45.4905, -122.631, 45.5455),
+        ),
     ],
 )
-def test_full_plans_are_legal_by_the_raw_map(cli, data, streets, scooters, depot):
+def test_full_plans_are_legal_by_the_raw_map(cli, data, streets, scooters, depot, box):
+    """The boxes are where the extracts were cut, as read off a plot of their streets."""
     cli("fetch", data / streets)
     cli("snap", data / scooters, "--depot", depot)
-    raw = RawMap(data / streets)
+    raw = RawMap(data / streets, box=box)
     for options in ([], ["--no-u-turns"], ["--objective", "time", "--method", "complete-linkage"]):
         plan = cli.plan(*options)
         raw.check(plan, u_turns="--no-u-turns" not in options)
         check_night(plan)
+    by_bike = cli.plan("--vehicle", "cargo-bike")
+    RawMap(data / streets, bike=True, box=box).check(by_bike)
+    check_night(by_bike)
 
 
 @pytest.mark.parametrize("rule", ["oneway", "access", "turn", "tunnel"])
@@ -111,3 +119,18 @@ def test_the_legality_check_notices_a_broken_rule(cli, rule):
         town.way("B C", **{rule: "no" if rule == "access" else "yes"})
     with pytest.raises(AssertionError):
         RawMap(town.write()).check(plan)
+
+
+def test_the_legality_check_notices_a_hairpin_and_the_edge():
+    town = Map(A=(0, 0), B=(200, 5), C=(0, 10), D=(400, 5)).way("B D", "primary")
+    town.way("A B", "primary", oneway="yes").way("B C", "primary", oneway="yes")
+
+    def driving(names):
+        path = [lat_lon(*town.nodes[name])[::-1] for name in names]
+        return {"trips": [{"path": path, "distance": sum(metres(*step) for step in pairwise(path)), "stops": []}]}
+
+    RawMap(town.write()).check(driving("ABDBC"))
+    with pytest.raises(AssertionError, match="hairpin"):
+        RawMap(town.write()).check(driving("ABC"))
+    with pytest.raises(AssertionError, match="U-turn"):
+        RawMap(town.write(), box=(9, 59, lat_lon(300, 0)[1], 61)).check(driving("ABDBC"))

@@ -10,6 +10,8 @@ ROADS = {"motorway", "trunk", "primary", "secondary", "tertiary"}
 ROADS |= {road + "_link" for road in ROADS} | {"unclassified", "residential", "living_street", "service", "road"}
 SMALL = {"unclassified", "residential", "living_street", "service"}
 ALLOWED = {"yes", "permissive", "designated", "destination", "delivery"}
+FAST = {"motorway", "motorway_link", "trunk", "trunk_link"}
+CYCLED, WALKED = {"cycleway", "path", "track"}, {"pedestrian", "footway", "bridleway", "busway"}
 SOLID = {"bollard", "block", "chain", "cycle_barrier", "jersey_barrier", "fence", "wall", "planter", "kissing_gate"}
 
 
@@ -18,22 +20,29 @@ def metres(a, b):
     return math.hypot(east, a[1] - b[1]) * 111_195.08
 
 
-def access(tags, direction=""):
-    keys = [key + suffix for key in ("motorcar", "motor_vehicle", "vehicle", "access") for suffix in (direction, "")]
-    return next((tags[key] for key in keys if key in tags), None)
+def bend(a, b, c):
+    """Degrees, either way."""
+    sides = metres(a, b), metres(b, c)
+    cosine = (metres(a, c) ** 2 - sides[0] ** 2 - sides[1] ** 2) / (2 * sides[0] * sides[1])
+    return math.degrees(math.acos(max(-1, min(1, cosine))))
 
 
 class RawMap:
-    def __init__(self, path):
+    def __init__(self, path, bike=False, box=None):
+        """`box` is where the map was cut: west, south, east and north."""
+        self.bike, self.box = bike, box
+        self.modes = ("bicycle", "vehicle") if bike else ("goods", "motorcar", "motor_vehicle", "vehicle")
+        solid = SOLID - {"bollard", "block", "planter"} if bike else SOLID
         self.place, self.ways, self.blocked, relations = {}, {}, set(), []
         for item in osmium.FileProcessor(str(path)):
             tags = dict(item.tags)
             if item.is_node():
                 self.place[item.id] = (round(item.lon, 7), round(item.lat, 7))
-                shut = tags.get("barrier") in SOLID if access(tags) is None else access(tags) not in ALLOWED
+                said = self._access(tags) if "barrier" in tags or not bike else None
+                shut = tags.get("barrier") in solid if said is None else said not in ALLOWED
                 if shut or tags.get("locked") == "yes":
                     self.blocked.add(self.place[item.id])
-            elif item.is_way() and tags.get("highway") in ROADS:
+            elif item.is_way() and self._is_for_us(tags):
                 self.ways[item.id] = (tags, [self.place[node.ref] for node in item.nodes if node.ref in self.place])
             elif item.is_relation() and tags.get("type") == "restriction":
                 relations.append((tags, [(member.role, member.type, member.ref) for member in item.members]))
@@ -41,14 +50,20 @@ class RawMap:
         for way, (tags, points) in self.ways.items():
             implied = "yes" if tags.get("junction") == "roundabout" or tags["highway"] == "motorway" else "no"
             oneway = tags.get("oneway", implied)
+            if bike:
+                contraflow = any(
+                    key.startswith("cycleway") and (value.startswith("opposite") or key.endswith(":oneway"))
+                    for key, value in tags.items()
+                )
+                oneway = tags.get("oneway:bicycle", "no" if contraflow else oneway)
             for point in points:
                 self.ways_at[point].append(tags)
             for direction, against, line in ((":forward", ("-1",), points), (":backward", ("yes", "1"), points[::-1])):
-                too_low = tags.get("maxheight", "")[:3] in ("2", "2.1", "2.2", "2.3", "2.4", "2.5")
+                too_low = not bike and tags.get("maxheight", "")[:3] in ("2", "2.1", "2.2", "2.3", "2.4", "2.5")
                 if (
                     not too_low
                     and oneway not in (*against, "reversible")
-                    and (access(tags, direction) or "yes") in ALLOWED
+                    and (self._access(tags, direction) or "yes") in ALLOWED
                 ):
                     for a, b in pairwise(line):
                         self.steps[a, b].append(way)
@@ -57,13 +72,24 @@ class RawMap:
         for tags, members in relations:
             self._add_restriction(tags, members)
 
+    def _access(self, tags, direction=""):
+        keys = [key + suffix for key in (*self.modes, "access") for suffix in (direction, "")]
+        return next((tags[key] for key in keys if tags.get(key, "unknown") != "unknown"), None)
+
+    def _is_for_us(self, tags):
+        kind = tags.get("highway", "")
+        if self.bike and (kind.startswith("motorway") or tags.get("motorroad") == "yes"):
+            return False
+        by_leave = kind in CYCLED | WALKED and any(tags.get(mode) in ALLOWED for mode in self.modes)
+        return kind in ROADS or by_leave or (self.bike and kind in CYCLED)
+
     def _add_restriction(self, tags, members):
-        kind = tags.get("restriction:motorcar", tags.get("restriction", ""))
+        kind = tags.get("restriction:bicycle" if self.bike else "restriction:motorcar", tags.get("restriction", ""))
         role = {name: [ref for its, _, ref in members if its == name] for name in ("from", "via", "to")}
         whole = all(role.values()) and all(
             ref in (self.ways if kind_ == "w" else self.place) for _, kind_, ref in members
         )
-        if not whole or "motorcar" in tags.get("except", ""):
+        if not whole or any(mode in tags.get("except", "") for mode in self.modes):
             return
         source = self.ways[role["from"][0]][1]
         if ("via", "n", role["via"][0]) in members:
@@ -95,6 +121,7 @@ class RawMap:
                 assert not any(
                     t["highway"].startswith(("motorway", "trunk")) or t.get("tunnel", "no") != "no" for t in on
                 ), stop
+                assert not any(t.get("junction") == "roundabout" or int(t.get("layer", 0)) < 0 for t in on), stop
                 assert any(t.get("bridge", "no") == "no" for t in on), stop
 
     def _steps_of(self, path):
@@ -127,12 +154,13 @@ class RawMap:
         points = [steps[0][0], *(step[1] for step in steps)] if steps else []
         for index, ((a, b, reached), (c, d, _)) in enumerate(pairwise(steps)):
             if (c, d) == (b, a):
-                small = any(self.ways[way][0]["highway"] in SMALL for way in self.steps[a, b])
+                small = any(self.ways[way][0]["highway"] in SMALL | CYCLED | WALKED for way in self.steps[a, b])
                 assert (reached in may_turn_at and small) or (reached == b and self._is_dead_end(a, b)), (
                     f"U-turn at {reached}"
                 )
             else:
                 assert b not in self.blocked, f"through the barrier at {b}"
+                assert not (bend(a, b, d) > 145 and self._is_no_place_for_a_hairpin(a, b, d)), f"hairpin at {b}"
             for kind, source, via, target in self.restrictions.get(reached, ()):
                 last = index + len(via)
                 if source in self.steps[a, b] and points[index + 1 : last + 1] == via and last < len(steps):
@@ -141,8 +169,15 @@ class RawMap:
                         takes_it = (c, d) == (b, a)
                     assert takes_it == kind.startswith("only"), f"{kind} broken at {b}"
 
+    def _is_no_place_for_a_hairpin(self, a, b, c):
+        kinds = {self.ways[way][0]["highway"] for way in self.steps[a, b] + self.steps[b, c]}
+        is_divided = kinds <= ROADS - SMALL - {"road"} and b not in self.onward[c] and a not in self.onward[b]
+        return len(self.onward[b] - {a}) > 1 and (is_divided or not kinds.isdisjoint(FAST))
+
     def _is_dead_end(self, before, here):
-        """Nothing but the way back leads to a large part of the map."""
+        """Nothing but the way back leads to a large part of the map, and the map does not end here."""
+        if self.box and not (self.box[0] <= here[0] <= self.box[2] and self.box[1] <= here[1] <= self.box[3]):
+            return False
         seen, todo = {before, here}, [] if here in self.blocked else [here]
         while todo and len(seen) < 300:
             fresh = self.onward[todo.pop()] - seen - self.blocked

@@ -4,6 +4,9 @@ import csv
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
+from scootroute.streets.fetched import Driving, Streets
+from scootroute.streets.mapping import street_map
+
 METRES_A_DEGREE = 111_195.08
 
 
@@ -13,6 +16,44 @@ def lat_lon(x, y):
 
 def typed(x, y):
     return "{},{}".format(*lat_lon(x, y))
+
+
+def box(west, south, east, north):
+    """As --bbox takes it."""
+    return "{1},{0},{3},{2}".format(*lat_lon(west, south), *lat_lon(east, north))
+
+
+def square(west, south, east, north):
+    """As a GeoJSON polygon."""
+    corners = ((west, south), (east, south), (east, north), (west, north), (west, south))
+    return {"type": "Polygon", "coordinates": [[lat_lon(*corner)[::-1] for corner in corners]]}
+
+
+def network_of(data):
+    return Streets(street_map(data, "test")).network(Driving())
+
+
+def plan_on(cli, town, depot, scooters, *options, fetch=(), snap=()):
+    """The depot is a node's name, and each scooter that or a place."""
+    cli("fetch", town.write(), *fetch)
+    places = {f"s{n}": town.nodes.get(place, place) for n, place in enumerate(scooters)}
+    cli("snap", scooter_file(places), "--depot", typed(*town.nodes[depot]), *snap)
+    return cli.plan("--method", "exact", *options)
+
+
+def bypassed(**tags):
+    """From S to T the short way is A M B, and the long way goes round by C and D."""
+    town = Map(S=(-40, 0), A=(0, 0), M=(40, 0), B=(80, 0), T=(120, 0), C=(0, 300), D=(80, 300))
+    return town.way("S A").way("B T").way("A C D B").way("A M B", **tags)
+
+
+def uses_shortcut(cli, town, *options):
+    """On the way out, and on the way back."""
+    driven = town.driven(plan_on(cli, town, "S", ["T"], *options)["trips"][0])
+    return "A M B" in driven, "B M A" in driven
+
+
+BOTH, OUT, BACK, NEITHER = (True, True), (True, False), (False, True), (False, False)
 
 
 def scooter_file(points, name="scooters.csv", **columns):
@@ -31,6 +72,17 @@ class Map:
 
     def way(self, nodes, highway="residential", **tags):
         self.ways[nodes] = {"highway": highway, **tags}
+        return self
+
+    def line(self, nodes, **tags):
+        """A way that is no highway."""
+        self.ways[nodes] = tags
+        return self
+
+    def area(self, outer, inner=(), **tags):
+        members = [("way", way, role) for role, ways in (("outer", outer), ("inner", inner)) for way in ways]
+        self.ways |= {way: {} for _, way, _ in members}
+        self.relations.append((members, {"type": "multipolygon", **tags}))
         return self
 
     def restrict(self, source, via, target, **tags):

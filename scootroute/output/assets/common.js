@@ -13,6 +13,6 @@ const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${numbe
 const km = (metres) => `${(metres / 1000).toLocaleString("en", { minimumFractionDigits: +(metres < 1e6), maximumFractionDigits: +(metres < 1e6) })} km`;
 const sum = (items, amount) => items.reduce((total, item) => total + amount(item), 0);
 
-function scooterFacts(battery, walk) {
-  return [battery === null ? "" : `${Math.round(battery)}% battery`, `${Math.round(walk)} m walk`].filter(Boolean).join(" · ");
+function scooterFacts(battery, walk, detour) {
+  return [battery === null ? "" : `${Math.round(battery)}% battery`, `${Math.round(walk)} m walk${detour ? ", a long way round" : ""}`].filter(Boolean).join(" · ");
 }

@@ -59,7 +59,7 @@ function progressCode() {
 function nextCard(step) {
   if (!step) return [make("h2", {}, "All done")];
   const where = step.number ? `Trip ${step.trip} · stop ${step.order} of ${step.of}` : `End of trip ${step.trip}`;
-  const scooters = step.scooters.map(([id, battery, walk]) => make("li", {}, span("id", id), span("soft", scooterFacts(battery, walk))));
+  const scooters = step.scooters.map(([id, battery, walk, detour]) => make("li", {}, span("id", id), span("soft", scooterFacts(battery, walk, detour))));
   const done = make("button", { id: "done", onclick: () => (tick(step, true), byId("done")?.focus()) }, "Done");
   return [
     make("p", { className: "when" }, span("soft", where), make("b", {}, step.time)),

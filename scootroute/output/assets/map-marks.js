@@ -12,7 +12,7 @@ function paintMarks(context, view) {
   for (const [, lat, lng] of data.depots) claim(view.x(point(lat, lng)), view.y(point(lat, lng)) - 18, 30, 12);
   const badges = roomy ? stops.map((stop) => placeBadge(view, stop, claim, alone || view.zoom >= 16 ? 6 : 1)) : [];
   stops.forEach((stop, index) => {
-    if (badges[index]) line(context, [view.x(stop), view.y(stop)], badges[index], stop.trip.colour, 1.3);
+    if (badges[index]) line(context, [[view.x(stop), view.y(stop)], badges[index]], stop.trip.colour, 1.3);
     disc(context, view.x(stop), view.y(stop), stops.length > 2000 ? 2 : 3, stop.trip.colour, 1);
     target(view.x(stop), view.y(stop), stop);
   });
@@ -65,7 +65,8 @@ function paintScooters(context, view, stops, target) {
   for (const scooter of stops.flatMap((stop) => stop.scooters)) {
     const x = view.x(scooter), y = view.y(scooter);
     context.setLineDash([1, 3]);
-    line(context, [x, y], [view.x(scooter.stop), view.y(scooter.stop)], "#1b2430", 1.2);
+    const walk = [scooter, ...scooter.bends, scooter.stop].map((place) => [view.x(place), view.y(place)]);
+    line(context, walk, scooter.detour ? "#a3271b" : "#1b2430", 1.4);
     context.setLineDash([]);
     Object.assign(context, { fillStyle: "#1b2430", strokeStyle: "#fff", lineWidth: 2 });
     const diamond = new Path2D(`M${x} ${y - 4.5}l4.5 4.5l-4.5 4.5l-4.5 -4.5z`);
@@ -94,10 +95,9 @@ function paintSkipped(context, view, target) {
 
 const ARROW = new Path2D("M6 0L-4.5 -5L-2 0L-4.5 5z");
 
-function line(context, from, to, strokeStyle, lineWidth) {
+function line(context, places, strokeStyle, lineWidth) {
   Object.assign(context, { strokeStyle, lineWidth }).beginPath();
-  context.moveTo(...from);
-  context.lineTo(...to);
+  places.forEach((place) => context.lineTo(...place));
   context.stroke();
 }
 

@@ -48,7 +48,9 @@ const trips = data.trips.map((raw) => {
   const trip = { ...raw, number: vans.get(raw.van).length + 1, path: unpackPoints(raw.path), end: raw.departure + raw.duration };
   trip.stops = raw.stops.map(([pathIndex, street, arrival, scooters, done], index) => {
     const stop = { ...trip.path[pathIndex], trip, pathIndex, number: index + 1, street: street || "Unnamed street", arrival, done };
-    stop.scooters = scooters.map(([id, lat, lng, battery, walk]) => ({ ...point(lat, lng), id, battery, walk, stop }));
+    stop.scooters = scooters.map(([id, lat, lng, battery, walk, bends = "", detour]) => {
+      return { ...point(lat, lng), id, battery, walk, bends: unpackPoints(bends), detour, stop };
+    });
     return stop;
   });
   trip.load = sum(trip.stops, (stop) => stop.scooters.length);

@@ -1,39 +1,76 @@
-// The base map, drawn from the plan's own streets. Ranks run from motorways (0) to service roads (4).
+// The base map, drawn from the plan's own streets. Ranks run from motorways (0) to service roads (4) and paths (5).
 const STREET_STYLES = [
   { width: 3.6, colour: "#d2c8a9", fill: "#faf1d6", from: 0, namesFrom: 14 },
   { width: 3.0, colour: "#b9c0c3", fill: "#ffffff", from: 0, namesFrom: 13.5 },
   { width: 2.3, colour: "#c1c7c9", fill: "#ffffff", from: 0, namesFrom: 14.5 },
   { width: 1.8, colour: "#c9cecf", fill: "#ffffff", from: 10.5, namesFrom: 15 },
   { width: 0.7, colour: "#d3d8d8", fill: "#f9faf9", from: 13.5, namesFrom: 17.5 },
+  { width: 1, colour: "#b9ad9c", dashes: [3, 3], from: 15.5, namesFrom: 18 },
 ];
+// Water, parks and squares, painted from the last to the first.
+const AREA_FILLS = ["#b7d5e6", "#d3e4c8", "#f1f0ec"];
+
+function extent(points) {
+  const low = { x: Infinity, y: Infinity }, high = { x: -Infinity, y: -Infinity };
+  for (const { x, y } of points) {
+    Object.assign(low, { x: Math.min(low.x, x), y: Math.min(low.y, y) });
+    Object.assign(high, { x: Math.max(high.x, x), y: Math.max(high.y, y) });
+  }
+  return { low, high };
+}
+
+function inRuns(items, sizes) {
+  let first = 0;
+  return unpack(sizes).map((size) => items.slice(first, (first += size)));
+}
+
+function trace(shape, view, line) {
+  shape.moveTo(view.x(line[0]), view.y(line[0]));
+  for (let index = 1; index < line.length; index++) shape.lineTo(view.x(line[index]), view.y(line[index]));
+}
+
+const areas = [];
+if (data.streets.areas) {
+  const { points, sizes, rings, kinds } = data.streets.areas, kindOf = unpack(kinds);
+  inRuns(inRuns(unpackPoints(points), sizes), rings).forEach((its, index) => areas.push({ rings: its, kind: kindOf[index], ...extent(its[0]) }));
+  areas.sort((one, other) => other.kind - one.kind);
+}
+
+function paintAreas(context, view) {
+  for (const area of areas.filter((each) => view.sees(each.low, each.high))) {
+    const shape = new Path2D();
+    area.rings.forEach((ring) => trace(shape, view, ring));
+    context.fillStyle = AREA_FILLS[area.kind];
+    context.fill(shape, "evenodd");
+  }
+}
 
 const streetsByRank = STREET_STYLES.map(() => []);
 {
-  const points = unpackPoints(data.streets.points), ranks = unpack(data.streets.ranks), nameSteps = unpack(data.streets.nameOf);
-  let first = 0, name = 0;
-  unpack(data.streets.sizes).forEach((size, index) => {
-    const line = points.slice(first, (first += size)), xs = line.map((p) => p.x), ys = line.map((p) => p.y);
+  const ranks = unpack(data.streets.ranks), nameSteps = unpack(data.streets.nameOf);
+  let name = 0;
+  inRuns(unpackPoints(data.streets.points), data.streets.sizes).forEach((line, index) => {
     name += nameSteps[index];
-    const low = { x: Math.min(...xs), y: Math.min(...ys) }, high = { x: Math.max(...xs), y: Math.max(...ys) };
-    streetsByRank[ranks[index]].push({ line, low, high, name: data.streets.names[name] });
+    streetsByRank[ranks[index]].push({ line, ...extent(line), name: data.streets.names[name] });
   });
 }
 
 function paintStreets(context, view) {
+  paintAreas(context, view);
   const growth = 1.55 ** (view.zoom - 14), shapes = [];
   STREET_STYLES.forEach((style, rank) => {
     const shape = new Path2D();
     for (const street of view.zoom < style.from ? [] : streetsByRank[rank]) {
-      if (!view.sees(street.low, street.high)) continue;
-      shape.moveTo(view.x(street.line[0]), view.y(street.line[0]));
-      for (let index = 1; index < street.line.length; index++) shape.lineTo(view.x(street.line[index]), view.y(street.line[index]));
+      if (view.sees(street.low, street.high)) trace(shape, view, street.line);
     }
     shapes.unshift([shape, style]);
   });
   const close = view.zoom >= 14;
   for (const inner of close ? [false, true] : [false]) {
     for (const [shape, style] of shapes) {
-      context.lineWidth = Math.max(0.8, style.width * growth) + (close && !inner ? 1.4 : 0);
+      if (inner && !style.fill) continue;
+      context.setLineDash(style.dashes || []);
+      context.lineWidth = style.dashes ? style.width : Math.max(0.8, style.width * growth) + (close && !inner ? 1.4 : 0);
       context.strokeStyle = inner ? style.fill : style.colour;
       context.stroke(shape);
     }

@@ -41,7 +41,7 @@ function select(key, itsTrips, zoom = true) {
 function describe(item) {
   if (item.reason) return make("div", {}, make("b", { className: "id" }, item.id), make("div", {}, `Skipped: ${item.reason}`));
   const stop = item.stop || item;
-  const rows = (item.scooters || [item]).map((each) => make("li", {}, span("id", each.id), span("soft", scooterFacts(each.battery, each.walk))));
+  const rows = (item.scooters || [item]).map((each) => make("li", {}, span("id", each.id), span("soft", scooterFacts(each.battery, each.walk, each.detour))));
   return make("div", {}, make("b", {}, stop.street), make("div", { className: "soft" }, stopTitle(stop)), make("ul", {}, rows));
 }
 
@@ -63,6 +63,10 @@ const tileCredit = span("", data.tiles.credit).innerHTML; // Leaflet takes HTML 
 const tiles = L.tileLayer(data.tiles.url, { attribution: tileCredit, maxNativeZoom: data.tiles.maxZoom, maxZoom: 20, opacity: 0.75 });
 const redrawStreets = canvasLayer("streets", 150, paintStreets);
 const redrawMarks = canvasLayer("marks", 450, paintMarks);
+for (const rings of data.avoid) {
+  const style = { renderer, color: "#a3271b", weight: 1.5, dashArray: "4 4", fillOpacity: 0.1, interactive: false };
+  L.polygon(rings.map((ring) => ring.map(([lng, lat]) => [lat, lng])), style).addTo(map);
+}
 for (const [name, lat, lng] of data.depots) {
   const icon = L.divIcon({ className: "depot", html: span("", name), iconSize: [0, 0] });
   L.marker([lat, lng], { icon, interactive: false, keyboard: false }).addTo(map);

@@ -11,7 +11,7 @@ from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import IN, OUT, Hierarchy, contract
 from scootroute.streets.routing.labels import build_labels, table, unpack
 from scootroute.streets.routing.spots import Spot
-from scootroute.streets.routing.weights import AVOIDED, along_links
+from scootroute.streets.routing.weights import AVOIDED, along_links, of_turns
 
 HALVINGS = 3  # of the map, into cells that threads contract side by side
 
@@ -19,7 +19,7 @@ HALVINGS = 3  # of the map, into cells that threads contract side by side
 def build_hierarchy(network: StreetNetwork, objective: str, threads: int) -> Hierarchy:
     """A vertex is the end of a state, so an arc weighs a turn and the whole link it leads onto."""
     whole = along_links(network, objective)[network.link_start[1:] - 1][network.state_link]
-    weights = whole[network.turn_to] + AVOIDED * network.turn_avoided
+    weights = whole[network.turn_to] + of_turns(network, objective)
     ends = network.link_nodes[network.link_start[1:] - 1][network.state_link]
     cells = [np.arange(len(ends))]
     for halving in range(HALVINGS if len(ends) > 2000 else 0):
@@ -33,7 +33,7 @@ class Router:
         self, network: StreetNetwork, objective: str, hierarchy: Hierarchy, spots: Sequence[Spot], threads: int = 1
     ) -> None:
         self.network, self.hierarchy, self.spots, self.threads = network, hierarchy, spots, threads
-        self.along = along_links(network, objective)
+        self.along, self.turning = along_links(network, objective), of_turns(network, objective)
         self.last = network.link_start[1:][network.state_link] - 1  # position of each state
         self.turns_into, self.first_turn_into = group(network.turn_to, len(network.state_link))
         self.scratch = np.empty(2 * len(hierarchy.rank) + 2, np.int64)
@@ -68,7 +68,7 @@ class Router:
         states = self.scratch[:count]
         turns = range(network.turn_start[states[-1]], network.turn_start[states[-1] + 1])
         _, final_state, final_position = min(
-            (self.along[position] + AVOIDED * network.turn_avoided[turn], state, position)
+            (self.along[position] + self.turning[turn], state, position)
             for state, position in end.arrivals
             for turn in turns
             if network.turn_to[turn] == state
@@ -112,7 +112,7 @@ class Router:
         numbers, states, positions = np.array(rows, np.int64).reshape(-1, 3).T
         low, high = self.first_turn_into[states], self.first_turn_into[states + 1]
         turns = self.turns_into[ranges(low, high)]
-        weights = np.repeat(self.along[positions], high - low) + AVOIDED * self.network.turn_avoided[turns]
+        weights = np.repeat(self.along[positions], high - low) + self.turning[turns]
         before = self.hierarchy.rank[self.network.turn_from[turns]]
         own = np.arange(len(self.spots))
         direct = np.stack([own, len(self.hierarchy.rank) + own, np.zeros_like(own)], axis=1)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from scootroute.streets.features import HIGHWAYS, MINOR, PATHS
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.rules import HIGHWAYS, MINOR
 
-MINOR_CLASSES = frozenset(number for number, highway in enumerate(HIGHWAYS) if highway in MINOR)
+MINOR_CLASSES = frozenset(number for number, highway in enumerate(HIGHWAYS) if highway in MINOR or highway in PATHS)
 
 Arrival = tuple[int, int]  # state, position
 Departure = tuple[int, int, bool]  # state, position, whether setting off so is an avoided turn

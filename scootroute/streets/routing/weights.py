@@ -16,7 +16,16 @@ UNREACHED = 1 << 61
 
 def along_links(network: StreetNetwork, objective: str) -> Ints:
     """The weight from the start of its link to each position."""
-    first, second = (network.seconds, network.metres) if objective == "time" else (network.metres, network.seconds)
+    return _weights(network.metres, network.seconds, objective)
+
+
+def of_turns(network: StreetNetwork, objective: str) -> Ints:
+    seconds = network.turn_seconds
+    return _weights(np.zeros_like(seconds), seconds, objective) + AVOIDED * network.turn_avoided
+
+
+def _weights(metres: Floats, seconds: Floats, objective: str) -> Ints:
+    first, second = (seconds, metres) if objective == "time" else (metres, seconds)
     return ((first * 100).round().astype(np.int64) << OBJECTIVE_SHIFT) + (second * 100).round().astype(np.int64)
 
 

@@ -1,0 +1,85 @@
+"""The streets in a workspace, from which each vehicle and shift gets its network."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scootroute.errors import InputError
+from scootroute.geo import Polygons, area_of
+from scootroute.streets.conditions import Conditions
+from scootroute.streets.network import StreetNetwork
+from scootroute.streets.rules import Rules
+from scootroute.streets.street_map import StreetMap
+from scootroute.streets.vehicles import CAR, VAN, Vehicle
+
+if TYPE_CHECKING:
+    from scootroute.streets.ground import Ground
+
+FETCH_AGAIN = "Run `scootroute fetch` and `scootroute snap` again"
+OLD_STREETS = (
+    "These streets were stored by an earlier version: walks are straight lines, and timed bans always count. "
+    "A new `scootroute fetch` would improve them."
+)
+
+
+@dataclass(frozen=True)
+class Driving:
+    """All that decides which streets are open."""
+
+    vehicle: Vehicle = VAN
+    hours: tuple[datetime, datetime] | None = None  # None stands for a time at which no timed rule is in force
+    avoid: Polygons | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    source: StreetMap | StreetNetwork  # the first format kept only the van's network
+    _built: list[tuple[Driving, StreetNetwork]] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        return self.source.id
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def map(self) -> StreetMap | None:
+        return self.source if isinstance(self.source, StreetMap) else None
+
+    def network(self, driving: Driving) -> StreetNetwork:
+        if isinstance(self.source, StreetNetwork):
+            if driving.avoid or (driving.vehicle.modes, driving.vehicle.size) not in [
+                (v.modes, v.size) for v in (VAN, CAR)
+            ]:
+                raise InputError(
+                    f"These streets were stored by an earlier version, for a van and with no closures. {FETCH_AGAIN}."
+                )
+            return self.source
+        for built_for, network in self._built:
+            if built_for == driving:
+                return network
+        from scootroute.streets.build import build_network
+
+        place = float(np.median(self.source.lat)), float(np.median(self.source.lon))
+        rules = Rules(driving.vehicle, Conditions(driving.vehicle.size, driving.hours, place))
+        self._built.append(
+            (driving, build_network(self.source, rules, area_of(driving.avoid) if driving.avoid else None))
+        )
+        return self._built[-1][1]
+
+    @property
+    def has_timed_rules(self) -> bool:
+        """Whether the date could matter."""
+        tag_sets = [*self.map.tags, *(it.tags for it in self.map.restrictions)] if self.map else []
+        return any(key.endswith(":conditional") and not key.startswith("maxspeed") for tags in tag_sets for key in tags)
+
+    @cached_property
+    def ground(self) -> "Ground | None":
+        from scootroute.streets.ground import Ground
+
+        return None if self.map is None else Ground(self.map)
