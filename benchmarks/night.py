@@ -19,9 +19,12 @@ PRIZES = (400, 1000, 5000)  # PyVRP needs a prize for each scooter, in seconds; 
 
 
 def run() -> str:
-    whole = job_in(snapped_city("Oslo"), objective="time").base
-    scooters = singles(whole).problem.tasks
-    chosen = scooters.take(np.sort(np.random.default_rng(0).choice(len(scooters), SCOOTERS, replace=False)))
+    workspace = snapped_city("Oslo")
+    snapped = workspace.load_snapped(workspace.load_streets())
+    drawn = np.sort(np.random.default_rng(0).choice(len(snapped.scooters), SCOOTERS, replace=False))
+    workspace.save_snapped(replace(snapped, scooters=tuple(snapped.scooters[index] for index in drawn)))
+    whole = job_in(workspace, objective="time").base
+    chosen = singles(whole).problem.tasks
     # PyVRP has no headings, so both get whole seconds between stops in their best headings.
     _, firsts, stop_of = np.unique(chosen.first_spots, return_index=True, return_inverse=True)
     driving, walks = (
@@ -51,9 +54,15 @@ def run() -> str:
             pyvrp, clients, pyvrp.Depot(0, service_duration=UNLOAD), [vans], (times, times), SECONDS, seed
         )
 
+    parking = job_in(workspace, objective="work", vans=VANS, shift=float(SHIFT))
+    parking.plan("search", K, replace(options, time_limit=0.1))
+    plans = [timed(parking.plan, "search", K, replace(options, seed=seed)) for seed in SEEDS]
+    rows = [["scootroute, `work`", *(plan.collected for plan, _ in plans), f"{max(s for _, s in plans):.1f} s"]]
     prize = max(PRIZES, key=lambda prize: _collected(theirs(0, prize), times, handling))
-    rows = []
-    for name, solver in (("scootroute", ours), (f"PyVRP, prize {prize}", lambda seed: theirs(seed, prize))):
+    for name, solver in (
+        ("scootroute, nearest stops", ours),
+        (f"PyVRP, prize {prize}", lambda seed: theirs(seed, prize)),
+    ):
         runs = [timed(solver, seed) for seed in SEEDS]
         rows.append(
             [name, *(_collected(vans, times, handling) for vans, _ in runs), f"{max(s for _, s in runs):.1f} s"]

@@ -83,7 +83,7 @@ def _waiting() -> list[tuple[str, float, str, float]]:
 def _scale(porto: Workspace) -> str:
     rows = []
     for scooters, *options in [
-        *((size, "--time-limit", 30 if size == 20_000 else size // 200) for size in (200, 2000, 20_000)),
+        *((size, "--time-limit", size // 200) for size in (200, 2000)),
         *((5000, "--method", f"{rule}-linkage") for rule in ("single", "complete", "average")),
     ]:
         command(porto.folder, "snap", "--random", scooters)

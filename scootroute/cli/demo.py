@@ -29,7 +29,8 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     with reporting(compiles=True) as reporter:
         fetch_streets(workspace, str(_data("helsinki.osm.pbf")), None, reporter, name=PLACE)
         snap_scooters(workspace, scooters, [DEPOT], SnapSettings(), reporter)
-        plan = plan_trips(workspace, "search", None, PlanSettings(vans=2), Options(bound_time=3, reporter=reporter))
+        settings = PlanSettings(objective="work", vans=2)
+        plan = plan_trips(workspace, "search", None, settings, Options(bound_time=3, reporter=reporter))
     show_stored_plan(workspace, plan, as_json=False)
     if open_it:
         open_in_browser(workspace.map_path)

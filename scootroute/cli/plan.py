@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from scootroute.geo import Polygons
 
 METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
+OBJECTIVES = "distance|time|work|finish"
 DEFAULT_BOUND_TIME = 30.0
 
 
@@ -23,7 +24,9 @@ def plan(
     ] = None,
     full_trips: shared.FullTrips = False,
     whole_piles: shared.WholePiles = False,
-    objective: Annotated[str, option("What to minimise.", metavar="distance|time")] = "distance",
+    objective: Annotated[
+        str, option("Least driving, by distance or time; least paid work; or earliest finish.", metavar=OBJECTIVES)
+    ] = "distance",
     u_turns: shared.UTurns = True,
     vehicle: shared.Vehicle = "van",
     height: Annotated[float | None, option("The vehicle's, if it is not the usual.", metavar="METRES")] = None,
@@ -76,7 +79,7 @@ def plan(
     from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
-    shared.require_choice("--objective", objective, "distance", "time")
+    shared.require_choice("--objective", objective, *OBJECTIVES.split("|"))
     shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
     shared.require_range("--traffic", traffic, 0.1, 10)
     for name, size, most in (

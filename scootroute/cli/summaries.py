@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_TRIPS_LISTED = 60
 LONG_NIGHT = 12 * 3600
+WORTH_SAVING = 0.01  # of the work
 
 
 def show_snapped(snapped: "Snapped") -> None:
@@ -57,11 +58,15 @@ def _show_plan(plan: "Plan") -> None:
         work = f", {hours_and_minutes(plan.total_duration)} of work"
     totals = f"{counted(plan.collected, 'scooter')} in {counted(len(plan.trips), 'trip')}"
     say(f"{totals}: {words.length(plan, plan.total_distance)}{work} ({plan.method}, k = {plan.k})", "bold")
+    if isinstance(plan, StreetPlan) and not any(stop.done for trip in plan.trips for stop in trip.stops):
+        _show_hours(plan)
     shift, vans = plan.settings.shift, plan.settings.vans
     if shift is not None and vans is None:
         say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(shift)}.", "bold")
     if vans is not None and vans > len(plan.vans):
-        say(f"There is work for only {len(plan.vans)} of the {vans} vans.")
+        could_hurry = isinstance(plan, StreetPlan) and plan.settings.objective != "finish"
+        advice = " With --objective finish more of them share it, and are home sooner." * could_hurry
+        say(f"There is work for only {len(plan.vans)} of the {vans} vans.{advice}")
     if shift is None and isinstance(plan, StreetPlan) and any(trip.end > LONG_NIGHT for trip in plan.trips):
         say("That is more than a night's work. Add --shift 6h to learn how many vans it takes.")
     if isinstance(plan, StreetPlan) and plan.traffic != 1 and plan.settings.traffic is None:
@@ -72,6 +77,18 @@ def _show_plan(plan: "Plan") -> None:
         say(f"Not collected: {_by_reason(plan.skipped)}")
     if plan.sample:
         say(f"{words.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
+
+
+def _show_hours(plan: "StreetPlan") -> None:
+    from scootroute.planning.clock import hours_and_minutes
+    from scootroute.planning.hours import quicker_on_foot, seconds_spent
+
+    spent = (f"{name} {hours_and_minutes(seconds)}" for name, seconds in seconds_spent(plan).items())
+    say(", ".join(spent).capitalize())
+    savings = [] if plan.settings.chooses_parking else quicker_on_foot(plan)
+    if sum(savings) > WORTH_SAVING * plan.total_duration:
+        stops = counted(len(savings), "stop")
+        say(f"Walking would beat driving to {stops}. --objective work also chooses where to park.")
 
 
 def _show_trips(plan: "Plan") -> None:

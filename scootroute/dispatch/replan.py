@@ -125,4 +125,4 @@ def _from_here(
                 draft.append(replace(best_trip(problem, work, here, trip.to_depot), van=number))
                 here = trip.to_depot
     assert problem.fleet is not None
-    return replace(problem, fleet=replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft)))
+    return job.problem(old.k, replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft)))

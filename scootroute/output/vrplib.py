@@ -14,7 +14,7 @@ MOST_SCOOTERS = 5000
 def vrplib_texts(plan: StreetPlan, matrix: Floats) -> tuple[str, str]:
     """Row 0 of the matrix is the depot; the collected scooters follow in the plan's order."""
     whole, size = matrix.round().astype(np.int64), len(matrix)
-    unit = "seconds" if plan.settings.objective == "time" else "metres"
+    unit = "metres" if plan.settings.objective == "distance" else "seconds"
     lines = [
         "NAME : scootroute",
         f"COMMENT : directed street costs in {unit}. {words.CREDIT.replace('©', '(c)')}",

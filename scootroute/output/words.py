@@ -25,6 +25,11 @@ REASONS = {
     "vanished": "gone from the feed",
     "unreachable": "unreachable",
 }
+COMPARED = {
+    "distance": ("shorter", "longer"),
+    "time": ("quicker to drive", "slower"),
+    **dict.fromkeys(("work", "finish"), ("less work", "more")),
+}
 
 
 def length(plan: Plan, distance: float) -> str:
@@ -34,19 +39,19 @@ def length(plan: Plan, distance: float) -> str:
 
 def proof(plan: Plan) -> str:
     """What is proved about the plan, rounded so that it stays true; empty if nothing is."""
-    shorter, longer = ("quicker to drive", "slower") if plan.settings.objective == "time" else ("shorter", "longer")
+    better, worse = COMPARED[plan.settings.objective]
+    plans = "plan with these places to park" if plan.settings.chooses_parking else "plan"
     if plan.optimal:
-        return f"Proved optimal: no plan can be {shorter}."
+        return f"Proved optimal: no {plans} can be {better}."
     if plan.gap is None:
         return ""
-    if plan.lower_bound is not None:
+    if isinstance(plan, StreetPlan) and (seconds := plan.driving_time_bound or plan.work_bound):
+        floor = hours_and_minutes(seconds // 60 * 60)
+    else:
         step = 100 if isinstance(plan, StreetPlan) else 0.01
-        floor = length(plan, math.floor(plan.lower_bound / step + 1e-6) * step)
-    elif isinstance(plan, StreetPlan) and plan.driving_time_bound is not None:
-        floor = hours_and_minutes(plan.driving_time_bound // 60 * 60)
-    return (
-        f"No plan can be {shorter} than {floor}; this one is at most {math.ceil(plan.gap * 1000) / 10:.1f}% {longer}."
-    )
+        floor = length(plan, math.floor((plan.lower_bound or 0) / step + 1e-6) * step)
+    excess = math.ceil(plan.gap * 1000) / 10
+    return f"No {plans} can be {better} than {floor}; this one is at most {excess:.1f}% {worse}."
 
 
 def depot_name(index: int) -> str:

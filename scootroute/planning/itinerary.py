@@ -11,14 +11,16 @@ from scootroute.planning.clock import time_of_day
 from scootroute.planning.matrix import StreetMatrix
 from scootroute.planning.piles import Piles
 from scootroute.planning.plan import Stop, StreetTrip
-from scootroute.solve.problem import Problem, Trip
+from scootroute.scooters.snapped import Placed
+from scootroute.solve.problem import Problem, Trip, Visit
 from scootroute.solve.timing import Timeline, timeline
 
 
 class Itinerary:
     def __init__(self, matrix: StreetMatrix, problem: Problem, piles: Piles, start: str) -> None:
         self.matrix, self.problem, self.start = matrix, problem, start
-        self.waiting = piles.queues()
+        self.waiting, self.stops = piles.queues(), piles.stops
+        self.fetched: dict[str, Placed] = {}  # each with the walk to the stop that is used
 
     def drive(self, trips: Sequence[Trip]) -> list[StreetTrip]:
         assert self.problem.fleet is not None
@@ -39,12 +41,12 @@ class Itinerary:
         stops = []
         for (number, visits), path_index in zip(runs, path_indices[1:-1], strict=True):
             spot, arrival = self.matrix.spots[number], departure + float(times.arrivals[visits[0]])
-            taken = (islice(self.waiting[trip.visits[visit].task], trip.visits[visit].quantity) for visit in visits)
+            taken = [scooter.id for visit in visits for scooter in self._take(trip.visits[visit], spot.node)]
             stops.append(
                 Stop(
                     lat=float(network.lat[spot.node]),
                     lon=float(network.lon[spot.node]),
-                    scooters=tuple(scooter.id for pile in taken for scooter in pile),
+                    scooters=tuple(taken),
                     street=network.street_name(spot.node),
                     arrival=round(arrival, 2),
                     departure=round(departure + float(times.departures[visits[-1]]), 2),
@@ -65,6 +67,13 @@ class Itinerary:
             stops=tuple(stops),
             path=path.tolist(),
         )
+
+    def _take(self, visit: Visit, node: int) -> list[Placed]:
+        taken = [
+            self.stops.fetched_from(visit.task, it, node) for it in islice(self.waiting[visit.task], visit.quantity)
+        ]
+        self.fetched.update((scooter.id, scooter) for scooter in taken)
+        return taken
 
     def _path(self, route: Sequence[int]) -> tuple[Floats, list[int]]:
         """The points along a route, and the index among them of each of its spots."""

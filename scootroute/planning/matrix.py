@@ -85,18 +85,17 @@ class StreetMatrix:
             return self.stored[rows[:, None], columns]
         return self.router.weights(self.chosen[rows], self.chosen[columns])
 
-    def spot_ranges(self, nodes: Sequence[int]) -> tuple[Ints, Ints]:
+    def spot_ranges(self, nodes: Ints) -> tuple[Ints, Ints]:
         """For the stops at these nodes, each one's first spot and one past its last."""
         places = self.first_stop + np.searchsorted(self.stops, nodes)
         return self.first_spot[places], self.first_spot[places + 1]
 
     def costs(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), of_objective=True) * (
-            self.traffic if self.objective == "time" else 1
-        )
+        factor = self.traffic if self.objective == "time" else 1
+        return measure(self._weights(rows, columns), True, factor, overwrite=True)
 
     def seconds(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), of_objective=self.objective == "time") * self.traffic
+        return measure(self._weights(rows, columns), self.objective == "time", self.traffic, overwrite=True)
 
     def path(self, source: int, target: int) -> Ints:
         return self.router.path(int(self.chosen[source]), int(self.chosen[target]))

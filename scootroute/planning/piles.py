@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,16 @@ from scootroute.errors import InputError
 from scootroute.planning.matrix import StreetMatrix
 from scootroute.planning.plan import PlanSettings
 from scootroute.reporting import Reporter, counted, some
+from scootroute.scooters.alternatives import Alternatives
 from scootroute.scooters.snapped import Placed
 from scootroute.solve.problem import Tasks
 
 WALKING_SPEED = 1.3  # metres a second
+
+
+def walking_seconds(metres: Any) -> Any:
+    """There and back."""
+    return 2 * metres / WALKING_SPEED
 
 
 @dataclass(frozen=True)
@@ -22,12 +29,13 @@ class Piles:
 
     members: list[list[Placed]]
     values: Floats  # of each member
+    stops: Alternatives
 
     def tasks(self, matrix: StreetMatrix) -> Tasks:
-        first, end = matrix.spot_ranges([pile[0].node for pile in self.members])
-        walks = np.array([2 * pile[0].walk / WALKING_SPEED for pile in self.members])
+        first, end = matrix.spot_ranges(self.stops.node)
+        walks = np.repeat(walking_seconds(self.stops.metres), end - first)
         quantity = np.array([len(pile) for pile in self.members], np.int64)
-        return Tasks(quantity, self.values, offsets(end - first), ranges(first, end), np.repeat(walks, end - first))
+        return Tasks(quantity, self.values, offsets(end - first)[self.stops.first], ranges(first, end), walks)
 
     def name_of(self, task: int) -> str:
         first = self.members[task][0]
@@ -49,7 +57,8 @@ def piles_of(scooters: Sequence[Placed], settings: PlanSettings, reporter: Repor
         key = (scooter.lat, scooter.lon, scooter.node, scooter.walk, 0 if settings.whole_piles else value)
         groups.setdefault(key, []).append(index)
     members = [[scooters[index] for index in group] for group in groups.values()]
-    return Piles(members, np.array([sum(values[index] for index in group) / len(group) for group in groups.values()]))
+    means = np.array([sum(values[index] for index in group) / len(group) for group in groups.values()])
+    return Piles(members, means, Alternatives.as_snapped([pile[0] for pile in members]))
 
 
 def _values(scooters: Sequence[Placed], column: str | None, reporter: Reporter) -> Floats:

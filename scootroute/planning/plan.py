@@ -33,6 +33,10 @@ class PlanSettings:
     avoid: Polygons | None = None
     traffic: float | None = None  # None goes by the hour
 
+    @property
+    def chooses_parking(self) -> bool:
+        return self.objective in ("work", "finish")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
@@ -133,6 +137,7 @@ class StreetPlan(_Plan[StreetTrip]):
     trips: tuple[StreetTrip, ...]
     total_duration: float
     driving_time_bound: float | None = None
+    work_bound: float | None = None
     traffic: float = omitted(1.0)
     network: str
     roads: str | None = None
@@ -148,6 +153,8 @@ class StreetPlan(_Plan[StreetTrip]):
     def gap(self) -> float | None:
         if self.driving_time_bound and not self.optimal:
             return sum(trip.driving_time for trip in self.trips) / self.driving_time_bound - 1
+        if self.work_bound and not self.optimal:
+            return self.total_duration / self.work_bound - 1
         return super().gap
 
     @property

@@ -11,17 +11,21 @@ from scootroute.errors import InputError
 from scootroute.planning.driving import driving_for, traffic_for
 from scootroute.planning.itinerary import Itinerary
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
-from scootroute.planning.piles import Piles, piles_of
+from scootroute.planning.piles import Piles, piles_of, walking_seconds
 from scootroute.planning.plan import PlanSettings, StreetPlan, StreetTrip
 from scootroute.reporting import Reporter
+from scootroute.scooters.alternatives import alternatives
+from scootroute.scooters.parking import served_from
 from scootroute.scooters.resnap import fitted
 from scootroute.scooters.snapped import Skipped, Snapped
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, Solution, Van, WorkTimes
+from scootroute.solve.timing import for_least_work
 from scootroute.streets.fetched import Streets
 from scootroute.streets.routing.spots import Spot
 
+DRIVING_SAVED = 40.0  # seconds; about the most that leaving out a stop saves, beside its parking
 ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
 
 
@@ -36,8 +40,9 @@ class StreetJob:
     piles: Piles
     base: Problem
 
-    def problem(self, k: int) -> Problem:
-        return replace(self.base, k=k)
+    def problem(self, k: int, fleet: Fleet | None = None) -> Problem:
+        problem = replace(self.base, k=k, fleet=fleet or self.base.fleet)
+        return for_least_work(problem) if self.settings.chooses_parking else problem
 
     def plan(self, method: str, k: int, options: Options) -> StreetPlan:
         return self.solved(self.problem(k), method, options)
@@ -45,17 +50,19 @@ class StreetJob:
     def solved(self, problem: Problem, method: str, options: Options) -> StreetPlan:
         solution = solve(problem, method, options)
         options.reporter.step("Tracing the paths")
-        snapped, by_time = self.snapped, self.settings.objective == "time"
-        trips = Itinerary(self.matrix, problem, self.piles, self.settings.start).drive(solution.trips)
-        bound = _bound(problem, solution, sum(trip.driving_time if by_time else trip.distance for trip in trips))
+        snapped, objective = self.snapped, self.settings.objective
+        itinerary = Itinerary(self.matrix, problem, self.piles, self.settings.start)
+        trips = itinerary.drive(solution.trips)
+        bound = _bound(problem, solution, trips, self.settings)
         plan = StreetPlan(
             method=method,
             k=problem.k,
             total_distance=0,
             total_duration=0,
-            lower_bound=None if by_time else bound,
+            lower_bound=bound if objective == "distance" else None,
             optimal=solution.optimal,
-            driving_time_bound=bound if by_time else None,
+            driving_time_bound=bound if objective == "time" else None,
+            work_bound=bound if self.settings.chooses_parking else None,
             sample=snapped.sample,
             place=self.matrix.network.name,
             traffic=self.matrix.traffic,
@@ -67,7 +74,7 @@ class StreetJob:
             depots=snapped.depots,
             trips=(),
             skipped=(*snapped.skipped, *self._left_by(trips, problem)),
-            scooters=snapped.scooters,
+            scooters=tuple(itinerary.fetched.get(scooter.id, scooter) for scooter in snapped.scooters),
         )
         return with_trips(plan, trips)
 
@@ -80,13 +87,16 @@ class StreetJob:
         return [Skipped(s.id, reason, s.lat, s.lon) for s in self.snapped.scooters if s.id not in collected]
 
 
-def _bound(problem: Problem, solution: Solution, driven: float) -> float | None:
+def _bound(problem: Problem, solution: Solution, trips: Sequence[StreetTrip], settings: PlanSettings) -> float | None:
     """The solver's bound, in terms of the traced paths."""
-    if not math.isclose(driven, solution.cost, rel_tol=1e-3, abs_tol=1 + 0.02 * problem.size):
+    measure = {"distance": "distance", "time": "driving_time"}.get(settings.objective, "duration")
+    driven = sum(getattr(trip, measure) for trip in trips)
+    loading = settings.chooses_parking * settings.scooter_time * sum(trip.load for trip in trips)
+    if not math.isclose(driven, solution.cost + loading, rel_tol=1e-3, abs_tol=1 + 0.02 * problem.size):
         raise RuntimeError(f"The paths add up to {driven}, but the solver was told {solution.cost}.")
     if solution.lower_bound is None:
         return None
-    return round(driven if solution.optimal else min(driven, solution.lower_bound * (1 - ROUNDING)), 2)
+    return round(driven if solution.optimal else min(driven, solution.lower_bound * (1 - ROUNDING) + loading), 2)
 
 
 def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
@@ -105,12 +115,18 @@ def street_job(
     network = streets.network(driving_for(settings))
     snapped = fitted(snapped, streets, network, settings.u_turns, options.reporter)
     piles = piles_of(snapped.scooters, settings, options.reporter)
+    if settings.chooses_parking and snapped.scooters:
+        options.reporter.step("Finding places to park")
+        parking = served_from(streets, network, snapped.depots[0].node, settings.u_turns)
+        worth = (settings.stop_time + DRIVING_SAVED) / walking_seconds(1)
+        firsts = [pile[0] for pile in piles.members]
+        piles = replace(piles, stops=alternatives(parking, firsts, snapped.settings, worth))
     matrix = StreetMatrix(
         network,
         snapped.depot_nodes,
-        sorted({scooter.node for scooter in snapped.scooters}),
+        np.unique(piles.stops.node).tolist(),
         vans_out=vans_out,
-        objective=settings.objective,
+        objective="distance" if settings.objective == "distance" else "time",
         u_turns=settings.u_turns,
         vehicle=settings.vehicle,
         traffic=traffic_for(settings),
@@ -123,6 +139,7 @@ def street_job(
         vans=(Van(settings.shift, settings.max_trips),) * (settings.vans or 1),
         grows=settings.vans is None and settings.shift is not None,
         depots=tuple(range(len(snapped.depots))),
+        hurries=settings.objective == "finish",
     )
     tasks = piles.tasks(matrix)
     problem = Problem(matrix.costs, tasks, 1, settings.full_trips, settings.whole_piles, fleet, piles.name_of)
@@ -134,7 +151,9 @@ def collected_matrix(streets: Streets, plan: StreetPlan, cache: ArrayCache, repo
     placed = plan.scooters_by_id()
     scooters = tuple(placed[name] for trip in plan.trips for stop in trip.stops for name in stop.scooters)
     snapped = Snapped(streets.id, plan.sample, plan.snap_settings, plan.depots, scooters, (), plan.roads)
-    job = street_job(streets, snapped, replace(plan.settings, value=None), cache, Options(reporter=reporter))
+    objective = "time" if plan.settings.chooses_parking else plan.settings.objective  # the stops are settled
+    settings = replace(plan.settings, value=None, objective=objective)
+    job = street_job(streets, snapped, settings, cache, Options(reporter=reporter))
     task_by_id = job.piles.task_by_id()
     if len(task_by_id) < len(scooters):
         raise InputError("Some of this plan's scooters are out of reach by today's rules. Run `scootroute plan` again.")

@@ -35,6 +35,13 @@ class _Steps:
     via: Floats
     node: Ints
 
+    def metres(self, ground: Ground, points: Floats) -> Floats:
+        return _lengths(points[self.scooter], self.via) + _lengths(self.via, ground.points[self.node])
+
+
+def first_steps(ground: Ground, points: Floats) -> _Steps:
+    return _joined(_onto_ways(ground, points, 0, TOUCH), _over_squares(ground, points))
+
 
 def walks_to(ground: Ground, stops: Ints, lon: Floats, lat: Floats, reach: float) -> Walks:
     """`stops` are nodes of the ground. Nobody is sent over more than `reach` of open ground."""
@@ -44,8 +51,7 @@ def walks_to(ground: Ground, stops: Ints, lon: Floats, lat: Floats, reach: float
     stop_tree = KDTree(ground.points[stops], balanced_tree=False)
 
     def take_best(scooters: Ints, steps: _Steps) -> None:
-        start, end = points[scooters[steps.scooter]], ground.points[steps.node]
-        total = _lengths(start, steps.via) + _lengths(steps.via, end) + effort[steps.node]
+        total = steps.metres(ground, points[scooters]) + effort[steps.node]
         order = np.lexsort((total, steps.scooter))
         best = order[np.unique(steps.scooter[order], return_index=True)[1]]
         best = best[np.isfinite(total[best])]
@@ -53,9 +59,7 @@ def walks_to(ground: Ground, stops: Ints, lon: Floats, lat: Floats, reach: float
 
     for low in range(0, len(points), AT_ONCE):
         scooters = np.arange(low, min(low + AT_ONCE, len(points)))
-        take_best(
-            scooters, _joined(_onto_ways(ground, points[scooters], 0, TOUCH), _over_squares(ground, points[scooters]))
-        )
+        take_best(scooters, first_steps(ground, points[scooters]))
         for leeway in (TOUCH, GPS_ERROR):  # for those that the nearest ways lead nowhere
             scooters = scooters[node[scooters] < 0]
             stranded = points[scooters]

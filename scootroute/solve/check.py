@@ -22,6 +22,8 @@ def check(problem: Problem, solution: Solution) -> None:
     _require(not problem.full_trips or sum(load < problem.k for load in loads) <= 1, "more than one trip is not full")
     cost_of = cache(lambda route: _along(problem.costs, route))
     cost = sum(cost_of(trip.route) for trip in solution.trips)
+    if problem.counts_walks:
+        cost += sum(visit.quantity * _walk(problem, visit) for trip in solution.trips for visit in trip.visits)
     _require(math.isclose(cost, solution.cost, rel_tol=1e-9, abs_tol=1e-9), "the cost is wrong")
     _require(solution.lower_bound is None or solution.lower_bound <= solution.cost, "the bound is above the cost")
     if problem.fleet is None:
@@ -48,23 +50,28 @@ def _check_visits(problem: Problem, visits: list[Visit]) -> None:
 
 
 def _check_night(problem: Problem, fleet: Fleet, number: int, trips: list[Trip]) -> None:
-    van, times, tasks = fleet.van(number), fleet.times, problem.tasks
+    van, times = fleet.van(number), fleet.times
     here, load, seconds = van.spot, van.load, van.elapsed
     for trip in trips:
         load += trip.load
         _require(trip.start == here and trip.end in fleet.depots, "a van's trips do not join up")
         _require(load <= problem.k, "a van is over capacity")
         if van.shift is not None:
-            for task, quantity, spot in trip.visits:
-                walk = tasks.walks[tasks.first_choice[task] + tasks.spots_of(task).tolist().index(spot)]
-                seconds += quantity * (times.loading + walk) + (times.parking if spot != here else 0)
-                here = spot
+            for visit in trip.visits:
+                seconds += visit.quantity * (times.loading + _walk(problem, visit))
+                seconds += times.parking if visit.spot != here else 0
+                here = visit.spot
             seconds += _along(times.driving, trip.route) + (times.unloading if load else 0)
         here, load = trip.end, 0
     _require(here == 0 and load == 0, "a van does not finish at the depot")
     if any(trip.visits for trip in trips):  # a van that is already late may still drive back
         _require(seconds <= (van.shift or math.inf) + 1e-6, "a shift is overrun")
         _require(len(trips) <= max(van.is_out, (van.max_trips or math.inf) - van.trips_done), "too many trips")
+
+
+def _walk(problem: Problem, visit: Visit) -> float:
+    tasks = problem.tasks
+    return tasks.walks[tasks.first_choice[visit.task] + tasks.spots_of(visit.task).tolist().index(visit.spot)]
 
 
 def _along(costs: Costs, route: tuple[int, ...]) -> float:

@@ -14,8 +14,10 @@ def best_trip(problem: Problem, work: Sequence[tuple[int, int]], start: int = 0,
     picks = [0] * len(layers)
     if any(len(layer) > 1 for layer in layers):
         cheapest, came_from = np.zeros(1), []
-        for here, there in pairwise([np.array([start]), *layers, np.array([end])]):
-            totals = cheapest[:, None] + problem.costs(here, there)
+        legs = pairwise([np.array([start]), *layers, np.array([end])])
+        walks = [quantity * problem.counts_walks * problem.tasks.walks_of(task) for task, quantity in work]
+        for (here, there), walk in zip(legs, [*walks, np.zeros(1)], strict=True):
+            totals = cheapest[:, None] + problem.costs(here, there) + walk
             came_from.append(totals.argmin(axis=0))
             cheapest = totals.min(axis=0)
         pick = 0

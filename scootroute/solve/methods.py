@@ -18,7 +18,7 @@ from scootroute.solve.classic.greedy_clustering import greedy_clustering
 from scootroute.solve.classic.tours import TOURS
 from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Options
-from scootroute.solve.pooling import singles
+from scootroute.solve.pooling import singles, walks_in_legs
 from scootroute.solve.problem import Problem, Solution, Trip
 from scootroute.solve.search import assigns_vans, search
 from scootroute.solve.timing import duration
@@ -33,6 +33,7 @@ class Method:
     full_trips: bool = False
     clusters: bool = False  # so that --tour applies
     takes_piles: bool = False  # otherwise it is given single scooters, as in the thesis
+    parks: bool = False  # it weighs walks itself
     most_tasks: int = 10_000  # a full matrix of these is 800 MB
 
 
@@ -43,7 +44,7 @@ def _exact(problem: Problem, options: Options) -> Solution:
 
 
 METHODS = {
-    "search": Method(search, full_trips=True, takes_piles=True, most_tasks=200_000),
+    "search": Method(search, full_trips=True, takes_piles=True, parks=True, most_tasks=200_000),
     "greedy": Method(greedy, full_trips=True),
     "greedy-clustering": Method(greedy_clustering, full_trips=True, clusters=True),
     "single-linkage": Method(partial(linkage.linkage, rule=linkage.SINGLE), clusters=True),
@@ -81,6 +82,10 @@ def validate_size(name: str, piles: Ints) -> None:
 def validate_problem(problem: Problem, name: str, options: Options) -> None:
     validate(name, problem.k, problem.full_trips, problem.whole_piles, options)
     piles = problem.tasks.quantity
+    if problem.fleet is not None and problem.fleet.hurries and (name != "search" or problem.full_trips):
+        raise InputError(
+            "Only search, without --full-trips, plans for the earliest finish. Use it, or --objective work."
+        )
     if problem.whole_piles and piles.max(initial=0) > problem.k:
         raise InputError(
             f"{problem.name_of(int(np.argmax(piles)))} holds {piles.max():,} scooters, and a van only {problem.k:,}. "
@@ -97,6 +102,10 @@ def validate_problem(problem: Problem, name: str, options: Options) -> None:
 
 
 def _run(problem: Problem, method: Method, options: Options) -> Solution:
+    if problem.counts_walks and not method.parks:
+        folded = walks_in_legs(problem)
+        solution = _run(folded.problem, method, options)
+        return replace(solution, trips=tuple(folded.restored(solution.trips)))
     if method.takes_piles:
         return method.run(problem, options)
     scooters = singles(problem)
@@ -144,9 +153,12 @@ def bound_for(problem: Problem, solution: Solution, options: Options) -> Solutio
     """The solution with a lower bound, or as it is with a warning where none applies."""
     from scootroute.solve.proof.bound import prove_bound, too_large
 
+    fleet, problem = problem.fleet, walks_in_legs(problem).problem if problem.counts_walks else problem
     reason = too_large(problem)
-    if problem.fleet is not None and not problem.fleet.is_home_based:
+    if fleet is not None and not fleet.is_home_based:
         reason = "it holds for trips that all start and end at one depot"
+    elif fleet is not None and fleet.hurries:
+        reason = "it is on the total, and not on when the last van is home"
     elif options.interrupted.is_set():
         reason = "the run was stopped"
     if reason:

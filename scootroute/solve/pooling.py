@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from scootroute.arrays import Ints, group
+from scootroute.arrays import Floats, Ints, group
 from scootroute.solve.problem import Problem, Trip, Visit
 
 
 @dataclass(frozen=True)
 class Pooled:
-    """Tasks that share all their spots, as one task. For the cost of a plan they are interchangeable."""
+    """Tasks that share all their choices, as one task. For the cost of a plan they are interchangeable."""
 
     original: Problem
     problem: Problem
@@ -40,8 +40,9 @@ def pooled(problem: Problem) -> Pooled:
     tasks = problem.tasks
     if problem.whole_piles:
         return Pooled(problem, problem, np.arange(len(tasks)))
-    spots, pools = tasks.spots.tolist(), dict[tuple[int, ...], int]()
-    places = (tuple(spots[first:end]) for first, end in pairwise(tasks.first_choice.tolist()))
+    choices = list(zip(tasks.spots.tolist(), (tasks.walks * problem.counts_walks).tolist(), strict=True))
+    places = (tuple(choices[first:end]) for first, end in pairwise(tasks.first_choice.tolist()))
+    pools: dict[tuple[tuple[int, float], ...], int] = {}
     pool_of = np.array([pools.setdefault(place, len(pools)) for place in places], np.int64)
     firsts = np.unique(pool_of, return_index=True)[1]
     quantity = np.bincount(pool_of, tasks.quantity).astype(np.int64)
@@ -66,6 +67,34 @@ class Singles:
 def singles(problem: Problem) -> Singles:
     task_of = np.repeat(np.arange(len(problem.tasks)), problem.tasks.quantity)
     return Singles(replace(problem, tasks=problem.tasks.take(task_of, np.ones_like(task_of))), task_of)
+
+
+@dataclass(frozen=True)
+class WalksInLegs:
+    """Each choice as a spot of its own, whose walk is paid on the way there. For methods that know only legs."""
+
+    problem: Problem
+    scooters: Singles
+    spot_of: Ints
+
+    def restored(self, trips: Iterable[Trip]) -> list[Trip]:
+        spot_of = self.spot_of.tolist()
+        return self.scooters.restored(
+            Trip(tuple(visit._replace(spot=spot_of[visit.spot]) for visit in trip.visits)) for trip in trips
+        )
+
+
+def walks_in_legs(problem: Problem) -> WalksInLegs:
+    scooters = Singles(problem, np.arange(len(problem.tasks))) if problem.whole_piles else singles(problem)
+    tasks = scooters.problem.tasks
+    spot_of, walks = np.append(0, tasks.spots), np.append(0, tasks.walks * tasks.quantity[tasks.task_of_choice])
+
+    def costs(rows: Ints, columns: Ints) -> Floats:
+        return problem.costs(spot_of[rows], spot_of[columns]) + walks[columns] * (rows[:, None] != columns)
+
+    own_spots = replace(tasks, spots=np.arange(1, len(spot_of)), walks=np.zeros(len(tasks.spots)))
+    folded = replace(problem, costs=costs, tasks=own_spots, fleet=None, counts_walks=False)
+    return WalksInLegs(folded, scooters, spot_of)
 
 
 def joined(visits: Iterable[Visit]) -> tuple[Visit, ...]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from scootroute.arrays import Floats, Ints, offsets, ranges
 
-# Given two lists of spots, the matrix from the first to the second; infinite where there is no way.
+# Given two lists of spots, a new matrix from the first to the second; infinite where there is no way.
 Costs = Callable[[Ints, Ints], Floats]
 # Two clusters, each named by its lowest scooter, and how far apart they were. Scooters are numbered task by task.
 Merge = tuple[int, int, float]
@@ -27,7 +27,7 @@ def matrix_costs(matrix: Floats) -> Costs:
 
 @dataclass(frozen=True, eq=False)
 class Tasks:
-    """A table of tasks. Each has some *choices*: a spot that can serve it, and the walk from there."""
+    """A table of tasks. Each has some *choices*, the nearest first: a spot that can serve it, and the walk."""
 
     quantity: Ints
     value: Floats  # of each of its scooters
@@ -54,6 +54,9 @@ class Tasks:
 
     def spots_of(self, task: int) -> Ints:
         return self.spots[self.first_choice[task] : self.first_choice[task + 1]]
+
+    def walks_of(self, task: int) -> Floats:
+        return self.walks[self.first_choice[task] : self.first_choice[task + 1]]
 
     def choices_at(self, tasks: Ints, spots: Ints) -> Ints:
         """The choice by which each of these tasks is served from the spot beside it."""
@@ -130,6 +133,7 @@ class Fleet:
     depots: tuple[int, ...] = (0,)  # spots at which a van may unload
     under_way: bool = False  # the night has begun, so that vans differ
     draft: tuple[Trip, ...] = ()  # an earlier plan to start from
+    hurries: bool = False  # the last van's return counts before the cost
 
     @property
     def is_limited(self) -> bool:
@@ -166,6 +170,7 @@ class Problem:
     whole_piles: bool = False  # each task is served in one visit
     fleet: Fleet | None = None
     name_of: Callable[[int], str] = "task {}".format  # for messages
+    counts_walks: bool = False  # each scooter's walk adds to the cost
 
     @property
     def size(self) -> int:
@@ -191,7 +196,9 @@ class Problem:
         return matrix
 
     def solution(self, trips: Sequence[Trip]) -> Solution:
-        return Solution(tuple(trips), sum(trip_costs(self.costs, trips), 0.0))
+        tasks, quantities, spots = visit_columns(trips if self.counts_walks else ())
+        walks = float(quantities @ self.tasks.walks[self.tasks.choices_at(tasks, spots)])
+        return Solution(tuple(trips), sum(trip_costs(self.costs, trips), walks))
 
     def served(self, trips: Sequence[Trip]) -> Ints:
         """How much of each task these trips serve."""

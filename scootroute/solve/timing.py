@@ -1,6 +1,7 @@
 """How long work takes. The search, the dealing and the itinerary all read it here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,12 +18,23 @@ def standing_seconds(fleet: Fleet, origins: Ints, targets: Ints) -> Floats:
 
 def leg_seconds(fleet: Fleet, origins: Ints, targets: Ints) -> Floats:
     """The matrix of times from setting off at one spot to being ready at another."""
-    return fleet.times.driving(origins, targets) + standing_seconds(fleet, origins[:, None], targets)
+    seconds, kinds = fleet.times.driving(origins, targets), np.isin(targets, fleet.depots)
+    # Spelled out for the usual leg, so that no second large matrix is needed.
+    to_depots = seconds[:, kinds] + standing_seconds(fleet, origins[:, None], targets[kinds])
+    seconds = np.add(seconds, fleet.times.parking, out=seconds, where=origins[:, None] != targets)
+    seconds[:, kinds] = to_depots
+    return seconds
 
 
 def work_seconds(fleet: Fleet, tasks: Tasks) -> Floats:
     """For each choice, the time that one scooter takes."""
     return fleet.times.loading + tasks.walks
+
+
+def for_least_work(problem: Problem) -> Problem:
+    """The problem whose cost is all time, but for the loading, which no plan can change."""
+    assert problem.fleet is not None
+    return replace(problem, costs=partial(leg_seconds, problem.fleet), counts_walks=True)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pytest
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.search import regions
 from scootroute.solve.timing import duration
 from tests.support.oracles import best_tour, random_matrix
 
@@ -100,3 +101,39 @@ def test_a_shift_alone_finds_few_vans(shift):
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 30
     assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(duration(problem, trip) for trip in trips) / shift)
+
+
+@pytest.fixture
+def small_regions(monkeypatch):
+    monkeypatch.setattr(regions, "REGION_TASKS", 10)
+    monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 2)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_night_searched_by_region_passes_the_check(small_regions, seed):
+    rng = np.random.default_rng(seed)
+    limits = ((None, None), (300, None), (None, 9), (2000, 7))[seed % 4]
+    starts = [(2, 1, 20, 1), (1, 0, 20, 1), *[(0, 0, 20)] * 6][: rng.choice([1, 3, 8])]
+    problem, _ = night(seed, 70, 4, 2, tuple(Van(*limits, *it) for it in starts), depots=(0, 1), under_way=True)
+    piles = rng.integers(1, (1, 4, 9)[seed % 3] + 1, 70)
+    problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
+    trips = solve(problem, "search", Options(iterations=6000)).trips
+    assert (trips[0].van, trips[0].start) == (0, 2)
+    assert sum(trip.load for trip in trips) == piles.sum() or any(limits)
+
+
+@pytest.mark.parametrize(("vans", "shift"), [(1, 90), (2, 400), (9, 120)])
+def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
+    problem, _ = night(5, 150, 5, vans=(Van(shift),) * vans)
+
+    def value():
+        return problem.served(solve(problem, "search", Options(iterations=40_000)).trips) @ problem.tasks.value
+
+    whole = value()
+    request.getfixturevalue("small_regions")
+    assert value() >= 0.93 * whole
+
+
+def test_a_shift_alone_serves_everything_by_region_too(small_regions):
+    problem, _ = night(2, 90, 6, 1, vans=(Van(100),), grows=True, depots=(0, 1))
+    assert sum(trip.load for trip in solve(problem, "search", OPTIONS).trips) == 90

@@ -31,4 +31,6 @@ def search(problem: Problem, options: Options) -> Solution:
 def assigns_vans(problem: Problem) -> bool:
     """Whether vans shape the trips, so that the search assigns them itself."""
     fleet = problem.fleet
-    return fleet is not None and not problem.full_trips and (fleet.is_limited or not fleet.is_home_based)
+    if fleet is None or problem.full_trips:
+        return False
+    return fleet.is_limited or not fleet.is_home_based or (fleet.hurries and len(fleet.vans) > 1)

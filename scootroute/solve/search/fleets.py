@@ -11,8 +11,8 @@ from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Budget, Options
 from scootroute.solve.problem import Fleet, Problem, Trip
 from scootroute.solve.search.magnitudes import at_every_magnitude
-from scootroute.solve.search.night import Night
 from scootroute.solve.search.plain import search_plain
+from scootroute.solve.search.rounds import NightSearch
 from scootroute.solve.timing import duration, work_seconds
 
 SHARE_FOR_A_DRAFT = 0.25
@@ -26,13 +26,13 @@ def given_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget)
     if not fleet.under_way and _might_fit(problem, fleet):
         draft = deal(problem, search_plain(problem, options, budget.share(SHARE_FOR_A_DRAFT)), vans)
         budget = budget.rest(SHARE_FOR_A_DRAFT)
-        if fleet.is_home_based and within_limits(problem, draft):
+        if _dealing_will_do(fleet) and within_limits(problem, draft):
             longer = deal(problem, search_plain(problem, replace(options, seed=options.seed + 1), budget), vans)
             fitting = [trips for trips in (list(draft), longer) if within_limits(problem, trips)]
             return min(fitting, key=lambda trips: problem.solution(trips).cost)
 
     def search(problem: Problem, budget: Budget) -> list[Trip]:
-        night = Night(problem, options)
+        night = NightSearch(problem, options)
         if trips := night.search(fleet.vans, draft, budget):
             return trips
         if not fleet.under_way:
@@ -48,10 +48,10 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
     plain = search_plain(problem, options, budget.share(0.5))
     best, budget = deal_to_fewest(problem, plain), budget.rest(0.5)
     vans = max(1, math.ceil((1 - SAVING_HOPED_FOR) * sum(duration(problem, trip) for trip in plain) / shift))
-    if best is not None and fleet.is_home_based and (best[-1].van < vans or not Night.can_hold(problem)):
+    if best is not None and ((_dealing_will_do(fleet) and best[-1].van < vans) or budget.deadline.passed):
         return best
-    night = Night(problem, options)
-    reachable = int(problem.tasks.quantity[night.solo_seconds <= shift - ROUNDING].sum())
+    night = NightSearch(problem, options)
+    reachable = int(problem.tasks.quantity[night.prospects.solo_seconds <= shift - ROUNDING].sum())
     if reachable == 0:
         raise _shift_too_short(night)
     too_few = 0
@@ -73,9 +73,13 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
     return _rebalanced(problem, night.search(fleet.vans * len(numbers), best, budget.rest(0.5)), len(numbers))
 
 
+def _dealing_will_do(fleet: Fleet) -> bool:
+    return fleet.is_home_based and not fleet.hurries
+
+
 def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
     assert problem.fleet is not None
-    if problem.fleet.is_home_based and within_limits(problem, dealt := deal(problem, trips, vans)):
+    if _dealing_will_do(problem.fleet) and within_limits(problem, dealt := deal(problem, trips, vans)):
         return dealt
     return trips
 
@@ -88,8 +92,8 @@ def _might_fit(problem: Problem, fleet: Fleet) -> bool:
     return has_trips and standing <= sum(van.shift or math.inf for van in fleet.vans)
 
 
-def _shift_too_short(night: Night) -> InputError:
-    minutes = math.floor((night.solo_seconds.min() + ROUNDING) / 60) + 1
+def _shift_too_short(night: NightSearch) -> InputError:
+    minutes = math.floor((night.prospects.solo_seconds.min() + ROUNDING) / 60) + 1
     return InputError(
         f"The shift is shorter than any trip: fetching and unloading the nearest scooter takes {minutes} min. "
         f"Give --shift {minutes}m or more, or lower --unload-time."

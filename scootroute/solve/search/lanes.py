@@ -26,5 +26,17 @@ def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterabl
             raise
 
 
+def in_lanes(options: Options, work: Callable[[int, Budget], Result], count: int, budget: Budget) -> list[Result]:
+    """Do numbered jobs. Each lane takes every so many, and divides the budget among them."""
+    width = lanes(options)
+
+    def lane(number: int) -> list[Result]:
+        mine = range(number, count, width)
+        return [work(job, part) for job, part in zip(mine, budget.parts(len(mine)), strict=True)]
+
+    found = in_parallel(options, lane, range(width))
+    return [found[job % width][job // width] for job in range(count)]
+
+
 def expected_iterations(budget: Budget) -> float:
     return budget.deadline.left * TYPICAL_SPEED if budget.iterations is None else budget.iterations

@@ -40,12 +40,12 @@ def _tasks_at(near_places: Ints, place_of: Ints) -> Ints:
 
 @kernel
 def _measure_apart(pair: Records, tasks: Records, choices: Records, apart: Ints) -> None:
-    """There and back between tasks, each way in its best spots. A task is nearest to itself."""
+    """There and back between tasks, each way in the best of their nearest spots. A task is nearest to itself."""
     for task in range(len(tasks)):
         for other in range(len(tasks)):
             there = back = NO_WAY
-            for choice in range(tasks[task].first_choice, tasks[task].end_choice):
-                for other_choice in range(tasks[other].first_choice, tasks[other].end_choice):
+            for choice in range(tasks[task].first_choice, tasks[task].end_nearest):
+                for other_choice in range(tasks[other].first_choice, tasks[other].end_nearest):
                     costs = pair[choices[choice].spot, choices[other_choice].spot]
                     there, back = min(there, costs.out_of), min(back, costs.into)
             apart[task, other] = -1 if task == other else there + back

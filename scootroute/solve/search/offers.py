@@ -74,8 +74,13 @@ def _price(world: World, rules: Rules, state: State, task: int, offer: Any) -> N
     trip, cheapest = offer.trip, BARRED << POSITION_BITS - 1
     offer.cost = NEVER
     for choice in range(world.tasks[task].first_choice, world.tasks[task].end_choice):
+        offer.first, offer.last = 0, state.trips[trip].size
+        if ask.narrow(rules, world, state, task, choice, offer):
+            break
+        if offer.first > offer.last:
+            continue
         spot, blink, packed = world.choices[choice].spot, below(state, BLINK_ONE_IN), BARRED << POSITION_BITS
-        for position in range(state.trips[trip].size + 1):
+        for position in range(offer.first, offer.last + 1):
             here, there = state.visits[trip, position], state.visits[trip, position + 1]
             added = world.pair[spot, here.spot].into + world.pair[spot, there.spot].out_of - here.leg
             added += ask.surcharge(rules, state, trip, position, choice, spot, offer.quantity)

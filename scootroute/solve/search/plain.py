@@ -15,14 +15,23 @@ from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Budget, Options
 from scootroute.solve.pooling import pooled
 from scootroute.solve.problem import Problem, Trip
-from scootroute.solve.search.lanes import expected_iterations, in_parallel, lanes
+from scootroute.solve.search.lanes import expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.search.magnitudes import at_every_magnitude
 from scootroute.solve.search.piles import by_pile_size
-from scootroute.solve.search.regions import Outcome, Region, Share, first_shares, split, together
+from scootroute.solve.search.regions import (
+    LONGEST_TRIP,
+    Outcome,
+    Region,
+    Share,
+    first_shares,
+    region_size,
+    split,
+    together,
+    visits_in_a_trip,
+)
 from scootroute.solve.search.run import COLD, HOT, WARM
 
-REGION_SIZE = 800  # tasks
-LONGEST_TRIP = 5000  # visits
+WORTH_DIVIDING = 400  # tasks; with fewer, threads do better to compete
 MOST_VANLOADS = 8  # of one pile that are searched; the rest go straight home
 ITERATIONS_FOR_A_START = (1000, 150)  # for each task; for small piles and for large ones
 SHARE_FOR_STARTS = (0.5, 0.35)
@@ -38,7 +47,7 @@ def search_plain(problem: Problem, options: Options, budget: Budget) -> list[Tri
         return []
     pools = pooled(problem)
     rest, shuttles = _without_shuttles(pools.problem)
-    if _visits_in_a_trip(rest) > LONGEST_TRIP:
+    if visits_in_a_trip(rest) > LONGEST_TRIP:
         raise InputError(f"search plans trips of up to {LONGEST_TRIP:,} stops; lower --k.")
     trips = at_every_magnitude(rest, budget, lambda problem, budget: _Search(problem, options).run(budget).trips)
     return pools.restored([*trips, *shuttles])
@@ -54,17 +63,13 @@ def _without_shuttles(problem: Problem) -> tuple[Problem, list[Trip]]:
     return replace(problem, tasks=replace(problem.tasks, quantity=quantity - loads * k)), shuttles
 
 
-def _visits_in_a_trip(problem: Problem) -> int:
-    return min(len(problem.tasks), math.ceil(problem.k / problem.tasks.quantity.mean()))
-
-
 class _Search:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng(options.seed)
         self.lanes = lanes(options)
-        self.size, self.trip_size = len(problem.tasks), _visits_in_a_trip(problem)
-        self.region_size = max(REGION_SIZE, min(12 * self.trip_size, LONGEST_TRIP // 2), self.trip_size)
+        self.size, self.trip_size = len(problem.tasks), visits_in_a_trip(problem)
+        self.region_size = region_size(problem)
 
     def run(self, budget: Budget) -> Outcome:
         problem, size = self.problem, self.size
@@ -78,7 +83,7 @@ class _Search:
             return self._race(whole, [[]], budget, HOT)[0]
         field = self._race(whole, [[]] * starts, budget.share(share), HOT)
         budget = budget.rest(share)
-        if self.lanes > 1 and size >= max(REGION_SIZE // 2, 20 * self.trip_size):
+        if self.lanes > 1 and size >= max(WORTH_DIVIDING, 20 * self.trip_size):
             return self._by_regions(field[0], budget, WARM)
         for part in budget.parts(min(starts, MOST_REHEATS)):
             starts = max(1, starts // THINNING)
@@ -128,11 +133,8 @@ class _Search:
     def _round(self, shares: list[Share], budget: Budget, temperatures: tuple[float, float], last: bool) -> Outcome:
         seeds = self._seeds(len(shares))
 
-        def lane(number: int) -> list[Outcome]:
-            mine = range(number, len(shares), self.lanes)
-            return [
-                Region(self.problem, shares[index]).search(shares[index].trips, part, temperatures, seeds[index], last)
-                for index, part in zip(mine, budget.parts(len(mine)), strict=True)
-            ]
+        def search(index: int, part: Budget) -> Outcome:
+            share = shares[index]
+            return Region(self.problem, share).search(share.trips, part, temperatures, seeds[index], last)
 
-        return together([outcome for found in in_parallel(self.options, lane, range(self.lanes)) for outcome in found])
+        return together(in_lanes(self.options, search, len(shares), budget))

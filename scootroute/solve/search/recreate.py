@@ -88,5 +88,5 @@ def _accept(world: World, rules: Rules, state: State, task: int, chosen: int) ->
     touch(state, trip)
     insert(world, state, trip, offer.after, task, offer.choice, offer.quantity)
     state.status[task].loose -= offer.quantity
-    ask.update(rules, state, trip)
+    ask.update(rules, world, state, trip, min(offer.after + 1, state.trips[trip].size))
     return True

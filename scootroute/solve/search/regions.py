@@ -1,5 +1,6 @@
 """Cut a problem into regions that threads search apart, each on a small matrix of its own."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,12 +11,28 @@ from scootroute.arrays import Ints
 from scootroute.solve.options import Budget
 from scootroute.solve.problem import Problem, Trip, visit_columns
 from scootroute.solve.search.rules.load import load_rule
+from scootroute.solve.search.rules.parking import parking_rules
 from scootroute.solve.search.run import cool
 from scootroute.solve.search.state import Routes
 from scootroute.solve.search.tables import Tables
 
+REGION_TASKS, REGION_SPOTS = 800, 1600
+TRIPS_IN_A_REGION = 12
+LONGEST_TRIP = 5000  # visits
 FULL_SHARE = 0.8  # of a run from nothing, spent with full trips
 FAR = 1e300
+
+
+def visits_in_a_trip(problem: Problem) -> int:
+    return min(len(problem.tasks), math.ceil(problem.k / problem.tasks.quantity.mean()))
+
+
+def region_size(problem: Problem) -> int:
+    """In tasks."""
+    trip, spots_a_task = visits_in_a_trip(problem), len(np.unique(problem.tasks.spots)) / len(problem.tasks)
+    usual = min(REGION_TASKS, int(REGION_SPOTS / spots_a_task))
+    largest = int(LONGEST_TRIP / max(2, spots_a_task))
+    return max(usual, min(TRIPS_IN_A_REGION * trip, largest), trip)
 
 
 def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator) -> list[Ints]:
@@ -49,6 +66,14 @@ class Share:
         distinct, first, number = np.unique(tasks, return_index=True, return_inverse=True)
         order = np.argsort(first)
         return cls(distinct[order], np.bincount(number, quantities).astype(np.int64)[order], trips)
+
+    def plus(self, tasks: Ints, waiting: Ints) -> "Share":
+        """With all that is waiting of these tasks."""
+        quantity = np.zeros_like(waiting)
+        quantity[tasks] = waiting[tasks]
+        quantity[self.tasks] += self.quantity
+        tasks = np.append(self.tasks, tasks[~np.isin(tasks, self.tasks)])
+        return Share(tasks, quantity[tasks], self.trips)
 
 
 def first_shares(problem: Problem, parts: int, rng: np.random.Generator) -> list[Share]:
@@ -85,9 +110,12 @@ class Region:
     """A share as a problem of its own."""
 
     def __init__(self, problem: Problem, share: Share) -> None:
-        self.problem, self.tables = problem, Tables(problem, share.tasks, share.quantity)
+        self.problem, self.tables = problem, Tables(problem, share.tasks, share.quantity, trips=share.trips)
         self.costs = problem.costs(self.tables.spots, self.tables.spots)
-        self.world = self.tables.world(self.costs)
+        tasks = self.tables.local
+        self.walks = tasks.walks * problem.counts_walks
+        # Every plan pays each task's least walk. Without it, a hopeless rebuild shows sooner.
+        self.world = self.tables.world(self.costs, work=self.walks - tasks.least(self.walks)[tasks.task_of_choice])
 
     def search(
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
@@ -104,7 +132,9 @@ class Region:
         spots = routes.visits["spot"][used]
         driven = np.arange(spots.shape[1] - 1) <= routes.trips["size"][used, None]
         legs = self.costs[spots[:, :-1][driven], spots[:, 1:][driven]]
-        return Outcome(self.tables.read(routes), int(np.isinf(legs).sum()), float(legs[np.isfinite(legs)].sum()))
+        visits = routes.visits[used, 1:][np.arange(1, spots.shape[1]) <= routes.trips["size"][used, None]]
+        cost = legs[np.isfinite(legs)].sum() + visits["quantity"] @ self.walks[visits["choice"]]
+        return Outcome(self.tables.read(routes), int(np.isinf(legs).sum()), float(cost))
 
     def _cool(
         self,
@@ -116,5 +146,6 @@ class Region:
         best: bool,
     ) -> Routes:
         state = self.tables.load(self.world, start, seed)
-        cool(self.world, (load_rule(self.world, state, full),), state, budget, temperatures)
+        rules = (load_rule(self.world, state, full), *parking_rules(self.problem, self.world))
+        cool(self.world, rules, state, budget, temperatures)
         return state.best if best or budget.deadline.interrupted.is_set() else state.kept

@@ -16,13 +16,14 @@ TASK = record(
     np.int32,
     "first_choice",
     "end_choice",
+    "end_nearest",  # its choices come by their walks, and up to here the walk is the least
     "spot",  # of its first choice, which stands for its place
     "quantity",
     "least",  # the smallest part of it that a visit may serve
     "value",  # of each scooter
     "remoteness",  # the least that a trip for it alone costs
 )
-CHOICE = record(np.int32, "spot", "cost")  # for each scooter served, on top of the legs
+CHOICE = record(np.int32, "spot", "cost", "opposite")  # the cost is for each scooter; the last has the other heading
 
 
 class World(NamedTuple):
@@ -37,6 +38,7 @@ class World(NamedTuple):
     typical_trip: int  # in visits
     most_strings: float  # cut in one iteration
     scale: int  # a typical short hop, which sets temperatures
+    unit: float  # the steps to a unit of the problem's cost
 
 
 VISIT = record(np.int32, "task", "choice", "spot", "quantity", "leg")  # the leg leads to the next visit
@@ -45,7 +47,10 @@ MARK = record(np.int32, "touched", "unsaved", "open_at", "seen_for")
 LINK = record(np.int32, "trip", "position", "aboard")  # the same task's next visit; the load after this one
 STATUS = record(np.int32, "trip", "position", "waiting", "loose")  # a task's first visit, and what is in no trip
 LOOSE = record(np.int32, "task", "key")
-OFFER = record(np.int32, "trip", "opening", "after", "choice", "quantity", cost=np.int64, rank=np.int64)
+# Its visit would come after the position `after`. Those from `first` to `last` are being tried.
+OFFER = record(
+    np.int32, "trip", "opening", "after", "choice", "quantity", "first", "last", cost=np.int64, rank=np.int64
+)
 TALLY = record(
     np.int64,
     "cost",

@@ -1,5 +1,6 @@
 """Turn some of a problem's tasks into the search's tables, and carry trips in and out of them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -7,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from scootroute.arrays import Floats, Ints, Records, offsets, ranges, records
+from scootroute.jit import kernel
 from scootroute.solve.problem import Problem, Tasks, Trip, Visit, visit_columns
 from scootroute.solve.search.neighbours import neighbours
 from scootroute.solve.search.piles import by_pile_size
@@ -20,6 +22,8 @@ MOST_HOPS_IN_A_TRIP = 200  # keeps the scale up where tasks lie in tight cluster
 # Each for small piles and for large ones.
 MEAN_REMOVED = (10, 4)  # visits in an iteration
 SCALE = (1, 0.5)  # of a typical hop
+MOST_SPOTS = 7000
+BAND = 64  # rows and columns that are transposed together
 REPEATS = 8  # visits that a trip may have beyond one for each task
 
 
@@ -27,11 +31,11 @@ class Tables:
     """Tasks and spots are numbered in the order given, so that neighbours share cache lines."""
 
     def __init__(
-        self, problem: Problem, tasks: Ints, quantity: Ints | None = None, bases: Sequence[int] = (0,)
+        self, problem: Problem, tasks: Ints, quantity: Ints, bases: Sequence[int] = (0,), trips: Sequence[Trip] = ()
     ) -> None:
         """`bases` are the spots at which trips begin and end, the depot first. They get the lowest numbers."""
         self.problem, self.tasks, self.bases = problem, tasks, len(bases)
-        chosen = problem.tasks.take(tasks, quantity)
+        chosen = _within_memory(problem.tasks.take(tasks, quantity), trips)
         self.spots = np.array(list(dict.fromkeys([*bases, *chosen.spots.tolist()])))
         self._local_task, self._local_spot = _inverse(tasks), _inverse(self.spots)
         self.local: Tasks = replace(chosen, spots=self._local_spot[chosen.spots])
@@ -39,24 +43,32 @@ class Tables:
     def local_spots(self, spots: Sequence[int]) -> Ints:
         return self._local_spot[list(spots)]
 
-    def world(self, costs: Floats, depots: int = 1, unit: float | None = None, work: Ints | int = 0) -> World:
-        """`unit` is how many steps one unit of cost is worth, and `work` the steps for a scooter at each choice."""
+    def choices_at(self, tasks: Ints, spots: Ints) -> Ints:
+        """The local choices for tasks and spots of the whole problem."""
+        return self.local.choices_at(self._local_task[tasks], self._local_spot[spots])
+
+    def world(self, costs: Floats, depots: int = 1, unit: float | None = None, work: Floats | None = None) -> World:
+        """`unit` is how many steps one unit of cost is worth, and `work` the cost of a scooter at each choice."""
         tasks, problem = self.local, self.problem
+        work = np.zeros(len(tasks.spots)) if work is None else work
         round_trips = tasks.least((costs[:depots, tasks.spots] + costs[tasks.spots, :depots].T).min(axis=0))
-        unit = unit or steps_for(costs)
-        pair = pair_table(costs * unit)
+        unit = unit or steps_for(costs, work)
+        first_alike, end_alike = _runs(tasks.task_of_choice, tasks.walks)
+        pair = pair_table(costs, unit)
         table = records(
             TASK,
             len(tasks),
             first_choice=tasks.first_choice[:-1],
             end_choice=tasks.first_choice[1:],
+            end_nearest=end_alike[tasks.first_choice[:-1]],
             spot=tasks.first_spots,
             quantity=tasks.quantity,
             least=tasks.quantity if problem.whole_piles else 1,
             value=_whole_values(tasks.value),
             remoteness=np.minimum(round_trips * unit, NO_WAY),
         )
-        choices = records(CHOICE, len(tasks.spots), spot=tasks.spots, cost=work)
+        opposite = first_alike + end_alike - 1 - np.arange(len(work))
+        choices = records(CHOICE, len(work), spot=tasks.spots, cost=whole_steps(work * unit), opposite=opposite)
         near, hops = neighbours(pair, table, choices)
         passable = table["remoteness"][table["remoteness"] < NO_WAY]
         hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP)
@@ -64,7 +76,7 @@ class Tables:
         typical = float(np.minimum(tasks.quantity, problem.k).mean())
         trip = min(len(tasks), round(problem.k / typical))
         strings = most_strings(trip, by_pile_size(problem, *MEAN_REMOVED))
-        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
+        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale, float(unit))
 
     def load(self, world: World, trips: Sequence[Trip], seed: int, vans: int = 0) -> State:
         """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""
@@ -111,16 +123,49 @@ class Tables:
         return [Trip(tuple(visits[a:b]), *rest) for (a, b), *rest in zip(spans, vans, starts, ends, strict=True)]
 
 
-def steps_for(costs: Floats) -> float:
+def _within_memory(tasks: Tasks, trips: Sequence[Trip]) -> Tasks:
+    """If the spots are too many, only those that are some task's nearest, or that the trips use."""
+    if len(np.unique(tasks.spots)) <= MOST_SPOTS:
+        return tasks
+    nearest = tasks.spots[tasks.walks == tasks.least(tasks.walks)[tasks.task_of_choice]]
+    kept = np.isin(tasks.spots, np.append(nearest, visit_columns(trips)[2]))
+    first_choice = offsets(kept)[tasks.first_choice]
+    return replace(tasks, first_choice=first_choice, spots=tasks.spots[kept], walks=tasks.walks[kept])
+
+
+def steps_for(*costs: Floats) -> float:
     """As many steps to a unit of cost as safely fit. A power of two keeps whole costs exact."""
-    longest = 2 * float(costs.max(initial=0, where=np.isfinite(costs))) or 1.0
+    longest = 2 * max(float(some.max(initial=0, where=np.isfinite(some))) for some in costs) or 1.0
     return float(2.0 ** min(np.floor(np.log2(LONGEST_ROUND_TRIP) - np.log2(longest)), 1000))
 
 
-def pair_table(costs: Floats) -> Records:
-    """Costs rounded up, in the layout of `World.pair`."""
-    whole = np.ceil(np.minimum(costs, NO_WAY)).astype(np.int32)
-    return np.stack([whole.T, whole], axis=2).view(PAIR)[:, :, 0]
+def whole_steps(costs: Floats) -> Ints:
+    return np.ceil(np.minimum(costs, NO_WAY)).astype(np.int64)
+
+
+def pair_table(costs: Floats, unit: float) -> Records:
+    """Costs in steps, rounded up, in the layout of `World.pair`."""
+    pair = np.empty(costs.shape, PAIR)
+    _fill_pairs(np.ascontiguousarray(costs, np.float64), float(unit), pair)
+    return pair
+
+
+@kernel
+def _fill_pairs(costs: Floats, unit: float, pair: Records) -> None:
+    for low in range(0, len(costs), BAND):
+        for left in range(0, len(costs), BAND):
+            for row in range(low, min(low + BAND, len(costs))):
+                for column in range(left, min(left + BAND, len(costs))):
+                    entry = pair[row, column]
+                    entry.out_of = math.ceil(min(costs[row, column] * unit, NO_WAY))
+                    entry.into = math.ceil(min(costs[column, row] * unit, NO_WAY))
+
+
+def _runs(tasks: Ints, walks: Floats) -> tuple[Ints, Ints]:
+    """For each choice, where those of its task with the same walk begin and end. They are one place's headings."""
+    begins = np.append(True, (tasks[1:] != tasks[:-1]) | (walks[1:] != walks[:-1]))
+    borders, run = np.append(np.flatnonzero(begins), len(tasks)), np.cumsum(begins) - 1
+    return borders[run], borders[run + 1]
 
 
 def _inverse(numbers: Ints) -> Ints:

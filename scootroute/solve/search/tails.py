@@ -56,11 +56,9 @@ def _exchange(world: World, state: State, joint: int, other_joint: int, backward
     for place in range(1, other_size + 1):
         visit = visits[other, place] if place < other_joint else visits[trip, joint + 1 + place - other_joint]
         move(kept.visits[other, other_size + 1 - place if backwards else place], visit, 1)
-        if backwards:  # a task's choices are listed so that the opposite heading lies opposite
-            task, forwards = world.tasks[visit.task], world.choices[visit.choice]
-            visit.choice = task.first_choice + task.end_choice - 1 - visit.choice
+        if backwards:
+            visit.choice = world.choices[visit.choice].opposite
             visit.spot = world.choices[visit.choice].spot
-            state.tally.cost += visit.quantity * (world.choices[visit.choice].cost - forwards.cost)
     move(kept.visits[trip, joint + 1], visits[other, other_joint], size - joint)
     for index in range(2):
         changed = state.touched[index]

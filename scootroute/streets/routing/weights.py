@@ -7,6 +7,7 @@ hundredths of a second.
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
+from scootroute.jit import kernel
 from scootroute.streets.network import StreetNetwork
 
 OBJECTIVE_SHIFT, AVOIDED_SHIFT = 27, 55
@@ -29,11 +30,17 @@ def _weights(metres: Floats, seconds: Floats, objective: str) -> Ints:
     return ((first * 100).round().astype(np.int64) << OBJECTIVE_SHIFT) + (second * 100).round().astype(np.int64)
 
 
-def measure(weights: Ints, of_objective: bool) -> Floats:
-    """Metres or seconds."""
-    hundredths = (
-        (weights & (AVOIDED - 1)) >> OBJECTIVE_SHIFT if of_objective else weights & ((1 << OBJECTIVE_SHIFT) - 1)
-    )
-    values = hundredths / 100
-    values[weights >= UNREACHED] = np.inf
+def measure(weights: Ints, of_objective: bool, factor: float = 1.0, overwrite: bool = False) -> Floats:
+    """Metres or seconds, times a factor."""
+    weights = np.ascontiguousarray(weights)
+    values = weights.view(np.float64) if overwrite else np.empty(weights.shape)
+    low, high = (OBJECTIVE_SHIFT, AVOIDED_SHIFT) if of_objective else (0, OBJECTIVE_SHIFT)
+    _unpack(weights.reshape(-1), low, high, float(factor), values.reshape(-1))
     return values
+
+
+@kernel
+def _unpack(weights: Ints, low: int, high: int, factor: float, values: Floats) -> None:
+    for index in range(len(weights)):
+        weight = weights[index]
+        values[index] = ((weight & (1 << high) - 1) >> low) / 100 * factor if weight < UNREACHED else np.inf

@@ -40,6 +40,11 @@ def room(rules: Rules, world: World, state: State, trip: int, task: int) -> int:
     """The most of this task that the trip could take."""
 
 
+@question(highest)
+def narrow(rules: Rules, world: World, state: State, task: int, choice: int, offer: Any) -> bool:
+    """Draw in the positions at which this choice is tried. True if neither it nor a later one is worth trying."""
+
+
 @question(total)
 def surcharge(rules: Rules, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
     """What a visit after this position costs beyond its legs; BARRED if it is not allowed."""
@@ -69,8 +74,8 @@ def open_trip(rules: Rules, state: State, trip: int, opening: int) -> None:
 
 
 @question()
-def update(rules: Rules, state: State, trip: int) -> None:
-    """The trip has taken a visit."""
+def update(rules: Rules, world: World, state: State, trip: int, position: int) -> None:
+    """The trip has taken a visit, at or just before this position."""
 
 
 @question()

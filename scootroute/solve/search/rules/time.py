@@ -29,16 +29,15 @@ class Time(NamedTuple):
         return self.spare[van] // max(each, 1)
 
     def surcharge(self, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
-        legs, here, there = self.legs, state.visits[trip, after].spot, state.visits[trip, after + 1].spot
-        detour = legs[spot, here].into + legs[spot, there].out_of - legs[here, there].out_of
-        return BARRED * (detour + quantity * self.work[choice] > self.spare[state.trips[trip].van])
+        added = added_ticks(self, state, trip, after, choice, spot, quantity)
+        return BARRED * (added > self.spare[state.trips[trip].van])
 
     def try_opening(self, state: State, spare: int, opening: int) -> int:
         """The least busy van is preferred."""
         van = max(state.trips[spare].van, 0)
         return self.limits[van] - self.spare[van]
 
-    def update(self, state: State, trip: int) -> None:
+    def update(self, world: World, state: State, trip: int, position: int) -> None:
         _retime(self, state, trip)
 
     def settle(self, world: World, state: State) -> None:
@@ -64,6 +63,12 @@ class Time(NamedTuple):
 def time_rule(state: State, legs: Records, work: Ints, least_work: Ints, limits: Ints) -> Time:
     bookings = records(BOOKING, len(state.trips))
     return Time(legs, work, least_work, limits, limits.copy(), bookings, bookings.copy())
+
+
+@inlined
+def added_ticks(time: Time, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
+    legs, here, there = time.legs, state.visits[trip, after].spot, state.visits[trip, after + 1].spot
+    return legs[spot, here].into + legs[spot, there].out_of - legs[here, there].out_of + quantity * time.work[choice]
 
 
 @inlined

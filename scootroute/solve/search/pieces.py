@@ -1,0 +1,41 @@
+"""Cut a long night into pieces that can be searched apart, each as if it were a van of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from scootroute.solve.problem import Problem, Trip, Van
+from scootroute.solve.search.rules.vans import trips_left
+from scootroute.solve.timing import duration
+
+
+@dataclass(frozen=True)
+class Piece:
+    number: int  # of the real van
+    van: Van
+    trips: Sequence[Trip]
+
+
+def cut_night(problem: Problem, number: int, van: Van, trips: Sequence[Trip], count: int) -> list[Piece]:
+    """The pieces meet at home, and share out the time and the trips that the van has to spare."""
+    trips = trips[: trips_left(van)] or [Trip((), number, van.spot)] * van.is_out
+    if count == 1:
+        return [Piece(number, van, trips)]
+    parts = [list(trips[low:high]) for low, high in _spans(len(trips), count)]
+    for earlier, later in pairwise(filter(None, parts)):
+        earlier[-1], later[0] = replace(earlier[-1], end=0), replace(later[0], start=0)
+    seconds = [sum(duration(problem, trip) for trip in part) for part in parts]
+    end, pieces = van.elapsed + sum(seconds), list[Piece]()
+    for part, own, (low, high) in zip(parts, seconds, _spans(trips_left(van) - len(trips), count), strict=True):
+        limits = replace(Van() if pieces else van, elapsed=end - own)
+        if van.shift is not None:
+            limits = replace(limits, shift=end + (van.shift - end) / count)
+        if van.max_trips is not None:
+            limits = replace(limits, max_trips=len(part) + high - low + 1, trips_done=1)
+        pieces.append(Piece(number, limits, part))
+    return pieces
+
+
+def _spans(total: int, count: int) -> list[tuple[int, int]]:
+    """Nearly equal. The first is the last to be empty."""
+    return list(pairwise(-(-total * part // count) for part in range(count + 1)))
