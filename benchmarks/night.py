@@ -35,7 +35,7 @@ def run() -> str:
     times = (driving[np.ix_(spots, spots)] + STOP * ((spots[:, None] != spots) & (spots > 0))).astype(np.int64)
     fleet = Fleet(WorkTimes(matrix_costs(driving), STOP, LOADING, UNLOAD), (Van(SHIFT),) * VANS)
     problem = Problem(fleet.times.driving, replace(Tasks.at(spots[1:]), walks=walks), K, fleet=fleet)
-    options = Options(time_limit=SECONDS, threads=1)
+    options = Options(time_limit=SECONDS, threads=2)
     solve(problem, "search", replace(options, time_limit=0.1))
 
     def ours(seed: int) -> Routes:

@@ -30,7 +30,7 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
         fetch_streets(workspace, str(_data("helsinki.osm.pbf")), None, reporter, name=PLACE)
         snap_scooters(workspace, scooters, [DEPOT], SnapSettings(), reporter)
         settings = PlanSettings(objective="work", vans=2)
-        plan = plan_trips(workspace, "search", None, settings, Options(bound_time=3, reporter=reporter))
+        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter))
     show_stored_plan(workspace, plan, as_json=False)
     if open_it:
         open_in_browser(workspace.map_path)

@@ -14,9 +14,9 @@ from scootroute.streets.network import StreetNetwork
 
 FARTHEST_EXTRA = 120.0  # metres beyond the nearest stop, to another street
 OTHER_STREETS = 3  # for each scooter
-COMPANIONS = 6  # the most neighbours that a shared stop is sought with
-GOOD_ENOUGH = 4.0  # metres of walking; a stop that is offered already may be this much worse than a new one
-MOST_STOPS = 16  # for each scooter
+COMPANIONS = 10  # the most neighbours that a shared stop is sought with
+GOOD_ENOUGH = 1.0  # metres of walking; a stop that is offered already may be this much worse than a new one
+MOST_STOPS = 24  # for each scooter
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,12 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
     here, there = np.nonzero(linked)
 
     memories = np.arange(1 << width)
-    link_memory = np.repeat(bit[pile_of[here], pile_of[there]][:, None], len(memories), axis=1)
+    pairs, pair_of_link = np.unique(pile_of[here] * len(bit) + pile_of[there], return_inverse=True)
+    pile, onward = np.divmod(pairs, len(bit))
+    memory = np.repeat(bit[pile, onward][:, None], len(memories), axis=1)
     for rank in range(width):
-        link_memory[:, memories >> rank & 1 == 1] |= bit[pile_of[here], neighbours[pile_of[there], rank]][:, None]
-    link_memory[(bit[pile_of[there], pile_of[here]][:, None] & memories.astype(np.int16)) > 0] = FORBIDDEN
+        memory[:, memories >> rank & 1 == 1] |= bit[pile, neighbours[onward, rank]][:, None]
+    memory[(bit[onward, pile][:, None] & memories.astype(np.int16)) > 0] = FORBIDDEN
 
     most = min(problem.k, problem.size)
     loads = np.arange(most + 1)
@@ -75,7 +77,7 @@ def relax(problem: Problem, true_costs: Floats) -> Relaxation:
         neighbours=np.ascontiguousarray(neighbours),
         link_start=offsets(linked.sum(axis=1)),
         link_to=np.ascontiguousarray(there),
-        link_memory=link_memory,
+        link_memory=memory[pair_of_link],
         allowed_load=allowed,
         trips=-(-problem.size // problem.k),
     )

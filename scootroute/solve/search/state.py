@@ -38,7 +38,6 @@ class World(NamedTuple):
     typical_trip: int  # in visits
     most_strings: float  # cut in one iteration
     scale: int  # a typical short hop, which sets temperatures
-    unit: float  # the steps to a unit of the problem's cost
 
 
 VISIT = record(np.int32, "task", "choice", "spot", "quantity", "leg")  # the leg leads to the next visit

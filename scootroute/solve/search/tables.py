@@ -76,7 +76,7 @@ class Tables:
         typical = float(np.minimum(tasks.quantity, problem.k).mean())
         trip = min(len(tasks), round(problem.k / typical))
         strings = most_strings(trip, by_pile_size(problem, *MEAN_REMOVED))
-        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale, float(unit))
+        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
 
     def load(self, world: World, trips: Sequence[Trip], seed: int, vans: int = 0) -> State:
         """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""

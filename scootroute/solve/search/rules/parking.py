@@ -20,14 +20,13 @@ BLINK_ONE_IN = 3  # but for some
 
 class Parking(NamedTuple):
     notes: Records
-    least_stop: int  # what a new stop costs at least
     mood: Any
 
     def loosen(self, world: World, state: State) -> None:
         self.mood.is_thorough = one_in(state, THOROUGH_ONE_IN)
 
     def narrow(self, world: World, state: State, task: int, choice: int, offer: Any) -> bool:
-        """The nearest spots find the place in the trip. The others join a stop, or are tried around that place."""
+        """The nearest spots find the place in the trip. The others only join a stop, until `update` shifts it."""
         visits, trip, size = state.visits, offer.trip, offer.last
         if choice < world.tasks[task].end_nearest or self.mood.is_thorough:
             if choice == world.tasks[task].first_choice:
@@ -40,25 +39,19 @@ class Parking(NamedTuple):
         position = min(self.notes[spot].position, size)
         if visits[trip, position].spot == spot:
             offer.first = offer.last = position
-        elif walk + self.least_stop >= offer.cost:
+        else:
             offer.first = size + 1
-        elif offer.cost < NEVER:
-            offer.first = max(_first_of_stop(state, trip, offer.after) - 1, 0)
-            offer.last = min(_last_of_stop(state, trip, offer.after + 1), size)
         return walk >= offer.cost
 
     def update(self, world: World, state: State, trip: int, position: int) -> None:
-        first, last = _first_of_stop(state, trip, position), _last_of_stop(state, trip, position)
-        if first < last:
-            _shift(self, world, state, trip, first, last)
+        _shift(self, world, state, trip, _first_of_stop(state, trip, position), _last_of_stop(state, trip, position))
 
 
 def parking_rules(problem: Problem, world: World) -> tuple[Parking, ...]:
     """The rule, if the problem has use for it."""
-    if not problem.counts_walks or problem.fleet is None:
+    if not problem.counts_walks:
         return ()
-    least_stop = int(problem.fleet.times.parking * world.unit)
-    return (Parking(records(NOTE, len(world.pair)), least_stop, records(MOOD, 1)[0]),)
+    return (Parking(records(NOTE, len(world.pair)), records(MOOD, 1)[0]),)
 
 
 @inlined
