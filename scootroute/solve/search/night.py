@@ -24,13 +24,13 @@ from scootroute.solve.search.state import State, World
 from scootroute.solve.search.tables import Tables, pair_table, steps_for, whole_steps
 from scootroute.solve.timing import leg_seconds, work_seconds
 
-TICKS = 10  # in a second
+TICKS = 100  # in a second
 ENDLESS = 1 << 50  # ticks
 PRICELESS = 2.0**34  # no saving in driving makes up for a unit of value at this price
 PRICE = 3  # of a unit of value, as a multiple of the time that one takes on average
 SHARE_FOR_FILLING = 0.9
 SHARE_FOR_EASING = 0.8  # of a run for the earliest finish; in the rest, no saving in work makes up for a later one
-EASY_PRESSURE, FULL_PRESSURE = 6, 500  # for each van
+EASY_PRESSURE, FULL_PRESSURE = 16, 500  # for each van
 SETTLING = 3 * COLD
 
 

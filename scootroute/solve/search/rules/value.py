@@ -13,7 +13,7 @@ from scootroute.solve.search.state import NONE, State, World
 
 MOOD = record(np.bool_, "afresh", "thrifty")  # of this iteration
 AFRESH_ONE_IN = 50
-UNRANKED_ONE_IN = 4
+UNRANKED_ONE_IN = 2
 MOST_OFFERED_HERE, MOST_OFFERED_ELSEWHERE = 9, 7
 KEY_STEPS = 256  # to a unit of cost for each unit of value
 
