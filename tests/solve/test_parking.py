@@ -82,7 +82,7 @@ def test_the_earliest_finish_comes_first_and_then_the_least_work(seed):
     night = least_seconds(problem)
     deals = product(range(vans), repeat=6)
     nights = ([night(tuple(s for s in range(6) if deal[s] == van)) for van in range(vans)] for deal in deals)
-    found = van_seconds(problem, solve(problem, "search", Options(iterations=150_000)).trips)
+    found = van_seconds(problem, solve(problem, "search", Options(iterations=50_000)).trips)
     assert (found.max(), found.sum()) == min((max(each), sum(each)) for each in nights)
 
 

@@ -44,7 +44,9 @@ class Parking(NamedTuple):
         return walk >= offer.cost
 
     def update(self, world: World, state: State, trip: int, position: int) -> None:
-        _shift(self, world, state, trip, _first_of_stop(state, trip, position), _last_of_stop(state, trip, position))
+        first, last = _first_of_stop(state, trip, position), _last_of_stop(state, trip, position)
+        if first < last or not self.mood.is_thorough:  # or no stop would ever open where only the next task gains
+            _shift(self, world, state, trip, first, last)
 
 
 def parking_rules(problem: Problem, world: World) -> tuple[Parking, ...]:
