@@ -8,6 +8,7 @@ from benchmarks.common import DATA, OUT, machine
 NAMES = (
     "routes",
     "piles",
+    "rebalancing",
     "threads",
     "full_trips",
     "work",

@@ -1,5 +1,6 @@
 """Data, timing and tables for all benchmarks."""
 
+import csv
 import os
 import platform
 import subprocess
@@ -17,7 +18,8 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.instances import read_instance
 from scootroute.planning.plan import PlanSettings
-from scootroute.planning.street_job import StreetJob, street_job
+from scootroute.planning.setting_up import street_job
+from scootroute.planning.street_job import StreetJob
 from scootroute.solve.options import Options
 from scootroute.workspace import Workspace
 
@@ -26,7 +28,7 @@ DATA = Path(os.environ.get("SCOOTROUTE_DATA", ROOT.parent / "shared" / "data"))
 OUT = ROOT / "benchmarks" / "out"
 SEEDS = (1, 2, 3)
 STREET = ("oslo-300", "portland-600", "oslo-1000")
-FOLDERS = ("instances", "piles", "whole-piles")
+FOLDERS = ("instances", "piles", "whole-piles", "rebalancing")
 CITIES = {
     "Oslo": ("oslo/centre.osm.pbf", "oslo/scooters-0920.csv", "59.9127,10.7900"),
     "Portland": ("portland/centre.osm.pbf", "portland/lime-free_bike_status.json", "45.5150,-122.6600"),
@@ -82,17 +84,19 @@ def instance(name: str) -> Case:
     if path.with_suffix(".sol").exists():
         best = path.with_suffix(".sol").read_text().split()[-1]
     else:
-        best = dict(line.split(",") for line in (path.parent / "best.csv").read_text().split())[name]
+        rows = csv.reader((path.parent / "best.csv").read_text().splitlines())
+        best = next(row for row in rows if row[0] == name)[2 if path.parent.name == "rebalancing" else 1]
     matrix = found.costs(nodes, nodes).astype(np.int64)
-    return Case(matrix, found.weights, found.k, path.parent.name == "whole-piles", float(best))
+    return Case(matrix, found.weights, found.k, path.parent.name in ("whole-piles", "rebalancing"), float(best))
 
 
 def checked_cost(case: Case, trips: Sequence[Sequence[tuple[int, int]]]) -> int:
     """Every solver's answer is checked and priced here. A visit is a node and the scooters taken there."""
     nodes, taken = np.array([visit for trip in trips for visit in trip]).T
-    assert np.array_equal(np.bincount(nodes, taken, len(case.piles)), case.piles)
+    assert np.array_equal(np.bincount(nodes, taken, len(case.piles)), np.abs(case.piles))
     assert not case.whole_piles or len(set(nodes)) == len(nodes)
-    assert max(sum(quantity for _, quantity in trip) for trip in trips) <= case.k
+    loads = (np.cumsum([0, *(quantity * np.sign(case.piles[node]) for node, quantity in trip)]) for trip in trips)
+    assert max(map(np.ptp, loads)) <= case.k
     routes = ([0, *(node for node, _ in trip), 0] for trip in trips)
     return sum(int(case.matrix[route[:-1], route[1:]].sum()) for route in routes)
 

@@ -27,7 +27,8 @@ def measure(entry: Entry, names: Sequence[str]) -> dict[str, tuple[float, float]
     print(f"{entry.solver.__name__}, {entry.seconds} s, {entry.options}", file=sys.stderr, flush=True)
     cases = list(product(names, entry.seeds))
     workers = max(1, min(2, cores()) // entry.options.get("threads", 1))
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _warm_up, (entry,)) as pool:
+    setting = (entry, bool(instance(names[0]).piles.min() < 0))
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _warm_up, setting) as pool:
         results = np.array(list(pool.map(_run, [entry] * len(cases), *zip(*cases, strict=True))))
     return dict(zip(names, map(tuple, results.reshape(len(names), -1, 2).mean(axis=1)), strict=True))
 
@@ -41,9 +42,10 @@ def rows_with_means(
     return [*rows, [f"**Mean{group}, held out †**", *cells(apart)], [f"**Mean{group}, all**", *cells(names)]]
 
 
-def _warm_up(entry: Entry) -> None:
+def _warm_up(entry: Entry, has_drops: bool) -> None:
     """Imports and compiled code are loaded before any clock starts."""
-    entry.solver(Case(1 - np.eye(5, dtype=np.int64), np.array([0, 1, 1, 1, 1]), 2), 0.1, 1, **entry.options)
+    piles = np.array([0, 1, 1, 1, -1 if has_drops else 1])
+    entry.solver(Case(1 - np.eye(5, dtype=np.int64), piles, 2), 0.1, 1, **entry.options)
 
 
 def _run(entry: Entry, name: str, seed: int) -> tuple[float, float]:

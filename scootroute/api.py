@@ -26,7 +26,7 @@ class Cluster:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Trips list vertices in driving order, once for each scooter taken there, without the depot at their ends."""
+    """Trips list vertices in driving order, once for each scooter taken or put down, without the depot at their ends."""
 
     trips: tuple[tuple[Hashable, ...], ...]
     trip_costs: tuple[float, ...]
@@ -36,6 +36,7 @@ class Result:
     unreachable: tuple[Hashable, ...]
     forest: tuple[Cluster, ...] | None
     shared: tuple[Hashable, ...] = ()  # the vertices served in more than one visit
+    start_loads: tuple[int, ...] = ()  # for each trip, the scooters that it leaves with, to put down
 
 
 def plan(
@@ -59,7 +60,8 @@ def plan(
 
     `graph_or_matrix` is a networkx graph, or a square matrix whose vertices are its row numbers. `depot` defaults to
     the vertex marked as such, else the first. `weights` gives the scooters at each vertex; by default they come from
-    the graph, or are 1 everywhere but at the depot. The rest work like the options of `scootroute plan`.
+    the graph, or are 1 everywhere but at the depot. A negative weight asks for that many to be put down. The rest work
+    like the options of `scootroute plan`.
 
     Raises `InputError` for input that cannot be planned.
     """
@@ -90,6 +92,7 @@ def plan(
         unreachable=instance.unreachable,
         forest=None if merges is None else _forest(merges, each_scooter(piles)),
         shared=tuple(labels[task] for task in sorted(visits) if visits[task] > 1),
+        start_loads=tuple(problem.start_load(trip) if problem.is_mixed else 0 for trip in solution.trips),
     )
 
 

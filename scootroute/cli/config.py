@@ -14,6 +14,7 @@ from scootroute.errors import InputError
 from scootroute.files import decode, read_bytes
 
 NAME = "scootroute.toml"
+VAN_TABLES = "scootroute.vans"
 NOT_SETTINGS = {"dir", "help", "done", "now", "plan"}
 
 
@@ -36,6 +37,11 @@ def _defaults(path: Path, context: typer.Context) -> dict[str, Any]:
         document = tomllib.loads(decode(read_bytes(path, 10**6), str(path))[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f'{path} is not valid TOML ({error}). Text needs quotes, as in shift = "6h".') from None
+    if "van" in document and isinstance(document["van"], (list, dict)):  # otherwise it is render's option
+        tables = document.pop("van")
+        if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+            raise InputError(f"Each kind of van in {path} goes under a heading [[van]], with double brackets.")
+        context.meta[VAN_TABLES] = tables
     root: Any = context.find_root().command
     options = {
         name: {

@@ -1,5 +1,6 @@
 """scootroute demo"""
 
+from dataclasses import replace
 from pathlib import Path
 
 from scootroute.cli import options as shared
@@ -9,17 +10,20 @@ from scootroute.cli.terminal import reporting
 
 PLACE = "Central Helsinki (demo)"
 DEPOT = "60.1705,24.9484"
+SWAP_BELOW, STOCK = 50.0, 8
 
 
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
-    """Plan for sample scooters in central Helsinki, with no network."""
-    from scootroute.planning.plan import PlanSettings
+    """Plan a sample night in central Helsinki, with no network."""
+    from scootroute.planning.crew import VanKind
+    from scootroute.planning.plan import FleetVan, PlanSettings
     from scootroute.scooters.scooter import ReadOptions
     from scootroute.scooters.snapped import SnapSettings
     from scootroute.solve.options import Options
     from scootroute.steps.fetch import fetch_streets
     from scootroute.steps.plan import plan_trips
-    from scootroute.steps.snap import Sources, snap_scooters
+    from scootroute.steps.snap import Sources, Targets, snap_scooters
+    from scootroute.streets.vehicles import CARGO_BIKE, VAN
     from scootroute.workspace import Workspace
 
     workspace = Workspace(folder)
@@ -28,9 +32,13 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     scooters = Sources([str(_data("helsinki-sample-scooters.geojson"))], ReadOptions(), are_samples=True)
     with reporting(compiles=True) as reporter:
         fetch_streets(workspace, str(_data("helsinki.osm.pbf")), None, reporter, name=PLACE)
-        snap_scooters(workspace, scooters, [DEPOT], SnapSettings(), reporter)
-        settings = PlanSettings(objective="work", vans=2)
-        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter))
+        targets = Targets(str(_data("helsinki-sample-targets.csv")))
+        snap_scooters(workspace, scooters, [DEPOT], SnapSettings(swap_below=SWAP_BELOW), reporter, targets=targets)
+        settings = PlanSettings(objective="work", stock=STOCK, break_time=15 * 60.0, unload_time=10 * 60.0)
+        van = FleetVan(1, "van", "van", k=10, batteries=10, start="22:00", shift=3.5 * 3600, stop_time=VAN.stop_seconds)
+        bike = replace(van, name="bike", vehicle=CARGO_BIKE.name, k=0, batteries=12, shift=2.5 * 3600)
+        kinds = [VanKind(van), VanKind(replace(bike, stop_time=CARGO_BIKE.stop_seconds))]
+        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter), kinds=kinds)
     show_stored_plan(workspace, plan, as_json=False)
     if open_it:
         open_in_browser(workspace.map_path)

@@ -3,7 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from scootroute.cli import options as shared
+from scootroute.cli.config import VAN_TABLES
+from scootroute.cli.fleet import van_kinds
 from scootroute.cli.options import option
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
@@ -18,6 +22,7 @@ DEFAULT_BOUND_TIME = 30.0
 
 
 def plan(
+    context: typer.Context,
     method: Annotated[str, option(METHOD_HELP, metavar="NAME")] = "search",
     k: Annotated[
         int | None, option("Scooters a van holds.  [default: 15, or an instance's CAPACITY]", "--k", "-k", metavar="N")
@@ -44,6 +49,11 @@ def plan(
         int | None, option("Vans to share the work.  [default: 1, or as many as --shift needs]", metavar="N")
     ] = None,
     shift: Annotated[str | None, option("How long a van may work, such as 6h.", metavar="TIME")] = None,
+    pause: Annotated[str | None, option("One break near the middle of each shift.", "--break", metavar="TIME")] = None,
+    batteries: Annotated[
+        int | None, option("Charged batteries a van holds.  [default: 40 for a van, if any are swapped]", metavar="N")
+    ] = None,
+    stock: Annotated[int, option("Charged scooters at the depot, to put out at targets.", metavar="N")] = 0,
     max_trips: Annotated[int | None, option("The most trips a van makes.", metavar="N")] = None,
     value: Annotated[
         str | None, option("If not all fit, prefer high numbers here, or `battery` for the emptiest.", metavar="COLUMN")
@@ -53,6 +63,7 @@ def plan(
         str | None, option("Time to park and pull out.  [default: 90s for a van]", metavar="TIME")
     ] = None,
     scooter_time: Annotated[str, option("Time to load a scooter, without the walk.", metavar="TIME")] = "60s",
+    swap_time: Annotated[str, option("Time to swap a battery, without the walk.", metavar="TIME")] = "45s",
     unload_time: Annotated[str, option("Time to empty the van.", metavar="TIME")] = "15m",
     bound: Annotated[
         bool | None, option("Prove how far from the shortest the plan is at most.", "--bound/--no-bound")
@@ -73,9 +84,10 @@ def plan(
 ) -> None:
     """Plan the trips, and write plan.json and map.html."""
     from scootroute.planning.clock import parse_date, parse_duration, parse_time_of_day, time_of_day
+    from scootroute.planning.crew import alike
     from scootroute.planning.plan import PlanSettings
     from scootroute.solve.options import Options
-    from scootroute.steps.plan import InstanceFile, plan_trips
+    from scootroute.steps.plan import DEFAULT_K, InstanceFile, plan_trips
     from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
@@ -91,6 +103,8 @@ def plan(
         shared.require_range(f"--{name}", size, 0.01, most)
     shared.require_range("--vans", vans, 1, 10_000)
     shared.require_range("--max-trips", max_trips, 1, 1_000_000)
+    shared.require_range("--batteries", batteries, 0, 1_000_000)
+    shared.require_range("--stock", stock, 0, 1_000_000_000)
     settings = PlanSettings(
         objective=objective,
         full_trips=full_trips,
@@ -112,15 +126,23 @@ def plan(
         date=None if date is None else parse_date(date, "--date"),
         avoid=_closed_area(avoid) if avoid else None,
         traffic=traffic,
+        batteries=batteries,
+        swap_time=parse_duration(swap_time, "--swap-time"),
+        stock=stock,
+        break_time=(parse_duration(pause, "--break") or None) if pause else None,
     )
     if settings.shift == 0:
         raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
+    is_vans_typed = getattr(context.get_parameter_source("vans"), "name", "") == "COMMANDLINE"
+    tables = () if instance or is_vans_typed else context.meta.get(VAN_TABLES, ())
+    usual = alike(settings, DEFAULT_K if k is None else k, 1)[0]
+    kinds = van_kinds(tables, usual, None if stop_time is None else settings.stop_time)
     workspace = Workspace(folder)
     with reporting(compiles=True) as reporter:
         proof_time = None if bound is False else DEFAULT_BOUND_TIME if bound and bound_time is None else bound_time
         options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
         file = InstanceFile(instance, depot_node) if instance else None
-        result = plan_trips(workspace, method, k, settings, options, instance=file, tiles=tiles)
+        result = plan_trips(workspace, method, k, settings, options, instance=file, tiles=tiles, kinds=kinds)
     show_stored_plan(workspace, result, as_json)
 
 

@@ -59,7 +59,8 @@ def replan(
     show_stored_plan(workspace, result.plan, as_json)
     changes, kept = result.changes, result.earlier_plan
     news = f", {changes.vanished} gone, {changes.new} new, {changes.renamed} with a new id" if fresh else ""
+    verb = "done" if result.plan.is_mixed else "collected"
     into = hours_and_minutes(result.elapsed)
-    say(f"At {now}, {into} into the night: {changes.done} collected{news}.", stderr=as_json)
+    say(f"At {now}, {into} into the night: {changes.done} {verb}{news}.", stderr=as_json)
     if kept:
         say(f"The earlier plan is kept as {kept.resolve()}. Render the vans' run sheets again.", stderr=as_json)

@@ -28,6 +28,15 @@ def snap(
         option("Where vans start and finish. Repeat it for more places to unload.", metavar="LAT,LON|ADDRESS"),
     ] = None,
     battery_below: Annotated[float | None, option("Only scooters with less battery than this.", metavar="PCT")] = None,
+    swap_below: Annotated[
+        float | None, option("Swap batteries under this on the spot, and collect broken scooters.", metavar="PCT")
+    ] = None,
+    targets: Annotated[
+        str | None, option("Places with wanted counts, or a docked system's GBFS.", metavar="FILE|URL")
+    ] = None,
+    fill: Annotated[
+        float | None, option("A target is this much of its capacity.  [default: 50 for stations]", metavar="PCT")
+    ] = None,
     all_disabled: Annotated[
         bool, option("Collect disabled scooters whatever their battery.", "--all-disabled")
     ] = False,
@@ -61,11 +70,13 @@ def snap(
     """
     from scootroute.scooters.geojson import read_area
     from scootroute.scooters.snapped import SnapSettings
-    from scootroute.steps.snap import Scatter, Sources, snap_scooters
+    from scootroute.steps.snap import Scatter, Sources, Targets, snap_scooters
     from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
     shared.require_range("--battery-below", battery_below, 0, 101)
+    shared.require_range("--swap-below", swap_below, 0, 101)
+    shared.require_range("--fill", fill, 0, 100)
     shared.require_range("--max-walk", max_walk, 0, 100_000)
     shared.require_range("--gather", gather, 0, 100_000)
     shared.require_range("--random", random, 1)
@@ -74,14 +85,24 @@ def snap(
     shared.require_range("--seed", seed, 0)
     if sources and random:
         raise InputError("--random makes scooters up, so it takes no source. Give one or the other.")
-    if not (sources or random or _stdin_is_piped()):
+    if fill is not None and not targets:
+        raise InputError("--fill says how full targets should be. Name them with --targets.")
+    if not (sources or random or targets or _stdin_is_piped()):
         raise InputError("Say which scooters to snap: a file, a feed's URL, - for standard input, or --random N.")
     area = read_area(within, "--within") if within else None
     settings = SnapSettings(
-        max_walk, gather, battery_below, all_disabled, tuple(operator or ()), tuple(vehicle_type or ()), area, walks
+        max_walk,
+        gather,
+        battery_below,
+        all_disabled,
+        tuple(operator or ()),
+        tuple(vehicle_type or ()),
+        area,
+        walks,
+        swap_below,
     )
     reading = read_options(context.params)
-    scooters = Scatter(random, seed) if random else Sources(sources or ["-"], reading)
+    scooters = Scatter(random, seed) if random else Sources(sources or ["-"] * (not targets), reading)
     with reporting() as reporter:
         snapped = snap_scooters(
             Workspace(folder),
@@ -92,6 +113,7 @@ def snap(
             vehicle=VEHICLES[vehicle],
             nominatim_url=nominatim_url,
             refresh=refresh,
+            targets=Targets(targets, fill) if targets else None,
         )
     show_snapped(snapped)
 
@@ -104,7 +126,7 @@ def read_options(given: dict[str, Any]) -> "ReadOptions":
     from scootroute.scooters.scooter import ReadOptions
 
     shared.require_choice("--battery-scale", given["battery_scale"], "percent", "fraction")
-    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
     return replace(options, headers=parse_headers(given["headers"] or ()))
 
 

@@ -11,6 +11,7 @@ from scootroute.reporting import counted
 if TYPE_CHECKING:
     from scootroute.planning.compare import Row
     from scootroute.planning.plan import Plan, StreetPlan
+    from scootroute.planning.results import Results
     from scootroute.scooters.snapped import Skipped, Snapped
     from scootroute.workspace import Workspace
 
@@ -28,6 +29,12 @@ def show_snapped(snapped: "Snapped") -> None:
     say(f"Filtered  {_by_reason([s for s in snapped.skipped if s.reason in FILTERED])}")
     say(f"Skipped   {_by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
     say(f"Snapped   {len(scooters)} (stops: {len({scooter.node for scooter in scooters})})", "bold")
+    tasks = Counter(scooter.task for scooter in scooters)
+    if tasks["swap"] or tasks["move"]:
+        say(f"          {tasks[None]} to collect, {tasks['swap']} to swap, {tasks['move']} that may be moved")
+    if snapped.targets:
+        lacks = [target.target - target.before for target in snapped.targets if target.before < target.target]
+        say(f"Targets   {len(snapped.targets)} ({len(lacks)} short, by {sum(lacks)} in all)", "bold")
     say(f"Longest walk {max((scooter.walk for scooter in scooters), default=0):.0f} m")
     if snapped.sample:
         say(SAMPLE_NOTICE, "yellow")
@@ -50,14 +57,26 @@ def _show_plan(plan: "Plan") -> None:
     from scootroute.output import words
     from scootroute.planning.clock import hours_and_minutes
     from scootroute.planning.plan import StreetPlan
+    from scootroute.planning.results import Results
 
     _show_trips(plan)
-    work = ""
     if isinstance(plan, StreetPlan):
-        _show_vans(plan)
-        work = f", {hours_and_minutes(plan.total_duration)} of work"
-    totals = f"{counted(plan.collected, 'scooter')} in {counted(len(plan.trips), 'trip')}"
+        results, work = Results(plan), f", {hours_and_minutes(plan.total_duration)} of work"
+        _show_vans(plan, results)
+        done = words.work_done(results, plan.trips)
+    else:
+        done, work, dropped = (
+            counted(plan.collected, "scooter"),
+            "",
+            sum(it.dropped for t in plan.trips for it in t.stops),
+        )
+        done += f" taken and {dropped:,} put down" * bool(dropped)
+    totals = f"{done} in {counted(len(plan.trips), 'trip')}"
     say(f"{totals}: {words.length(plan, plan.total_distance)}{work} ({plan.method}, k = {plan.k})", "bold")
+    if isinstance(plan, StreetPlan) and (earned := words.earned(results, plan.trips)):
+        say(earned, "bold")
+    if isinstance(plan, StreetPlan) and plan.targets:
+        _show_targets(plan)
     if isinstance(plan, StreetPlan) and not any(stop.done for trip in plan.trips for stop in trip.stops):
         _show_hours(plan)
     shift, vans = plan.settings.shift, plan.settings.vans
@@ -99,23 +118,44 @@ def _show_trips(plan: "Plan") -> None:
     rows, made = [], Counter[int]()
     for trip in plan.trips[:MOST_TRIPS_LISTED]:
         made[trip.van] += 1
-        rows.append([trip.van, made[trip.van], len(trip.stops), trip.load, words.length(plan, trip.distance)])
+        counts = [trip.load]
+        if plan.is_mixed:
+            swaps = [trip.swaps] if isinstance(trip, StreetTrip) else []
+            counts = [trip.start_load or 0, trip.load, *swaps, sum(stop.dropped for stop in trip.stops)]
+        rows.append([trip.van, made[trip.van], len(trip.stops), *counts, words.length(plan, trip.distance)])
         if isinstance(trip, StreetTrip):
             rows[-1] += [time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
-            rows[-1].append(hours_and_minutes(trip.duration))
-    times = ["Leaves", "Unloaded", "Takes"] if isinstance(plan, StreetPlan) else []
-    _table(["Van", "Trip", "Stops", "Scooters", "Distance", *times], rows)
+            rows[-1] += [hours_and_minutes(trip.duration)] * (not plan.is_mixed)
+    on_streets = isinstance(plan, StreetPlan)
+    titles = ["Scooters", "Distance", *["Leaves", "Unloaded", "Takes"] * on_streets]
+    if plan.is_mixed:
+        titles = ["Out", "Take", *["Swap"] * on_streets, "Drop", "Distance", *["Leaves", "Done"] * on_streets]
+    _table(["Van", "Trip", "Stops", *titles], rows)
     if len(plan.trips) > len(rows):
         say(f"... and {counted(len(plan.trips) - len(rows), 'more trip')} in plan.json")
 
 
-def _show_vans(plan: "StreetPlan") -> None:
+def _show_targets(plan: "StreetPlan") -> None:
+    before, after = (sum(max(0, it.target - getattr(it, when)) for it in plan.targets) for when in ("before", "after"))
+    met = sum(target.after >= target.target for target in plan.targets)
+    supply = plan.settings.stock + sum(scooter.task == "move" for scooter in plan.scooters)
+    advice = " There are no more scooters to put out; --stock adds the depot's." * (
+        0 < supply == before - after < before
+    )
+    advice += " None is spare; give the depot's --stock." * (supply == 0 < after)
+    say(f"{met} of {counted(len(plan.targets), 'target')} met. They lacked {before:,}, and now lack {after:,}.{advice}")
+
+
+def _show_vans(plan: "StreetPlan", results: "Results") -> None:
+    from scootroute.output import words
     from scootroute.planning.clock import time_of_day
 
     for van in plan.vans if 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
         trips = plan.trips_of(van)
-        work = f"{counted(sum(trip.load for trip in trips), 'scooter')} in {counted(len(trips), 'trip')}"
-        say(f"Van {van}: {work}, done at {time_of_day(plan.settings.start, trips[-1].end)}")
+        work = f"{words.work_done(results, trips)} in {counted(len(trips), 'trip')}"
+        if plan.fleet and (rest := plan.fleet[van - 1].break_at) is not None:
+            work += f", break at {time_of_day(plan.settings.start, rest)}"
+        say(f"{words.van_name(plan, van)}: {work}, done at {time_of_day(plan.settings.start, trips[-1].end)}")
 
 
 def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:

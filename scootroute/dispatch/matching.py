@@ -20,6 +20,7 @@ class Remaining:
     skipped: tuple[Skipped, ...]
     new_name: dict[str, str]  # for each waiting scooter of the old plan
     gone: int = 0
+    has_docked: bool = False
 
 
 def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Remaining:
@@ -27,6 +28,9 @@ def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Re
     if fresh is None:
         ids = {scooter.id: scooter.id for scooter in pending}
         return Remaining(tuple(pending), tuple(s for s in old.skipped if s.id not in ids), ids)
+    # A station's vehicles are not in a feed of scooters, so they stay as planned.
+    stations = {target.id for target in old.targets if target.radius is None}
+    docked, pending = [s for s in pending if s.target in stations], [s for s in pending if s.target not in stations]
     names = {s.id for s in (*old.scooters, *fresh.scooters)} | {s.id for s in fresh.skipped}
     counted = _counted_ids(names)
     old_ids = {scooter.id for scooter in old.scooters} - counted
@@ -60,7 +64,8 @@ def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Re
             skipped.append(Skipped(own_name(scooter.id), "already-collected", scooter.lat, scooter.lon))
     gone = [scooter for scooter in pending if scooter.id not in new_name]
     skipped += [Skipped(s.id, "vanished", s.lat, s.lon) for s in gone if s.id not in filtered]
-    return Remaining(tuple(waiting), tuple(skipped), new_name, len(gone))
+    new_name |= {scooter.id: scooter.id for scooter in docked}
+    return Remaining((*waiting, *docked), tuple(skipped), new_name, sum(s.task != "move" for s in gone), bool(docked))
 
 
 def _counted_ids(names: set[str]) -> set[str]:

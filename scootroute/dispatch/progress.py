@@ -53,7 +53,7 @@ def parse_progress(codes: Sequence[str], plan: StreetPlan) -> dict[int, Progress
 
 
 def van_count(plan: StreetPlan) -> int:
-    return max([plan.settings.vans or 1, *plan.vans])
+    return max([plan.settings.vans or 1, len(plan.fleet), *plan.vans])
 
 
 def done_so_far(plan: StreetPlan, van: int, progress: Progress, now: float) -> Done:
@@ -103,9 +103,8 @@ def _at_pace(trip: StreetTrip, pace: float, start: str) -> StreetTrip:
 
     def stop_at_pace(stop: Stop) -> Stop:
         arrival = scaled(stop.arrival)
-        return replace(
-            stop, arrival=arrival, departure=scaled(stop.departure), arrival_time=time_of_day(start, arrival)
-        )
+        times = {"arrival": arrival, "departure": scaled(stop.departure), "waiting": scaled(stop.waiting)}
+        return replace(stop, **times, arrival_time=time_of_day(start, arrival))  # type: ignore[arg-type]
 
     stops = tuple(map(stop_at_pace, trip.stops))
     return replace(

@@ -1,22 +1,22 @@
 """Plan the rest of a night from where the vans are."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import count
 
 from scootroute.dispatch.matching import remaining
-from scootroute.dispatch.progress import Done, Progress, continued, done_so_far, van_count
+from scootroute.dispatch.progress import Progress, continued, done_so_far, van_count
+from scootroute.dispatch.rest import rest_of_night
 from scootroute.errors import InputError
 from scootroute.geo import bearing
+from scootroute.planning.crew import alike, offset
 from scootroute.planning.driving import driving_for
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import StreetPlan, StreetTrip
-from scootroute.planning.street_job import StreetJob, street_job, with_trips
+from scootroute.planning.setting_up import settings_for, street_job
+from scootroute.planning.street_job import present, target_gains, with_trips
 from scootroute.scooters.snapped import Snapped
-from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Problem, Van
 from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot, stop_spots
@@ -41,35 +41,47 @@ def replan(
 ) -> tuple[StreetPlan, Changes]:
     done = [done_so_far(old, van, progress.get(van, Progress()), now) for van in range(1, van_count(old) + 1)]
     done_trips = [trip for van in done for trip in (*van.finished, van.under_way) if trip]
-    collected = {scooter for trip in done_trips for stop in trip.stops for scooter in stop.scooters}
-    _require_during_the_night(old, now, bool(collected))
-    left = remaining(old, collected, fresh)
+    served = {name for trip in done_trips for stop in trip.stops for name in stop.served}
+    _require_during_the_night(old, now, any(trip.stops for trip in done_trips))
+    left, gains = remaining(old, served, fresh), target_gains(old.scooters, done_trips)
     waiting, new_name = left.waiting, left.new_name
     renamed = sum(before != after for before, after in new_name.items())
-    changes = Changes(len(collected), renamed, left.gone, len(waiting) - len(new_name))
+    changes = Changes(len(served), renamed, left.gone, len(waiting) - len(new_name))
 
-    network = streets.network(driving_for(old.settings))
+    counted = {target.id: target for target in fresh.targets} if fresh else {}
+    targets = tuple(counted.get(target.id, target) for target in present(old.targets, gains))
     snapped = Snapped(streets.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped, old.roads)
     if fresh is not None:
-        snapped = replace(snapped, depots=fresh.depots, roads=fresh.roads)
+        roads = fresh.roads if fresh.roads == old.roads or not left.has_docked else None
+        snapped = replace(snapped, depots=fresh.depots, roads=roads)
     settings = replace(old.settings, vans=len(done), full_trips=False)
     if settings.whole_piles and max(Counter((s.lat, s.lon) for s in waiting).values(), default=0) > old.k:
         options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
         settings = replace(settings, whole_piles=False)
-    vans_out = [_spot_of(network, van.under_way, settings.u_turns) for van in done if van.under_way]
-    job = street_job(streets, snapped, settings, cache, options, vans_out)
-    plan = job.solved(_from_here(job, old, done, now, new_name), "search", options)
+    crew, vans_out = old.fleet or alike(settings, old.k, len(done)), []
+    for van, so_far in zip(crew, done, strict=True):
+        if so_far.under_way:
+            network = streets.network(driving_for(settings_for(settings, van)))
+            vans_out.append((van.vehicle, _spot_of(network, so_far.under_way, settings.u_turns)))
+    own_crew = old.fleet if old.is_mixed else ()
+    job = street_job(streets, replace(snapped, targets=targets), settings, cache, options, own_crew, vans_out)
+    plan = job.solved(rest_of_night(job, old, crew, done, now, new_name), "search", old.k, options)
 
     trips: list[StreetTrip] = []
-    for van, so_far in enumerate(done, 1):
-        rest = plan.trips_of(van)
+    for van, so_far in zip(crew, done, strict=True):
+        rest = plan.trips_of(van.van)
         if so_far.under_way:
             rest[0] = continued(so_far.under_way, rest[0])
         trips += [*so_far.finished, *rest]
-        if rest and rest[-1].end > (settings.shift or rest[-1].end) + 1:
-            options.reporter.warn(f"Van {van} cannot be back within its shift, so it drives straight to the depot.")
-    scooters = (*(scooter for scooter in old.scooters if scooter.id in collected), *plan.scooters)
-    return with_trips(replace(plan, scooters=scooters), trips), changes
+        if rest and van.shift and rest[-1].end > offset(settings.start, van.start) + van.shift + 1:
+            options.reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
+    # A break that has begun stays as it was.
+    begun = {van.van: van.break_at for van in old.fleet if van.break_at is not None and van.break_at < now}
+    fleet = tuple(replace(van, break_at=begun.get(van.van, van.break_at)) for van in plan.fleet)
+    scooters = (*(scooter for scooter in old.scooters if scooter.id in served), *plan.scooters)
+    return with_trips(
+        replace(plan, fleet=fleet, scooters=scooters, targets=present(plan.targets, gains, -1)), trips
+    ), changes
 
 
 def _require_during_the_night(old: StreetPlan, now: float, work_is_done: bool) -> None:
@@ -98,31 +110,3 @@ def _spot_of(network: StreetNetwork, trip: StreetTrip, u_turns: bool) -> Spot:
     return min(
         stop_spots(network, node, u_turns), key=lambda spot: min(mismatch(*arrival) for arrival in spot.arrivals)
     )
-
-
-def _from_here(
-    job: StreetJob, old: StreetPlan, done: Sequence[Done], now: float, new_name: Mapping[str, str]
-) -> Problem:
-    """The problem with each van's start, and what is left of the old trips as a draft."""
-    problem, task_by_id = job.problem(old.k), job.piles.task_by_id()
-    vans, draft, own_spots = [], [], count(len(old.depots))
-    for number, so_far in enumerate(done):
-        van = Van(old.settings.shift, old.settings.max_trips, elapsed=now, trips_done=len(so_far.finished))
-        if so_far.under_way:
-            van = replace(van, spot=next(own_spots), load=so_far.under_way.load)
-        elif so_far.finished:
-            van = replace(van, spot=so_far.finished[-1].to_depot)
-        vans.append(van)
-        here = van.spot
-        for order, trip in enumerate(old.trips_of(number + 1)[so_far.trips_passed :]):
-            names = (
-                new_name[name] for stop in trip.stops for name in stop.scooters if new_name.get(name) in task_by_id
-            )
-            work = list(Counter(task_by_id[name] for name in names).items())
-            if problem.whole_piles:
-                work = [(task, quantity) for task, quantity in work if quantity == problem.tasks.quantity[task]]
-            if work or (order == 0 and van.is_out):
-                draft.append(replace(best_trip(problem, work, here, trip.to_depot), van=number))
-                here = trip.to_depot
-    assert problem.fleet is not None
-    return job.problem(old.k, replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft)))

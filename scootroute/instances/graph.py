@@ -42,12 +42,12 @@ def from_graph(graph: Any, depot: Hashable | None, weights: Mapping[Any, Any] | 
     arcs = _arcs(graph, index)
     component = csgraph.connected_components(arcs, connection="strong")[1]
     reachable = component == component[index[depot]]
-    stranded = tuple(labels[vertex] for vertex in np.repeat(np.arange(len(labels)), counts * ~reachable))
-    if stranded and len(stranded) == counts.sum():
+    stranded = tuple(labels[vertex] for vertex in np.repeat(np.arange(len(labels)), abs(counts) * ~reachable))
+    if stranded and len(stranded) == abs(counts).sum():
         raise InputError(f"No scooter can be reached from depot {depot!r} and back. Choose another depot.")
     if stranded:
         reporter.warn(f"Skipped {counted(len(stranded), 'scooter')} outside the depot's strongly connected component.")
-    kept = np.union1d(np.flatnonzero(reachable & (counts > 0)), [index[depot]])
+    kept = np.union1d(np.flatnonzero(reachable & (counts != 0)), [index[depot]])
     if len(kept) > MOST_VERTICES:
         raise InputError(f"{len(kept):,} vertices hold scooters, over the limit of {MOST_VERTICES:,}. Weight fewer.")
     matrix = np.empty((len(kept), len(kept)))

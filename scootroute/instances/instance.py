@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
-from scootroute.solve.problem import Costs, Problem, Tasks, matrix_costs
+from scootroute.solve.problem import COLLECT, DROP, TAKE, Costs, Problem, Tasks, matrix_costs
 
 MOST_SCOOTERS = 10_000_000  # a plan names each of them
 
@@ -18,7 +18,7 @@ MOST_SCOOTERS = 10_000_000  # a plan names each of them
 class Instance:
     costs: Costs  # between vertices
     labels: Sequence[Hashable]
-    weights: Ints
+    weights: Ints  # scooters to take; below 0, to put down
     depot: int
     twin: Ints  # for each vertex, the first one that lies at the same place
     k: int | None = None
@@ -32,10 +32,11 @@ class Instance:
     def problem(self, k: int, full_trips: bool = False, whole_piles: bool = False) -> Problem:
         weighted, labels = np.flatnonzero(self.weights), self.task_labels
         places, place_of = np.unique(self.twin[weighted], return_inverse=True)
-        vertices = np.append(self.depot, places)
+        vertices, signs = np.append(self.depot, places), self.weights[weighted]
+        kinds = np.where(signs < 0, DROP, TAKE if (signs < 0).any() else COLLECT)
         return Problem(
             lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
-            Tasks.at(place_of + 1, self.weights[weighted]),
+            replace(Tasks.at(place_of + 1, np.abs(self.weights[weighted])), kind=kinds),
             k,
             full_trips,
             whole_piles,
@@ -63,9 +64,9 @@ def from_matrix(matrix: Floats, labels: Sequence[Hashable], weights: Ints, depot
 def scooter_counts(weights: Sequence[Any], labels: Sequence[Hashable]) -> Ints:
     counts = [as_number(weight) for weight in weights]
     for count, weight, label in zip(counts, weights, labels, strict=True):
-        if not (count >= 0 and count.is_integer()):
+        if not count.is_integer():
             raise InputError(f"Vertex {label} has weight {weight}. A weight counts scooters: give a whole number.")
-    if sum(counts) > MOST_SCOOTERS:
+    if sum(map(abs, counts)) > MOST_SCOOTERS:
         raise InputError(f"The weights add up to more than the limit of {MOST_SCOOTERS:,} scooters. Scale them down.")
     return np.array(counts, np.int64)
 

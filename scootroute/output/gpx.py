@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from scootroute.output import words
-from scootroute.planning.plan import StreetPlan
+from scootroute.planning.plan import Stop, StreetPlan
 
 
 def xml_safe(text: str) -> str:
@@ -28,15 +28,24 @@ def gpx_text(plan: StreetPlan, vans: Sequence[int]) -> str:
             _describe(
                 _point(root, "wpt", stop.lon, stop.lat),
                 name=f"{van}.{number}.{order} {stop.street or ''}".strip(),
-                desc=f"{stop.arrival_time}: {', '.join(stop.scooters)}",
+                desc=f"{stop.arrival_time}: {_work(stop, trip.start_load is not None)}",
                 type=f"Van {van} trip {number}",
             )
     for van, number, trip in trips:
-        segment = SubElement(_describe(SubElement(root, "trk"), name=f"Van {van} trip {number}"), "trkseg")
+        load = words.to_load(trip)
+        segment = SubElement(
+            _describe(SubElement(root, "trk"), name=f"Van {van} trip {number}", desc=load and f"Load {load}"), "trkseg"
+        )
         for lon, lat in trip.path:
             _point(segment, "trkpt", lon, lat)
     indent(root, " ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
+
+
+def _work(stop: Stop, is_mixed: bool) -> str:
+    jobs = {"take " * is_mixed: stop.scooters, "swap ": stop.swapped}
+    drop = [f"put down {stop.dropped} at {stop.target}"] * bool(stop.dropped)
+    return "; ".join(drop + [verb + ", ".join(names) for verb, names in jobs.items() if names])
 
 
 def _point(parent: Element, tag: str, lon: float, lat: float) -> Element:

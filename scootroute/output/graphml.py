@@ -16,13 +16,15 @@ from scootroute.streets.network import StreetNetwork
 
 def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
     """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
-    depot, weights = network.node_at(plan.depot.lon, plan.depot.lat), Counter[int]()
+    depot, weights, swaps = network.node_at(plan.depot.lon, plan.depot.lat), Counter[int](), Counter[int]()
     for stop in (stop for trip in plan.trips for stop in trip.stops):
         is_there = stop.node < len(network.lon) and (network.lon[stop.node], network.lat[stop.node]) == (
             stop.lon,
             stop.lat,
         )
-        weights[stop.node if is_there else network.node_at(stop.lon, stop.lat)] += len(stop.scooters)
+        node = stop.node if is_there else network.node_at(stop.lon, stop.lat)
+        weights[node] += len(stop.scooters) - stop.dropped
+        swaps[node] += len(stop.swapped)
     is_vertex = np.zeros(len(network.lon), bool)
     is_vertex[network.link_nodes[np.append(network.link_start[:-1], network.link_start[1:] - 1)]] = True
     is_vertex[[*weights, depot]] = True
@@ -30,6 +32,8 @@ def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
     for node in np.flatnonzero(is_vertex).tolist():
         place = {"x": float(network.lon[node]), "y": float(network.lat[node])}
         graph.add_node(node, **place, weight=weights[node], depot=node == depot)
+        if swaps[node]:
+            graph.nodes[node]["swaps"] = swaps[node]
     for first, last in pairwise(np.flatnonzero(is_vertex[network.link_nodes]).tolist()):
         link, nodes = network.link_at[first], network.link_nodes[first : last + 1]
         if link == network.link_at[last]:

@@ -13,7 +13,16 @@ from scootroute.output.pages import HEAD, asset, data_blob, scripts, styles
 from scootroute.planning.plan import StreetPlan
 from scootroute.streets.fetched import Streets
 
-MAP_SCRIPTS = ("common.js", "map-model.js", "map-canvas.js", "map-streets.js", "map-marks.js", "map-panel.js", "map.js")
+MAP_SCRIPTS = (
+    "common.js",
+    "map-model.js",
+    "map-canvas.js",
+    "map-streets.js",
+    "map-marks.js",
+    "map-targets.js",
+    "map-panel.js",
+    "map.js",
+)
 
 
 class _Verbatim(folium.Element):  # type: ignore[misc]

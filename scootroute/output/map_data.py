@@ -8,7 +8,9 @@ from scootroute.output import words
 from scootroute.output.base_map import base_map
 from scootroute.output.pages import packed_points
 from scootroute.planning.clock import parse_time_of_day
+from scootroute.planning.crew import vehicle_names
 from scootroute.planning.plan import StreetPlan
+from scootroute.planning.results import Results
 from scootroute.scooters.snapped import FILTERED
 from scootroute.streets.fetched import Streets
 
@@ -18,12 +20,15 @@ COLOURS = ("#0072b2", "#d55e00", "#009988", "#aa3377", "#332288", "#c98a00", "#3
 
 def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
     paths = [np.array(trip.path) for trip in plan.trips]
-    placed = plan.scooters_by_id()
+    results, is_mixed = Results(plan), plan.is_mixed
+    placed, place_of = results.placed, {target.id: number for number, target in enumerate(plan.targets)}
 
     def scooter(name: str) -> list[Any]:
         it = placed[name]
         facts = [name, round(it.lat, 6), round(it.lon, 6), it.battery and round(it.battery), round(it.walk)]
-        return facts + ([packed_points(*np.array(it.walk_path[1:-1]).T), int(it.detour)] if it.walk_path else [])
+        walk = [packed_points(*np.array(it.walk_path[1:-1]).T) if it.walk_path else "", int(it.detour)]
+        job = [words.job(it, is_mixed), it.task, place_of.get(it.target or "")]
+        return facts + (walk + job if is_mixed else walk if it.walk_path else [])
 
     trips = [
         {
@@ -34,14 +39,17 @@ def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
             "duration": trip.duration,
             "to": words.depot_name(trip.to_depot),
             "done": trip.done,
+            "work": words.work_done(results, [trip]),
+            "toLoad": words.to_load(trip),
             "path": packed_points(*path.T),
             "stops": [
                 [
                     stop.path_index,
                     stop.street,
                     round(stop.arrival),
-                    list(map(scooter, stop.scooters)),
+                    list(map(scooter, stop.served)),
                     int(stop.done),
+                    *([stop.dropped, place_of[stop.target]] if stop.target else []),
                 ]
                 for stop in trip.stops
             ],
@@ -70,12 +78,28 @@ def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
         "proof": words.proof(plan),
         "notice": words.SAMPLE_NOTICE if plan.sample else "",
         "depots": [[words.depot_name(index), depot.lat, depot.lon] for index, depot in enumerate(plan.depots)],
-        "vehicle": plan.settings.vehicle.replace("-", " "),
+        "vehicle": " and ".join(vehicle_names(plan.fleet) or [plan.settings.vehicle]).replace("-", " "),
         "avoid": plan.settings.avoid or [],
         "trips": trips,
+        "vans": {van: _van(plan, results, van) for van in plan.vans},
+        "counts": results.counts(plan.trips),
+        "earned": words.earned(results, plan.trips),
+        "targets": [
+            [it.name or it.id, it.lat, it.lon, it.target, it.before, it.after, words.job(it, is_mixed)]
+            for it in plan.targets
+        ],
         "skipped": skipped,
         "streets": base_map(streets, np.concatenate([depots, *paths])),
     }
+
+
+def _van(plan: StreetPlan, results: Results, van: int) -> dict[str, Any]:
+    rest = plan.fleet[van - 1].break_at if plan.fleet else None
+    work, pause = (
+        words.work_done(results, plan.trips_of(van)),
+        None if rest is None else [rest, plan.settings.break_time],
+    )
+    return {"name": words.van_name(plan, van), "work": work, "rest": pause}
 
 
 def _colours(plan: StreetPlan) -> list[str]:

@@ -1,9 +1,13 @@
 """Phrases that the terminal and the pages share."""
 
 import math
+from collections.abc import Sequence
 
 from scootroute.planning.clock import hours_and_minutes
-from scootroute.planning.plan import Plan, StreetPlan
+from scootroute.planning.plan import Plan, StreetPlan, StreetTrip
+from scootroute.planning.results import Results
+from scootroute.reporting import counted
+from scootroute.scooters.snapped import Placed, Target
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 SAMPLE_NOTICE = "Sample data: these scooters are generated, not real."
@@ -24,7 +28,13 @@ REASONS = {
     "already-collected": "just collected, but still in the feed",
     "vanished": "gone from the feed",
     "unreachable": "unreachable",
+    "stays": "healthy, and left where it is",
+    "bad-task": "task is neither collect nor swap",
+    "bad-time": "ready or due is no time",
+    "past-due": "cannot be done by its deadline",
+    "no-van-for-it": "no van has the room or the batteries",
 }
+VERBS = {None: "Collect", "swap": "Swap", "move": "Take to put down"}
 COMPARED = {
     "distance": ("shorter", "longer"),
     "time": ("quicker to drive", "slower"),
@@ -52,6 +62,35 @@ def proof(plan: Plan) -> str:
         floor = length(plan, math.floor((plan.lower_bound or 0) / step + 1e-6) * step)
     excess = math.ceil(plan.gap * 1000) / 10
     return f"No {plans} can be {better} than {floor}; this one is at most {excess:.1f}% {worse}."
+
+
+def work_done(results: Results, trips: Sequence[StreetTrip]) -> str:
+    counts = results.counts(trips)
+    if set(counts) <= {"collected"}:
+        return counted(counts.get("collected", 0), "scooter")
+    return ", ".join(f"{count:,} {name}" for name, count in counts.items())
+
+
+def earned(results: Results, trips: Sequence[StreetTrip]) -> str:
+    amount = results.earnings(trips)
+    return "" if amount is None else f"Earns {amount:,.2f}".removesuffix(".00") + f" ({results.plan.settings.value})"
+
+
+def van_name(plan: StreetPlan, van: int) -> str:
+    name = plan.fleet[van - 1].name if plan.fleet else "van"
+    return f"Van {van}" + f" ({name})" * (name != "van")
+
+
+def to_load(trip: StreetTrip) -> str:
+    things = [counted(trip.start_load, "charged scooter")] if trip.start_load else []
+    return " and ".join(things + [f"{trip.swaps:,} batter{'y' if trip.swaps == 1 else 'ies'}"] * bool(trip.swaps))
+
+
+def job(it: Placed | Target, is_mixed: bool) -> str:
+    """What to do, and when."""
+    verb = "" if isinstance(it, Target) or not is_mixed else VERBS[it.task]
+    window = [f"{word} {moment[-5:]}" for word, moment in (("from", it.ready), ("by", it.due)) if moment]
+    return " ".join([verb, *window]).strip()
 
 
 def depot_name(index: int) -> str:

@@ -1,7 +1,7 @@
 """Times of day and lengths of time, as people write them."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 
 from scootroute.errors import InputError
 
@@ -48,6 +48,15 @@ def elapsed_at(start: str, now: str) -> int:
     """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
     elapsed = (parse_time_of_day(now, "--now") - parse_time_of_day(start, "start")) % DAY
     return 0 if elapsed > DAY - 4 * 3600 else elapsed
+
+
+def seconds_until(moment: str, start: str, day: str | None, shift: float | None) -> float:
+    """From the start to a time of day, perhaps with its date. Without one, 16 h or more ahead counts as past."""
+    if "T" in moment:
+        began = datetime.fromisoformat(f"{day or date.today()}T{start}")
+        return (datetime.fromisoformat(moment) - began).total_seconds()
+    seconds = (parse_time_of_day(moment, "A deadline") - parse_time_of_day(start, "start")) % DAY
+    return seconds - DAY if seconds >= max(16 * 3600, shift or 0) else seconds
 
 
 def hours_and_minutes(seconds: float) -> str:

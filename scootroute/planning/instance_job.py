@@ -8,7 +8,7 @@ from scootroute.planning.plan import InstanceDepot, InstancePlan, InstanceStop, 
 from scootroute.scooters.snapped import Skipped
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, Van, WorkTimes, trip_costs
+from scootroute.solve.problem import DROP, Fleet, Problem, Van, Visit, WorkTimes, trip_costs
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,10 @@ class InstanceJob:
             raise InputError("An instance has only costs. Drop --shift, --value and --objective, or plan on streets.")
         if self.settings.vehicle != "van" or self.settings.date or self.settings.avoid or self.settings.traffic:
             raise InputError("An instance has no streets. Drop --vehicle, --date, --avoid and --traffic.")
+        if self.settings.stock or self.settings.batteries or self.settings.break_time:
+            raise InputError(
+                "An instance has any stock, and no batteries or times. Drop --stock, --batteries and --break."
+            )
         if not self.instance.weights.any():
             raise InputError(f"{self.name} has no scooters. Give some vertex a demand or weight above 0.")
 
@@ -35,17 +39,26 @@ class InstanceJob:
     def plan(self, method: str, k: int, options: Options) -> InstancePlan:
         problem, ids = self.problem(k), [str(label) for label in self.instance.task_labels]
         solution = solve(problem, method, options)
+
+        def stop_for(visit: Visit) -> InstanceStop:
+            if problem.tasks.kind[visit.task] == DROP:
+                return InstanceStop((), visit.quantity, ids[visit.task])
+            return InstanceStop((ids[visit.task],) * visit.quantity)
+
         trips = tuple(
             InstanceTrip(
                 van=trip.van + 1,
                 distance=cost,
                 duration=None,
-                stops=tuple(InstanceStop((ids[visit.task],) * visit.quantity) for visit in trip.visits),
+                start_load=problem.start_load(trip) if problem.is_mixed else None,
+                stops=tuple(map(stop_for, trip.visits)),
             )
             for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
         skipped = [Skipped(str(label), "unreachable") for label in self.instance.unreachable]
-        for name, left in zip(ids, problem.tasks.quantity - problem.served(solution.trips), strict=True):
+        for name, left in zip(
+            ids, (problem.tasks.quantity - problem.served(solution.trips)) * (problem.tasks.kind != DROP), strict=True
+        ):
             skipped += [Skipped(name, "over-trip-limit")] * left
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(

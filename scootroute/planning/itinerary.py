@@ -1,6 +1,7 @@
 """From the solver's trips to stops, paths and times."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, islice, pairwise
 
 import numpy as np
@@ -8,76 +9,106 @@ import numpy as np
 from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
 from scootroute.planning.clock import time_of_day
-from scootroute.planning.matrix import StreetMatrix
-from scootroute.planning.piles import Piles
+from scootroute.planning.fleet_matrix import FleetMatrix
+from scootroute.planning.piles import Key, Piles, Reach, key_of
 from scootroute.planning.plan import Stop, StreetTrip
-from scootroute.scooters.snapped import Placed
-from scootroute.solve.problem import Problem, Trip, Visit
-from scootroute.solve.timing import Timeline, timeline
+from scootroute.scooters.snapped import Placed, Target
+from scootroute.solve.problem import DROP, Problem, Trip, Visit
+from scootroute.solve.timing import Timeline, timelines
+from scootroute.streets.network import StreetNetwork
 
 
 class Itinerary:
-    def __init__(self, matrix: StreetMatrix, problem: Problem, piles: Piles, start: str) -> None:
-        self.matrix, self.problem, self.start = matrix, problem, start
-        self.waiting, self.stops = piles.queues(), piles.stops
-        self.fetched: dict[str, Placed] = {}  # each with the walk to the stop that is used
+    def __init__(
+        self, matrix: FleetMatrix, problem: Problem, piles: Piles, reaches: Sequence[Reach], start: str
+    ) -> None:
+        self.matrix, self.problem, self.reaches, self.start = matrix, problem, reaches, start
+        self.waiting = piles.queues()
+        self.served: dict[Key, Placed] = {}  # each with the walk to the stop that is used
+        self.breaks: dict[int, float] = {}
 
     def drive(self, trips: Sequence[Trip]) -> list[StreetTrip]:
         assert self.problem.fleet is not None
-        driven = []
+        driven: list[StreetTrip] = []
         for van, its_trips in groupby(trips, key=lambda trip: trip.van):
-            clock = self.problem.fleet.van(van).elapsed
-            for trip in its_trips:
-                times = timeline(self.problem, trip)
-                driven.append(self._trip(trip, times, clock))
-                clock += times.duration
+            night = list(its_trips)
+            times, rested = timelines(self.problem, self.problem.fleet.van(van), night)
+            driven += map(self._trip, night, times)
+            if rested is not None:
+                self.breaks[van + 1] = round(rested, 2)
         return driven
 
-    def _trip(self, trip: Trip, times: Timeline, departure: float) -> StreetTrip:
-        network = self.matrix.network
-        by_spot = groupby(range(len(trip.visits)), key=lambda number: trip.visits[number].spot)
-        runs = [(spot, list(numbers)) for spot, numbers in by_spot]
-        path, path_indices = self._path([trip.start, *(spot for spot, _ in runs), trip.end])
-        stops = []
-        for (number, visits), path_index in zip(runs, path_indices[1:-1], strict=True):
-            spot, arrival = self.matrix.spots[number], departure + float(times.arrivals[visits[0]])
-            taken = [scooter.id for visit in visits for scooter in self._take(trip.visits[visit], spot.node)]
-            stops.append(
-                Stop(
-                    lat=float(network.lat[spot.node]),
-                    lon=float(network.lon[spot.node]),
-                    scooters=tuple(taken),
-                    street=network.street_name(spot.node),
-                    arrival=round(arrival, 2),
-                    departure=round(departure + float(times.departures[visits[-1]]), 2),
-                    arrival_time=time_of_day(self.start, arrival),
-                    path_index=path_index,
-                    node=spot.node,
-                    state=spot.arrivals[0][0],
-                )
-            )
+    def with_walk(self, target: Target) -> Target:
+        return replace(target, walk=self.served[True, target.id].walk) if (True, target.id) in self.served else target
+
+    def _trip(self, trip: Trip, times: Timeline) -> StreetTrip:
+        runs, matrix = self._runs(trip), self.matrix
+        path, path_indices = self._path([trip.start, *(trip.visits[run[0]].spot for run in runs), trip.end])
+        start_load = (
+            self.problem.start_load(trip) * matrix.spots[trip.start].is_depot if self.problem.is_mixed else None
+        )
         return StreetTrip(
             van=trip.van + 1,
             distance=round(path_length(path), 2),
-            duration=round(times.duration, 2),
-            departure=round(departure, 2),
+            duration=round(times.departures[-1] - times.began, 2),
+            departure=round(times.began, 2),
             driving_time=round(times.driving, 2),
-            from_depot=trip.start,
-            to_depot=trip.end,
-            stops=tuple(stops),
+            from_depot=matrix.own_number(trip.start),
+            to_depot=matrix.own_number(trip.end),
+            start_load=start_load,
+            stops=tuple(
+                self._stop(trip, run, times, index) for run, index in zip(runs, path_indices[1:-1], strict=True)
+            ),
             path=path.tolist(),
         )
 
-    def _take(self, visit: Visit, node: int) -> list[Placed]:
-        taken = [
-            self.stops.fetched_from(visit.task, it, node) for it in islice(self.waiting[visit.task], visit.quantity)
-        ]
-        self.fetched.update((scooter.id, scooter) for scooter in taken)
-        return taken
+    def _runs(self, trip: Trip) -> list[list[int]]:
+        """The visits of each stop. A stop names one target, so a second one there makes another."""
+        runs: list[list[int]] = []
+        target = None
+        for number, visit in enumerate(trip.visits):
+            is_drop = self.problem.tasks.kind[visit.task] == DROP
+            if not runs or visit.spot != trip.visits[number - 1].spot or (is_drop and target not in (None, visit.task)):
+                runs.append([])
+                target = None
+            runs[-1].append(number)
+            target = visit.task if is_drop else target
+        return runs
+
+    def _stop(self, trip: Trip, run: list[int], times: Timeline, path_index: int) -> Stop:
+        number = trip.visits[run[0]].spot
+        spot, network, arrival = self.matrix.spots[number], self._network(number), times.arrivals[run[0]]
+        served = [it for visit in run for it in self._serve(trip.visits[visit], spot.node)]
+        drops = [it.id for it in served if it.task == "drop"]
+        return Stop(
+            lat=float(network.lat[spot.node]),
+            lon=float(network.lon[spot.node]),
+            scooters=tuple(it.id for it in served if it.task in (None, "move")),
+            street=network.street_name(spot.node),
+            arrival=round(arrival, 2),
+            departure=round(times.departures[run[-1]], 2),
+            arrival_time=time_of_day(self.start, arrival),
+            path_index=path_index,
+            node=spot.node,
+            state=spot.arrivals[0][0],
+            swapped=tuple(it.id for it in served if it.task == "swap"),
+            dropped=len(drops),
+            target=drops[0] if drops else None,
+            waiting=round(sum(times.waits[visit] for visit in run), 2),
+        )
+
+    def _serve(self, visit: Visit, node: int) -> list[Placed]:
+        reach = self.reaches[self.matrix.vehicle_of[visit.spot]]
+        served = [reach.fetched_from(visit.task, it, node) for it in islice(self.waiting[visit.task], visit.quantity)]
+        self.served.update((key_of(it), it) for it in served)
+        return served
+
+    def _network(self, spot: int) -> StreetNetwork:
+        return self.matrix.parts[self.matrix.vehicle_of[spot]].network
 
     def _path(self, route: Sequence[int]) -> tuple[Floats, list[int]]:
         """The points along a route, and the index among them of each of its spots."""
-        network = self.matrix.network
+        network = self._network(route[0])
         legs = [np.array([self.matrix.spots[route[0]].node])]
         for here, there in pairwise(route):
             nodes = self.matrix.path(here, there)

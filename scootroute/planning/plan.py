@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from scootroute.geo import Polygons
 from scootroute.schema import omitted
-from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
+from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,28 @@ class PlanSettings:
     date: str | None = None  # None if the streets have no rule that it could matter to
     avoid: Polygons | None = None
     traffic: float | None = None  # None goes by the hour
+    batteries: int | None = None
+    swap_time: float = omitted(45.0)
+    stock: int = omitted(0)
+    break_time: float | None = None
 
     @property
     def chooses_parking(self) -> bool:
         return self.objective in ("work", "finish")
+
+
+@dataclass(frozen=True)
+class FleetVan:
+    van: int
+    name: str
+    vehicle: str
+    k: int
+    batteries: int
+    start: str
+    shift: float | None
+    stop_time: float
+    depot: int = 0
+    break_at: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +69,14 @@ class Stop:
     node: int
     state: int  # of the network, which fixes the van's heading
     done: bool = omitted(False)
+    swapped: tuple[str, ...] = omitted(())
+    dropped: int = omitted(0)
+    target: str | None = None
+    waiting: float = omitted(0.0)
+
+    @property
+    def served(self) -> tuple[str, ...]:
+        return self.scooters + self.swapped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +88,7 @@ class StreetTrip:
     driving_time: float
     from_depot: int
     to_depot: int
+    start_load: int | None = None  # None if the plan only collects
     done: bool = omitted(False)
     stops: tuple[Stop, ...]
     path: list[list[float]]
@@ -71,6 +98,10 @@ class StreetTrip:
         return sum(len(stop.scooters) for stop in self.stops)
 
     @property
+    def swaps(self) -> int:
+        return sum(len(stop.swapped) for stop in self.stops)
+
+    @property
     def end(self) -> float:
         return self.departure + self.duration
 
@@ -78,6 +109,8 @@ class StreetTrip:
 @dataclass(frozen=True)
 class InstanceStop:
     scooters: tuple[str, ...]  # its vertex, once for each scooter taken
+    dropped: int = omitted(0)
+    target: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +118,7 @@ class InstanceTrip:
     van: int
     distance: float
     duration: None
+    start_load: int | None = None
     stops: tuple[InstanceStop, ...]
 
     @property
@@ -118,6 +152,11 @@ class _Plan(Generic[AnyTrip]):
         return sum(trip.load for trip in self.trips)
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether there is more to it than vans that are alike collecting scooters at any time."""
+        return any(trip.start_load is not None for trip in self.trips)
+
+    @property
     def vans(self) -> list[int]:
         return sorted({trip.van for trip in self.trips})
 
@@ -144,6 +183,8 @@ class StreetPlan(_Plan[StreetTrip]):
     snap_settings: SnapSettings
     depot: Depot
     depots: tuple[Depot, ...]
+    fleet: tuple[FleetVan, ...] = omitted(())  # empty if the settings say it all
+    targets: tuple[Target, ...] = omitted(())
     scooters: tuple[Placed, ...]
 
     def scooters_by_id(self) -> dict[str, Placed]:
@@ -161,7 +202,10 @@ class StreetPlan(_Plan[StreetTrip]):
     def fingerprint(self) -> str:
         """Differs between plans whose stops differ. Run sheets carry it, so its recipe must never change."""
         trips = [(trip.van, tuple(map(_printed, trip.stops))) for trip in self.trips]
-        return hashlib.sha256(ascii(trips).encode()).hexdigest()[:12]
+        more = [
+            (it.swapped, it.dropped, it.target) for trip in self.trips for it in trip.stops if it.swapped or it.dropped
+        ]
+        return hashlib.sha256(ascii(trips + more).encode()).hexdigest()[:12]
 
 
 _Printed = namedtuple("Stop", "lat lon scooters street arrival departure arrival_time path_index node state done")  # type: ignore
@@ -182,7 +226,7 @@ class InstancePlan(_Plan[InstanceTrip]):
     @property
     def shared_piles(self) -> list[str]:
         """The vertices that are served in more than one visit."""
-        visits = Counter(stop.scooters[0] for trip in self.trips for stop in trip.stops)
+        visits = Counter(stop.target or stop.scooters[0] for trip in self.trips for stop in trip.stops)
         return [vertex for vertex, count in visits.items() if count > 1]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.geo import area_of, on_globe
 from scootroute.reporting import Reporter, counted, some
+from scootroute.scooters.jobs import job_for
 from scootroute.scooters.scooter import Scooter
 from scootroute.scooters.snapped import SnapSettings
 
@@ -29,7 +30,7 @@ def reasons_to_skip(
         if not left:
             break
         verdicts, complaint = rule([scooters[index] for index in left], settings, reporter)
-        if all(verdicts) and not (may_be_empty and rule is _by_battery):
+        if all(verdicts) and not ((may_be_empty or settings.rebalances) and rule is _by_battery):
             raise InputError(complaint)
         for index, verdict in zip(left, verdicts, strict=True):
             reasons[index] = verdict
@@ -78,23 +79,19 @@ def _by_area(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporte
 
 
 def _by_battery(scooters: list[Scooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
-    limit = settings.battery_below
-    if limit is None:
-        return [""] * len(scooters), ""
+    verdicts = ["" if job in ("collect", "swap") else job for job in (job_for(it, settings) for it in scooters)]
+    if not settings.has_thresholds:
+        return verdicts, ""
+    option, limit = ("--battery-below", settings.battery_below)
+    if limit is None or (settings.swap_below or 0) > limit:
+        option, limit = "--swap-below", settings.swap_below
     levels = [scooter.battery for scooter in scooters if scooter.battery is not None]
-    if not levels:
+    if not levels and not any(scooter.task for scooter in scooters):
         raise InputError(
-            "--battery-below needs battery levels, and the data has none. Drop it, name the column with "
+            f"{option} needs battery levels, and the data has none. Drop it, name the column with "
             "--battery-column, or give a feed's gbfs.json so that ranges can be turned into levels."
         )
-
-    def verdict(scooter: Scooter) -> str:
-        if scooter.disabled and (settings.all_disabled or scooter.battery is None):
-            return ""
-        return "battery-unknown" if scooter.battery is None else "" if scooter.battery < limit else "battery-not-low"
-
-    verdicts = [verdict(scooter) for scooter in scooters]
-    if unknown := len(scooters) - len(levels):
+    if unknown := sum(scooter.battery is None and not scooter.task for scooter in scooters):
         reporter.warn(
             f"The battery is unknown for {counted(unknown, 'scooter')}; of those only disabled ones are kept."
         )
@@ -102,8 +99,5 @@ def _by_battery(scooters: list[Scooter], settings: SnapSettings, reporter: Repor
         reporter.warn(
             f"Left {counted(charged, 'disabled scooter')} with enough battery; --all-disabled collects those too."
         )
-    return (
-        verdicts,
-        f"No battery is below {limit:g}%: they range from {min(levels):.4g}% to {max(levels):.4g}%. "
-        "Raise --battery-below.",
-    )
+    span = f"{min(levels, default=0):.4g}% to {max(levels, default=0):.4g}%"
+    return verdicts, f"No battery is below {limit:g}%: they range from {span}. Raise {option}."

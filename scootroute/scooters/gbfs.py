@@ -60,16 +60,16 @@ def read_status(
     types: dict[str, dict[str, Any]] = {}
     stations: dict[str, dict[str, Any]] = {}
     if any("vehicle_type_id" in vehicle for vehicle in vehicles):
-        types = _by_id(_companion(origin, links, "vehicle_types").get("vehicle_types"), "vehicle_type_id")
+        types = by_id(companion(origin, links, "vehicle_types").get("vehicle_types"), "vehicle_type_id")
         if unknown := sum(text(vehicle.get("vehicle_type_id")) not in types for vehicle in vehicles):
             origin.reporter.warn(
                 f"{origin.name}: vehicle_types does not describe {counted(unknown, 'vehicle')}, taken to be scooters. "
                 "Give the feed's gbfs.json, or save vehicle_types.json beside this file."
             )
     if any("station_id" in vehicle and vehicle.get("lat") is None for vehicle in vehicles):
-        stations = _by_id(_companion(origin, links, "station_information").get("stations"), "station_id")
-    system = _companion(origin, links, "system_information")
-    operator = _localised(system.get("name")) or text(system.get("system_id"))
+        stations = by_id(companion(origin, links, "station_information").get("stations"), "station_id")
+    system = companion(origin, links, "system_information")
+    operator = localised(system.get("name")) or text(system.get("system_id"))
 
     scooters = []
     for index, (vehicle, battery) in enumerate(zip(vehicles, _batteries(vehicles, options), strict=True), 1):
@@ -138,7 +138,7 @@ def _saved(origin: Origin, feed: str) -> Any:
     return parse_json(decode(read_bytes(path, MOST_BYTES), str(path))[0], str(path))
 
 
-def _companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[str, Any]:
+def companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[str, Any]:
     try:
         document = (
             origin.get_json(resolve(origin.url, links[feed])) if links and feed in links else _saved(origin, feed)
@@ -149,9 +149,9 @@ def _companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[
     return mapping(mapping(document).get("data", document))
 
 
-def _by_id(records: Any, key: str) -> dict[str, dict[str, Any]]:
+def by_id(records: Any, key: str) -> dict[str, dict[str, Any]]:
     return {text(record[key]): record for record in map(mapping, items(records)) if text(record.get(key))}
 
 
-def _localised(value: Any) -> str:
+def localised(value: Any) -> str:
     return text(mapping(value[0]).get("text")) if items(value) else text(value)

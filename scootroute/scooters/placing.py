@@ -43,7 +43,8 @@ def place(parking: Parking, scooters: Sequence[Wanted | Placed], settings: SnapS
         path = [[it.lon, it.lat], *walk.bends, stop] if walk.bends else None
         is_detour = bool(walk.metres > max(DETOUR_TIMES * straight[index], straight[index] + DETOUR_METRES))
         facts = (it.battery, it.operator, it.numbers)
-        return Placed(it.id, it.lat, it.lon, walk.node, round(walk.metres, 1), *facts, path, is_detour)
+        job = (it.task, it.ready, it.due, it.target)
+        return Placed(it.id, it.lat, it.lon, walk.node, round(walk.metres, 1), *facts, path, is_detour, *job)
 
     return [outcome(index, scooter) for index, scooter in enumerate(scooters)]
 

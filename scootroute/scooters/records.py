@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from scootroute.errors import InputError
 from scootroute.files import brief
 from scootroute.reporting import Reporter, some
 from scootroute.scooters import values
+from scootroute.scooters.jobs import UNREADABLE, is_some_readable, moment_named, task_named
 from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
 
 # The usual names for each column, best first, in the form that `plain` gives. Shapefiles cut them short.
@@ -29,6 +30,9 @@ NAMES = {
     "kind": "formfactor vehicletype formfacto vehiclety",
     "reserved": "isreserved reserved isreserve",
     "disabled": "isdisabled disabled isdisable",
+    "task": "task",
+    "ready": "ready readyat readytime",
+    "due": "due dueat duetime deadline",
 }
 
 
@@ -74,10 +78,23 @@ def scooters_from(
     batteries, fractions = values.percentages(levels, options.battery_scale)
     if fractions and not options.battery_scale:
         reporter.warn(f"{name}: battery is read as a fraction of 1; if it is in percent, add --battery-scale percent.")
+    count = count if options.has_piles else None
+
+    def job_column(role: str, read: Callable[[Any], str], example: str) -> list[str]:
+        """One in which nothing can be read is about something else."""
+        column = column_for(role)
+        cells = [read(record.fields.get(column)) for record in records] if column else []
+        if cells and not is_some_readable(cells):
+            reporter.warn(f"{name}: the column {column!r} is ignored, since it holds nothing like {example}.")
+        return cells if is_some_readable(cells) else [""] * len(records)
+
+    tasks = job_column("task", task_named, "collect or swap")
+    readies, dues = (job_column(role, moment_named, "01:30") for role in ("ready", "due"))
     scooters: list[Scooter] = []
     not_values = {id_column, battery_column, count, *taken}
-    for record, battery in zip(records, batteries, strict=True):
+    for record, battery, task, ready, due in zip(records, batteries, tasks, readies, dues, strict=True):
         fields: dict[Any, Any] = record.fields
+        fault = "bad-task" if task == UNREADABLE else "bad-time" if UNREADABLE in (ready, due) else ""
         scooter = Scooter(
             id=values.text(fields.get(id_column)),
             lon=record.x,
@@ -86,9 +103,12 @@ def scooters_from(
             operator=values.text(fields.get(operator)),
             kind=values.vehicle_kind(fields.get(kind)) if kind else "",
             disabled=values.flag(fields.get(disabled)),
-            skip="reserved" if values.flag(fields.get(reserved)) else "",
+            skip="reserved" if values.flag(fields.get(reserved)) else fault,
             numbers=values.numeric_fields(fields, not_values),
             place=record.place,
+            task=task,
+            ready=ready,
+            due=due,
         )
         pile = values.number(fields[count]) if values.text(fields.get(count)) else 1.0
         if pile == 1:

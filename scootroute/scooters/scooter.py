@@ -23,6 +23,9 @@ class Scooter:
     skip: str = ""  # the reason, if the source already rules it out
     numbers: Mapping[str, float] = field(default_factory=dict)  # other numeric columns, for --value
     place: str = ""  # where in the source, for messages
+    task: str = ""  # collect or swap, if the source says
+    ready: str = ""
+    due: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class ReadOptions:
     crs: str | None = None
     swap_lat_lon: bool = False
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    has_piles: bool = True  # a column of counts stands for so many scooters
 
 
 def require_few_enough(count: float, name: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,10 +12,12 @@ from scootroute.errors import InputError
 from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.filters import is_position, reasons_to_skip
+from scootroute.scooters.jobs import HEALTHY, job_for
 from scootroute.scooters.parking import Parking, mainland, served_from
 from scootroute.scooters.placing import place, with_possible_walks
 from scootroute.scooters.scooter import Scooter, Source, require_few_enough
-from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Wanted
+from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Target, Wanted
+from scootroute.scooters.targets import counted_toward, docked_surplus
 from scootroute.streets.features import HIGHWAYS
 from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
@@ -80,32 +83,61 @@ def snap(
     *,
     sample: bool = False,
     may_be_empty: bool = False,
+    targets: Sequence[Target] = (),
 ) -> Snapped:
     network, scooters = parking.network, [scooter for source in sources for scooter in source.scooters]
-    _require_this_city(parking, sources, reporter, may_be_empty)
+    if sources:
+        _require_this_city(parking, sources, reporter, may_be_empty)
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
     settings = with_possible_walks(parking, settings)
-    wanted = [
-        Wanted(it.id, it.lat, it.lon, it.battery, it.operator or None, dict(it.numbers) or None)
-        for it, reason in zip(scooters, reasons, strict=True)
-        if not reason
-    ]
+    wanted = [_wanted(it, job_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason]
     outcomes = place(parking, wanted, settings)
     in_turn = (outcome.reason if isinstance(outcome, Skipped) else "" for outcome in outcomes)
     reasons = [reason or next(in_turn) for reason in reasons]
     _name_bad_rows(parking, scooters, reasons, settings, reporter)
     placed = tuple(outcome for outcome in outcomes if isinstance(outcome, Placed))
     _name_detours(placed, reporter)
+    targets, surplus = _surplus(parking, scooters, reasons, targets, settings)
+    movable = {scooter.id for scooter in surplus}
     skipped = (
         Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ()))
         for scooter, reason in zip(scooters, reasons, strict=True)
-        if reason
+        if reason and scooter.id not in movable
     )
     unplaced = tuple(it for it, outcome in zip(wanted, outcomes, strict=True) if isinstance(outcome, Skipped))
     roads = None if network.id == parking.streets.id else network.id
-    return Snapped(
-        parking.streets.id, sample, settings, depots_at(network, depots), placed, tuple(skipped), roads, unplaced
+    found = (depots_at(network, depots), (*placed, *surplus), tuple(skipped))
+    return Snapped(parking.streets.id, sample, settings, *found, roads, unplaced, targets=tuple(targets))
+
+
+def _wanted(it: Scooter, job: str, target: str | None = None) -> Wanted:
+    facts = (it.battery, it.operator or None, dict(it.numbers) or None)
+    window = (None, None) if target else (it.ready or None, it.due or None)
+    return Wanted(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)
+
+
+def _surplus(
+    parking: Parking, scooters: Sequence[Scooter], reasons: list[str], targets: Sequence[Target], settings: SnapSettings
+) -> tuple[list[Target], list[Placed]]:
+    """The targets with their counts, and of each one's scooters as many as it can spare, by the shortest walks."""
+    healthy = [it for it, reason in zip(scooters, reasons, strict=True) if reason in HEALTHY and not it.disabled]
+    homes = counted_toward(targets, healthy)
+    counts = Counter(homes)
+    targets = [it if it.radius is None else replace(it, before=counts[number]) for number, it in enumerate(targets)]
+    spare = {target.id: target.before - target.target for target in targets}
+    offered = docked_surplus(targets, {scooter.id for scooter in scooters} if targets else set())
+    offered += (
+        _wanted(it, "move", targets[home].id)
+        for it, home in zip(healthy, homes, strict=True)
+        if home is not None and spare[targets[home].id] > 0
     )
+    surplus = []
+    for it in sorted(
+        (it for it in place(parking, offered, settings) if isinstance(it, Placed)), key=lambda it: it.walk
+    ):
+        spare[it.target or ""] -= 1
+        surplus += [it] * (spare[it.target or ""] >= 0)
+    return [replace(target, after=target.before) for target in targets], surplus
 
 
 def nothing_left(skipped: Sequence[Skipped]) -> InputError:
@@ -167,6 +199,7 @@ def _name_bad_rows(
     parking: Parking, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
 ) -> None:
     faults = {"no-position": "no usable position", "bad-count": "a count that is no whole number"}
+    faults |= {"bad-task": "a task other than collect or swap", "bad-time": "a ready or due that is no time (HH:MM)"}
     faults["too-far-from-street"] = f"over {settings.max_walk:g} m to walk (--max-walk)"
     faults["unreachable"] = "no way to drive and walk there from the depot"
     for reason, fault in faults.items():

@@ -41,7 +41,7 @@ def _is_url(name: str) -> bool:
     return False
 
 
-def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+def opened(name: str, options: ReadOptions, reporter: Reporter) -> tuple[Origin, bytes]:
     if _is_url(name):
         origin = Origin(web.shown(name), reporter, url=name, headers=options.headers)
         data = origin.get(name)
@@ -52,6 +52,11 @@ def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
         origin, data = Origin("standard input", reporter), sys.stdin.buffer.read(MOST_BYTES + 1)
     else:
         origin, data = Origin(name, reporter, path=Path(name)), read_bytes(Path(name), MOST_BYTES)
+    return origin, data
+
+
+def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+    origin, data = opened(name, options, reporter)
     reporter.step("Reading scooters")
     scooters = parse(data, origin, options)
     if options.swap_lat_lon:

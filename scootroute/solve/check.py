@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from scootroute.solve.problem import Costs, Fleet, Problem, Solution, Trip, Visit
+from scootroute.solve.problem import COLLECT, DROP, SWAP, Costs, Fleet, Problem, Solution, Trip, Van, Visit
 
 LEGS_AT_ONCE = 100
 
@@ -18,9 +18,8 @@ class InvalidSolutionError(RuntimeError):
 def check(problem: Problem, solution: Solution) -> None:
     _check_visits(problem, [visit for trip in solution.trips for visit in trip.visits])
     loads = [trip.load for trip in solution.trips]
-    _require(max(loads, default=0) <= problem.k, "a trip is over capacity")
     _require(not problem.full_trips or sum(load < problem.k for load in loads) <= 1, "more than one trip is not full")
-    cost_of = cache(lambda route: _along(problem.costs, route))
+    cost_of = cache(lambda route: math.fsum(_legs(problem.costs, route)))
     cost = sum(cost_of(trip.route) for trip in solution.trips)
     if problem.counts_walks:
         cost += sum(visit.quantity * _walk(problem, visit) for trip in solution.trips for visit in trip.visits)
@@ -28,13 +27,15 @@ def check(problem: Problem, solution: Solution) -> None:
     _require(solution.lower_bound is None or solution.lower_bound <= solution.cost, "the bound is above the cost")
     if problem.fleet is None:
         _require(all(trip.start == trip.end == 0 for trip in solution.trips), "a trip misses the depot")
+        for trip in {id(trip): trip for trip in solution.trips}.values():
+            _check_loads(problem, Van(), trip, None)
         return
     nights: dict[int, list[Trip]] = {van: [] for van in range(len(problem.fleet.vans))}
     for trip in solution.trips:
         _require(trip.van in nights or (problem.fleet.grows and trip.van > 0), "there is no such van")
         nights.setdefault(trip.van, []).append(trip)
-    for van, trips in nights.items():
-        _check_night(problem, problem.fleet, van, trips)
+    taken = sum(_check_night(problem, problem.fleet, van, trips) for van, trips in nights.items())
+    _require(taken <= problem.fleet.stock, "the stock is overdrawn")
 
 
 def _check_visits(problem: Problem, visits: list[Visit]) -> None:
@@ -45,28 +46,62 @@ def _check_visits(problem: Problem, visits: list[Visit]) -> None:
         _require(not problem.whole_piles or visit.quantity == tasks.quantity[visit.task], "a pile is shared")
         taken[visit.task] += times * visit.quantity
     _require(all(count <= tasks.quantity[task] for task, count in taken.items()), "a scooter is collected twice")
-    may_leave = problem.fleet is not None and problem.fleet.is_limited
+    may_leave = problem.fleet is not None and (
+        problem.fleet.is_limited or (problem.is_mixed and problem.fleet.stock < math.inf)
+    )
     _require(may_leave or taken.total() == problem.size, "a scooter is left")
 
 
-def _check_night(problem: Problem, fleet: Fleet, number: int, trips: list[Trip]) -> None:
-    van, times = fleet.van(number), fleet.times
-    here, load, seconds = van.spot, van.load, van.elapsed
+def _check_loads(problem: Problem, van: Van, trip: Trip, aboard: Van | None) -> int:
+    """Returns what the trip takes from the stock. `aboard` is the van as it stands, if that is not at a depot."""
+    healthy, others, batteries = (aboard.healthy, aboard.load - aboard.healthy, aboard.swapped) if aboard else (0, 0, 0)
+    fewest, most = healthy, healthy + others
+    for task, quantity, _ in trip.visits:
+        kind = problem.tasks.kind[task]
+        if kind == SWAP:
+            batteries += quantity
+        elif kind == COLLECT:
+            others += quantity
+        else:
+            healthy += -quantity if kind == DROP else quantity
+        fewest, most = min(fewest, healthy), max(most, healthy + others)
+    _require(aboard is None or fewest >= 0, "a van puts down what it does not have")
+    _require(most - min(fewest, 0) <= (problem.k if van.k is None else van.k), "a van is over capacity")
+    _require(batteries <= van.batteries, "a van runs out of batteries")
+    return -min(fewest, 0)
+
+
+def _check_night(problem: Problem, fleet: Fleet, number: int, trips: list[Trip]) -> int:
+    """Returns what the van takes from the stock."""
+    van, taken = fleet.van(number), 0
+    here = van.spot
     for trip in trips:
-        load += trip.load
         _require(trip.start == here and trip.end in fleet.depots, "a van's trips do not join up")
-        _require(load <= problem.k, "a van is over capacity")
-        if van.shift is not None:
-            for visit in trip.visits:
-                seconds += visit.quantity * (times.loading + _walk(problem, visit))
-                seconds += times.parking if visit.spot != here else 0
-                here = visit.spot
-            seconds += _along(times.driving, trip.route) + (times.unloading if load else 0)
-        here, load = trip.end, 0
-    _require(here == 0 and load == 0, "a van does not finish at the depot")
+        taken += _check_loads(problem, van, trip, None if here in fleet.depots else van)
+        here = trip.end
+    _require(here == van.home, "a van does not finish at its depot")
     if any(trip.visits for trip in trips):  # a van that is already late may still drive back
-        _require(seconds <= (van.shift or math.inf) + 1e-6, "a shift is overrun")
         _require(len(trips) <= max(van.is_out, (van.max_trips or math.inf) - van.trips_done), "too many trips")
+        if van.shift is not None or problem.tasks.has_windows:
+            _check_times(problem, fleet, van, trips)
+    return taken
+
+
+def _check_times(problem: Problem, fleet: Fleet, van: Van, trips: list[Trip]) -> None:
+    """By the van's own clock, on which all that follows its rest comes that much earlier."""
+    times, tasks, seconds = fleet.times, problem.tasks, van.elapsed
+    for trip in trips:
+        here, legs = trip.start, _legs(times.driving, trip.route)
+        for visit, leg in zip(trip.visits, legs, strict=False):
+            ready, due = tasks.ready[visit.task], tasks.due[visit.task]
+            seconds += leg + (float(times.parking_at(np.array(visit.spot))) if visit.spot != here else 0)
+            seconds = max(seconds, ready if ready <= van.rest_at else max(van.rest_at, ready - van.rest))
+            handling = times.swapping if tasks.kind[visit.task] == SWAP else times.loading
+            seconds, here = seconds + visit.quantity * (handling + _walk(problem, visit)), visit.spot
+            _require(seconds + van.rest * (seconds >= van.rest_at) <= due + 1e-6, "a deadline is missed")
+        is_empty = not trip.visits and not (trip.start not in fleet.depots and (van.load or van.swapped))
+        seconds += legs[-1] + (0 if is_empty else times.unloading)
+    _require(seconds <= (van.shift or math.inf) + 1e-6, "a shift is overrun")
 
 
 def _walk(problem: Problem, visit: Visit) -> float:
@@ -74,9 +109,9 @@ def _walk(problem: Problem, visit: Visit) -> float:
     return tasks.walks[tasks.first_choice[visit.task] + tasks.spots_of(visit.task).tolist().index(visit.spot)]
 
 
-def _along(costs: Costs, route: tuple[int, ...]) -> float:
+def _legs(costs: Costs, route: tuple[int, ...]) -> list[float]:
     pieces = (np.array(route[low : low + LEGS_AT_ONCE + 1]) for low in range(0, len(route) - 1, LEGS_AT_ONCE))
-    return math.fsum(leg for piece in pieces for leg in costs(piece[:-1], piece[1:]).diagonal())
+    return [leg for piece in pieces for leg in costs(piece[:-1], piece[1:]).diagonal().tolist()]
 
 
 def _require(condition: bool, fault: str) -> None:

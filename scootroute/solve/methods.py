@@ -82,6 +82,11 @@ def validate_size(name: str, piles: Ints) -> None:
 def validate_problem(problem: Problem, name: str, options: Options) -> None:
     validate(name, problem.k, problem.full_trips, problem.whole_piles, options)
     piles = problem.tasks.quantity
+    if problem.is_mixed and (name != "search" or problem.full_trips):
+        raise InputError(
+            f"{'--full-trips' if name == 'search' else name} plans collection only, by vans that are alike. "
+            "For swaps, drops, deadlines or a mixed fleet, use --method search without --full-trips."
+        )
     if problem.fleet is not None and problem.fleet.hurries and (name != "search" or problem.full_trips):
         raise InputError(
             "Only search, without --full-trips, plans for the earliest finish. Use it, or --objective work."
@@ -123,7 +128,9 @@ def solve(problem: Problem, name: str, options: Options) -> Solution:
         # With several depots the cost changes, and a proof for one depot no longer holds.
         solution = replace(solution, trips=tuple(trips)) if problem.fleet.is_home_based else problem.solution(trips)
     if options.bound_time is not None and solution.lower_bound is None:
-        if sum(trip.load for trip in solution.trips) == problem.size:
+        if problem.is_mixed:
+            options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")
+        elif sum(trip.load for trip in solution.trips) == problem.size:
             solution = bound_for(problem, solution, options)
         else:
             options.reporter.warn("The bound does not apply: it holds for plans that collect every scooter.")

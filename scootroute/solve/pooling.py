@@ -36,9 +36,9 @@ class Pooled:
 
 
 def pooled(problem: Problem) -> Pooled:
-    """Whole piles stay apart, since each may go its own way."""
+    """Whole piles stay apart, since each may go its own way, and so do tasks that differ in other ways."""
     tasks = problem.tasks
-    if problem.whole_piles:
+    if problem.whole_piles or problem.is_mixed:
         return Pooled(problem, problem, np.arange(len(tasks)))
     choices = list(zip(tasks.spots.tolist(), (tasks.walks * problem.counts_walks).tolist(), strict=True))
     places = (tuple(choices[first:end]) for first, end in pairwise(tasks.first_choice.tolist()))

@@ -1,17 +1,18 @@
 """What a method is given and what it returns. docs/architecture.md explains the words.
 
-Costs run between spots, and spot 0 is the depot where every van's night ends.
+Costs run between spots, and spot 0 is the first depot.
 """
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scootroute.arrays import Floats, Ints, offsets, ranges
+from scootroute.arrays import Bools, Floats, Ints, offsets, ranges
 
 # Given two lists of spots, a new matrix from the first to the second; infinite where there is no way.
 Costs = Callable[[Ints, Ints], Floats]
@@ -19,6 +20,11 @@ Costs = Callable[[Ints, Ints], Floats]
 Merge = tuple[int, int, float]
 ROWS_AT_ONCE = 512
 LEGS_AT_ONCE = 64
+
+# Kinds of task. The last two take healthy scooters, which may be put down again; a surplus is taken only for that.
+COLLECT, SWAP, DROP, TAKE, SURPLUS = range(5)
+CHANGE_OF_LOAD, CHANGE_OF_HEALTHY = np.array([1, 0, -1, 1, 1]), np.array([0, 0, -1, 1, 1])
+_unsaid = partial(np.zeros, 0)
 
 
 def matrix_costs(matrix: Floats) -> Costs:
@@ -34,6 +40,17 @@ class Tasks:
     first_choice: Ints  # task t has the choices first_choice[t] up to first_choice[t + 1]
     spots: Ints  # for each choice
     walks: Floats  # for each choice, the seconds it takes to fetch one scooter
+    kind: Ints = field(default_factory=_unsaid)
+    ready: Floats = field(default_factory=_unsaid)  # the work begins no earlier, in seconds,
+    due: Floats = field(default_factory=_unsaid)  # and ends no later
+    vehicles: Ints = field(
+        default_factory=_unsaid
+    )  # for each choice, which type of vehicle has its spot; each one's nearest come first
+
+    def __post_init__(self) -> None:
+        for name, usual in (("kind", COLLECT), ("ready", 0.0), ("due", math.inf), ("vehicles", 0)):
+            if len(getattr(self, name)) == 0:
+                object.__setattr__(self, name, np.full(len(self.spots if name == "vehicles" else self), usual))
 
     @classmethod
     def at(cls, spots: Ints, quantity: Ints | int = 1) -> "Tasks":
@@ -74,7 +91,17 @@ class Tasks:
         first, end = self.first_choice[tasks], self.first_choice[tasks + 1]
         choices = ranges(first, end)
         quantity = self.quantity[tasks] if quantity is None else quantity
-        return Tasks(quantity, self.value[tasks], offsets(end - first), self.spots[choices], self.walks[choices])
+        places = (offsets(end - first), self.spots[choices], self.walks[choices])
+        rest = (self.kind[tasks], self.ready[tasks], self.due[tasks], self.vehicles[choices])
+        return Tasks(quantity, self.value[tasks], *places, *rest)
+
+    def with_choices(self, kept: Bools) -> "Tasks":
+        first, spots, walks = offsets(kept)[self.first_choice], self.spots[kept], self.walks[kept]
+        return replace(self, first_choice=first, spots=spots, walks=walks, vehicles=self.vehicles[kept])
+
+    @cached_property
+    def has_windows(self) -> bool:
+        return bool((self.ready > 0).any() or np.isfinite(self.due).any())
 
 
 class Visit(NamedTuple):
@@ -101,18 +128,28 @@ class Trip:
 
 @dataclass(frozen=True)
 class Van:
-    """A van's limits, and where it stands when planning begins."""
+    """A van's limits, and where it stands when planning begins. Its clock stands still during its rest."""
 
-    shift: float | None = None
+    shift: float | None = None  # when it has to be done
     max_trips: int | None = None
     spot: int = 0  # with a load aboard, a spot of its own
     load: int = 0
     elapsed: float = 0.0
     trips_done: int = 0
+    home: int = 0
+    k: int | None = None  # the problem's, unless the vans differ
+    batteries: int = 0
+    healthy: int = 0  # of its load
+    swapped: int = 0  # batteries used since it left the depot
+    rest: float = 0.0
+    rest_at: float = 0.0
 
     @property
     def is_out(self) -> bool:
-        return self.spot != 0
+        return self.spot != self.home
+
+    def way_home(self, number: int = 0) -> Trip:
+        return Trip((), number, self.spot, self.home)
 
 
 @dataclass(frozen=True)
@@ -120,9 +157,13 @@ class WorkTimes:
     """In seconds. `timing.py` says how they add up."""
 
     driving: Costs
-    parking: float = 0.0  # for each stop
+    parking: float | Floats = 0.0  # for each stop; by spot if the vehicles differ
     loading: float = 0.0  # for each scooter, without its walk
     unloading: float = 0.0  # for each trip
+    swapping: float = 0.0  # for each battery, without the walk
+
+    def parking_at(self, spots: Ints) -> Floats:
+        return self.parking[spots] if isinstance(self.parking, np.ndarray) else np.full(np.shape(spots), self.parking)
 
 
 @dataclass(frozen=True)
@@ -134,6 +175,7 @@ class Fleet:
     under_way: bool = False  # the night has begun, so that vans differ
     draft: tuple[Trip, ...] = ()  # an earlier plan to start from
     hurries: bool = False  # the last van's return counts before the cost
+    stock: float = math.inf  # healthy scooters in the depots
 
     @property
     def is_limited(self) -> bool:
@@ -176,6 +218,17 @@ class Problem:
     def size(self) -> int:
         """The number of scooters."""
         return int(self.tasks.quantity.sum())
+
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether there is more to it than vans that are alike collecting scooters at any time."""
+        vans_differ = self.fleet is not None and any(van.k is not None for van in self.fleet.vans)
+        return vans_differ or self.tasks.has_windows or bool(self.tasks.kind.any())
+
+    def start_load(self, trip: Trip) -> int:
+        """The healthy scooters that a trip needs aboard when it sets off."""
+        tasks, quantities, _ = visit_columns([trip])
+        return -int(np.cumsum(CHANGE_OF_HEALTHY[self.tasks.kind[tasks]] * quantities).min(initial=0))
 
     def choice_matrix(self) -> Floats:
         """Row 0 is the depot, and row c + 1 is choice c."""

@@ -1,18 +1,22 @@
 """Plan for the workspace's scooters, or for an instance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
+from scootroute.errors import InputError
 from scootroute.instances import read_instance
+from scootroute.planning.crew import VanKind, crew_of, spanning
 from scootroute.planning.instance_job import InstanceJob
 from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.planning.street_job import StreetJob, street_job
+from scootroute.planning.setting_up import street_job
+from scootroute.planning.street_job import StreetJob
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.snap import SAMPLE_SIZE, nothing_left
-from scootroute.scooters.snapped import Snapped, SnapSettings
+from scootroute.scooters.snapped import Placed, Snapped, SnapSettings, Target
 from scootroute.solve.methods import validate, validate_size
 from scootroute.solve.options import Options
 from scootroute.streets.fetched import OLD_STREETS, Streets
@@ -36,15 +40,23 @@ def plan_trips(
     *,
     instance: InstanceFile | None = None,
     tiles: str | None = None,
+    kinds: Sequence[VanKind] = (),
 ) -> Plan:
-    """Plan, and store the plan and its map."""
+    """Plan, and store the plan and its map. With `kinds`, those are the vans."""
     vet_tiles(tiles)
-    validate(method, DEFAULT_K if k is None else k, settings.full_trips, settings.whole_piles, options)
-    if settings.value and settings.shift is None and settings.max_trips is None:
+    only_swaps = k == 0 and bool(settings.batteries or kinds)
+    validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
+    if settings.value and settings.shift is None and settings.max_trips is None and not kinds:
         options.reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
-    job, default_k = open_job(workspace, instance, method, settings, options)
+    job, default_k = open_job(workspace, instance, method, settings, options, kinds)
+    if only_swaps and not job.problem(1).is_mixed:
+        raise InputError(
+            "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
+        )
     with options.reporter.solving(options.interrupted):
-        plan = job.plan(method, k or default_k, options)
+        plan = job.plan(method, default_k if k is None else k, options)
+    if isinstance(plan, StreetPlan) and not plan.trips:
+        raise _nothing_done(plan)
     workspace.keep_plan(only_if_under_way=True)
     if isinstance(plan, InstancePlan):
         workspace.save_plan(plan)
@@ -59,7 +71,12 @@ def plan_trips(
 
 
 def open_job(
-    workspace: Workspace, instance: InstanceFile | None, method: str, settings: PlanSettings, options: Options
+    workspace: Workspace,
+    instance: InstanceFile | None,
+    method: str,
+    settings: PlanSettings,
+    options: Options,
+    kinds: Sequence[VanKind] = (),
 ) -> tuple[StreetJob | InstanceJob, int]:
     """The job and its default k."""
     if instance is not None:
@@ -68,14 +85,32 @@ def open_job(
     streets = workspace.load_streets()
     if streets.map is None:
         options.reporter.warn(OLD_STREETS)
-    if settings.date is None and streets.has_timed_rules:
-        settings = replace(settings, date=date.today().isoformat())
     snapped = workspace.load_snapped(streets) or _sample(workspace, options.reporter)
+    timed: list[Placed | Target] = [*snapped.scooters, *snapped.targets]
+    if settings.date is None and (streets.has_timed_rules or any("T" in f"{it.ready}{it.due}" for it in timed)):
+        settings = replace(settings, date=date.today().isoformat())
+    if crew := crew_of(kinds, snapped.depots):
+        settings = spanning(settings, crew)
     validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    job = street_job(streets, snapped, settings, workspace, options)
-    if not job.snapped.scooters:
+    job = street_job(streets, snapped, settings, workspace, options, crew)
+    if not (job.snapped.scooters or job.snapped.targets):
         raise nothing_left(job.snapped.skipped)
     return job, DEFAULT_K
+
+
+def _nothing_done(plan: StreetPlan) -> InputError:
+    reasons, short = {it.reason for it in plan.skipped}, sum(max(0, it.target - it.before) for it in plan.targets)
+    has_scooters = plan.settings.stock or any(it.task == "move" for it in plan.scooters)
+    hindrances = {
+        "No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.": (
+            "no-van-for-it" in reasons or plan.k == 0
+        ),
+        f"The targets lack {short:,} scooters and none is spare. Give the depot's --stock.": short and not has_scooters,
+        "The deadlines cannot be met. Give an earlier --start.": "past-due" in reasons,
+        "No trip fits. Give a longer --shift.": "does-not-fit-shift" in reasons or (short and has_scooters),
+    }
+    found = [sentence for sentence, holds in hindrances.items() if holds]
+    return InputError(" ".join(["Nothing is planned.", *(found or ["Every target is met; raise them, or --fill."])]))
 
 
 def _sample(workspace: Workspace, reporter: Reporter) -> Snapped:

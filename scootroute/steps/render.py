@@ -39,8 +39,13 @@ def render_plan(
 
 def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
     from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
-    from scootroute.planning.street_job import collected_matrix
+    from scootroute.planning.setting_up import collected_matrix
 
+    if (
+        any(stop.swapped or stop.dropped for trip in plan.trips for stop in trip.stops)
+        or len({van.vehicle for van in plan.fleet}) > 1
+    ):
+        raise InputError("VRPLIB holds only collection by one type of vehicle. Use --format csv, geojson or graphml.")
     if plan.collected > MOST_SCOOTERS:
         raise InputError(
             f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."

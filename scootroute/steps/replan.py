@@ -9,6 +9,7 @@ from scootroute.dispatch.replan import Changes, replan
 from scootroute.planning.clock import elapsed_at
 from scootroute.planning.driving import driving_for
 from scootroute.planning.plan import StreetPlan
+from scootroute.planning.setting_up import settings_for
 from scootroute.scooters.parking import served_from
 from scootroute.scooters.snap import snap
 from scootroute.scooters.sources import read_sources
@@ -53,13 +54,12 @@ def replan_night(
         reporter.warn("The rest of the night is planned without --full-trips.")
     fresh = None
     if sources is not None:
-        network, found = (
-            streets.network(driving_for(old.settings)),
-            read_sources(sources.names, sources.reading, reporter),
-        )
+        settings = settings_for(old.settings, old.fleet[0]) if old.fleet else old.settings
+        network, found = streets.network(driving_for(settings)), read_sources(sources.names, sources.reading, reporter)
         depots = [network.node_at(depot.lon, depot.lat) for depot in old.depots]
         parking = served_from(streets, network, depots[0], old.settings.u_turns)
-        fresh = snap(parking, depots, found, old.snap_settings, reporter, may_be_empty=True)
+        targets = [target for target in old.targets if target.radius is not None]
+        fresh = snap(parking, depots, found, old.snap_settings, reporter, may_be_empty=True, targets=targets)
     with reporter.solving(options.interrupted):
         plan, changes = replan(streets, old, progress, elapsed, fresh, workspace, options)
     kept = workspace.keep_plan()

@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from urllib.parse import urlsplit
 
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.reporting import SILENT, Reporter
+from scootroute.scooters.jobs import FLAT
 from scootroute.scooters.parking import DEPOT_REACH
 from scootroute.scooters.resnap import fitted
 from scootroute.scooters.scooter import ReadOptions
 from scootroute.scooters.snap import nothing_left, place_depots, sample_scooters, snap
-from scootroute.scooters.snapped import Snapped, SnapSettings
+from scootroute.scooters.snapped import Snapped, SnapSettings, Target
 from scootroute.scooters.sources import read_sources
+from scootroute.scooters.targets import read_targets
 from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
@@ -32,6 +35,12 @@ class Scatter:
     seed: int = 0
 
 
+@dataclass(frozen=True)
+class Targets:
+    name: str  # a file or a URL
+    fill: float | None = None  # percent of each one's capacity
+
+
 def snap_scooters(
     workspace: Workspace,
     scooters: Sources | Scatter,
@@ -42,6 +51,7 @@ def snap_scooters(
     vehicle: Vehicle = VAN,
     nominatim_url: str | None = None,
     refresh: bool = False,
+    targets: Targets | None = None,
 ) -> Snapped:
     """Each depot is a position or an address."""
     streets = workspace.load_streets()
@@ -51,6 +61,10 @@ def snap_scooters(
     if settings.gather > settings.max_walk:
         reporter.warn(f"--gather is held to --max-walk, {settings.max_walk:g} m.")
     found = read_sources(scooters.names, scooters.reading, reporter) if isinstance(scooters, Sources) else []
+    places = () if targets is None else read_targets(targets.name, targets.fill, _for(targets, scooters), reporter)
+    if places and not settings.has_thresholds and (found or isinstance(scooters, Scatter)):
+        reporter.warn(f"Scooters under {FLAT:g}% are collected, as are disabled ones; --battery-below says otherwise.")
+    settings = replace(settings, rebalances=bool(places))
     positions = [
         parse_position(text, "--depot")
         if looks_like_position(text)
@@ -61,12 +75,31 @@ def snap_scooters(
     if isinstance(scooters, Scatter):
         found = [sample_scooters(parking, scooters.count, scooters.seed, settings.max_walk)]
     is_sample = isinstance(scooters, Scatter) or scooters.are_samples
-    snapped = snap(parking, placed, found, settings, reporter, sample=is_sample)
+    snapped = snap(parking, placed, found, settings, reporter, sample=is_sample, targets=places)
     snapped = replace(snapped, depots_given=[list(position) for position in positions] or None)
-    if not snapped.scooters:
+    if places:
+        _require_among_the_streets(places, network)
+    elif not snapped.scooters:
         _require_another_vehicle(snapped, streets, reporter)
     workspace.save_snapped(snapped)
     return snapped
+
+
+def _for(targets: Targets, scooters: Sources | Scatter) -> ReadOptions:
+    """The options that name columns are the scooters'. So are the headers, if those come from another server."""
+    if isinstance(scooters, Scatter):
+        return ReadOptions()
+    servers = {urlsplit(name).netloc for name in scooters.names if "://" in name}
+    is_theirs = servers and "://" in targets.name and urlsplit(targets.name).netloc not in servers
+    return ReadOptions(encoding=scooters.reading.encoding, headers={} if is_theirs else scooters.reading.headers)
+
+
+def _require_among_the_streets(targets: Sequence[Target], network: StreetNetwork) -> None:
+    if not any(metres_between(it.lon, it.lat, network.lon, network.lat).min() <= DEPOT_REACH for it in targets):
+        raise InputError(
+            f"No target lies in {network.name}; the first is at {targets[0].lat},{targets[0].lon}. "
+            "Check that latitude and longitude are not swapped, or fetch their city."
+        )
 
 
 def _require_another_vehicle(snapped: Snapped, streets: Streets, reporter: Reporter) -> None:

@@ -6,9 +6,12 @@ let stopCount = 0;
 const steps = data.trips.flatMap((trip, index) => {
   const stops = trip.stops.map((stop, order) => ({ ...stop, street: stop.street || "Unnamed street", order: order + 1, number: ++stopCount }));
   const unload = { ...trip.depot, street: `Unload: ${trip.depot.street}`, done: trip.done, scooters: [], after: stopCount };
-  trip.steps = [...stops, unload].map((step) => ({ ...step, trip: index + 1, of: stops.length }));
+  trip.steps = [...stops, unload].map((step) => ({ ...step, trip: index + 1, of: stops.length, notes: [] }));
+  if (trip.toLoad) trip.steps[0].notes.push(`First load ${trip.toLoad}`);
   return trip.steps;
 });
+if (data.rest) steps[data.rest[0]]?.notes.push(data.rest[1]);
+const dropWords = ([count, , , job]) => `Put down ${count} ${job}`.trim();
 const ticked = new Set(steps.filter((step) => step.done));
 
 function restore() {
@@ -59,10 +62,12 @@ function progressCode() {
 function nextCard(step) {
   if (!step) return [make("h2", {}, "All done")];
   const where = step.number ? `Trip ${step.trip} · stop ${step.order} of ${step.of}` : `End of trip ${step.trip}`;
-  const scooters = step.scooters.map(([id, battery, walk, detour]) => make("li", {}, span("id", id), span("soft", scooterFacts(battery, walk, detour))));
+  const scooters = step.scooters.map(([id, battery, walk, detour, job]) => make("li", {}, job && make("b", {}, job), span("id", id), span("soft", scooterFacts(battery, walk, detour))));
+  if (step.drop) scooters.unshift(make("li", {}, make("b", {}, dropWords(step.drop)), span("", step.drop[1]), span("soft", scooterFacts(null, step.drop[2]))));
   const done = make("button", { id: "done", onclick: () => (tick(step, true), byId("done")?.focus()) }, "Done");
   return [
     make("p", { className: "when" }, span("soft", where), make("b", {}, step.time)),
+    ...step.notes.map((note) => make("p", { className: "note" }, note)),
     make("h2", {}, step.street),
     make("div", { className: "actions" }, make("a", navigation([step]), "Navigate"), done),
     make("ul", {}, scooters),
@@ -72,7 +77,7 @@ function nextCard(step) {
 function refresh() {
   // A stop that was passed over stays unticked, for the dispatcher to plan again.
   const next = steps[steps.findLastIndex((step) => ticked.has(step)) + 1] || steps.find((step) => !ticked.has(step));
-  const count = (list) => sum([...list], (step) => step.scooters.length);
+  const count = (list) => sum([...list], (step) => step.scooters.length + (step.drop?.[0] || 0));
   byId("next").replaceChildren(...nextCard(next));
   byId("count").textContent = `${count(ticked)} of ${counted(count(steps), "scooter")}`;
   Object.assign(byId("progress"), { max: count(steps) || 1, value: count(ticked) });
@@ -84,7 +89,12 @@ function refresh() {
 function stepRow(step) {
   step.box = make("input", { type: "checkbox", disabled: step.done, onchange: (event) => tick(step, event.target.checked) });
   const name = make("b", {}, step.number ? `${step.order}. ` : "", step.street);
-  const label = make("label", {}, step.box, name, span("soft", step.time), step.scooters.map(([id]) => span("id", id)));
+  const jobs = [
+    ...step.notes.map((note) => span("note", note)),
+    step.drop && span("job", `${dropWords(step.drop)}: ${step.drop[1]}`),
+    ...step.scooters.map(([id, , , , job]) => (job ? span("job", `${job}: `, span("id", id)) : span("id", id))),
+  ];
+  const label = make("label", {}, step.box, name, span("soft", step.time), jobs);
   return make("li", {}, label, make("a", { ...navigation([step]), ariaLabel: `Navigate to ${step.street}` }, "Go"));
 }
 
@@ -94,12 +104,13 @@ function tripSection(trip, index) {
     const route = trip.steps.slice(first, first + WAYPOINTS + 1), names = new Set([route[0], route.at(-1)].map((step) => step.order || "unload"));
     legs.push(make("a", navigation(route), [...names].join("–")));
   }
-  const heading = `Trip ${index + 1} · ${counted(sum(trip.stops, (stop) => stop.scooters.length), "scooter")} · ${km(trip.distance)}`;
+  const heading = `Trip ${index + 1} · ${trip.work} · ${km(trip.distance)}`;
   const links = make("p", { className: "legs" }, span("soft", "Navigate several:"), legs);
   return make("section", {}, make("h2", {}, heading), make("ol", {}, trip.steps.map(stepRow)), links);
 }
 
-byId("title").textContent = `Van ${data.van}`;
+byId("title").textContent = data.title;
+byId("earned").textContent = data.earned;
 byId("notice").textContent = data.notice;
 byId("credit").textContent = data.credit;
 byId("trips").append(...data.trips.map(tripSection));

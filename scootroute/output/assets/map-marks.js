@@ -16,6 +16,7 @@ function paintMarks(context, view) {
     disc(context, view.x(stop), view.y(stop), stops.length > 2000 ? 2 : 3, stop.trip.colour, 1);
     target(view.x(stop), view.y(stop), stop);
   });
+  paintTargets(context, view, claim, target);
   paintStreetNames(context, view, claim);
   context.font = `700 11px ${FONT}`;
   badges.forEach((badge, index) => {
@@ -68,7 +69,7 @@ function paintScooters(context, view, stops, target) {
     const walk = [scooter, ...scooter.bends, scooter.stop].map((place) => [view.x(place), view.y(place)]);
     line(context, walk, scooter.detour ? "#a3271b" : "#1b2430", 1.4);
     context.setLineDash([]);
-    Object.assign(context, { fillStyle: "#1b2430", strokeStyle: "#fff", lineWidth: 2 });
+    Object.assign(context, { fillStyle: scooter.task === "swap" ? "#e0a100" : "#1b2430", strokeStyle: "#fff", lineWidth: 2 });
     const diamond = new Path2D(`M${x} ${y - 4.5}l4.5 4.5l-4.5 4.5l-4.5 -4.5z`);
     context.stroke(diamond);
     context.fill(diamond);

@@ -42,18 +42,18 @@ function hours(seconds) {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`;
 }
 
+const wanted = data.targets.map(([name, lat, lng, target, before, after, job]) => ({ ...point(lat, lng), name, target, before, after, job }));
 const vans = new Map();
 const trips = data.trips.map((raw) => {
   if (!vans.has(raw.van)) vans.set(raw.van, []);
   const trip = { ...raw, number: vans.get(raw.van).length + 1, path: unpackPoints(raw.path), end: raw.departure + raw.duration };
-  trip.stops = raw.stops.map(([pathIndex, street, arrival, scooters, done], index) => {
-    const stop = { ...trip.path[pathIndex], trip, pathIndex, number: index + 1, street: street || "Unnamed street", arrival, done };
-    stop.scooters = scooters.map(([id, lat, lng, battery, walk, bends = "", detour]) => {
-      return { ...point(lat, lng), id, battery, walk, bends: unpackPoints(bends), detour, stop };
+  trip.stops = raw.stops.map(([pathIndex, street, arrival, scooters, done, dropped = 0, place], index) => {
+    const stop = { ...trip.path[pathIndex], trip, pathIndex, number: index + 1, street: street || "Unnamed street", arrival, done, dropped, place: wanted[place] };
+    stop.scooters = scooters.map(([id, lat, lng, battery, walk, bends = "", detour, job, task, home]) => {
+      return { ...point(lat, lng), id, battery, walk, bends: unpackPoints(bends), detour, job, task, place: wanted[home], stop };
     });
     return stop;
   });
-  trip.load = sum(trip.stops, (stop) => stop.scooters.length);
   vans.get(raw.van).push(trip);
   return trip;
 });
@@ -63,6 +63,8 @@ const skippedGroups = data.skipped.map((group) => ({
   shown: !group.filtered,
   scooters: group.scooters.map(([id, lat, lng]) => ({ ...(lat === null ? {} : point(lat, lng)), id, reason: group.reason })),
 }));
+
+const isMixed = Object.keys(data.counts).some((name) => name !== "collected");
 
 // What is isolated: all trips, one van's, or one trip.
 const selection = { trips, key: null };

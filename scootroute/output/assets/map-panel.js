@@ -5,19 +5,25 @@ const pressable = new Map();
 function fillPanel() {
   document.title = `${data.place}: scootroute plan`;
   byId("place").textContent = byId("place").title = data.place;
-  byId("method").textContent = `${counted(trips.length, "trip")} of up to ${data.k}${data.vehicle === "van" ? "" : ` by ${data.vehicle}`} · ${data.method}`;
+  byId("method").textContent = `${counted(trips.length, "trip")}${isMixed ? "" : ` of up to ${data.k}`}${data.vehicle === "van" ? "" : ` by ${data.vehicle}`} · ${data.method}`;
   byId("notice").textContent = data.notice;
   byId("proof").textContent = data.proof;
   const end = trips.reduce((latest, trip) => Math.max(latest, trip.end), 0);
+  const figure = ([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value.toLocaleString("en")));
+  byId("work").append(...(isMixed ? Object.entries(data.counts).map(figure) : []));
+  byId("earned").textContent = data.earned;
   const totals = [
-    ["scooters", collected.length.toLocaleString("en")],
+    ...(isMixed ? [] : [["scooters", collected.length]]),
     ["distance", km(data.distance)],
     [end < 86400 ? `until ${clockTime(end)}` : "time", hours(end)],
     [vans.size === 1 ? "van" : "vans", vans.size],
   ];
-  byId("totals").append(...totals.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))));
+  byId("totals").append(...totals.map(figure));
   fillTimeline(Math.max(end, data.shift || 1));
   vans.forEach((itsTrips, van) => byId("vans").append(vanButton(van, itsTrips), make("ol", {}, itsTrips.map(tripItem))));
+  if (wanted.length) byId("targets").append(...targetList());
+  document.querySelector(".key-swap").parentNode.hidden = !data.counts.swapped;
+  document.querySelector(".key-target").parentNode.hidden = !wanted.length;
   if (skippedGroups.length) byId("skipped").append(make("h2", {}, "Skipped"), ...skippedGroups.map(skippedList));
   byId("search").addEventListener("input", showMatches);
   byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("results").querySelector("button")?.click());
@@ -30,15 +36,16 @@ function toggle(key, itsTrips, className, ...children) {
 }
 
 function vanButton(van, itsTrips) {
-  const facts = [counted(sum(itsTrips, (trip) => trip.load), "scooter"), km(sum(itsTrips, (trip) => trip.distance)), hours(itsTrips.at(-1).end)];
-  return toggle(van, itsTrips, "van", make("b", {}, `Van ${van}`), span("soft", facts.join(" · ")));
+  const { name, work } = data.vans[van], length = hours(itsTrips.at(-1).end - itsTrips[0].departure);
+  const facts = [...(isMixed ? [] : [work]), km(sum(itsTrips, (trip) => trip.distance)), length];
+  return toggle(van, itsTrips, "van", make("b", {}, name), span("soft", facts.join(" · ")));
 }
 
 function tripItem(trip) {
   const chip = span("chip", trip.number);
   chip.style.background = trip.colour;
   const times = span(trip.done ? "done" : "", `${clockTime(trip.departure)}–${clockTime(trip.end)}`);
-  const button = toggle(trip, [trip], "trip", chip, times, span("soft", `${counted(trip.load, "scooter")} · ${km(trip.distance)}`));
+  const button = toggle(trip, [trip], "trip", chip, times, span("soft", isMixed ? trip.work : `${trip.work} · ${km(trip.distance)}`));
   button.title = `Van ${trip.van}, trip ${trip.number}`;
   return make("li", {}, button);
 }
@@ -46,9 +53,16 @@ function tripItem(trip) {
 function stopList(trip) {
   const rows = trip.stops.map((stop) => {
     const cells = [make("b", {}, stop.number), span("soft", clockTime(stop.arrival)), span(stop.done ? "done" : "", stop.street)];
-    return make("li", {}, make("button", { onclick: () => reveal(stop) }, cells, span("soft", `×${stop.scooters.length}`)));
+    return make("li", {}, make("button", { onclick: () => reveal(stop) }, cells, span("soft", stopWork(stop))));
   });
-  return make("ol", { className: "stops" }, rows, make("li", { className: "unload soft" }, span(""), span(""), `Unload: ${trip.to}`));
+  const atDepot = (text) => make("li", { className: "unload soft" }, span(""), span(""), text);
+  return make("ol", { className: "stops" }, trip.toLoad && atDepot(`Load ${trip.toLoad}`), rows, atDepot(`Unload: ${trip.to}`));
+}
+
+function stopWork(stop) {
+  const swaps = sum(stop.scooters, (scooter) => scooter.task === "swap");
+  const parts = [["take", stop.scooters.length - swaps], ["swap", swaps], ["drop", stop.dropped]].filter((part) => part[1]);
+  return isMixed ? parts.map((part) => part.join(" ")).join(", ") : `×${stop.scooters.length}`;
 }
 
 function fillTimeline(length) {
@@ -63,6 +77,11 @@ function fillTimeline(length) {
       if (trip.duration < length / 80) trip.bar.style.border = 0; // the gap would be wider than the bar
       return trip.bar;
     });
+    if (data.vans[van].rest) {
+      const [start, seconds] = data.vans[van].rest;
+      bars.push(make("i", { className: "rest", title: `Break at ${clockTime(start)}` }));
+      Object.assign(bars.at(-1).style, { left: percent(start), width: percent(seconds) });
+    }
     byId("timeline").append(span("soft", `Van ${van}`), make("div", { className: "lane" }, bars));
   });
   const axis = make("div", { className: "axis" }), step = length < 9000 ? 1800 : 3600 * Math.ceil(length / 3600 / 6);

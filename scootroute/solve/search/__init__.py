@@ -1,8 +1,10 @@
 """The default method: ruin and recreate under annealing."""
 
+import math
+
 from scootroute.solve.options import Budget, Options
-from scootroute.solve.problem import Problem, Solution, Trip
-from scootroute.solve.search.fleets import fewest_vans, given_vans
+from scootroute.solve.problem import Problem, Solution
+from scootroute.solve.search.fleets import enough_vans, fewest_vans, given_vans
 from scootroute.solve.search.plain import search_plain
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 0.2, 10.0  # seconds
@@ -24,8 +26,9 @@ def search(problem: Problem, options: Options) -> Solution:
     if fleet is None or not assigns_vans(problem):
         return problem.solution(search_plain(problem, options, budget))
     if problem.size == 0:
-        return problem.solution([Trip((), number, van.spot) for number, van in enumerate(fleet.vans) if van.is_out])
-    return problem.solution((fewest_vans if fleet.grows else given_vans)(problem, fleet, options, budget))
+        return problem.solution([van.way_home(number) for number, van in enumerate(fleet.vans) if van.is_out])
+    plan = given_vans if not fleet.grows else enough_vans if problem.is_mixed else fewest_vans
+    return problem.solution(plan(problem, fleet, options, budget))
 
 
 def assigns_vans(problem: Problem) -> bool:
@@ -33,4 +36,6 @@ def assigns_vans(problem: Problem) -> bool:
     fleet = problem.fleet
     if fleet is None or problem.full_trips:
         return False
+    if problem.is_mixed and fleet.stock < math.inf:
+        return True
     return fleet.is_limited or not fleet.is_home_based or (fleet.hurries and len(fleet.vans) > 1)

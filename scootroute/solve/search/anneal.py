@@ -31,7 +31,8 @@ def _iterate(world: World, rules: Rules, state: State, temperature: float) -> No
         if is_new or (charge < NEVER and over_limit(state, charge) <= 0):
             ask.keep(rules, world, state)
             keep_edits(state, tally.cost + charge)
-            save_if_best(state)
+            if not ask.flaws(rules):
+                save_if_best(state)
             return
     ask.undo(rules, state)
     undo_edits(state)

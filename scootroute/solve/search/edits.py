@@ -28,6 +28,17 @@ def set_loose(state: State, task: int, quantity: int) -> None:
 
 
 @inlined
+def offer_again(world: World, state: State, task: int) -> bool:
+    """Set loose what the kept plan leaves of a task. False if there is nothing, or some of it is loose already."""
+    status = state.status[task]
+    if status.waiting == 0 or status.loose:
+        return False
+    set_loose(state, task, status.waiting)
+    state.tally.shortfall -= status.waiting * world.tasks[task].value
+    return True
+
+
+@inlined
 def reprice(world: World, state: State, trip: int, position: int) -> None:
     """Bring the leg after a position up to date."""
     visit = state.visits[trip, position]
@@ -45,6 +56,27 @@ def cut(world: World, state: State, trip: int, first: int, count: int) -> None:
         set_loose(state, visit.task, visit.quantity)
         header.load -= visit.quantity
         state.tally.cost -= visit.leg + visit.quantity * world.choices[visit.choice].cost
+    _close_gap(world, state, trip, first, count)
+
+
+@inlined
+def shed(world: World, state: State, trip: int, position: int, most: int) -> None:
+    """Leave this much of a visit undone; all of it, if the rest would be too small a part."""
+    visit = state.visits[trip, position]
+    task = world.tasks[visit.task]
+    quantity = most if visit.quantity - most >= task.least else visit.quantity
+    visit.quantity -= quantity
+    state.trips[trip].load -= quantity
+    state.tally.shortfall += quantity * task.value
+    state.tally.cost -= quantity * world.choices[visit.choice].cost
+    if visit.quantity == 0:
+        state.tally.cost -= visit.leg
+        _close_gap(world, state, trip, position, 1)
+
+
+@inlined
+def _close_gap(world: World, state: State, trip: int, first: int, count: int) -> None:
+    header = state.trips[trip]
     header.size -= count
     move(state.visits[trip, first + count], state.visits[trip, first], header.size + 2 - first)
     reprice(world, state, trip, first - 1)

@@ -9,7 +9,7 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Budget, Options
-from scootroute.solve.problem import Fleet, Problem, Trip
+from scootroute.solve.problem import SURPLUS, Fleet, Problem, Trip
 from scootroute.solve.search.magnitudes import at_every_magnitude
 from scootroute.solve.search.plain import search_plain
 from scootroute.solve.search.rounds import NightSearch
@@ -17,13 +17,14 @@ from scootroute.solve.timing import duration, work_seconds
 
 SHARE_FOR_A_DRAFT = 0.25
 SAVING_HOPED_FOR = 0.05  # in working time, when the search aims at that rather than at distance
+FIRST_GUESS = 0.8  # of the vans that the work seems to need
 ROUNDING = 0.5  # seconds; the search rounds times up
 
 
 def given_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
     draft: Sequence[Trip] = fleet.draft
     vans = len(fleet.vans)
-    if not fleet.under_way and _might_fit(problem, fleet):
+    if not (fleet.under_way or problem.is_mixed) and _might_fit(problem, fleet):
         draft = deal(problem, search_plain(problem, options, budget.share(SHARE_FOR_A_DRAFT)), vans)
         budget = budget.rest(SHARE_FOR_A_DRAFT)
         if _dealing_will_do(fleet) and within_limits(problem, draft):
@@ -35,7 +36,7 @@ def given_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget)
         night = NightSearch(problem, options)
         if trips := night.search(fleet.vans, draft, budget):
             return trips
-        if not fleet.under_way:
+        if not (fleet.under_way or problem.is_mixed):
             raise _shift_too_short(night)
         return []
 
@@ -73,13 +74,38 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
     return _rebalanced(problem, night.search(fleet.vans * len(numbers), best, budget.rest(0.5)), len(numbers))
 
 
+def enough_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
+    """Mixed work cannot be dealt out, so vans are added for as long as they get more of it done."""
+    night, is_wanted = NightSearch(problem, options), problem.tasks.kind != SURPLUS
+    seconds = night.prospects.seconds[is_wanted] @ problem.tasks.quantity[is_wanted]
+    vans, wanted = (
+        max(1, int(FIRST_GUESS * seconds / (fleet.vans[0].shift or math.inf))),
+        is_wanted @ problem.tasks.quantity,
+    )
+    best: list[Trip] = []
+    done, enough = 0, vans
+    while done < wanted:
+        trips = night.search(fleet.vans * vans, best, budget.share(SHARE_FOR_A_DRAFT))
+        if (served := int(problem.served(trips) @ is_wanted)) <= done:
+            break
+        best, done, enough = trips, served, vans
+        vans += max(1, int(FIRST_GUESS * vans * (wanted - done) / done) // 2)
+    trips = night.search(fleet.vans * enough, best, budget.rest(0.5))
+    numbers = {van: number for number, van in enumerate(sorted({trip.van for trip in trips}))}
+    return [replace(trip, van=numbers[trip.van]) for trip in trips]
+
+
 def _dealing_will_do(fleet: Fleet) -> bool:
     return fleet.is_home_based and not fleet.hurries
 
 
 def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
     assert problem.fleet is not None
-    if _dealing_will_do(problem.fleet) and within_limits(problem, dealt := deal(problem, trips, vans)):
+    if (
+        _dealing_will_do(problem.fleet)
+        and not problem.is_mixed
+        and within_limits(problem, dealt := deal(problem, trips, vans))
+    ):
         return dealt
     return trips
 
@@ -87,7 +113,7 @@ def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
 def _might_fit(problem: Problem, fleet: Fleet) -> bool:
     tasks, times, trips = problem.tasks, fleet.times, math.ceil(problem.size / problem.k)
     work = float(tasks.quantity @ tasks.least(work_seconds(fleet, tasks)))
-    standing = work + len(np.unique(tasks.first_spots)) * times.parking + trips * times.unloading
+    standing = work + times.parking_at(np.unique(tasks.first_spots)).sum() + trips * times.unloading
     has_trips = trips <= sum(van.max_trips or math.inf for van in fleet.vans)
     return has_trips and standing <= sum(van.shift or math.inf for van in fleet.vans)
 

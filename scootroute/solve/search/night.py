@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scootroute.arrays import Records, records
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip, Van, visit_columns
+from scootroute.solve.problem import CHANGE_OF_HEALTHY, DROP, Problem, Trip, Van, visit_columns
 from scootroute.solve.search.regions import Share
 from scootroute.solve.search.rules import Rules
 from scootroute.solve.search.rules.balance import Balance
+from scootroute.solve.search.rules.cargo import cargo_rule
 from scootroute.solve.search.rules.finish import Finish, finish_rule
 from scootroute.solve.search.rules.load import load_rule
 from scootroute.solve.search.rules.parking import parking_rules
-from scootroute.solve.search.rules.time import time_rule
+from scootroute.solve.search.rules.schedule import DAY, WINDOW, Schedule, schedule_rule
+from scootroute.solve.search.rules.time import Time, time_rule
 from scootroute.solve.search.rules.value import value_rule
 from scootroute.solve.search.rules.vans import trips_left, vans_rule
 from scootroute.solve.search.run import COLD, HOT, WARM, complete, cool
@@ -42,15 +45,16 @@ class Run(NamedTuple):
 class Night:
     """The tables that all runs on one share of the tasks have in common."""
 
-    def __init__(self, problem: Problem, share: Share, vans: Sequence[Van]) -> None:
+    def __init__(self, problem: Problem, share: Share, vans: Sequence[Van], stock: float | None = None) -> None:
         assert problem.fleet is not None
         self.problem, self.fleet = problem, problem.fleet
         bases = list(dict.fromkeys([*self.fleet.depots, *(van.spot for van in vans)]))
         self.tables = tables = Tables(problem, share.tasks, share.quantity, bases, share.trips)
         self.size = int(share.quantity.sum())
         seconds, work = leg_seconds(self.fleet, tables.spots, tables.spots), work_seconds(self.fleet, tables.local)
-        self.has_shifts = any(van.shift is not None for van in vans)
-        self.ticks = TICKS if self.has_shifts else steps_for(seconds, work)
+        self.has_shifts = any(van.shift is not None for van in vans) or problem.tasks.has_windows
+        self.stock = self.fleet.stock if stock is None else stock
+        self.ticks = TICKS if self.has_shifts or problem.is_mixed else steps_for(seconds, work)
         self.work = whole_steps(work * self.ticks)
         if self.has_shifts or problem.counts_walks:
             self.timed_world = tables.world(seconds, len(self.fleet.depots), self.ticks, work)
@@ -83,7 +87,7 @@ class Night:
         if self.has_shifts:
             # Time is what runs out, so first save time. Once everything fits, or at the end, go for the real cost.
             state = self._fill(vans, trips, budget.share(SHARE_FOR_FILLING if is_last else 1), seed, temperatures)
-            if state.tally["best_shortfall"]:
+            if state.tally["best_shortfall"] > self._hopeless(vans):
                 if not is_last:
                     return self._outcome(state, budget, best=False)
                 heat, budget = SETTLING, budget.rest(SHARE_FOR_FILLING)
@@ -107,8 +111,35 @@ class Night:
         tally = state.tally
         served = int(world.tasks["value"].astype(np.int64) @ world.tasks["quantity"] - tally["shortfall"])
         tally["price"] = PRICE * (tally["cost"] + 1) / max(1, served)
-        cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] == 0)
+        hopeless = self._hopeless(vans)
+        cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= hopeless)
         return state
+
+    def _hopeless(self, vans: Sequence[Van]) -> int:
+        """Value that no plan gets: what no van could reach in time, and drops for which there are no scooters."""
+        tasks, legs, values = self.tables.local, self.legs["out_of"], self.timed_world.tasks["value"].astype(np.int64)
+        ready, due = (self._windows()[name][tasks.task_of_choice] for name in ("ready", "due"))
+        back, in_time = legs[tasks.spots, : len(self.fleet.depots)].min(axis=1), np.zeros(len(tasks.spots), bool)
+        for van in set(vans):
+            start, spot = self._in_ticks(van.elapsed), self.tables.local_spots([van.spot])[0]
+            end = (
+                np.maximum(start + legs[spot, tasks.spots].astype(np.int64), ready - self._in_ticks(van.rest))
+                + self.work
+            )
+            in_time |= (end <= due) & (end + back <= start + self._time_limit(van))
+        is_lost = tasks.least(~in_time)
+        drops = (tasks.kind == DROP) & ~is_lost
+        supply = self.stock + sum(van.healthy for van in vans) + tasks.quantity[CHANGE_OF_HEALTHY[tasks.kind] > 0].sum()
+        each_drop = np.sort(np.repeat(values[drops], tasks.quantity[drops]))
+        return int(values[is_lost] @ tasks.quantity[is_lost] + each_drop[: int(max(0, len(each_drop) - supply))].sum())
+
+    def _in_ticks(self, seconds: float) -> int:
+        return math.ceil(seconds * self.ticks)
+
+    def _windows(self) -> Records:
+        tasks = self.tables.local
+        due = np.floor(np.minimum(tasks.due * self.ticks, 2 * ENDLESS))
+        return records(WINDOW, len(tasks), ready=np.ceil(tasks.ready * self.ticks), due=due)
 
     def _cool(
         self,
@@ -119,7 +150,12 @@ class Night:
         temperatures: tuple[float, float],
         pressure: int,
     ) -> State:
-        imbalance = 0.0 if self.fleet.hurries else self._cost_of_a_tick() / 2
+        imbalance = (
+            0.0
+            if self.fleet.hurries
+            or (len({(van.k, van.batteries, van.shift) for van in vans}) > 1 and self.problem.is_mixed)
+            else self._cost_of_a_tick() / 2
+        )
         rules, state = self._start(self.world, vans, trips, seed, pressure * len(vans), imbalance)
         state.tally["price"] *= 1 + self.fleet.hurries * pressure
         cool(self.world, rules, state, budget, temperatures)
@@ -133,7 +169,8 @@ class Night:
             state = self.tables.load(world, trips, seed, len(vans))
             state.tally["price"] = PRICELESS
             loose = state.loose["task"][: state.tally["loose_count"] * is_choosing]
-            loose[:] = loose[np.argsort(world.tasks["remoteness"][loose] / world.tasks["value"][loose], kind="stable")]
+            dearness = world.tasks["remoteness"][loose] / (world.tasks["value"][loose] + 1e-9)
+            loose[:] = loose[np.argsort(dearness, kind="stable")]
             rules = self._rules(world, state, vans, pressure, imbalance)
             complete(world, rules, state)
             if state.tally["shortfall"] == 0:
@@ -143,21 +180,29 @@ class Night:
     def _rules(self, world: World, state: State, vans: Sequence[Van], pressure: int, imbalance: float) -> Rules:
         """`pressure` is the price of the last van's tick, and `imbalance` that of one by which vans differ too much."""
         limits = np.array([self._time_limit(van) for van in vans])
-        time = time_rule(state, self.legs, self.work, self.tables.local.least(self.work), limits)
+        time: Time | Schedule = time_rule(state, self.legs, self.work, self.tables.local.least(self.work), limits)
+        starts = np.array([self._in_ticks(van.elapsed) for van in vans])
+        homes = self.tables.local_spots([van.home for van in vans])
+        chains = vans_rule(state, vans, np.arange(len(self.fleet.depots)), homes)
+        # These are used together, even where one is idle, so that they are compiled only once.
+        first: Rules = (load_rule(world, state, full_trips=False), value_rule())
+        if self.problem.is_mixed:
+            first = (
+                value_rule(),
+                cargo_rule(world, state, self.tables.local.kind, vans, self.fleet.depots, self.stock),
+            )
+            rests = [(self._in_ticks(van.rest_at), math.floor(van.rest * self.ticks)) for van in vans]
+            days = records(DAY, len(vans), start=starts, rest_at=[it[0] for it in rests], rest=[it[1] for it in rests])
+            is_timed = world is getattr(self, "timed_world", None)
+            time = schedule_rule(time, state, self._windows(), days, chains.nights, int(is_timed))
         last: Finish | Balance = Balance(time.spare, self._tolerance(), imbalance)
         if self.fleet.hurries:
-            last = finish_rule(time, np.array([round(van.elapsed * self.ticks) for van in vans]), pressure)
-        # These are used together, even where one is idle, so that they are compiled only once.
-        usual = (
-            load_rule(world, state, False),
-            value_rule(),
-            vans_rule(state, vans, np.arange(len(self.fleet.depots))),
-        )
-        return (*usual, *parking_rules(self.problem, world), time, last)
+            last = finish_rule(time, starts, pressure)
+        return (*first, chains, *parking_rules(self.problem, world), time, last)
 
     def share_that_fits(self, vans: Sequence[Van]) -> float:
         """A guess that errs high."""
-        each = max(1.0, self._mean_work() / self.ticks + self.fleet.times.parking / 2)
+        each = max(1.0, self._mean_work() / self.ticks + float(np.mean(self.fleet.times.parking)) / 2)
         room = sum(min((van.max_trips or math.inf) * self.problem.k, (van.shift or math.inf) / each) for van in vans)
         return min(1.0, room / self.size)
 
@@ -177,7 +222,7 @@ class Night:
     def _time_limit(self, van: Van) -> int:
         """In ticks. A van that is out may always drive back."""
         left = (ENDLESS if van.shift is None else van.shift * self.ticks) - van.elapsed * self.ticks
-        return max(math.floor(left), self._ticks(Trip((), start=van.spot)))
+        return max(math.floor(left) - self.problem.is_mixed, self._ticks(van.way_home()))
 
     def _ticks(self, trip: Trip) -> int:
         route, (tasks, quantities, spots) = self.tables.local_spots(trip.route), visit_columns([trip])
@@ -188,10 +233,10 @@ class Night:
         """One van's trips in the draft, up to where they would break a limit."""
         trips = [trip for trip in draft if trip.van == number][: trips_left(van)]
         if van.is_out and not trips:
-            trips = [Trip((), number, van.spot)]
+            trips = [van.way_home(number)]
         ticks, limit = [self._ticks(trip) for trip in trips], self._time_limit(van)
         while trips:
-            last = trips[-1] = replace(trips[-1], end=0)
+            last = trips[-1] = replace(trips[-1], end=van.home)
             if sum(ticks[: len(trips) - 1]) + self._ticks(last) <= limit:
                 break
             trips[-1] = replace(last, visits=last.visits[:-1])

@@ -83,7 +83,7 @@ def _price(world: World, rules: Rules, state: State, task: int, offer: Any) -> N
         for position in range(offer.first, offer.last + 1):
             here, there = state.visits[trip, position], state.visits[trip, position + 1]
             added = world.pair[spot, here.spot].into + world.pair[spot, there.spot].out_of - here.leg
-            added += ask.surcharge(rules, state, trip, position, choice, spot, offer.quantity)
+            added += ask.surcharge(rules, state, trip, position, task, choice, spot, offer.quantity)
             packed = min(packed, (added + BLINK_COST * (position == blink) << POSITION_BITS) + position)
         packed += offer.quantity * world.choices[choice].cost << POSITION_BITS
         if packed < cheapest:

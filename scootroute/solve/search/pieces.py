@@ -18,16 +18,17 @@ class Piece:
 
 def cut_night(problem: Problem, number: int, van: Van, trips: Sequence[Trip], count: int) -> list[Piece]:
     """The pieces meet at home, and share out the time and the trips that the van has to spare."""
-    trips = trips[: trips_left(van)] or [Trip((), number, van.spot)] * van.is_out
+    trips = trips[: trips_left(van)] or [van.way_home(number)] * van.is_out
     if count == 1:
         return [Piece(number, van, trips)]
     parts = [list(trips[low:high]) for low, high in _spans(len(trips), count)]
     for earlier, later in pairwise(filter(None, parts)):
-        earlier[-1], later[0] = replace(earlier[-1], end=0), replace(later[0], start=0)
+        earlier[-1], later[0] = replace(earlier[-1], end=van.home), replace(later[0], start=van.home)
     seconds = [sum(duration(problem, trip) for trip in part) for part in parts]
     end, pieces = van.elapsed + sum(seconds), list[Piece]()
+    at_home = replace(van, spot=van.home, load=0, healthy=0, swapped=0)
     for part, own, (low, high) in zip(parts, seconds, _spans(trips_left(van) - len(trips), count), strict=True):
-        limits = replace(Van() if pieces else van, elapsed=end - own)
+        limits = replace(at_home if pieces else van, elapsed=end - own)
         if van.shift is not None:
             limits = replace(limits, shift=end + (van.shift - end) / count)
         if van.max_trips is not None:

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
-from scootroute.solve.problem import Problem, Van
+from scootroute.solve.problem import SURPLUS, Problem, Van
 from scootroute.solve.search.regions import split
 from scootroute.solve.search.rules.vans import trips_left
 from scootroute.solve.timing import leg_seconds, work_seconds
 
 NEIGHBOURHOOD = 100  # tasks among which the nearest are sought
 NEAREST = 4
+A_WEEK = 604_800.0
 BLUR = 0.1  # relative
 
 
@@ -43,12 +44,14 @@ class Prospects:
             legs = leg_seconds(self.fleet, tasks.first_spots[part], tasks.first_spots[part])
             hops[part] = np.sort(np.minimum(legs, legs.T))[:, : NEAREST + 1].mean(axis=1)
         trips = tasks.least(self.round_trips.min(axis=0)) / self.problem.k
-        return tasks.least(self.work) + hops / tasks.quantity + trips + 1e-9
+        return np.minimum(tasks.least(self.work) + hops / tasks.quantity + trips + 1e-9, A_WEEK)
 
     def ranked(self, tasks: Ints) -> Ints:
         """The best first, and a little different each time."""
         blur = self.rng.normal(1, BLUR, len(tasks))
-        return tasks[np.argsort(-self.problem.tasks.value[tasks] / self.seconds[tasks] * blur, kind="stable")]
+        every = self.problem.tasks
+        values = np.where(every.kind == SURPLUS, every.value.mean(), every.value)
+        return tasks[np.argsort(-values[tasks] / self.seconds[tasks] * blur, kind="stable")]
 
     def likely_count(self, vans: Sequence[Van]) -> int:
         """How many tasks these vans will serve."""

@@ -43,7 +43,10 @@ def recreate(world: World, rules: Rules, state: State) -> bool:
                 return False
             if not patient and 0 < over_limit(state, 0) < NO_WAY // 2:  # a leg with no way may yet be mended
                 return False
-    ask.settle(rules, world, state)
+    is_settled = False
+    while not is_settled:
+        ask.settle(rules, world, state)
+        is_settled = not ask.repair(rules, world, state)
     return True
 
 

@@ -11,6 +11,7 @@ from scootroute.arrays import Ints
 from scootroute.solve.options import Budget
 from scootroute.solve.problem import Problem, Trip, visit_columns
 from scootroute.solve.search.rules.load import load_rule
+from scootroute.solve.search.rules.overload import overload_rule
 from scootroute.solve.search.rules.parking import parking_rules
 from scootroute.solve.search.run import cool
 from scootroute.solve.search.state import Routes
@@ -121,7 +122,7 @@ class Region:
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
     ) -> Outcome:
         """Anneal from `start`, or from nothing. Without `best`, return where the run stands, to be cooled further."""
-        if not start and not self.problem.full_trips and not self.problem.whole_piles:
+        if not (start or self.problem.full_trips or self.problem.whole_piles or self.problem.is_mixed):
             # While it is hot, slack would spread over the trips and freeze there. Keeping them full avoids that.
             hot, cold = temperatures
             temperatures = (hot * (cold / hot) ** FULL_SHARE, cold)
@@ -146,6 +147,9 @@ class Region:
         best: bool,
     ) -> Routes:
         state = self.tables.load(self.world, start, seed)
+        if self.problem.is_mixed:
+            cool(self.world, (overload_rule(self.world, state, self.tables.local.kind),), state, budget, temperatures)
+            return state.best
         rules = (load_rule(self.world, state, full), *parking_rules(self.problem, self.world))
         cool(self.world, rules, state, budget, temperatures)
         return state.best if best or budget.deadline.interrupted.is_set() else state.kept

@@ -90,6 +90,7 @@ class NightSearch:
         count = self.lanes * math.ceil(regions / self.lanes)
         most_pieces = likely / visits_in_a_trip(problem) / (TRIPS_IN_A_PIECE if vans[0].shift else 1)
         cuts = math.ceil(min(PIECES_IN_A_REGION * count, most_pieces) / len(vans))
+        cuts = 1 if problem.tasks.has_windows else cuts
         nights: list[list[Trip]] = [[] for _ in vans]
         for trip in trips:
             nights[trip.van].append(trip)
@@ -99,7 +100,7 @@ class NightSearch:
         wanted = math.ceil(max(likely, served) * (1 + MARGIN)) - served
         offered = self.prospects.ranked(np.flatnonzero(waiting))[:wanted]
         groups, owners = self._groups(pieces, offered, max(0, likely - served), count)
-        seeds = self._seeds(len(groups))
+        seeds, stocks = self._seeds(len(groups)), self._stocks(pieces, groups)
 
         def search(index: int, part: Budget) -> list[Sequence[Trip]]:
             members = [pieces[piece] for piece in groups[index]]
@@ -107,7 +108,7 @@ class NightSearch:
             share = Share.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
             if len(share.tasks):
                 limits, began = [piece.van for piece in members], clock()
-                night = Night(problem, share, limits)
+                night = Night(problem, share, limits, stocks[index])
                 self.setting_up.append(clock() - began)
                 draft = night.run(limits, night.feasible(limits, draft), part, seeds[index], temperatures).trips
             return [
@@ -118,6 +119,17 @@ class NightSearch:
         by_piece = dict(zip(np.concatenate(groups).tolist(), found, strict=True))
         return [trip for piece in range(len(pieces)) for trip in by_piece[piece]]
 
+    def _stocks(self, pieces: list[Piece], groups: list[Ints]) -> list[float]:
+        """Each group keeps what its trips leave with, and gets a part of the rest."""
+        fleet = self.problem.fleet
+        if fleet is None or not self.problem.is_mixed or fleet.stock == math.inf:
+            return [math.inf] * len(groups)
+        taken = [sum(self.problem.start_load(it) for it in piece.trips if it.start in fleet.depots) for piece in pieces]
+        used = np.array([sum(taken[piece] for piece in group) for group in groups])
+        if used.sum() > fleet.stock:
+            return (used * fleet.stock // used.sum()).tolist()
+        return (used + self.rng.multinomial(int(fleet.stock - used.sum()), np.ones(len(used)) / len(used))).tolist()
+
     def _groups(self, pieces: list[Piece], offered: Ints, unclaimed: int, count: int) -> tuple[list[Ints], Ints]:
         """Groups of pieces, and for each offered task the piece whose group gets it.
 
@@ -125,7 +137,8 @@ class NightSearch:
         """
         problem, rng, spots = self.problem, self.rng, self.problem.tasks.first_spots
         marks = [
-            [rng.choice([visit.spot for visit in it.visits]) for it in piece.trips if it.visits] for piece in pieces
+            [spots[rng.choice([visit.task for visit in it.visits])] for it in piece.trips if it.visits]
+            for piece in pieces
         ]
         idle, owners = [number for number, found in enumerate(marks) if not found], np.full(len(offered), -1)
         if idle and len(claimed := offered[:unclaimed]):

@@ -5,7 +5,7 @@ from scootroute.solve.search.chance import below, one_in, uniform
 from scootroute.solve.search.edits import cut, touch
 from scootroute.solve.search.state import NONE, State, World
 
-LONGEST_STRING = 10
+LONGEST_STRING, LONGEST_PASS = 10, 6
 SHORT_MIDDLE_ONE_IN = 10
 
 
@@ -48,5 +48,21 @@ def cut_strings(world: World, state: State, seed: int, strings: int) -> None:
                 strings -= 1
             link = state.links[trip, position]
             trip, position = link.trip, link.position
+        if not strings:
+            break
+
+
+@inlined
+def cut_passes(world: World, state: State, seed: int, strings: int) -> None:
+    """Cut short strings at the nearest tasks, also out of one trip. A long trip passes a neighbourhood many times."""
+    for rank in range(world.near.shape[1]):
+        task = world.near[seed, rank]
+        trip = state.status[task].trip
+        for position in range(1, state.trips[trip].size + 1 if trip != NONE else 0):
+            if state.visits[trip, position].task == task:
+                touch(state, trip)
+                cut_string(world, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_PASS)))
+                strings -= 1
+                break
         if not strings:
             break

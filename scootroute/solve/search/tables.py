@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, Records, offsets, ranges, records
+from scootroute.arrays import Bools, Floats, Ints, Records, offsets, ranges, records
 from scootroute.jit import kernel
-from scootroute.solve.problem import Problem, Tasks, Trip, Visit, visit_columns
+from scootroute.solve.problem import DROP, SURPLUS, Problem, Tasks, Trip, Visit, visit_columns
 from scootroute.solve.search.neighbours import neighbours
 from scootroute.solve.search.piles import by_pile_size
 from scootroute.solve.search.state import CHOICE, NO_WAY, NONE, PAIR, TASK, Routes, State, World, new_state
@@ -24,6 +24,7 @@ MEAN_REMOVED = (10, 4)  # visits in an iteration
 SCALE = (1, 0.5)  # of a typical hop
 MOST_SPOTS = 7000
 BAND = 64  # rows and columns that are transposed together
+LONGEST_ROUND = 400  # visits
 REPEATS = 8  # visits that a trip may have beyond one for each task
 
 
@@ -38,6 +39,8 @@ class Tables:
         chosen = _within_memory(problem.tasks.take(tasks, quantity), trips)
         self.spots = np.array(list(dict.fromkeys([*bases, *chosen.spots.tolist()])))
         self._local_task, self._local_spot = _inverse(tasks), _inverse(self.spots)
+        # A van that puts scooters down can go on for any number of visits.
+        self.long_trip = LONGEST_ROUND * bool((chosen.kind == DROP).any())
         self.local: Tasks = replace(chosen, spots=self._local_spot[chosen.spots])
 
     def local_spots(self, spots: Sequence[int]) -> Ints:
@@ -53,18 +56,19 @@ class Tables:
         work = np.zeros(len(tasks.spots)) if work is None else work
         round_trips = tasks.least((costs[:depots, tasks.spots] + costs[tasks.spots, :depots].T).min(axis=0))
         unit = unit or steps_for(costs, work)
-        first_alike, end_alike = _runs(tasks.task_of_choice, tasks.walks)
+        first_alike, end_alike = _runs(tasks.task_of_choice, tasks.walks, tasks.vehicles)
         pair = pair_table(costs, unit)
         table = records(
             TASK,
             len(tasks),
             first_choice=tasks.first_choice[:-1],
             end_choice=tasks.first_choice[1:],
-            end_nearest=end_alike[tasks.first_choice[:-1]],
+            end_nearest=tasks.first_choice[:-1]
+            + np.add.reduceat(_is_nearest(tasks), tasks.first_choice[:-1], dtype=int),
             spot=tasks.first_spots,
             quantity=tasks.quantity,
-            least=tasks.quantity if problem.whole_piles else 1,
-            value=_whole_values(tasks.value),
+            least=np.where(problem.whole_piles & (tasks.kind != SURPLUS), tasks.quantity, 1),
+            value=_whole_values(tasks),
             remoteness=np.minimum(round_trips * unit, NO_WAY),
         )
         opposite = first_alike + end_alike - 1 - np.arange(len(work))
@@ -74,7 +78,7 @@ class Tables:
         hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP)
         scale = max(1, int(hop * by_pile_size(problem, *SCALE)))
         typical = float(np.minimum(tasks.quantity, problem.k).mean())
-        trip = min(len(tasks), round(problem.k / typical))
+        trip = min(len(tasks), max(round(problem.k / typical), self.long_trip // 8))
         strings = most_strings(trip, by_pile_size(problem, *MEAN_REMOVED))
         return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
 
@@ -82,8 +86,8 @@ class Tables:
         """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""
         sizes = np.array([len(trip.visits) for trip in trips], np.int64)
         count, total = len(self.tasks), int(self.local.quantity.sum())
-        slots = max(len(trips), count + total // world.k + vans) + 2
-        longest = max(min(world.k, count + REPEATS), int(sizes.max(initial=0))) + OVERFLOW
+        slots = max(len(trips), count + total // _least_room(self.problem) + vans) + 2
+        longest = max(min(max(world.k, self.long_trip), count + REPEATS), int(sizes.max(initial=0))) + OVERFLOW
         state = new_state(world, slots, longest, slots + max(1, vans) * self.bases + 1, seed)
         state.visits["choice"][:, :2] = NONE
         tasks, quantities, spots = visit_columns(trips)
@@ -127,10 +131,12 @@ def _within_memory(tasks: Tasks, trips: Sequence[Trip]) -> Tasks:
     """If the spots are too many, only those that are some task's nearest, or that the trips use."""
     if len(np.unique(tasks.spots)) <= MOST_SPOTS:
         return tasks
-    nearest = tasks.spots[tasks.walks == tasks.least(tasks.walks)[tasks.task_of_choice]]
-    kept = np.isin(tasks.spots, np.append(nearest, visit_columns(trips)[2]))
-    first_choice = offsets(kept)[tasks.first_choice]
-    return replace(tasks, first_choice=first_choice, spots=tasks.spots[kept], walks=tasks.walks[kept])
+    return tasks.with_choices(np.isin(tasks.spots, np.append(tasks.spots[_is_nearest(tasks)], visit_columns(trips)[2])))
+
+
+def _least_room(problem: Problem) -> int:
+    vans = problem.fleet.vans if problem.fleet else ()
+    return min([problem.k, *(room for van in vans for room in (van.k, van.batteries) if room)])
 
 
 def steps_for(*costs: Floats) -> float:
@@ -161,10 +167,18 @@ def _fill_pairs(costs: Floats, unit: float, pair: Records) -> None:
                     entry.into = math.ceil(min(costs[column, row] * unit, NO_WAY))
 
 
-def _runs(tasks: Ints, walks: Floats) -> tuple[Ints, Ints]:
-    """For each choice, where those of its task with the same walk begin and end. They are one place's headings."""
-    begins = np.append(True, (tasks[1:] != tasks[:-1]) | (walks[1:] != walks[:-1]))
-    borders, run = np.append(np.flatnonzero(begins), len(tasks)), np.cumsum(begins) - 1
+def _is_nearest(tasks: Tasks) -> Bools:
+    """For each choice, whether its vehicle has none with a shorter walk."""
+    groups = tasks.task_of_choice * (tasks.vehicles.max() + 1) + tasks.vehicles
+    least = np.full(groups.max() + 1, np.inf)
+    np.minimum.at(least, groups, tasks.walks)
+    return tasks.walks == least[groups]
+
+
+def _runs(*columns: Ints) -> tuple[Ints, Ints]:
+    """For each choice, where those that equal it in every column begin and end. They are one place's headings."""
+    begins = np.append(True, np.any([column[1:] != column[:-1] for column in columns], axis=0))
+    borders, run = np.append(np.flatnonzero(begins), len(begins)), np.cumsum(begins) - 1
     return borders[run], borders[run + 1]
 
 
@@ -174,9 +188,12 @@ def _inverse(numbers: Ints) -> Ints:
     return places
 
 
-def _whole_values(values: Floats) -> Floats:
-    worth = values / (values.max() or 1)
-    return np.maximum(1, np.round(worth * (1 if worth.min() == 1 else VALUE_STEPS)))
+def _whole_values(tasks: Tasks) -> Floats:
+    """Only a surplus is worth nothing."""
+    is_wanted = tasks.kind != SURPLUS
+    worth = tasks.value / (tasks.value.max(where=is_wanted, initial=0) or 1)
+    steps = 1 if worth.min(where=is_wanted, initial=1) == 1 else VALUE_STEPS
+    return np.maximum(1, np.round(worth * steps)) * is_wanted
 
 
 def _in_driving_order(headers: Records) -> Ints:

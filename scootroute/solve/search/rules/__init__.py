@@ -46,7 +46,9 @@ def narrow(rules: Rules, world: World, state: State, task: int, choice: int, off
 
 
 @question(total)
-def surcharge(rules: Rules, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
+def surcharge(
+    rules: Rules, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
+) -> int:
     """What a visit after this position costs beyond its legs; BARRED if it is not allowed."""
 
 
@@ -84,6 +86,16 @@ def settle(rules: Rules, world: World, state: State) -> None:
 
 
 # How an iteration ends.
+
+
+@question(highest)
+def repair(rules: Rules, world: World, state: State) -> bool:
+    """Shed work that turns out not to be allowed. True if you did, and then the rules settle and repair again."""
+
+
+@question(total)
+def flaws(rules: Rules) -> int:
+    """Above 0 if the plan is let pass at a charge, but is no answer."""
 
 
 @question(total)

@@ -7,6 +7,7 @@ import numpy as np
 from scootroute.arrays import Ints, record, records
 from scootroute.jit import inlined
 from scootroute.solve.search.chance import one_in, uniform
+from scootroute.solve.search.rules.schedule import Schedule
 from scootroute.solve.search.rules.time import Time, added_ticks
 from scootroute.solve.search.state import NEVER, State, World
 
@@ -16,7 +17,7 @@ OVER_THE_CEILING = 64  # what a tick there seems to cost while inserting
 
 
 class Finish(NamedTuple):
-    time: Time
+    time: Time | Schedule
     due: Ints  # [van], when it would be home if it used up its spare ticks
     pressure: int  # the price of the last van's tick
     aim: Any
@@ -32,7 +33,7 @@ class Finish(NamedTuple):
         """Sharing a pile always adds work, so it has to be tried on purpose."""
         return max(world.tasks[task].least, state.status[task].loose // 2) if self.aim.halves_piles else NEVER
 
-    def surcharge(self, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
+    def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
         room = max(0, self.aim.ceiling - _home_at(self, state.trips[trip].van))
         over = added_ticks(self.time, state, trip, after, choice, spot, quantity) - room
         return OVER_THE_CEILING * max(0, over) * (self.pressure > 0)
@@ -47,7 +48,7 @@ class Finish(NamedTuple):
         self.aim.latest, self.aim.mean = _latest(self), total // len(self.due)
 
 
-def finish_rule(time: Time, elapsed: Ints, pressure: int) -> Finish:
+def finish_rule(time: Time | Schedule, elapsed: Ints, pressure: int) -> Finish:
     return Finish(time, elapsed + time.limits, pressure, records(AIM, 1)[0])
 
 

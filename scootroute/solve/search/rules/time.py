@@ -1,6 +1,6 @@
 """Each van has only so much time. Times are whole ticks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Time(NamedTuple):
             return NEVER
         return self.spare[van] // max(each, 1)
 
-    def surcharge(self, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
+    def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
         added = added_ticks(self, state, trip, after, choice, spot, quantity)
         return BARRED * (added > self.spare[state.trips[trip].van])
 
@@ -66,7 +66,7 @@ def time_rule(state: State, legs: Records, work: Ints, least_work: Ints, limits:
 
 
 @inlined
-def added_ticks(time: Time, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
+def added_ticks(time: Any, state: State, trip: int, after: int, choice: int, spot: int, quantity: int) -> int:
     legs, here, there = time.legs, state.visits[trip, after].spot, state.visits[trip, after + 1].spot
     return legs[spot, here].into + legs[spot, there].out_of - legs[here, there].out_of + quantity * time.work[choice]
 

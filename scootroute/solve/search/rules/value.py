@@ -7,7 +7,7 @@ import numpy as np
 from scootroute.arrays import record, records
 from scootroute.jit import inlined
 from scootroute.solve.search.chance import FINE, below, one_in, scramble
-from scootroute.solve.search.edits import cut, set_loose, touch
+from scootroute.solve.search.edits import cut, offer_again, touch
 from scootroute.solve.search.ruin import random_task
 from scootroute.solve.search.state import NONE, State, World
 
@@ -50,7 +50,7 @@ class Value(NamedTuple):
                 entry.key = index
             else:
                 cost = _cost_of_one(world, state, entry.task) * (1 + scramble(task.spot, salt) / (2 * FINE))
-                entry.key = int(min(KEY_STEPS * cost / task.value, FINE))
+                entry.key = int(min(KEY_STEPS * cost / max(task.value, 1), FINE))
 
     def leaves(self, world: World, state: State, task: int, offer: int) -> bool:
         """A thrifty iteration also leaves what costs more than it is worth, unless it begins a trip."""
@@ -70,12 +70,7 @@ def _offer_near(world: World, state: State, centre: int, most: int) -> None:
     for rank in range(world.near.shape[1]):
         if most == 0:
             break
-        task = world.near[centre, rank]
-        status = state.status[task]
-        if status.waiting and not status.loose:
-            set_loose(state, task, status.waiting)
-            state.tally.shortfall -= status.waiting * world.tasks[task].value
-            most -= 1
+        most -= offer_again(world, state, world.near[centre, rank])
 
 
 @inlined

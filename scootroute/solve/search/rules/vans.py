@@ -9,12 +9,15 @@ from scootroute.arrays import Ints, Records, record, records
 from scootroute.jit import inlined
 from scootroute.jit.references import move
 from scootroute.solve.problem import Van
-from scootroute.solve.search.chance import below, one_in
+from scootroute.solve.search.chance import FINE, below, one_in
 from scootroute.solve.search.edits import reprice, touch
 from scootroute.solve.search.state import NEVER, NONE, State, World
 
 # A van that is out keeps its first trip, even empty, since it has to drive back.
-NIGHT = record(np.int64, "first_trip", "trip_count", "most_trips", "is_out")
+NIGHT = record(
+    np.int64, "first_trip", "trip_count", "most_trips", "is_out", "home", "turn"
+)  # the turn picks a new trip's place
+NO_GAP = -2
 HAND_OVER_ONE_IN = 16
 
 
@@ -24,7 +27,9 @@ class Vans(NamedTuple):
     depots: Ints
 
     def shake(self, world: World, state: State, seed: int) -> bool:
-        trip = state.status[seed].trip
+        trip, turn = state.status[seed].trip, below(state, FINE)
+        for van in range(len(self.nights)):
+            self.nights[van].turn = turn
         if trip != NONE and one_in(state, HAND_OVER_ONE_IN) and not _is_pinned(self, state, trip):
             _hand_over(self, state, trip)
         return False
@@ -40,15 +45,17 @@ class Vans(NamedTuple):
         van, depot = opening // len(self.depots), self.depots[opening % len(self.depots)]
         if self.nights[van].trip_count >= self.nights[van].most_trips:
             return NEVER
-        if depot and _ending_at(self, state, van, depot) == NONE:
+        before = _gap_at(self, state, van, depot)
+        if before == NO_GAP:
             return NEVER
-        state.trips[spare].van = van
+        state.trips[spare].van, state.trips[spare].before = van, before
         state.visits[spare, 0].spot = state.visits[spare, 1].spot = depot
         return 0
 
     def open_trip(self, state: State, trip: int, opening: int) -> None:
         van, depot = opening // len(self.depots), self.depots[opening % len(self.depots)]
-        _link(self, state, trip, van, _ending_at(self, state, van, depot))
+        _link(self, state, trip, van, _gap_at(self, state, van, depot))
+        self.nights[van].turn += 1
         state.visits[trip, 0].spot = state.visits[trip, 1].spot = depot
 
     def settle(self, world: World, state: State) -> None:
@@ -83,10 +90,13 @@ def trips_left(van: Van) -> int:
     return max((van.max_trips or NEVER) - van.trips_done, int(van.is_out))
 
 
-def vans_rule(state: State, vans: Sequence[Van], depots: Ints) -> Vans:
+def vans_rule(state: State, vans: Sequence[Van], depots: Ints, homes: Ints) -> Vans:
     """For a newly loaded state, in which each van's trips are in driving order."""
     most_trips, is_out = [trips_left(van) for van in vans], [van.is_out for van in vans]
-    nights, trips = records(NIGHT, len(vans), first_trip=NONE, most_trips=most_trips, is_out=is_out), state.trips
+    nights, trips = (
+        records(NIGHT, len(vans), first_trip=NONE, most_trips=most_trips, is_out=is_out, home=homes),
+        state.trips,
+    )
     for number, van in enumerate(vans):
         if len(slots := np.flatnonzero(trips["van"] == number)):
             nights["first_trip"][number], nights["trip_count"][number] = slots[0], len(slots)
@@ -101,12 +111,16 @@ def _is_pinned(vans: Vans, state: State, trip: int) -> bool:
 
 
 @inlined
-def _ending_at(vans: Vans, state: State, van: int, depot: int) -> int:
-    """The van's first trip that ends at the depot, or NONE."""
-    trip = vans.nights[van].first_trip
-    while trip != NONE and state.visits[trip, state.trips[trip].size + 1].spot != depot:
+def _gap_at(vans: Vans, state: State, van: int, depot: int) -> int:
+    """A trip after which the van is at the depot, NONE for the start of its night, or NO_GAP. They take turns."""
+    night = vans.nights[van]
+    chosen = NONE if depot == night.home and not night.is_out else NO_GAP
+    trip, wanted = night.first_trip, night.turn % (night.trip_count + 1)
+    for number in range(night.trip_count):
+        if state.visits[trip, state.trips[trip].size + 1].spot == depot and (number < wanted or chosen == NO_GAP):
+            chosen = trip
         trip = state.trips[trip].after
-    return trip
+    return chosen
 
 
 @inlined
@@ -142,7 +156,7 @@ def _unlink(vans: Vans, state: State, trip: int) -> None:
 @inlined
 def _meet(vans: Vans, world: World, state: State, before: int, after: int) -> None:
     """Let one trip end and the next begin at the best depot. A night begins and ends at home."""
-    best, cheapest = 0, NEVER
+    best, cheapest = vans.nights[state.trips[max(before, after)].van].home, NEVER
     for index in range(len(vans.depots) if min(before, after) != NONE else 0):
         depot, last, first = vans.depots[index], state.visits[before, state.trips[before].size], state.visits[after, 1]
         cost = world.pair[depot, last.spot].into + world.pair[depot, first.spot].out_of

@@ -1,0 +1,57 @@
+"""The [[van]] tables of scootroute.toml."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from scootroute.cli import options as shared
+from scootroute.errors import InputError
+
+if TYPE_CHECKING:
+    from scootroute.planning.crew import VanKind
+    from scootroute.planning.plan import FleetVan
+
+KEYS = ("name", "count", "vehicle", "k", "batteries", "start", "shift", "depot")
+MOST_VANS = 10_000
+
+
+def van_kinds(tables: Sequence[Any], usual: "FleetVan", stop_time: float | None) -> list["VanKind"]:
+    """What a table leaves out is as in `usual`. Without a `stop_time`, each vehicle has its own."""
+    kinds = [_kind(table, f"[[van]] number {number}", usual, stop_time) for number, table in enumerate(tables, 1)]
+    shared.require_range("The number of vans", sum(kind.count for kind in kinds) if kinds else None, 1, MOST_VANS)
+    return [kind for kind in kinds if kind.count]
+
+
+def _kind(table: dict[str, Any], title: str, usual: "FleetVan", stop_time: float | None) -> "VanKind":
+    from scootroute.geo import parse_position
+    from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
+    from scootroute.planning.crew import VanKind
+    from scootroute.streets.vehicles import VEHICLES
+
+    for key in table.keys() - KEYS:
+        guess = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(key, KEYS, 1))
+        raise InputError(f"{title} has the unknown key {key!r}.{guess} Its keys are: {', '.join(KEYS)}.")
+
+    def whole(key: str, otherwise: int) -> int:
+        value = table.get(key, otherwise)
+        if type(value) is not int or not 0 <= value <= 10**6:
+            raise InputError(f"{key} in {title} is {value!r}. Give a whole number, 0 or more.")
+        return value
+
+    vehicle, depot = str(table.get("vehicle", usual.vehicle)), table.get("depot", 1)
+    shared.require_choice(f"vehicle in {title}", vehicle, *shared.VEHICLES)
+    van = replace(
+        usual,
+        name=str(table.get("name", vehicle)),
+        vehicle=vehicle,
+        k=whole("k", usual.k),
+        batteries=whole("batteries", usual.batteries),
+        start=time_of_day("00:00", parse_time_of_day(str(table.get("start", usual.start)), f"start in {title}")),
+        shift=parse_duration(str(table["shift"]), f"shift in {title}") if "shift" in table else usual.shift,
+        stop_time=VEHICLES[vehicle].stop_seconds if stop_time is None else stop_time,
+    )
+    if van.k == van.batteries == 0 or van.shift == 0:
+        raise InputError(f'{title} could do nothing. Give it a k or batteries above 0, and a shift such as "6h".')
+    home = depot if type(depot) is int else parse_position(str(depot), f"depot in {title}")
+    return VanKind(van, whole("count", 1), home)

@@ -1,0 +1,152 @@
+"""Swaps, drops, deadlines and vans that differ, against brute force."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import accumulate, combinations, pairwise, permutations, product
+
+import numpy as np
+import pytest
+
+import scootroute
+from scootroute.errors import InputError
+from scootroute.solve.methods import METHODS, solve
+from scootroute.solve.options import Options
+from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.search import regions
+from scootroute.solve.timing import for_least_work
+from tests.support.oracles import length, random_matrix
+
+PARKING, LOADING, UNLOADING, SWAPPING = 1, 2, 5, 3
+
+
+def mixed(seed, count, vans, most=1, stock=1, horizon=80, **fleet):
+    """Task t is at spot t + 3. The others are for depots and vans."""
+    rng = np.random.default_rng(seed)
+    matrix = random_matrix(rng, count + 3) + 1 - np.eye(count + 3)
+    kinds = rng.choice([COLLECT, SWAP, DROP, DROP, SURPLUS], count)
+    is_timed, ready = (rng.random((2, count)) < 0.4) & (kinds != SURPLUS), rng.integers(horizon // 2, size=count)
+    tasks = replace(
+        Tasks.at(np.arange(3, count + 3), rng.integers(1, most + 1, count)),
+        value=rng.integers(1, 9, count) * (kinds != SURPLUS) * 1.0,
+        kind=kinds,
+        ready=ready * is_timed[0] + 0.5,
+        due=np.where(is_timed[1], ready + rng.integers(horizon // 2, size=count) + 0.75, math.inf),
+    )
+    times = WorkTimes(matrix_costs(matrix), PARKING, LOADING, UNLOADING, SWAPPING)
+    k = max(van.k + van.batteries for van in vans)
+    return Problem(times.driving, tasks, k, fleet=Fleet(times, tuple(vans), stock=stock, **fleet)), matrix
+
+
+def stock_needed(tasks, matrix, van, trips):
+    """Infinite if the van cannot make these trips."""
+    clock, needed = van.elapsed, 0
+    for trip in trips:
+        kinds = [tasks.kind[task] for task in trip]
+        healthy = list(accumulate(({DROP: -1, SURPLUS: 1}.get(kind, 0) for kind in kinds), initial=0))
+        aboard = accumulate(({DROP: -1, SWAP: 0}.get(kind, 1) for kind in kinds), initial=-min(healthy))
+        if max(aboard) > van.k or kinds.count(SWAP) > van.batteries:
+            return math.inf
+        needed, here = needed - min(healthy), van.home
+        for task, kind in zip(trip, kinds, strict=True):
+            clock = max(clock + matrix[here][task + 3] + PARKING, tasks.ready[task])
+            clock, here = clock + (SWAPPING if kind == SWAP else LOADING), task + 3
+            if clock > tasks.due[task]:
+                return math.inf
+        clock += matrix[here][van.home] + UNLOADING
+    return needed if clock <= van.shift else math.inf
+
+
+def best_of_all(problem, matrix):
+    """The most value, and the least distance for it."""
+    tasks, fleet, matrix = problem.tasks, problem.fleet, matrix.tolist()
+
+    @cache
+    def nights(van, chosen):
+        """The least distance for each amount of stock."""
+        found = {} if chosen else {0: 0}
+        for order, cuts in product(permutations(chosen), product((0, 1), repeat=max(0, len(chosen) - 1))):
+            borders = [0, *(place for place, cut in enumerate(cuts, 1) if cut), len(order)]
+            trips = [order[low:high] for low, high in pairwise(borders) if order]
+            if (needed := stock_needed(tasks, matrix, van, trips)) <= fleet.stock:
+                distance = sum(length(matrix, [task + 3 for task in trip]) for trip in trips)
+                found[needed] = min(distance, found.get(needed, math.inf))
+        return found
+
+    def outcomes(deal):
+        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vans)))
+        value = sum(worth for worth, to in zip(tasks.value, deal, strict=True) if to >= 0)
+        for picks in product(*(nights(*pair).items() for pair in zip(fleet.vans, shares, strict=True))):
+            if sum(needed for needed, _ in picks) <= fleet.stock:
+                yield -value, sum(distance for _, distance in picks)
+
+    return min(it for deal in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(deal))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_small_mixed_nights_match_brute_force(seed):
+    vans = [Van(70.9, k=1 + seed % 2, batteries=1), Van(80.9, elapsed=15, k=0, batteries=2)][: 1 + seed % 3 // 2]
+    problem, matrix = mixed(seed, 6 - (len(vans) > 1), vans, stock=seed // 2 % 3)
+    solution = solve(problem, "search", Options(iterations=40_000))
+    assert (-problem.served(solution.trips) @ problem.tasks.value, solution.cost) == best_of_all(problem, matrix)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_mixed_night_passes_the_check(seed, monkeypatch):
+    if seed % 4 == 3:
+        monkeypatch.setattr(regions, "REGION_TASKS", 8)
+        monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 1)
+    rng = np.random.default_rng(seed)
+    limits = {"shift": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
+    vans = [
+        Van(**limits, spot=2, load=3, healthy=seed % 4, swapped=1, elapsed=9, k=4, batteries=2),
+        Van(**limits, spot=1, home=1, k=0, batteries=5, rest=seed % 2 * 10, rest_at=25),
+        Van(**limits, k=int(rng.integers(1, 9)), elapsed=20),
+    ]
+    count, stock = int(rng.choice([1, 5, 45])), int(rng.choice([0, 4, 99]))
+    problem, _ = mixed(
+        seed, count, vans, 1 + seed % 7, stock, 400, depots=(0, 1), under_way=True, hurries=seed % 10 == 0
+    )
+    problem = replace(for_least_work(problem) if seed % 5 == 0 else problem, whole_piles=seed % 3 == 0 and seed % 7 < 4)
+    trips = solve(problem, "search", Options(iterations=2500)).trips
+    assert (trips[0].van, trips[0].start) == (0, 2)
+    assert all(problem.tasks.kind[visit.task] == SWAP for trip in trips if trip.van == 1 for visit in trip.visits)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_rebalancing_matches_brute_force(seed):
+    rng, k = np.random.default_rng(seed), 3 + seed % 4
+    matrix, demands = (
+        random_matrix(rng, 7, metric=seed % 2 == 0),
+        [0, -1, *rng.choice([-3, -2, -1, 1, 2, 3], 5).tolist()],
+    )
+
+    @cache
+    def best(left):
+        trips = ((left[0], *others) for size in range(len(left)) for others in combinations(left[1:], size))
+        return min(
+            (
+                length(matrix, order) + best(tuple(node for node in left if node not in trip))
+                for trip in trips
+                for order in permutations(trip)
+                if np.ptp(np.cumsum([0, *(demands[node] for node in order)])) <= k
+            ),
+            default=0,
+        )
+
+    result = scootroute.plan(matrix, k=k, weights=demands, whole_piles=True, iterations=20_000)
+    assert result.cost == best(tuple(range(1, 7)))
+    for trip, start in zip(result.trips, result.start_loads, strict=True):
+        loads = start + np.cumsum([0, *(np.sign(demands[node]) for node in trip)])
+        assert loads.min() == 0 and loads.max() <= k
+
+
+def test_a_station_larger_than_the_van_is_served_in_parts():
+    result = scootroute.plan([[0, 5, 5], [5, 0, 1], [5, 1, 0]], k=2, weights=[0, 6, -6], iterations=3000)
+    assert result.cost == 15 and sorted(node for trip in result.trips for node in trip) == [1] * 6 + [2] * 6
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "search"])
+def test_the_other_methods_say_that_they_only_collect(method):
+    with pytest.raises(InputError, match="collection only"):
+        scootroute.plan(1 - np.eye(3), weights=[0, 1, -1], method=method)
