@@ -13,6 +13,7 @@ NAMES = (
     "full_trips",
     "work",
     "night",
+    "mixed",
     "city",
     "speed",
     "first_runs",

@@ -26,7 +26,7 @@ class Cluster:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Trips list vertices in driving order, once for each scooter taken or put down, without the depot at their ends."""
+    """Trips list vertices in driving order, once for each scooter taken or put down, without the depot."""
 
     trips: tuple[tuple[Hashable, ...], ...]
     trip_costs: tuple[float, ...]

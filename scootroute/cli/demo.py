@@ -10,7 +10,7 @@ from scootroute.cli.terminal import reporting
 
 PLACE = "Central Helsinki (demo)"
 DEPOT = "60.1705,24.9484"
-SWAP_BELOW, STOCK = 50.0, 8
+SWAP_BELOW, STOCK = 50.0, 13
 
 
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:

@@ -93,7 +93,7 @@ def _show_plan(plan: "Plan") -> None:
     if words.proof(plan):
         say(words.proof(plan), "green")
     if plan.skipped:
-        say(f"Not collected: {_by_reason(plan.skipped)}")
+        say(f"{'Left' if plan.is_mixed else 'Not collected'}: {_by_reason(plan.skipped)}")
     if plan.sample:
         say(f"{words.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
 

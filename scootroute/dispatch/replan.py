@@ -48,7 +48,8 @@ def replan(
     renamed = sum(before != after for before, after in new_name.items())
     changes = Changes(len(served), renamed, left.gone, len(waiting) - len(new_name))
 
-    counted = {target.id: target for target in fresh.targets} if fresh else {}
+    # A feed may lag behind the van, but what it has put down is there.
+    counted = {it.id: replace(it, before=max(it.before, gains[it.id])) for it in fresh.targets} if fresh else {}
     targets = tuple(counted.get(target.id, target) for target in present(old.targets, gains))
     snapped = Snapped(streets.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped, old.roads)
     if fresh is not None:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from scootroute.solve.problem import COLLECT, DROP, SWAP, Costs, Fleet, Problem, Solution, Trip, Van, Visit
+from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Costs, Fleet, Problem, Solution, Trip, Van, Visit
 
 LEGS_AT_ONCE = 100
 
@@ -43,7 +43,8 @@ def _check_visits(problem: Problem, visits: list[Visit]) -> None:
     for visit, times in Counter(visits).items():
         _require(0 <= visit.task < len(tasks) and visit.quantity > 0, "a visit collects nothing")
         _require(visit.spot in tasks.spots_of(visit.task).tolist(), "the van is not where the scooter is")
-        _require(not problem.whole_piles or visit.quantity == tasks.quantity[visit.task], "a pile is shared")
+        may_share = not problem.whole_piles or tasks.kind[visit.task] == SURPLUS
+        _require(may_share or visit.quantity == tasks.quantity[visit.task], "a pile is shared")
         taken[visit.task] += times * visit.quantity
     _require(all(count <= tasks.quantity[task] for task, count in taken.items()), "a scooter is collected twice")
     may_leave = problem.fleet is not None and (

@@ -19,7 +19,7 @@ from scootroute.solve.classic.tours import TOURS
 from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Options
 from scootroute.solve.pooling import singles, walks_in_legs
-from scootroute.solve.problem import Problem, Solution, Trip
+from scootroute.solve.problem import SURPLUS, Problem, Solution, Trip
 from scootroute.solve.search import assigns_vans, search
 from scootroute.solve.timing import duration
 
@@ -81,7 +81,7 @@ def validate_size(name: str, piles: Ints) -> None:
 
 def validate_problem(problem: Problem, name: str, options: Options) -> None:
     validate(name, problem.k, problem.full_trips, problem.whole_piles, options)
-    piles = problem.tasks.quantity
+    piles = np.where(problem.tasks.kind == SURPLUS, 1, problem.tasks.quantity)  # of a surplus, any part will do
     if problem.is_mixed and (name != "search" or problem.full_trips):
         raise InputError(
             f"{'--full-trips' if name == 'search' else name} plans collection only, by vans that are alike. "

@@ -72,7 +72,7 @@ def timelines(problem: Problem, van: Van, trips: Sequence[Trip]) -> tuple[list[T
     """One van's trips, and when its rest begins.
 
     The step that runs over `van.rest_at` ends the same whenever the rest is taken within it. So the van rests before
-    that step's work if it has arrived by then, and otherwise before it sets off. With only the way home left it does not.
+    that step's work if it has arrived by then, and otherwise before it sets off. It skips a rest on its last way home.
     """
     clock, rested, lines = van.elapsed, None, []
     for trip in trips:

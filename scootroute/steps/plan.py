@@ -46,10 +46,11 @@ def plan_trips(
     vet_tiles(tiles)
     only_swaps = k == 0 and bool(settings.batteries or kinds)
     validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
-    if settings.value and settings.shift is None and settings.max_trips is None and not kinds:
-        options.reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
     job, default_k = open_job(workspace, instance, method, settings, options, kinds)
-    if only_swaps and not job.problem(1).is_mixed:
+    is_mixed = job.problem(1).is_mixed
+    if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
+        options.reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
+    if only_swaps and not is_mixed:
         raise InputError(
             "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
         )

@@ -12,10 +12,11 @@ import typer
 
 from scootroute.cli import app
 from scootroute.output.words import REASONS
-from scootroute.planning.plan import InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
-from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings
+from scootroute.planning.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
+from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
 from tests.support.cli import collected
 from tests.support.maps import scooter_file, typed
+from tests.support.mixed import check_mixed
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,6 +53,27 @@ def test_the_night_guides_run(town, write):
         assert collected(town.file("plan.json"))
 
 
+def test_the_job_guides_run(town, write):
+    def here(text):
+        return text.replace("59.9127,10.7900", typed(0, 0))
+
+    places = {f"s{n}": (120 * (n % 7), 55 * (n // 7)) for n in range(35)}
+    scooter_file(places, battery={name: 3 * order for order, name in enumerate(places)})
+    write("targets.csv", here(blocks("docs/jobs.md", "csv")[0]))
+    stations = [
+        {"station_id": n, "lat": 60, "lon": 10 + n / 200, "capacity": 8, "num_bikes_available": 8 * n} for n in (0, 1)
+    ]
+    write("gbfs.json", {"data": {"en": {"feeds": [{"name": "station_status", "url": "unused"}]}}})
+    for feed in ("station_information", "station_status"):
+        write(f"{feed}.json", {"data": {"stations": stations}})
+    for block in blocks("docs/jobs.md", "sh")[::-1]:
+        for command in commands(here(block)):
+            town(*command, *["--iterations", 500] * (command[0] == "plan"))
+        check_mixed(town.file("plan.json"))
+    write("scootroute.toml", blocks("docs/jobs.md", "toml")[0])
+    assert len(check_mixed(town.plan())) == 10
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_options_and_links_exist(page):
     known = typer.main.get_command(app).commands
@@ -66,7 +88,19 @@ def test_options_and_links_exist(page):
 
 def test_the_format_page_covers_the_plan(town):
     text = (ROOT / "docs/formats.md").read_text()
-    kinds = (StreetPlan, StreetTrip, InstanceDepot, Stop, PlanSettings, SnapSettings, Depot, Placed, Skipped)
+    kinds = (
+        StreetPlan,
+        StreetTrip,
+        InstanceDepot,
+        Stop,
+        PlanSettings,
+        SnapSettings,
+        Depot,
+        Placed,
+        Skipped,
+        FleetVan,
+        Target,
+    )
     assert [
         name
         for name in (*REASONS, *(field.name for kind in kinds for field in fields(kind)))

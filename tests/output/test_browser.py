@@ -167,3 +167,28 @@ def test_five_thousand_scooters_make_a_small_map(oslo, visit):
     page = visit(oslo.folder / "map.html")
     expect(page.locator("#notice")).to_contain_text("Sample")
     assert page.locator(".leaflet-marker-icon").count() == 1
+
+
+def test_both_pages_show_a_mixed_night(town, write, visit):
+    places, name = {"flat": (0, 240), "broken": (240, 0), "late": (720, 720)}, AWKWARD[2]
+    columns = {"task": {"flat": "swap", "broken": "collect", "late": "swap"}, "ready": {"late": "23:30"}}
+    targets = scooter_file({name: (0, 120)}, "targets.csv", target={name: 3}, due={name: "22:10"})
+    town("snap", scooter_file(places, **columns), "--depot", typed(0, 0), "--targets", targets)
+    write("scootroute.toml", f"[[van]]\nname = '{STREET}'\nk = 3\nbatteries = 2\nshift = '3h'")
+    town.plan("--stock", 3, "--break", "20m")
+    page = visit(town.folder / "map.html")
+    expect(page.locator("#work")).to_have_text("collected1swapped2put down3")
+    expect(page.locator(".van b")).to_have_text(f"Van 1 ({STREET})")
+    expect(page.locator(".rest")).to_have_count(1)
+    page.locator("#targets summary").click()
+    page.locator("#targets button").click()
+    expect(page.locator(".leaflet-popup")).to_contain_text(f"{name}0 → 3 of 3 wanted by 22:10")
+    page.locator(".trip").click()
+    expect(page.locator(".stops")).to_contain_text("Load 3 charged scooters and 2 batteries")
+    town("render", "--van", 1)
+    page = visit(town.folder / "van-1.html", PHONE)
+    expect(page.locator("#next")).to_contain_text(f"Put down 3 by 22:10{name}")
+    expect(page.locator("#next .note")).to_have_text("First load 3 charged scooters and 2 batteries")
+    expect(page.locator("#trips label", has_text="Swap from 23:30: late")).to_contain_text("Break 23:20–23:40")
+    page.locator("#done").click()
+    expect(page.locator("#count")).to_have_text("3 of 6 scooters")

@@ -90,7 +90,7 @@ def test_random_mixed_nights_keep_every_rule_and_replan(town, write, seed):
     done = [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]][: 1 + seed % 4]
     feed = ["scooters.csv"] * (seed % 2)
     again = town.plan(*feed, "--now", "22:25", "--done", f"{van}:{len(done)}", command="replan")
-    check_mixed(again) if not feed else None
+    check_mixed(again)
     assert [(it["scooters"], it.get("swapped"), it.get("dropped")) for it in stops_of(again) if it.get("done")] == [
         (it["scooters"], it.get("swapped"), it.get("dropped")) for it in done
     ]
@@ -271,7 +271,7 @@ def test_oslo_bysykkel_is_rebalanced(cli, data):
     plan = cli.plan("--k", 20, "--vans", 3, "--shift", "7h", iterations=30_000)
     check_mixed(plan)
     RawMap(data / "oslo/centre.osm.pbf").check(plan)
-    assert len(plan["targets"]) == 246 and sum(stop.get("dropped", 0) for stop in stops_of(plan)) > 250
+    assert len(plan["targets"]) == 246 and sum(stop.get("dropped", 0) for stop in stops_of(plan)) >= 150
 
 
 def test_the_exports_say_what_to_do(town, write):

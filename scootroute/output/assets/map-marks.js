@@ -10,14 +10,15 @@ function paintMarks(context, view) {
   if (roomy) selection.trips.forEach((trip) => paintArrows(context, view, trip, alone));
   if (view.zoom >= 15.5 || alone) paintScooters(context, view, stops, target);
   for (const [, lat, lng] of data.depots) claim(view.x(point(lat, lng)), view.y(point(lat, lng)) - 18, 30, 12);
+  const places = placeTargets(context, view, claim);
   const badges = roomy ? stops.map((stop) => placeBadge(view, stop, claim, alone || view.zoom >= 16 ? 6 : 1)) : [];
   stops.forEach((stop, index) => {
     if (badges[index]) line(context, [[view.x(stop), view.y(stop)], badges[index]], stop.trip.colour, 1.3);
     disc(context, view.x(stop), view.y(stop), stops.length > 2000 ? 2 : 3, stop.trip.colour, 1);
     target(view.x(stop), view.y(stop), stop);
   });
-  paintTargets(context, view, claim, target);
   paintStreetNames(context, view, claim);
+  paintTargets(context, places, target);
   context.font = `700 11px ${FONT}`;
   badges.forEach((badge, index) => {
     if (!badge) return;

@@ -45,7 +45,7 @@ function tripItem(trip) {
   const chip = span("chip", trip.number);
   chip.style.background = trip.colour;
   const times = span(trip.done ? "done" : "", `${clockTime(trip.departure)}–${clockTime(trip.end)}`);
-  const button = toggle(trip, [trip], "trip", chip, times, span("soft", isMixed ? trip.work : `${trip.work} · ${km(trip.distance)}`));
+  const button = toggle(trip, [trip], "trip", chip, times, span("soft", isMixed ? trip.work.replace(/(?<!,) /g, "\u00a0") : `${trip.work} · ${km(trip.distance)}`));
   button.title = `Van ${trip.van}, trip ${trip.number}`;
   return make("li", {}, button);
 }

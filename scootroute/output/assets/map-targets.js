@@ -1,24 +1,33 @@
 // Targets: on the map, in the panel and in popups.
 const MET = "#0b7a56", SHORT = "#c2410c";
+const MOST_LABELLED = 45;
 
-function paintTargets(context, view, claim, target) {
-  const isClose = view.zoom >= 15.5, visited = new Set(selection.trips.flatMap((trip) => trip.stops.flatMap(targetsOf)));
+// Room is claimed before the stops' badges take theirs, so that both show.
+function placeTargets(context, view, claim) {
+  const visited = new Set(selection.trips.flatMap((trip) => trip.stops.flatMap(targetsOf)));
+  const shown = wanted.filter((place) => view.sees(place) && (selection.key === null || visited.has(place)));
   context.font = `700 10.5px ${FONT}`;
-  for (const place of wanted.filter((each) => view.sees(each) && (selection.key === null || visited.has(each)))) {
-    const x = view.x(place), y = view.y(place), colour = place.after < place.target ? SHORT : MET;
-    const text = place.after === place.before ? `${place.after}` : `${place.before}→${place.after}`;
-    const half = context.measureText(text).width / 2 + 4, isLabelled = (isClose || selection.key?.stops || wanted.length <= 30) && claim(x, y + 15, half, 7);
-    Object.assign(context, { fillStyle: "#fff", strokeStyle: colour, lineWidth: 2 });
-    context.fillRect(x - 3.5, y - 3.5, 7, 7);
-    context.strokeRect(x - 3.5, y - 3.5, 7, 7);
+  return shown.map((place) => {
+    const change = place.after === place.before ? place.after : `${place.before}→${place.after}`;
+    const text = place.after < place.target ? `${change} of ${place.target}` : `${change}`;
+    const half = context.measureText(text).width / 2 + 4, x = view.x(place), y = view.y(place);
+    const isLabelled = shown.length <= MOST_LABELLED && claim(x, y + 12, half, 7);
+    return { place, x, y, half, text: isLabelled && text };
+  });
+}
+
+function paintTargets(context, marks, target) {
+  context.font = `700 10.5px ${FONT}`;
+  for (const { place, x, y, half, text } of marks) {
+    const colour = place.after < place.target ? SHORT : MET;
+    const boxes = text ? [[x - 3, y - 3, 6, 6], [x - half, y + 5, 2 * half, 15]] : [[x - 3, y - 3, 6, 6]];
+    Object.assign(context, { fillStyle: "#fff", strokeStyle: colour, lineWidth: 1.5 });
+    boxes.forEach((box) => (context.fillRect(...box), context.strokeRect(...box)));
     target(x, y, place);
-    if (!isLabelled) continue;
-    context.lineWidth = 1;
-    context.fillRect(x - half, y + 8, 2 * half, 15);
-    context.strokeRect(x - half, y + 8, 2 * half, 15);
+    if (!text) continue;
     context.fillStyle = colour;
-    context.fillText(text, x, y + 16);
-    target(x, y + 15, place);
+    context.fillText(text, x, y + 13);
+    target(x, y + 12, place);
   }
 }
 

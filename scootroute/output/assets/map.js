@@ -41,7 +41,7 @@ function select(key, itsTrips, zoom = true) {
 function describe(item) {
   if (item.reason) return make("div", {}, make("b", { className: "id" }, item.id), make("div", {}, `Skipped: ${item.reason}`));
   if ("before" in item) return make("div", {}, make("b", {}, item.name), make("div", {}, `${targetFacts(item)} wanted ${item.job}`));
-  const stop = item.stop || item, row = (each) => make("li", {}, make("b", {}, each.job), span("id", each.id), span("soft", scooterFacts(each.battery, each.walk, each.detour)));
+  const stop = item.stop || item, row = (each) => make("li", {}, each.job && make("b", {}, each.job), span("id", each.id), span("soft", scooterFacts(each.battery, each.walk, each.detour)));
   const drop = item.dropped && make("li", {}, make("b", {}, `Put down ${item.dropped} ${item.place.job}`), span("", item.place.name), span("soft", targetFacts(item.place)));
   return make("div", {}, make("b", {}, stop.street), make("div", { className: "soft" }, stopTitle(stop)), make("ul", {}, drop || "", (item.scooters || [item]).map(row)));
 }

@@ -10,7 +10,8 @@ import numpy as np
 
 from scootroute.arrays import Records, records
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, DROP, Problem, Trip, Van, visit_columns
+from scootroute.solve.problem import Problem, Trip, Van, visit_columns
+from scootroute.solve.search.hopeless import hopeless
 from scootroute.solve.search.regions import Share
 from scootroute.solve.search.rules import Rules
 from scootroute.solve.search.rules.balance import Balance
@@ -54,6 +55,7 @@ class Night:
         seconds, work = leg_seconds(self.fleet, tables.spots, tables.spots), work_seconds(self.fleet, tables.local)
         self.has_shifts = any(van.shift is not None for van in vans) or problem.tasks.has_windows
         self.stock = self.fleet.stock if stock is None else stock
+        self.lost_value: dict[tuple[Van, ...], int] = {}
         self.ticks = TICKS if self.has_shifts or problem.is_mixed else steps_for(seconds, work)
         self.work = whole_steps(work * self.ticks)
         if self.has_shifts or problem.counts_walks:
@@ -111,27 +113,15 @@ class Night:
         tally = state.tally
         served = int(world.tasks["value"].astype(np.int64) @ world.tasks["quantity"] - tally["shortfall"])
         tally["price"] = PRICE * (tally["cost"] + 1) / max(1, served)
-        hopeless = self._hopeless(vans)
-        cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= hopeless)
+        cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= self._hopeless(vans))
         return state
 
     def _hopeless(self, vans: Sequence[Van]) -> int:
-        """Value that no plan gets: what no van could reach in time, and drops for which there are no scooters."""
-        tasks, legs, values = self.tables.local, self.legs["out_of"], self.timed_world.tasks["value"].astype(np.int64)
-        ready, due = (self._windows()[name][tasks.task_of_choice] for name in ("ready", "due"))
-        back, in_time = legs[tasks.spots, : len(self.fleet.depots)].min(axis=1), np.zeros(len(tasks.spots), bool)
-        for van in set(vans):
-            start, spot = self._in_ticks(van.elapsed), self.tables.local_spots([van.spot])[0]
-            end = (
-                np.maximum(start + legs[spot, tasks.spots].astype(np.int64), ready - self._in_ticks(van.rest))
-                + self.work
-            )
-            in_time |= (end <= due) & (end + back <= start + self._time_limit(van))
-        is_lost = tasks.least(~in_time)
-        drops = (tasks.kind == DROP) & ~is_lost
-        supply = self.stock + sum(van.healthy for van in vans) + tasks.quantity[CHANGE_OF_HEALTHY[tasks.kind] > 0].sum()
-        each_drop = np.sort(np.repeat(values[drops], tasks.quantity[drops]))
-        return int(values[is_lost] @ tasks.quantity[is_lost] + each_drop[: int(max(0, len(each_drop) - supply))].sum())
+        if (key := tuple(vans)) not in self.lost_value:
+            tasks = replace(self.tables.local, spots=self.tables.spots[self.tables.local.spots])
+            values = self.timed_world.tasks["value"].astype(np.int64)
+            self.lost_value[key] = hopeless(self.fleet, tasks, vans, self.stock, values)
+        return self.lost_value[key]
 
     def _in_ticks(self, seconds: float) -> int:
         return math.ceil(seconds * self.ticks)
@@ -150,12 +140,8 @@ class Night:
         temperatures: tuple[float, float],
         pressure: int,
     ) -> State:
-        imbalance = (
-            0.0
-            if self.fleet.hurries
-            or (len({(van.k, van.batteries, van.shift) for van in vans}) > 1 and self.problem.is_mixed)
-            else self._cost_of_a_tick() / 2
-        )
+        vans_differ = self.problem.is_mixed and len({(van.k, van.batteries, van.shift) for van in vans}) > 1
+        imbalance = 0.0 if self.fleet.hurries or vans_differ else self._cost_of_a_tick() / 2
         rules, state = self._start(self.world, vans, trips, seed, pressure * len(vans), imbalance)
         state.tally["price"] *= 1 + self.fleet.hurries * pressure
         cool(self.world, rules, state, budget, temperatures)
@@ -193,7 +179,7 @@ class Night:
             )
             rests = [(self._in_ticks(van.rest_at), math.floor(van.rest * self.ticks)) for van in vans]
             days = records(DAY, len(vans), start=starts, rest_at=[it[0] for it in rests], rest=[it[1] for it in rests])
-            is_timed = world is getattr(self, "timed_world", None)
+            is_timed = self.has_shifts and world is self.timed_world
             time = schedule_rule(time, state, self._windows(), days, chains.nights, int(is_timed))
         last: Finish | Balance = Balance(time.spare, self._tolerance(), imbalance)
         if self.fleet.hurries:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from scootroute.arrays import Ints
+from scootroute.errors import InputError
 from scootroute.jit import clock
 from scootroute.solve.options import Budget, Options
 from scootroute.solve.problem import Problem, Trip, Van
@@ -28,6 +29,7 @@ MARGIN = 0.5  # waiting tasks that are offered, for each one served
 PIECES_IN_A_REGION = 2  # at least
 TRIPS_IN_A_PIECE = 4  # at least, or the ends of its shift would waste too much
 ITERATIONS_FOR_A_ROUND = 100  # for each task
+LONGEST_TIMETABLE = 4000  # tasks; such a night cannot be cut into pieces
 MOST_ROUNDS = 40
 MOST_FOR_SETTING_UP = 0.3  # of a round
 
@@ -47,6 +49,10 @@ class NightSearch:
             self.whole = self.whole or Night(self.problem, Share(np.arange(len(tasks)), tasks.quantity, draft), vans)
             return self._race(self.whole, vans, draft, budget)
         likely = self.prospects.likely_count(vans)
+        if tasks.has_windows and likely > LONGEST_TIMETABLE * len(vans):
+            raise InputError(
+                f"With deadlines a van has at most {LONGEST_TIMETABLE:,} stops. Give a --shift, or more --vans."
+            )
         if likely * (1 + MARGIN) > most:
             return self._in_rounds(vans, list(draft), budget, likely)
         waiting = tasks.quantity - self.problem.served(draft)

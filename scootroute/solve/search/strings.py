@@ -6,6 +6,7 @@ from scootroute.solve.search.edits import cut, touch
 from scootroute.solve.search.state import NONE, State, World
 
 LONGEST_STRING, LONGEST_PASS = 10, 6
+MOST_PASSES = 4
 SHORT_MIDDLE_ONE_IN = 10
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, record, records
 from scootroute.jit import inlined
-from scootroute.solve.problem import SURPLUS, Van
+from scootroute.solve.problem import CHANGE_OF_HEALTHY, SURPLUS, Van
 from scootroute.solve.search.chance import FINE, below, one_in
 from scootroute.solve.search.edits import offer_again, shed, touch
 from scootroute.solve.search.offers import BARRED
@@ -30,10 +30,13 @@ from scootroute.solve.search.rules.holds import (
     with_visit,
 )
 from scootroute.solve.search.state import NEVER, NO_WAY, NONE, State, World
+from scootroute.solve.search.strings import MOST_PASSES, cut_passes
 
-MOOD = record(np.int64, "price")  # of dropping a scooter that the trip lacks; 0 forbids it
-STRICT_ONE_IN = 2
-DOUBLINGS = 7  # of the scale, up to the highest such price
+# `price` is that of dropping a scooter that the trip lacks, and 0 forbids it.
+MOOD = record(np.int64, "price", "most_dropped", "kept_dropped")
+STRICT_ONE_IN = 4
+DOUBLINGS = 8  # from a sixteenth of the scale up to the highest such price
+MOST_MORE_BITS = 4  # drops grow by little at a time, or they would leave no time to fetch the scooters
 SOURCES = 12  # places with a surplus that each task knows of
 MOST_SOURCES_OFFERED = 4
 RELIEF = NO_WAY // 64  # for a scooter that a surplus makes up for
@@ -42,15 +45,25 @@ RELIEF = NO_WAY // 64  # for a scooter that a surplus makes up for
 class Cargo(NamedTuple):
     holds: Holds
     stock: int
+    supply: int  # all healthy scooters, wherever they are
     sources: Ints  # [task] lists the nearest with a surplus
     mood: Any
+
+    def shake(self, world: World, state: State, seed: int) -> bool:
+        """A trip that fetches its own scooters is long."""
+        is_ours = self.sources.shape[1] > 0 and one_in(state, 2)
+        if is_ours:
+            cut_passes(world, state, seed, 1 + below(state, MOST_PASSES))
+        return is_ours
 
     def loosen(self, world: World, state: State) -> None:
         """Offer more of the surpluses that the ruined trips call at, and some near the loose work."""
         is_strict = self.sources.shape[1] == 0 or one_in(state, STRICT_ONE_IN)
-        self.mood.price = 0 if is_strict else 1 + (world.scale << below(state, DOUBLINGS)) // 8
+        self.mood.price = 0 if is_strict else 1 + (world.scale << below(state, DOUBLINGS)) // 16
         if is_strict:
             return
+        more = below(state, 1 << below(state, MOST_MORE_BITS))
+        self.mood.most_dropped = min(self.supply, self.mood.kept_dropped + more)
         for index in range(state.tally.touched_count):
             trip = state.touched[index]
             for position in range(1, state.trips[trip].size + 1):
@@ -62,9 +75,12 @@ class Cargo(NamedTuple):
 
     def rank(self, world: World, state: State) -> None:
         """A surplus is fetched only for drops that are in a trip, so it comes last."""
+        by_walk = one_in(state, 2)
         for index in range(state.tally.loose_count):
-            if world.tasks[state.loose[index].task].value == 0:
-                state.loose[index].key = FINE + below(state, FINE)
+            task = world.tasks[state.loose[index].task]
+            if task.value == 0:
+                walk = world.choices[task.first_choice].cost * by_walk
+                state.loose[index].key = FINE + walk + below(state, 1 + world.scale // 4)
 
     def room(self, world: World, state: State, trip: int, task: int) -> int:
         holds = self.holds
@@ -79,7 +95,7 @@ class Cargo(NamedTuple):
             at_the_end = room - start - holds.spans[trip, state.trips[trip].size].most_after
             return at_the_end if effect.healthy == 0 else room
         if self.mood.price:
-            return room
+            return min(room, self.mood.most_dropped - holds.total.dropped)
         from_stock = (
             min(room - start - max(0, whole.most_before), self.stock - holds.total.start) if given == FREE else 0
         )
@@ -114,6 +130,7 @@ class Cargo(NamedTuple):
 
     def keep(self, world: World, state: State) -> None:
         keep_holds(self.holds, state)
+        self.mood.kept_dropped = self.holds.total.dropped
 
     def undo(self, state: State) -> None:
         undo_holds(self.holds, state)
@@ -134,7 +151,9 @@ def cargo_rule(
     surplus, spots = np.flatnonzero(kinds == SURPLUS), world.tasks["spot"]
     nearest = np.argsort(world.pair["into"][np.ix_(spots, spots[surplus])], axis=1, kind="stable")[:, :SOURCES]
     sources = np.ascontiguousarray(surplus[nearest], np.int32)
-    return Cargo(new_holds(state, kinds, bays), int(min(stock, ROOMY)), sources, records(MOOD, 1)[0])
+    stock = int(min(stock, ROOMY))
+    healthy = int(world.tasks["quantity"][CHANGE_OF_HEALTHY[kinds] > 0].sum()) + sum(van.healthy for van in vans)
+    return Cargo(new_holds(state, kinds, bays), stock, stock + healthy, sources, records(MOOD, 1)[0])
 
 
 @inlined

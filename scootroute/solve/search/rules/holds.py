@@ -20,10 +20,10 @@ ROOMY = 1 << 30
 EFFECT = record(np.int32, "healthy", "load", "batteries")  # of one scooter
 # Up to and with a position, and from it on: the fewest healthy scooters and the most of all, counted from the start.
 SPAN = record(np.int32, "fewest_before", "fewest_after", "most_before", "most_after")
-HOLD = record(np.int64, "start", "excess", "batteries", "left_over")  # of a trip
+HOLD = record(np.int64, "start", "excess", "batteries", "left_over", "dropped")  # of a trip
 # A van that is out has a first trip with `healthy` aboard, and that much less room and batteries.
 BAY = record(np.int64, "room", "batteries", "healthy", "room_taken", "batteries_taken")
-TOTAL = record(np.int64, "start", "excess")
+TOTAL = record(np.int64, "start", "excess", "dropped")
 
 
 class Holds(NamedTuple):
@@ -81,13 +81,15 @@ def with_visit(holds: Holds, state: State, trip: int, after: int, task: int, qua
 
 @inlined
 def survey(holds: Holds, state: State, trip: int) -> None:
-    size, healthy, load, batteries, fewest, most = state.trips[trip].size, 0, 0, 0, 0, 0
+    size, healthy, load, fewest, most = state.trips[trip].size, 0, 0, 0, 0
+    batteries = dropped = 0
     for position in range(size + 1):
         if position:
             visit = state.visits[trip, position]
             effect = holds.effects[visit.task]
             healthy, load = healthy + effect.healthy * visit.quantity, load + effect.load * visit.quantity
             batteries += effect.batteries * visit.quantity
+            dropped += (effect.load < 0) * visit.quantity
         fewest, most, span = min(fewest, healthy), max(most, load), holds.spans[trip, position]
         span.fewest_before, span.most_before, span.fewest_after, span.most_after = fewest, most, healthy, load
     for position in range(size - 1, -1, -1):
@@ -97,7 +99,7 @@ def survey(holds: Holds, state: State, trip: int) -> None:
     room, _, given = bay_of(holds, state, trip)
     start, excess = start_and_excess(room, given, fewest, most)
     hold = holds.trips[trip]
-    _book(holds, hold, start, excess)
+    _book(holds, hold, start, excess, dropped)
     hold.batteries, hold.left_over = batteries, max(start, given) + healthy
 
 
@@ -120,13 +122,14 @@ def undo_holds(holds: Holds, state: State) -> None:
     for index in range(state.tally.touched_count):
         trip = state.touched[index]
         kept = holds.kept_trips[trip]
-        _book(holds, holds.trips[trip], kept.start, kept.excess)
+        _book(holds, holds.trips[trip], kept.start, kept.excess, kept.dropped)
         move(kept, holds.trips[trip], 1)
         move(holds.kept_spans[trip, 0], holds.spans[trip, 0], state.kept.trips[trip].size + 1)
 
 
 @inlined
-def _book(holds: Holds, hold: Any, start: int, excess: int) -> None:
+def _book(holds: Holds, hold: Any, start: int, excess: int, dropped: int) -> None:
     holds.total.start += start - hold.start
     holds.total.excess += excess - hold.excess
-    hold.start, hold.excess = start, excess
+    holds.total.dropped += dropped - hold.dropped
+    hold.start, hold.excess, hold.dropped = start, excess, dropped

@@ -19,12 +19,12 @@ from scootroute.solve.search.rules.holds import (
     with_visit,
 )
 from scootroute.solve.search.state import NEVER, NO_WAY, State, World
-from scootroute.solve.search.strings import cut_passes
+from scootroute.solve.search.strings import MOST_PASSES, cut_passes
 
 FINE = record(np.int64, "price", "rounds", "legal_rounds")
 ROUNDS_BETWEEN_CHANGES = 300
 LEGAL_ONE_IN = 4  # iterations, as the price's aim
-PASSES_IN_TEN, MOST_PASSES = 7, 4
+PASSES_IN_TEN = 7
 FIRST_PRICE = 3  # of a scooter too many, as a multiple of the scale
 STEP = 16  # the price changes by one part in so many
 
