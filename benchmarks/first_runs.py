@@ -13,11 +13,13 @@ import numpy as np
 from benchmarks.common import ROOT, table, timed
 
 FIRST_RELEASE = "7ee4196"
-REPEATS = 2
+REPEATS = 1
 # Each follows `demo` in the same folder, but with no compiled code and no cache of its own.
 COMMANDS = (
     ("demo",),
     ("plan",),
+    ("plan", "--vans", "2", "--shift", "130m", "--objective", "work"),
+    ("plan", "--vans", "2", "--objective", "finish"),
     ("plan", "--vans", "2", "--shift", "130m"),  # nearly fits, so that both the plain and the fleet's search compile
     ("replan", "--done", "1:2", "--now", "22:20"),
     ("compare", "--bound-time", "1"),

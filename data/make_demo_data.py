@@ -55,11 +55,10 @@ def generate_scooters() -> None:
     features = [
         {
             "type": "Feature",
-            "properties": {"id": scooter.id, "battery": scooter.battery, "operator": "generated sample"}
-            | ({"task": "collect"} if number % 7 == 0 else {"due": "23:00"} if number % 20 == 1 else {}),
+            "properties": {"id": scooter.id, "battery": scooter.battery, "operator": "generated sample"},
             "geometry": {"type": "Point", "coordinates": [scooter.lon, scooter.lat]},
         }
-        for number, scooter in enumerate(sample_scooters(parking, 90, seed=1, max_walk=150).scooters)
+        for scooter in sample_scooters(parking, 90, seed=1, max_walk=150).scooters
     ]
     head = '{"type": "FeatureCollection", "description": "Generated sample scooters; none is real.", "features": [\n'
     SCOOTERS.write_text(head + ",\n".join(map(json.dumps, features)) + "\n]}\n")

@@ -7,10 +7,11 @@ from scootroute.cli import options as shared
 from scootroute.cli.render import open_in_browser
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
+from scootroute.reporting import SILENT
 
 PLACE = "Central Helsinki (demo)"
 DEPOT = "60.1705,24.9484"
-SWAP_BELOW, STOCK = 50.0, 13
+COLLECT_BELOW, SWAP_BELOW, STOCK = 15.0, 55.0, 14
 
 
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
@@ -33,12 +34,15 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     with reporting(compiles=True) as reporter:
         fetch_streets(workspace, str(_data("helsinki.osm.pbf")), None, reporter, name=PLACE)
         targets = Targets(str(_data("helsinki-sample-targets.csv")))
-        snap_scooters(workspace, scooters, [DEPOT], SnapSettings(swap_below=SWAP_BELOW), reporter, targets=targets)
+        thresholds = SnapSettings(battery_below=COLLECT_BELOW, swap_below=SWAP_BELOW)
+        night = snap_scooters(workspace, scooters, [DEPOT], thresholds, reporter, targets=targets)
+        # What stays in the workspace is plain collection, which every method can be tried on.
+        snap_scooters(workspace, scooters, [DEPOT], SnapSettings(), SILENT)
         settings = PlanSettings(objective="work", stock=STOCK, break_time=15 * 60.0, unload_time=10 * 60.0)
-        van = FleetVan(1, "van", "van", k=10, batteries=10, start="22:00", shift=3.5 * 3600, stop_time=VAN.stop_seconds)
+        van = FleetVan(1, "van", "van", k=10, batteries=12, start="22:00", shift=3.5 * 3600, stop_time=VAN.stop_seconds)
         bike = replace(van, name="bike", vehicle=CARGO_BIKE.name, k=0, batteries=12, shift=2.5 * 3600)
         kinds = [VanKind(van), VanKind(replace(bike, stop_time=CARGO_BIKE.stop_seconds))]
-        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter), kinds=kinds)
+        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter), kinds=kinds, snapped=night)
     show_stored_plan(workspace, plan, as_json=False)
     if open_it:
         open_in_browser(workspace.map_path)

@@ -41,12 +41,13 @@ def plan_trips(
     instance: InstanceFile | None = None,
     tiles: str | None = None,
     kinds: Sequence[VanKind] = (),
+    snapped: Snapped | None = None,
 ) -> Plan:
-    """Plan, and store the plan and its map. With `kinds`, those are the vans."""
+    """Plan, and store the plan and its map. `kinds` are the vans, and `snapped` replaces the stored scooters."""
     vet_tiles(tiles)
     only_swaps = k == 0 and bool(settings.batteries or kinds)
     validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
-    job, default_k = open_job(workspace, instance, method, settings, options, kinds)
+    job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
     is_mixed = job.problem(1).is_mixed
     if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
         options.reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
@@ -78,6 +79,7 @@ def open_job(
     settings: PlanSettings,
     options: Options,
     kinds: Sequence[VanKind] = (),
+    snapped: Snapped | None = None,
 ) -> tuple[StreetJob | InstanceJob, int]:
     """The job and its default k."""
     if instance is not None:
@@ -86,7 +88,7 @@ def open_job(
     streets = workspace.load_streets()
     if streets.map is None:
         options.reporter.warn(OLD_STREETS)
-    snapped = workspace.load_snapped(streets) or _sample(workspace, options.reporter)
+    snapped = snapped or workspace.load_snapped(streets) or _sample(workspace, options.reporter)
     timed: list[Placed | Target] = [*snapped.scooters, *snapped.targets]
     if settings.date is None and (streets.has_timed_rules or any("T" in f"{it.ready}{it.due}" for it in timed)):
         settings = replace(settings, date=date.today().isoformat())

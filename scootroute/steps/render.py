@@ -1,9 +1,11 @@
 """A plan as text, in any format."""
 
+from dataclasses import replace
+
 from scootroute.errors import InputError
 from scootroute.output import geojson, gpx, run_sheet
 from scootroute.planning.driving import driving_for
-from scootroute.planning.plan import Plan, StreetPlan
+from scootroute.planning.plan import Plan, Stop, StreetPlan
 from scootroute.reporting import Reporter
 from scootroute.streets.fetched import Streets
 from scootroute.workspace import Workspace, on_streets
@@ -41,13 +43,27 @@ def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: 
     from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
     from scootroute.planning.setting_up import collected_matrix
 
-    if (
-        any(stop.swapped or stop.dropped for trip in plan.trips for stop in trip.stops)
-        or len({van.vehicle for van in plan.fleet}) > 1
-    ):
-        raise InputError("VRPLIB holds only collection by one type of vehicle. Use --format csv, geojson or graphml.")
+    if plan.is_mixed:
+        plan = _collection_in(plan)
+        reporter.warn(
+            "VRPLIB holds only the scooters that are collected: no swaps, drops, deadlines or second vehicle."
+        )
+    if not plan.collected:
+        raise InputError(
+            "This plan collects nothing, and VRPLIB holds only that. Use --format csv, geojson or graphml."
+        )
     if plan.collected > MOST_SCOOTERS:
         raise InputError(
             f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
         )
     return vrplib_texts(plan, collected_matrix(streets, plan, workspace, reporter))
+
+
+def _collection_in(plan: StreetPlan) -> StreetPlan:
+    wanted = {scooter.id for scooter in plan.scooters if scooter.task is None}
+
+    def collecting(stop: Stop) -> Stop:
+        return replace(stop, scooters=tuple(name for name in stop.scooters if name in wanted))
+
+    trips = tuple(replace(trip, stops=tuple(map(collecting, trip.stops))) for trip in plan.trips)
+    return replace(plan, trips=trips, fleet=tuple(van for van in plan.fleet if van.k))

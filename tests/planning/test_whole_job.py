@@ -288,7 +288,10 @@ def test_the_exports_say_what_to_do(town, write):
         word in town("render", "--format", "gpx", "--output", "-").stdout for word in ("swap s", "put down", "Load ")
     )
     assert 'attr.name="swaps"' in town("render", "--format", "graphml", "--output", "-").stdout
-    assert "--format csv" in town.error("render", "--format", "vrplib")
+    assert "holds only" in town("render", "--format", "vrplib").stderr
+    assert (
+        f"DIMENSION : {1 + sum(row['task'] == 'collect' for row in rows)}\n" in (town.folder / "plan.vrp").read_text()
+    )
 
 
 def test_a_freelancer_sees_what_the_night_earns(town):
@@ -304,3 +307,10 @@ def test_an_instance_with_signed_demands_is_rebalanced(cli, data):
         sum(trip["start_load"] for trip in plan["trips"]) == 20
         and "drop" in cli("render", "--format", "csv", "--output", "-").stdout
     )
+
+
+def test_the_demo_shows_a_mixed_night_and_leaves_plain_collection_to_try(cli):
+    cli("demo")
+    plan = cli.file("plan.json")
+    assert check_mixed(plan) and swapped(plan) and any("dropped" in stop for stop in stops_of(plan))
+    assert len(collected(cli.plan("--method", "greedy"))) == 90
