@@ -57,6 +57,8 @@ def cut_strings(world: World, state: State, seed: int, strings: int) -> None:
 def cut_passes(world: World, state: State, seed: int, strings: int) -> None:
     """Cut short strings at the nearest tasks, also out of one trip. A long trip passes a neighbourhood many times."""
     for rank in range(world.near.shape[1]):
+        if not strings:
+            break
         task = world.near[seed, rank]
         trip = state.status[task].trip
         for position in range(1, state.trips[trip].size + 1 if trip != NONE else 0):
@@ -65,5 +67,3 @@ def cut_passes(world: World, state: State, seed: int, strings: int) -> None:
                 cut_string(world, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_PASS)))
                 strings -= 1
                 break
-        if not strings:
-            break

@@ -19,12 +19,14 @@ from scootroute.solve.search.rules.holds import (
     with_visit,
 )
 from scootroute.solve.search.state import NEVER, NO_WAY, State, World
+from scootroute.solve.search.stretches import move_stretch
 from scootroute.solve.search.strings import MOST_PASSES, cut_passes
+from scootroute.solve.search.tails import HOPELESS
 
 FINE = record(np.int64, "price", "rounds", "legal_rounds")
 ROUNDS_BETWEEN_CHANGES = 300
 LEGAL_ONE_IN = 4  # iterations, as the price's aim
-PASSES_IN_TEN = 7
+STRETCHES_IN_TEN, PASSES_IN_TEN = 4, 4
 FIRST_PRICE = 3  # of a scooter too many, as a multiple of the scale
 STEP = 16  # the price changes by one part in so many
 
@@ -34,10 +36,15 @@ class Overload(NamedTuple):
     fine: Any
 
     def shake(self, world: World, state: State, seed: int) -> bool:
-        is_ours = below(state, 10) < PASSES_IN_TEN
-        if is_ours:
+        draw = below(state, 10)
+        if draw < STRETCHES_IN_TEN:
+            end, gap = move_stretch(world, state, seed)
+            if state.tally.cost < state.tally.limit + HOPELESS * world.scale:
+                for joint in (seed + 0, end, gap):
+                    cut_passes(world, state, joint, below(state, 2))
+        elif draw < STRETCHES_IN_TEN + PASSES_IN_TEN:
             cut_passes(world, state, seed, 1 + below(state, MOST_PASSES))
-        return is_ours
+        return draw < STRETCHES_IN_TEN + PASSES_IN_TEN
 
     def room(self, world: World, state: State, trip: int, task: int) -> int:
         return world.k
