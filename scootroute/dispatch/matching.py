@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from scootroute.geo import in_space
 from scootroute.planning.plan import StreetPlan
-from scootroute.scooters.snapped import Placed, Skipped, Snapped
+from scootroute.scooters.snapped import Placed, Skipped, Snapped, Wanted
 
 SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
 
@@ -21,6 +21,7 @@ class Remaining:
     new_name: dict[str, str]  # for each waiting scooter of the old plan
     gone: int = 0
     has_docked: bool = False
+    unplaced: tuple[Wanted, ...] = ()  # skipped, but another vehicle may reach them
 
 
 def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Remaining:
@@ -65,7 +66,10 @@ def remaining(old: StreetPlan, collected: set[str], fresh: Snapped | None) -> Re
     gone = [scooter for scooter in pending if scooter.id not in new_name]
     skipped += [Skipped(s.id, "vanished", s.lat, s.lon) for s in gone if s.id not in filtered]
     new_name |= {scooter.id: scooter.id for scooter in docked}
-    return Remaining((*waiting, *docked), tuple(skipped), new_name, sum(s.task != "move" for s in gone), bool(docked))
+    unplaced = tuple(it for it in fresh.unplaced if it.id not in collected and it.id not in reserved)
+    new_name |= {it.id: it.id for it in unplaced if it.id in old_ids}
+    lost = sum(it.task != "move" and it.id not in new_name for it in gone)
+    return Remaining((*waiting, *docked), tuple(skipped), new_name, lost, bool(docked), unplaced)
 
 
 def _counted_ids(names: set[str]) -> set[str]:

@@ -46,7 +46,7 @@ def replan(
     left, gains = remaining(old, served, fresh), target_gains(old.scooters, done_trips)
     waiting, new_name = left.waiting, left.new_name
     renamed = sum(before != after for before, after in new_name.items())
-    changes = Changes(len(served), renamed, left.gone, len(waiting) - len(new_name))
+    changes = Changes(len(served), renamed, left.gone, len({it.id for it in waiting} - set(new_name.values())))
 
     # A feed may lag behind the van, but what it has put down is there.
     counted = {it.id: replace(it, before=max(it.before, gains[it.id])) for it in fresh.targets} if fresh else {}
@@ -54,7 +54,7 @@ def replan(
     snapped = Snapped(streets.id, old.sample, old.snap_settings, old.depots, waiting, left.skipped, old.roads)
     if fresh is not None:
         roads = fresh.roads if fresh.roads == old.roads or not left.has_docked else None
-        snapped = replace(snapped, depots=fresh.depots, roads=roads)
+        snapped = replace(snapped, depots=fresh.depots, roads=roads, unplaced=left.unplaced)
     settings = replace(old.settings, vans=len(done), full_trips=False)
     if settings.whole_piles and max(Counter((s.lat, s.lon) for s in waiting).values(), default=0) > old.k:
         options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")

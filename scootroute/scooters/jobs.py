@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from scootroute.scooters.scooter import Scooter
-from scootroute.scooters.snapped import SnapSettings
+from scootroute.scooters.snapped import SnapSettings, Wanted
 from scootroute.scooters.values import text
 
 FLAT = 20.0  # percent; when rebalancing with no threshold given, such scooters are collected
@@ -53,3 +53,9 @@ def moment_named(value: Any) -> str:
 
 def is_some_readable(cells: Sequence[str]) -> bool:
     return not set(cells) <= {"", UNREADABLE}
+
+
+def wanted_as(it: Scooter, job: str, target: str | None = None) -> Wanted:
+    facts = (it.battery, it.operator or None, dict(it.numbers) or None)
+    window = (None, None) if target else (it.ready or None, it.due or None)
+    return Wanted(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)

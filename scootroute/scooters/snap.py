@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,12 +11,12 @@ from scootroute.errors import InputError
 from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.filters import is_position, reasons_to_skip
-from scootroute.scooters.jobs import HEALTHY, job_for
+from scootroute.scooters.jobs import job_for, wanted_as
 from scootroute.scooters.parking import Parking, mainland, served_from
 from scootroute.scooters.placing import place, with_possible_walks
 from scootroute.scooters.scooter import Scooter, Source, require_few_enough
-from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Target, Wanted
-from scootroute.scooters.targets import counted_toward, docked_surplus
+from scootroute.scooters.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Target
+from scootroute.scooters.surplus import surplus_of
 from scootroute.streets.features import HIGHWAYS
 from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
@@ -90,14 +89,14 @@ def snap(
         _require_this_city(parking, sources, reporter, may_be_empty)
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
     settings = with_possible_walks(parking, settings)
-    wanted = [_wanted(it, job_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason]
+    wanted = [wanted_as(it, job_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason]
     outcomes = place(parking, wanted, settings)
     in_turn = (outcome.reason if isinstance(outcome, Skipped) else "" for outcome in outcomes)
     reasons = [reason or next(in_turn) for reason in reasons]
     _name_bad_rows(parking, scooters, reasons, settings, reporter)
     placed = tuple(outcome for outcome in outcomes if isinstance(outcome, Placed))
     _name_detours(placed, reporter)
-    targets, surplus = _surplus(parking, scooters, reasons, targets, settings)
+    targets, surplus = surplus_of(parking, scooters, reasons, targets, settings)
     movable = {scooter.id for scooter in surplus}
     skipped = (
         Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ()))
@@ -108,36 +107,6 @@ def snap(
     roads = None if network.id == parking.streets.id else network.id
     found = (depots_at(network, depots), (*placed, *surplus), tuple(skipped))
     return Snapped(parking.streets.id, sample, settings, *found, roads, unplaced, targets=tuple(targets))
-
-
-def _wanted(it: Scooter, job: str, target: str | None = None) -> Wanted:
-    facts = (it.battery, it.operator or None, dict(it.numbers) or None)
-    window = (None, None) if target else (it.ready or None, it.due or None)
-    return Wanted(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)
-
-
-def _surplus(
-    parking: Parking, scooters: Sequence[Scooter], reasons: list[str], targets: Sequence[Target], settings: SnapSettings
-) -> tuple[list[Target], list[Placed]]:
-    """The targets with their counts, and of each one's scooters as many as it can spare, by the shortest walks."""
-    healthy = [it for it, reason in zip(scooters, reasons, strict=True) if reason in HEALTHY and not it.disabled]
-    homes = counted_toward(targets, healthy)
-    counts = Counter(homes)
-    targets = [it if it.radius is None else replace(it, before=counts[number]) for number, it in enumerate(targets)]
-    spare = {target.id: target.before - target.target for target in targets}
-    offered = docked_surplus(targets, {scooter.id for scooter in scooters} if targets else set())
-    offered += (
-        _wanted(it, "move", targets[home].id)
-        for it, home in zip(healthy, homes, strict=True)
-        if home is not None and spare[targets[home].id] > 0
-    )
-    surplus = []
-    for it in sorted(
-        (it for it in place(parking, offered, settings) if isinstance(it, Placed)), key=lambda it: it.walk
-    ):
-        spare[it.target or ""] -= 1
-        surplus += [it] * (spare[it.target or ""] >= 0)
-    return [replace(target, after=target.before) for target in targets], surplus
 
 
 def nothing_left(skipped: Sequence[Skipped]) -> InputError:

@@ -1,29 +1,23 @@
-"""Places that should have a number of scooters: reading them, and counting what they have."""
+"""Read the places that should have a number of scooters."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from scipy.spatial import KDTree
-
 from scootroute.errors import InputError
 from scootroute.files import decode, opening_text, parse_json, unpacked
-from scootroute.geo import in_space, metres_between
 from scootroute.reporting import Reporter, some
 from scootroute.scooters import gbfs
 from scootroute.scooters.feeds import Origin
 from scootroute.scooters.filters import is_position
 from scootroute.scooters.records import plain
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
-from scootroute.scooters.snapped import Target, Wanted
+from scootroute.scooters.snapped import Target
 from scootroute.scooters.sources import opened, parse
 from scootroute.scooters.values import flag, items, mapping, number, text
 
 USUAL_RADIUS, USUAL_FILL = 100.0, 50.0  # metres; percent
-NEAREST_TRIED = 8
 
 
 def read_targets(name: str, fill: float | None, options: ReadOptions, reporter: Reporter) -> tuple[Target, ...]:
@@ -95,27 +89,3 @@ def _stations(document: Any, links: dict[str, str], origin: Origin, fill: float)
             f"Left out {len(places) - len(targets)} of the stations: not installed, or with no counts."
         )
     return targets
-
-
-def counted_toward(targets: Sequence[Target], scooters: Sequence[Scooter]) -> list[int | None]:
-    """For each scooter, the nearest target that has it within its radius."""
-    areas = [number for number, target in enumerate(targets) if target.radius is not None]
-    if not (areas and scooters):
-        return [None] * len(scooters)
-    lon, lat, radius = np.array([(targets[it].lon, targets[it].lat, targets[it].radius) for it in areas]).T
-    x, y = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
-    near = KDTree(in_space(lon, lat)).query(in_space(x, y), list(range(1, min(NEAREST_TRIED, len(areas)) + 1)))[1]
-    is_within = metres_between(x[:, None], y[:, None], lon[near], lat[near]) <= radius[near]
-    return [areas[row[inside.argmax()]] if inside.any() else None for row, inside in zip(near, is_within, strict=True)]
-
-
-def docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[Wanted]:
-    """A station's feed only counts its vehicles, so they are numbered."""
-    surplus = []
-    for target in targets:
-        for order in range(1, 1 + (target.before - target.target) * (target.radius is None)):
-            name = f"{target.id}#{order}"
-            while name in taken_ids:
-                name += "+"
-            surplus.append(Wanted(name, target.lat, target.lon, task="move", target=target.id))
-    return surplus

@@ -196,6 +196,7 @@ def test_each_vehicle_keeps_to_its_own_streets(cli, write):
         "21:30",
         "21:30",
     ]
+    assert sorted(swapped(cli.plan("scooters.csv", "--now", "21:30", command="replan"))) == ["far", "park"]
     assert len(cli.plan("--vans", 1)["fleet"]) == 1
 
 

@@ -76,7 +76,7 @@ def _check_times(plan, van, trips, scooters, targets):
             standing += stop["departure"] - stop["arrival"] - rested
             clock, before = stop["departure"], (stop["node"], stop["state"])
         clock, place = trip["departure"] + trip["duration"], trip["path"][-1]
-        rested = pause * (trip["departure"] - 0.01 <= rest_at < clock)
+        rested = pause * (trip["departure"] - 0.01 <= rest_at < clock - 0.05)
         assert is_replanned or math.isclose(trip["duration"], standing + rested + trip["driving_time"], abs_tol=0.5)
     assert place == [home["lon"], home["lat"]] and clock <= began + (van["shift"] or math.inf) + 0.05
     if pause and trips and not is_replanned:
