@@ -56,9 +56,7 @@ class InstanceJob:
             for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
         skipped = [Skipped(str(label), "unreachable") for label in self.instance.unreachable]
-        for name, left in zip(
-            ids, (problem.tasks.quantity - problem.served(solution.trips)) * (problem.tasks.kind != DROP), strict=True
-        ):
+        for name, left in zip(ids, problem.tasks.quantity - problem.served(solution.trips), strict=True):
             skipped += [Skipped(name, "over-trip-limit")] * left
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(

@@ -128,9 +128,7 @@ def solve(problem: Problem, name: str, options: Options) -> Solution:
         # With several depots the cost changes, and a proof for one depot no longer holds.
         solution = replace(solution, trips=tuple(trips)) if problem.fleet.is_home_based else problem.solution(trips)
     if options.bound_time is not None and solution.lower_bound is None:
-        if problem.is_mixed:
-            options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")
-        elif sum(trip.load for trip in solution.trips) == problem.size:
+        if problem.is_mixed or sum(trip.load for trip in solution.trips) == problem.size:
             solution = bound_for(problem, solution, options)
         else:
             options.reporter.warn("The bound does not apply: it holds for plans that collect every scooter.")
@@ -160,6 +158,9 @@ def bound_for(problem: Problem, solution: Solution, options: Options) -> Solutio
     """The solution with a lower bound, or as it is with a warning where none applies."""
     from scootroute.solve.proof.bound import prove_bound, too_large
 
+    if problem.is_mixed:
+        options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")
+        return solution
     fleet, problem = problem.fleet, walks_in_legs(problem).problem if problem.counts_walks else problem
     reason = too_large(problem)
     if fleet is not None and not fleet.is_home_based:

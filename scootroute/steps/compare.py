@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from scootroute.errors import InputError
 from scootroute.output import comparison
 from scootroute.planning.compare import Row, compare
 from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
@@ -26,6 +27,11 @@ def compare_methods(
     for k in ks or [DEFAULT_K]:
         validate("greedy-clustering", k, settings.full_trips, settings.whole_piles, options)
     job, default_k = open_job(workspace, instance, "search", settings, options)
+    if job.problem(default_k).is_mixed:
+        raise InputError(
+            "The methods to compare plan collection only, and this has swaps, drops or deadlines. "
+            "Snap without those, or use `scootroute plan`."
+        )
     with options.reporter.solving(options.interrupted):
         results = compare(job, ks or [default_k], options)
     if any(isinstance(plan, InstancePlan) and plan.shared_piles for _, plan in results):

@@ -315,3 +315,14 @@ def test_the_demo_shows_a_mixed_night_and_leaves_plain_collection_to_try(cli):
     plan = cli.file("plan.json")
     assert check_mixed(plan) and swapped(plan) and any("dropped" in stop for stop in stops_of(plan))
     assert len(collected(cli.plan("--method", "greedy"))) == 90
+
+
+def test_nothing_is_proved_or_compared_for_mixed_work(town):
+    town("snap", "--random", 9, "--swap-below", 90)
+    assert town.plan("--bound")["lower_bound"] is None
+    assert "collection only" in town.error("compare")
+
+
+def test_what_an_instance_leaves_undone_is_listed(cli, data):
+    plan = cli.plan("--instance", data / "rebalancing/Bari10.vrp", "--max-trips", 1)
+    assert len(collected(plan)) + sum(stop.get("dropped", 0) for stop in stops_of(plan)) + len(plan["skipped"]) == 32
