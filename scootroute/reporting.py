@@ -1,7 +1,8 @@
 """How lower layers speak without printing."""
 
+import difflib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
@@ -23,6 +24,11 @@ SILENT = Reporter()
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def did_you_mean(name: str, known: Iterable[str], show: Callable[[str], str] = repr) -> str:
+    """A sentence to add to a message, or nothing if no known name is close."""
+    return "".join(f" Did you mean {show(close)}?" for close in difflib.get_close_matches(name, known, 1))
 
 
 def some(names: list[str], most: int = 5) -> str:

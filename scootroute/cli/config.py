@@ -1,6 +1,5 @@
 """scootroute.toml: defaults for options that a crew repeats every night."""
 
-import difflib
 import os
 import tomllib
 from datetime import date, time
@@ -12,6 +11,7 @@ import typer
 from scootroute.cli.terminal import fail
 from scootroute.errors import InputError
 from scootroute.files import decode, read_bytes
+from scootroute.reporting import did_you_mean
 
 NAME = "scootroute.toml"
 VAN_TABLES = "scootroute.vans"
@@ -66,7 +66,7 @@ def _defaults(path: Path, context: typer.Context) -> dict[str, Any]:
 def _require_known(path: Path, settings: dict[str, Any], known: set[str]) -> None:
     for key in settings:
         if key.replace("_", "-") not in known:
-            guess = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(key, known, 1))
+            guess = did_you_mean(key, known)
             raise InputError(
                 f"{path} has the unknown key {key!r}.{guess} Keys are the names of options, without the dashes."
             )

@@ -1,12 +1,12 @@
 """The [[van]] tables of scootroute.toml."""
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from scootroute.cli import options as shared
 from scootroute.errors import InputError
+from scootroute.reporting import did_you_mean
 
 if TYPE_CHECKING:
     from scootroute.planning.crew import VanKind
@@ -30,7 +30,7 @@ def _kind(table: dict[str, Any], title: str, usual: "FleetVan", stop_time: float
     from scootroute.streets.vehicles import VEHICLES
 
     for key in table.keys() - KEYS:
-        guess = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(key, KEYS, 1))
+        guess = did_you_mean(key, KEYS)
         raise InputError(f"{title} has the unknown key {key!r}.{guess} Its keys are: {', '.join(KEYS)}.")
 
     def whole(key: str, otherwise: int) -> int:

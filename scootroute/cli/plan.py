@@ -7,7 +7,7 @@ import typer
 
 from scootroute.cli import options as shared
 from scootroute.cli.config import VAN_TABLES
-from scootroute.cli.fleet import van_kinds
+from scootroute.cli.fleet import MOST_VANS, van_kinds
 from scootroute.cli.options import option
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
@@ -101,7 +101,7 @@ def plan(
         ("weight", weight, 44),
     ):
         shared.require_range(f"--{name}", size, 0.01, most)
-    shared.require_range("--vans", vans, 1, 10_000)
+    shared.require_range("--vans", vans, 1, MOST_VANS)
     shared.require_range("--max-trips", max_trips, 1, 1_000_000)
     shared.require_range("--batteries", batteries, 0, 1_000_000)
     shared.require_range("--stock", stock, 0, 1_000_000_000)

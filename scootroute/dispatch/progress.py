@@ -102,9 +102,10 @@ def _at_pace(trip: StreetTrip, pace: float, start: str) -> StreetTrip:
         return round(seconds * pace, 2)
 
     def stop_at_pace(stop: Stop) -> Stop:
-        arrival = scaled(stop.arrival)
-        times = {"arrival": arrival, "departure": scaled(stop.departure), "waiting": scaled(stop.waiting)}
-        return replace(stop, **times, arrival_time=time_of_day(start, arrival))  # type: ignore[arg-type]
+        arrival, departure, waiting = scaled(stop.arrival), scaled(stop.departure), scaled(stop.waiting)
+        return replace(
+            stop, arrival=arrival, departure=departure, waiting=waiting, arrival_time=time_of_day(start, arrival)
+        )
 
     stops = tuple(map(stop_at_pace, trip.stops))
     return replace(

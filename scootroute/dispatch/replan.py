@@ -9,7 +9,8 @@ from scootroute.dispatch.progress import Progress, continued, done_so_far, van_c
 from scootroute.dispatch.rest import rest_of_night
 from scootroute.errors import InputError
 from scootroute.geo import bearing
-from scootroute.planning.crew import alike, offset
+from scootroute.planning.clock import offset
+from scootroute.planning.crew import alike
 from scootroute.planning.driving import driving_for
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import StreetPlan, StreetTrip

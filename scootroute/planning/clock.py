@@ -44,9 +44,14 @@ def time_of_day(start: str, elapsed: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
+def offset(start: str, later: str, option: str = "start") -> int:
+    """Seconds from one time of day to the next time the clock shows another, which `option` names in an error."""
+    return (parse_time_of_day(later, option) - parse_time_of_day(start, "start")) % DAY
+
+
 def elapsed_at(start: str, now: str) -> int:
     """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
-    elapsed = (parse_time_of_day(now, "--now") - parse_time_of_day(start, "start")) % DAY
+    elapsed = offset(start, now, "--now")
     return 0 if elapsed > DAY - 4 * 3600 else elapsed
 
 
@@ -55,7 +60,7 @@ def seconds_until(moment: str, start: str, day: str | None, shift: float | None)
     if "T" in moment:
         began = datetime.fromisoformat(f"{day or date.today()}T{start}")
         return (datetime.fromisoformat(moment) - began).total_seconds()
-    seconds = (parse_time_of_day(moment, "A deadline") - parse_time_of_day(start, "start")) % DAY
+    seconds = offset(start, moment, "A deadline")
     return seconds - DAY if seconds >= max(16 * 3600, shift or 0) else seconds
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
-from scootroute.planning.clock import DAY, hours_and_minutes, parse_time_of_day
+from scootroute.planning.clock import hours_and_minutes, offset
 from scootroute.planning.plan import FleetVan, PlanSettings
 from scootroute.scooters.snapped import Depot
 from scootroute.solve.problem import Van
@@ -48,10 +48,6 @@ def spanning(settings: PlanSettings, crew: Sequence[FleetVan]) -> PlanSettings:
     start = min((van.start for van in crew), key=lambda start: max(offset(start, van.start) for van in crew))
     ends = [offset(start, van.start) + van.shift for van in crew if van.shift is not None]
     return replace(settings, start=start, shift=max(ends) if len(ends) == len(crew) else None, vans=len(crew))
-
-
-def offset(start: str, later: str) -> int:
-    return (parse_time_of_day(later, "start") - parse_time_of_day(start, "start")) % DAY
 
 
 def alike(settings: PlanSettings, k: int, count: int) -> tuple[FleetVan, ...]:

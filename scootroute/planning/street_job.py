@@ -118,8 +118,9 @@ def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
     distance, duration = sum(trip.distance for trip in trips), sum(trip.duration for trip in trips)
     gains = target_gains(plan.scooters, trips) if plan.targets else Counter[str]()
     targets = tuple(replace(target, after=target.before + gains[target.id]) for target in plan.targets)
-    totals = {"total_distance": round(distance, 2), "total_duration": round(duration, 2)}
-    return replace(plan, trips=tuple(trips), targets=targets, **totals)  # type: ignore[arg-type]
+    return replace(
+        plan, trips=tuple(trips), targets=targets, total_distance=round(distance, 2), total_duration=round(duration, 2)
+    )
 
 
 def target_gains(scooters: Sequence[Placed], trips: Sequence[StreetTrip]) -> Counter[str]:

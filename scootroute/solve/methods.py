@@ -1,6 +1,5 @@
 """The table of methods, and the one way to run them."""
 
-import difflib
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ import numpy as np
 
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.reporting import counted
+from scootroute.reporting import counted, did_you_mean
 from scootroute.solve.check import check
 from scootroute.solve.classic import linkage
 from scootroute.solve.classic.greedy import greedy
@@ -177,5 +176,5 @@ def bound_for(problem: Problem, solution: Solution, options: Options) -> Solutio
 
 def _require_known(kind: str, name: str, known: Iterable[str]) -> None:
     if name not in known:
-        guess = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1))
+        guess = did_you_mean(name, known, show=str)
         raise InputError(f"There is no {kind} {name!r}.{guess} Choose from: {', '.join(known)}.")

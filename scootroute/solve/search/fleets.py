@@ -69,9 +69,8 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
         if sum(trip.load for trip in trips) < reachable:
             break
         best = trips
-    numbers = {van: number for number, van in enumerate(sorted({trip.van for trip in best}))}
-    best = [replace(trip, van=numbers[trip.van]) for trip in best]
-    return _rebalanced(problem, night.search(fleet.vans * len(numbers), best, budget.rest(0.5)), len(numbers))
+    used = len({trip.van for trip in best})
+    return _rebalanced(problem, night.search(fleet.vans * used, _renumbered(best), budget.rest(0.5)), used)
 
 
 def enough_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
@@ -90,7 +89,11 @@ def enough_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
             break
         best, done, enough = trips, served, vans
         vans += max(1, int(FIRST_GUESS * vans * (wanted - done) / done) // 2)
-    trips = night.search(fleet.vans * enough, best, budget.rest(0.5))
+    return _renumbered(night.search(fleet.vans * enough, best, budget.rest(0.5)))
+
+
+def _renumbered(trips: Sequence[Trip]) -> list[Trip]:
+    """Without gaps for the vans that stay at home."""
     numbers = {van: number for number, van in enumerate(sorted({trip.van for trip in trips}))}
     return [replace(trip, van=numbers[trip.van]) for trip in trips]
 

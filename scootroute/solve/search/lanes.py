@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
 from scootroute.solve.options import Budget, Options
 
 TYPICAL_SPEED = 400_000  # iterations a second; only used to decide how many runs the time is worth
@@ -15,6 +17,10 @@ Result = TypeVar("Result")
 def lanes(options: Options) -> int:
     """How many runs go side by side. Fixed when iterations are given, so that any machine finds the same plan."""
     return options.workers if options.iterations is None else 2
+
+
+def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
+    return rng.integers(1 << 62, size=count).tolist()
 
 
 def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

@@ -15,7 +15,7 @@ from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Budget, Options
 from scootroute.solve.pooling import pooled
 from scootroute.solve.problem import Problem, Trip
-from scootroute.solve.search.lanes import expected_iterations, in_lanes, in_parallel, lanes
+from scootroute.solve.search.lanes import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.search.magnitudes import at_every_magnitude
 from scootroute.solve.search.piles import by_pile_size
 from scootroute.solve.search.regions import (
@@ -90,9 +90,6 @@ class _Search:
             field = self._race(whole, [outcome.trips for outcome in field[:starts]], part, WARM)
         return field[0]
 
-    def _seeds(self, count: int) -> list[int]:
-        return self.rng.integers(1 << 62, size=count).tolist()
-
     def _race(self, whole: Region, starts: Sequence[Sequence[Trip]], budget: Budget, heat: float) -> list[Outcome]:
         """Each lane cools each start. The outcomes, from the best on."""
 
@@ -100,7 +97,7 @@ class _Search:
             runs = enumerate(zip(starts, budget.parts(len(starts)), strict=True))
             return [whole.search(start, part, (heat, COLD), seed + run) for run, (start, part) in runs]
 
-        found = in_parallel(self.options, lane, self._seeds(self.lanes))
+        found = in_parallel(self.options, lane, draw_seeds(self.rng, self.lanes))
         return sorted((outcome for outcomes in found for outcome in outcomes), key=Outcome.badness)
 
     def _by_regions(self, best: Outcome | None, budget: Budget, heat: float) -> Outcome:
@@ -131,7 +128,7 @@ class _Search:
         ]
 
     def _round(self, shares: list[Share], budget: Budget, temperatures: tuple[float, float], last: bool) -> Outcome:
-        seeds = self._seeds(len(shares))
+        seeds = draw_seeds(self.rng, len(shares))
 
         def search(index: int, part: Budget) -> Outcome:
             share = shares[index]

@@ -15,7 +15,7 @@ from scootroute.errors import InputError
 from scootroute.jit import clock
 from scootroute.solve.options import Budget, Options
 from scootroute.solve.problem import Problem, Trip, Van
-from scootroute.solve.search.lanes import expected_iterations, in_lanes, in_parallel, lanes
+from scootroute.solve.search.lanes import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.search.night import Night, Run
 from scootroute.solve.search.pieces import Piece, cut_night
 from scootroute.solve.search.prospects import Prospects
@@ -59,9 +59,6 @@ class NightSearch:
         offered = self.prospects.ranked(np.flatnonzero(waiting))[:most]
         return self._race(Night(self.problem, Share.served_by(draft).plus(offered, waiting), vans), vans, draft, budget)
 
-    def _seeds(self, count: int) -> list[int]:
-        return self.rng.integers(1 << 62, size=count).tolist()
-
     def _race(self, night: Night, vans: Sequence[Van], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
         draft, servable = night.feasible(vans, draft), len(night.tables.tasks) * night.share_that_fits(vans)
         affordable = expected_iterations(budget) * SHARE_FOR_STARTS / (max(1, servable) * ITERATIONS_FOR_A_START)
@@ -70,7 +67,7 @@ class NightSearch:
         def lane(seed: int) -> list[Run]:
             return [night.run(vans, draft, part, seed + run) for run, part in enumerate(budget.parts(starts))]
 
-        found = in_parallel(self.options, lane, self._seeds(self.lanes))
+        found = in_parallel(self.options, lane, draw_seeds(self.rng, self.lanes))
         return min((run for runs in found for run in runs), key=lambda run: run.rank).trips
 
     def _in_rounds(self, vans: Sequence[Van], trips: list[Trip], budget: Budget, likely: int) -> list[Trip]:
@@ -106,7 +103,7 @@ class NightSearch:
         wanted = math.ceil(max(likely, served) * (1 + MARGIN)) - served
         offered = self.prospects.ranked(np.flatnonzero(waiting))[:wanted]
         groups, owners = self._groups(pieces, offered, max(0, likely - served), count)
-        seeds, stocks = self._seeds(len(groups)), self._stocks(pieces, groups)
+        seeds, stocks = draw_seeds(self.rng, len(groups)), self._stocks(pieces, groups)
 
         def search(index: int, part: Budget) -> list[Sequence[Trip]]:
             members = [pieces[piece] for piece in groups[index]]
