@@ -15,6 +15,7 @@ NAMES = (
     "night",
     "mixed",
     "city",
+    "live",
     "speed",
     "first_runs",
     "proofs",

@@ -11,3 +11,11 @@ class InputError(ScootrouteError, ValueError):
 
 class ServiceError(ScootrouteError):
     """An outside service failed."""
+
+
+class NeedsForceError(InputError):
+    """The request could be right, but looks like a mistake that would spoil the night."""
+
+    def __init__(self, doubt: str, remedy: str) -> None:
+        super().__init__(f"{doubt} Nothing was changed. {remedy}, or add --force if it is right.")
+        self.doubt = doubt

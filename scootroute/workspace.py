@@ -1,13 +1,14 @@
-"""The only code that knows where and how things are stored. docs/formats.md describes the files."""
+"""Where things are stored, and how all but the log are. docs/formats.md describes the files."""
 
 import hashlib
 import json
 import os
+import re
 import secrets
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, TypeVar
@@ -17,7 +18,9 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.files import brief, decode, read_bytes
+from scootroute.locking import holding
 from scootroute.planning.plan import InstancePlan, Plan, StreetPlan
+from scootroute.reporting import Reporter
 from scootroute.schema import from_json, to_json
 from scootroute.scooters.snapped import Snapped
 from scootroute.streets import storing
@@ -26,6 +29,7 @@ from scootroute.streets.street_map import StreetMap
 
 FORMAT = 1  # of all files but the streets
 MOST_BYTES = 2000 * 10**6
+RUN_SHEET = re.compile(r"van-([0-9]+)\.(html|csv|xlsx|gpx|geojson)")
 DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 Record = TypeVar("Record")
@@ -90,11 +94,24 @@ class Workspace:
     def map_path(self) -> Path:
         return self.folder / "map.html"
 
+    @property
+    def log_path(self) -> Path:
+        return self.folder / "night.sqlite"
+
+    @property
+    def history(self) -> Path:
+        return self.folder / "history"
+
+    def held(self, reporter: Reporter) -> AbstractContextManager[None]:
+        """As the one writer. A folder that is not there yet has nothing to guard."""
+        return holding(self.folder / ".lock", reporter) if self.folder.is_dir() else nullcontext()
+
     def save_streets(self, streets: StreetMap) -> None:
-        changed = self._network_fact("id") != streets.id
         _write_arrays(self.network_path, *storing.as_stored(streets))
-        if changed:
-            self.retire_plan()
+
+    @property
+    def streets_id(self) -> str | None:
+        return self._network_fact("id")
 
     def _network_fact(self, name: str) -> Any:
         with suppress(*DAMAGE), np.load(self.network_path) as file:
@@ -127,7 +144,6 @@ class Workspace:
 
     def save_snapped(self, snapped: Snapped) -> None:
         write_text(self.scooters_path, as_json(snapped))
-        self.retire_plan()
 
     def load_snapped(self, streets: Streets) -> Snapped | None:
         """None if nothing was snapped, or only a sample on other streets."""
@@ -149,10 +165,7 @@ class Workspace:
 
     def load_plan(self, path: Path | None = None) -> Plan:
         if path is None and not self.plan_path.exists():
-            earlier = (
-                f" Earlier plans are in {self.folder / 'history'}; --plan FILE takes one."
-                * (self.folder / "history").is_dir()
-            )
+            earlier = " `scootroute restore` brings back the one that was retired." * self.history.is_dir()
             raise InputError(
                 f"There is no plan for the present streets and scooters. Run `scootroute plan` first.{earlier}"
             )
@@ -166,24 +179,45 @@ class Workspace:
             )
         return streets
 
-    def keep_plan(self, only_if_under_way: bool = False) -> Path | None:
+    def keep_plan(self) -> Path | None:
         """Copy the present plan into the history."""
         if not self.plan_path.is_file():
             return None
-        content, number = read_bytes(self.plan_path, MOST_BYTES), 1
-        if only_if_under_way and b'"done": true' not in content and not any(self.folder.glob("van-*")):
-            return None
-        while (kept := self.folder / "history" / f"plan-{number}.json").exists():
-            number += 1
+        kept = self.history / f"plan-{max(self._earlier_plans(), default=0) + 1}.json"
         with replacing(kept) as file:
-            file.write(content)
+            file.write(read_bytes(self.plan_path, MOST_BYTES))
         return kept
 
-    def retire_plan(self) -> None:
-        """New input makes the plan and its map misleading."""
-        self.keep_plan()
+    def _earlier_plans(self) -> dict[int, Path]:
+        matches = (re.fullmatch(r"plan-([0-9]+)\.json", path.name) for path in self.history.glob("plan-*.json"))
+        return {int(match[1]): self.history / match[0] for match in matches if match}
+
+    @property
+    def earlier_plans(self) -> list[Path]:
+        """The latest first."""
+        return [path for _, path in sorted(self._earlier_plans().items(), reverse=True)]
+
+    @property
+    def plan_has_done_work(self) -> bool:
+        return self.plan_path.is_file() and b'"done": true' in read_bytes(self.plan_path, MOST_BYTES)
+
+    def remove_plan(self) -> None:
         self.plan_path.unlink(missing_ok=True)
         self.map_path.unlink(missing_ok=True)
+
+    @property
+    def run_sheets(self) -> list[Path]:
+        return sorted(path for path in self.folder.glob("van-*") if RUN_SHEET.fullmatch(path.name))
+
+    def shelve_run_sheets(self, night: int) -> int:
+        sheets, shelf = self.run_sheets, self.history / f"night-{night}"
+        for path in sheets:
+            _move(path, shelf)
+        return len(sheets)
+
+    def unshelve_run_sheets(self, night: int) -> None:
+        for path in (self.history / f"night-{night}").glob("van-*"):
+            _move(path, self.folder)
 
     # Caches may be deleted at any time, and a damaged one counts as missing.
 
@@ -208,6 +242,16 @@ class Workspace:
 
     def _reply_path(self, key: str) -> Path:
         return self.folder / "cache" / f"reply-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:20]}.json"
+
+
+def _move(path: Path, folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        path.replace(folder / path.name)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be moved to {folder} ({error.strerror}). Close it, or move it yourself."
+        ) from None
 
 
 def _write_arrays(path: Path, facts: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:

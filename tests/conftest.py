@@ -55,6 +55,14 @@ def town(cli):
 
 
 @pytest.fixture
+def first(town):
+    """The plan of a night for two vans on the grid."""
+    from tests.support.night import planned_night
+
+    return planned_night(town)
+
+
+@pytest.fixture
 def oslo(cli, data):
     cli("fetch", data / "oslo/centre.osm.pbf")
     cli("snap", data / "oslo/scooters-0920.csv", "--battery-below", 40, "--depot", "59.9127,10.7900")
@@ -96,3 +104,39 @@ def write():
         return path
 
     return write_file
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    from tests.support.browser import FLAGS, chromium
+
+    path = chromium()
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    from tests.support.browser import Visitor
+
+    visitor = Visitor(browser)
+    yield visitor
+    visitor.close()
+    assert visitor.trouble == []
+
+
+@pytest.fixture
+def served():
+    from tests.support.served import Served
+
+    running = []
+
+    def start(*arguments):
+        running.append(Served(*arguments))
+        return running[-1]
+
+    yield start
+    for each in running:
+        assert "Traceback" not in each.kill()

@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 from scootroute import __version__
-from scootroute.cli import compare, demo, fetch, plan, render, replan, snap
+from scootroute.cli import compare, demo, fetch, plan, render, replan, report, restore, serve, snap
 from scootroute.cli.terminal import guarded
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (fetch.fetch, snap.snap, plan.plan, render.render, replan.replan, compare.compare, demo.demo):
+PLANNING = (fetch.fetch, snap.snap, plan.plan, render.render)
+RUNNING = (serve.serve, replan.replan, report.report, restore.restore)
+for command in (*PLANNING, *RUNNING, compare.compare, demo.demo):
     app.command(epilog=fetch.POLICIES if command is fetch.fetch else None)(guarded(command))
 
 

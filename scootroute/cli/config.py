@@ -15,7 +15,9 @@ from scootroute.reporting import did_you_mean
 
 NAME = "scootroute.toml"
 VAN_TABLES = "scootroute.vans"
-NOT_SETTINGS = {"dir", "help", "done", "now", "plan"}
+NOT_SETTINGS = {"dir", "help", "done", "now", "plan", "night"} | {"missing", "withdraw", "van-out", "like", "undo"}
+NOT_SETTINGS |= {"undo-event", "force", "renew"}
+CHANGES_OF_A_NIGHT = {"vans", "shift", "avoid"}  # what the file says is for `plan`; a replan must not go back to it
 
 
 def choose_folder(context: typer.Context, folder: Path | None) -> Path:
@@ -48,7 +50,7 @@ def _defaults(path: Path, context: typer.Context) -> dict[str, Any]:
             flag[2:]: option
             for option in command.params
             for flag in (*option.opts, *option.secondary_opts)
-            if flag[:2] == "--" and flag[2:] not in NOT_SETTINGS
+            if flag[:2] == "--" and flag[2:] not in NOT_SETTINGS | (CHANGES_OF_A_NIGHT if name == "replan" else set())
         }
         for name, command in root.commands.items()
     }

@@ -41,6 +41,7 @@ Open = Annotated[bool, option("Open the result in a browser.", "--open")]
 TimeLimit = Annotated[
     float | None, option("How long to solve.  [default: up to 10, by size; 120 for exact]", metavar="SECONDS")
 ]
+ReplanTime = Annotated[float | None, option("How long a replan solves.  [default: up to 3]", metavar="SECONDS")]
 Iterations = Annotated[int | None, option("Search for N iterations, so that a seed repeats its plan.", metavar="N")]
 Seed = Annotated[int, option("Seed for random choices.", metavar="N")]
 Threads = Annotated[int | None, option("Threads to use.  [default: all cores]", metavar="N")]

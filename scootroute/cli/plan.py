@@ -124,7 +124,7 @@ def plan(
         length=length,
         weight=weight,
         date=None if date is None else parse_date(date, "--date"),
-        avoid=_closed_area(avoid) if avoid else None,
+        avoid=closed_area(avoid) if avoid else None,
         traffic=traffic,
         batteries=batteries,
         swap_time=parse_duration(swap_time, "--swap-time"),
@@ -146,7 +146,7 @@ def plan(
     show_stored_plan(workspace, result, as_json)
 
 
-def _closed_area(path: Path) -> "Polygons":
+def closed_area(path: Path) -> "Polygons":
     from scootroute.scooters.geojson import read_area
 
     return read_area(path, "--avoid")

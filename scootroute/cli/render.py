@@ -26,7 +26,9 @@ def render(
             "html, geojson, gpx, csv, graphml or vrplib.  [default: by --output, else html]", "--format", metavar="NAME"
         ),
     ] = None,
-    van: Annotated[int | None, option("Only this van. As html, its run sheet for a phone.", metavar="N")] = None,
+    van: Annotated[
+        str | None, option("Only this van, or a file for each. As html, the page for a phone.", metavar="N|all")
+    ] = None,
     output: Annotated[
         Path | None, option("Where to write; - prints.  [default: in the workspace]", "--output", "-o", metavar="PATH")
     ] = None,
@@ -36,23 +38,32 @@ def render(
     folder: shared.Folder = None,
 ) -> None:
     """Write the map, a run sheet, or a file for other tools."""
-    from scootroute.steps.render import render_plan
+    from scootroute.steps.render import render_for_each_van, render_plan
     from scootroute.workspace import Workspace, write_text
 
     by_suffix = {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "geojson"}
     kind = (kind or by_suffix.get(output.suffix.lower() if output else "", "html")).lower()
     shared.require_choice("--format", kind, *SUFFIXES)
-    workspace = Workspace(folder)
+    if van is not None and van != "all" and not van.strip().isdecimal():
+        raise InputError(f"--van is {van!r}; give a van's number, or all.")
+    workspace, prefix = Workspace(folder), f"{plan_file.stem}-" if plan_file else ""
     plan = workspace.load_plan(plan_file)
-    name = (f"van-{van}" if van else "map" if kind == "html" else "plan") + SUFFIXES[kind]
-    name = f"{plan_file.stem}-{name}" if plan_file else name
+    if van == "all":
+        if output is not None and (str(output) == "-" or (output.suffix and not output.is_dir())):
+            raise InputError("--van all writes a file for each van. Give --output a folder.")
+        with reporting() as reporter:
+            for number, text in render_for_each_van(workspace, plan, kind, reporter):
+                write_text(path := (output or folder) / f"{prefix}van-{number}{SUFFIXES[kind]}", text)
+                say(str(path.resolve()))
+        return
+    only = None if van is None else int(van)
+    name = prefix + (f"van-{only}" if only else "map" if kind == "html" else "plan") + SUFFIXES[kind]
     path = folder / name if output is None else output / name if output.is_dir() else output
-    if path.resolve() in {
-        stored.resolve() for stored in (workspace.plan_path, workspace.scooters_path, workspace.network_path)
-    }:
+    stored = (workspace.plan_path, workspace.scooters_path, workspace.network_path, workspace.log_path)
+    if path.resolve() in {it.resolve() for it in stored}:
         raise InputError(f"{path} is one of the workspace's own files. Choose another --output.")
     with reporting(compiles=kind == "vrplib") as reporter:
-        texts = render_plan(workspace, plan, kind, van, tiles, reporter)
+        texts = render_plan(workspace, plan, kind, only, tiles, reporter)
     if str(path) == "-":
         sys.stdout.buffer.write(texts[0].encode(errors="replace"))
         return

@@ -1,12 +1,15 @@
 """scootroute replan"""
 
 import time
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from scootroute.cli import options as shared
+from scootroute.cli.fleet import MOST_VANS
 from scootroute.cli.options import option
+from scootroute.cli.plan import closed_area
 from scootroute.cli.snap import read_options
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting, say
@@ -23,8 +26,20 @@ def replan(
     ] = None,
     done: Annotated[list[str] | None, option(DONE_HELP, metavar="VAN:STOPS")] = None,
     now: Annotated[str | None, option("The time.  [default: this computer's]", metavar="HH:MM")] = None,
+    missing: Annotated[list[str] | None, option("A scooter that was not found; may repeat.", metavar="ID")] = None,
+    withdraw: Annotated[list[str] | None, option("A scooter to leave alone; may repeat.", metavar="ID")] = None,
+    van_out: Annotated[list[int] | None, option("A van that can do no more; may repeat.", metavar="N")] = None,
+    vans: Annotated[int | None, option("Add vans up to this number, counting those that are out.", metavar="N")] = None,
+    like: Annotated[int | None, option("The van that added ones are copies of.  [default: 1]", metavar="N")] = None,
+    shift: Annotated[str | None, option("The shifts' new length, from their start.", metavar="TIME")] = None,
+    avoid: Annotated[Path | None, option("Keep off the streets in this area too.", metavar="AREA.geojson")] = None,
+    undo: Annotated[bool, option("Take back the last replan, with all that it recorded.", "--undo")] = False,
+    undo_event: Annotated[
+        list[int] | None, option("Take back one event of `report --events`; may repeat.", metavar="N")
+    ] = None,
+    force: Annotated[bool, option("Accept progress, a time or a feed that looks wrong.", "--force")] = False,
     plan_file: shared.PlanFile = None,
-    time_limit: Annotated[float | None, option("How long to solve.  [default: up to 3]", metavar="SECONDS")] = None,
+    time_limit: shared.ReplanTime = None,
     iterations: shared.Iterations = None,
     seed: shared.Seed = 0,
     threads: shared.Threads = None,
@@ -41,26 +56,39 @@ def replan(
     as_json: shared.Json = False,
     folder: shared.Folder = None,
 ) -> None:
-    """Plan the rest of the night from where the vans are.
+    """Record what has happened, and plan the rest of the night from where the vans are.
 
-    Done work stays done, and the earlier plan is kept in history/.
+    Each van keeps its next stop, and its route changes only where that pays.
     """
-    from scootroute.planning.clock import hours_and_minutes
+    from scootroute.dispatch.orders import Orders
+    from scootroute.output.night_words import replan_news
+    from scootroute.planning.clock import parse_duration
     from scootroute.solve.options import Options
+    from scootroute.steps.feed import Feed
     from scootroute.steps.replan import replan_night
-    from scootroute.steps.snap import Sources
     from scootroute.workspace import Workspace
 
-    workspace, now = Workspace(folder), now or time.strftime("%H:%M")
-    fresh = Sources(sources, read_options(context.params)) if sources else None
+    shared.require_range("--vans", vans, 1, MOST_VANS)
+    orders = Orders(
+        done=tuple(done or ()),
+        missing=tuple(missing or ()),
+        withdrawn=tuple(withdraw or ()),
+        vans_out=tuple(van_out or ()),
+        vans=vans,
+        like=like,
+        shift=None if shift is None else parse_duration(shift, "--shift"),
+        avoid=closed_area(avoid) if avoid else None,
+        undo=undo,
+        undo_events=tuple(undo_event or ()),
+        force=force,
+    )
+    workspace, feed = Workspace(folder), Feed(sources, read_options(context.params)) if sources else None
     with reporting(compiles=True) as reporter:
         options = Options(time_limit, iterations, seed, threads, reporter=reporter)
-        result = replan_night(workspace, done or (), now, fresh, options, plan_file=plan_file, tiles=tiles)
+        now = now or time.strftime("%H:%M")
+        result = replan_night(workspace, orders, now, feed, options, plan_file=plan_file, tiles=tiles)
     show_stored_plan(workspace, result.plan, as_json)
-    changes, kept = result.changes, result.earlier_plan
-    news = f", {changes.vanished} gone, {changes.new} new, {changes.renamed} with a new id" if fresh else ""
-    verb = "done" if result.plan.is_mixed else "collected"
-    into = hours_and_minutes(result.elapsed)
-    say(f"At {now}, {into} into the night: {changes.done} {verb}{news}.", stderr=as_json)
-    if kept:
-        say(f"The earlier plan is kept as {kept.resolve()}. Render the vans' run sheets again.", stderr=as_json)
+    for line in replan_news(result):
+        say(line, stderr=as_json)
+    if result.earlier_plan:
+        say(f"The earlier plan is kept as {result.earlier_plan.resolve()}.", stderr=as_json)

@@ -125,7 +125,7 @@ def read_options(given: dict[str, Any]) -> "ReadOptions":
     from scootroute.scooters.feeds import parse_headers
     from scootroute.scooters.scooter import ReadOptions
 
-    shared.require_choice("--battery-scale", given["battery_scale"], "percent", "fraction")
+    shared.require_choice("--battery-scale", given.get("battery_scale"), "percent", "fraction")
     options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
     return replace(options, headers=parse_headers(given["headers"] or ()))
 

@@ -26,8 +26,8 @@ def show_snapped(snapped: "Snapped") -> None:
 
     scooters = snapped.scooters
     say(f"Read      {len(scooters) + len(snapped.skipped)}")
-    say(f"Filtered  {_by_reason([s for s in snapped.skipped if s.reason in FILTERED])}")
-    say(f"Skipped   {_by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
+    say(f"Filtered  {by_reason([s for s in snapped.skipped if s.reason in FILTERED])}")
+    say(f"Skipped   {by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
     say(f"Snapped   {len(scooters)} (stops: {len({scooter.node for scooter in scooters})})", "bold")
     tasks = Counter(scooter.task for scooter in scooters)
     if tasks["swap"] or tasks["move"]:
@@ -80,9 +80,10 @@ def _show_plan(plan: "Plan") -> None:
     if isinstance(plan, StreetPlan) and not any(stop.done for trip in plan.trips for stop in trip.stops):
         _show_hours(plan)
     shift, vans = plan.settings.shift, plan.settings.vans
+    vans_out = plan.vans_out if isinstance(plan, StreetPlan) else ()
     if shift is not None and vans is None:
         say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(shift)}.", "bold")
-    if vans is not None and vans > len(plan.vans):
+    if vans is not None and vans > len(set(plan.vans) | set(vans_out)):
         could_hurry = isinstance(plan, StreetPlan) and plan.settings.objective != "finish"
         advice = " With --objective finish more of them share it, and are home sooner." * could_hurry
         say(f"There is work for only {len(plan.vans)} of the {vans} vans.{advice}")
@@ -93,7 +94,7 @@ def _show_plan(plan: "Plan") -> None:
     if words.proof(plan):
         say(words.proof(plan), "green")
     if plan.skipped:
-        say(f"{'Left' if plan.is_mixed else 'Not collected'}: {_by_reason(plan.skipped)}")
+        say(f"{'Left' if plan.is_mixed else 'Not collected'}: {by_reason(plan.skipped)}")
     if plan.sample:
         say(f"{words.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
 
@@ -130,7 +131,7 @@ def _show_trips(plan: "Plan") -> None:
     titles = ["Scooters", "Distance", *["Leaves", "Unloaded", "Takes"] * on_streets]
     if plan.is_mixed:
         titles = ["Out", "Take", *["Swap"] * on_streets, "Drop", "Distance", *["Leaves", "Done"] * on_streets]
-    _table(["Van", "Trip", "Stops", *titles], rows)
+    show_table(["Van", "Trip", "Stops", *titles], rows)
     if len(plan.trips) > len(rows):
         say(f"... and {counted(len(plan.trips) - len(rows), 'more trip')} in plan.json")
 
@@ -155,7 +156,8 @@ def _show_vans(plan: "StreetPlan", results: "Results") -> None:
         work = f"{words.work_done(results, trips)} in {counted(len(trips), 'trip')}"
         if plan.fleet and (rest := plan.fleet[van - 1].break_at) is not None:
             work += f", break at {time_of_day(plan.settings.start, rest)}"
-        say(f"{words.van_name(plan, van)}: {work}, done at {time_of_day(plan.settings.start, trips[-1].end)}")
+        end = "out since" if van in plan.vans_out else "done at"
+        say(f"{words.van_name(plan, van)}: {work}, {end} {time_of_day(plan.settings.start, trips[-1].end)}")
 
 
 def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
@@ -167,17 +169,17 @@ def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
         )
         return [row.k, row.method, words.length(plan, row.distance), row.trips, f"{row.seconds:.2f} s", *excesses]
 
-    _table(["k", "Method", "Distance", "Trips", "Run time", "Over best", "Over bound"], map(cells, rows))
+    show_table(["k", "Method", "Distance", "Trips", "Run time", "Over best", "Over bound"], map(cells, rows))
     if plan.sample:
         say(words.SAMPLE_NOTICE, "yellow")
 
 
-def _by_reason(skipped: Sequence["Skipped"]) -> str:
+def by_reason(skipped: Sequence["Skipped"]) -> str:
     reasons = ", ".join(f"{count} {reason}" for reason, count in Counter(s.reason for s in skipped).most_common())
     return f"{len(skipped)} ({reasons})" if skipped else "0"
 
 
-def _table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def show_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     from rich import box
     from rich.table import Column, Table
 

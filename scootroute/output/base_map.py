@@ -16,7 +16,7 @@ from scootroute.streets.street_map import MISSING, StreetMap
 MOST_STREET_POINTS, MOST_AREA_POINTS = 300_000, 80_000
 RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 1, "tertiary": 2, "service": 4} | dict.fromkeys(PATHS, 5)
 SIDE_STREET, NOT_DRAWN = 3, -1
-LEAST_MARGIN = (0.04, 0.02)  # degrees
+LEAST_MARGIN, CLOSE_MARGIN = (0.04, 0.02), (0.016, 0.008)  # degrees
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,9 @@ class _Lines:
     name: Ints
 
 
-def base_map(streets: Streets, shown: Floats) -> dict[str, Any]:
+def base_map(streets: Streets, shown: Floats, is_close_up: bool = False) -> dict[str, Any]:
     """What lies around the points shown. If that is too much, the smallest is left out."""
-    margin = np.maximum(0.6 * np.ptp(shown, axis=0), LEAST_MARGIN)
+    margin = np.array(CLOSE_MARGIN) if is_close_up else np.maximum(0.6 * np.ptp(shown, axis=0), LEAST_MARGIN)
     frame, source = (shown.min(axis=0) - margin, shown.max(axis=0) + margin), streets.source
     lines = _ways(source) if isinstance(source, StreetMap) else _links(source)
     chosen = np.flatnonzero(_overlapping(lines.points, lines.start, *frame) & (lines.rank != NOT_DRAWN))

@@ -1,7 +1,6 @@
 """The dispatcher's map: one folium page that needs no network."""
 
 import re
-from importlib import resources
 from typing import Any
 
 import folium
@@ -9,15 +8,15 @@ import xyzservices
 
 from scootroute.errors import InputError
 from scootroute.output.map_data import map_data
-from scootroute.output.pages import HEAD, asset, data_blob, scripts, styles
+from scootroute.output.pages import DRAWING_SCRIPTS, HEAD, asset, data_blob, leaflet, scripts, styles
 from scootroute.planning.plan import StreetPlan
 from scootroute.streets.fetched import Streets
 
-MAP_SCRIPTS = (
+SCRIPTS = (
     "common.js",
+    *DRAWING_SCRIPTS,
+    "panel.js",
     "map-model.js",
-    "map-canvas.js",
-    "map-streets.js",
     "map-marks.js",
     "map-targets.js",
     "map-panel.js",
@@ -50,15 +49,13 @@ def map_page(plan: StreetPlan, streets: Streets, tiles: str | None = None) -> st
     leaflet_map.default_js, leaflet_map.default_css, leaflet_map.glyphicons_css = [], [], ""
     figure: Any = leaflet_map.get_root()
     figure.title = "scootroute plan"
-    figure.header.add_child(
-        _Verbatim(f"<style>{_leaflet('leaflet.css')}</style><script>{_leaflet('leaflet.js')}</script>")
-    )
+    figure.header.add_child(_Verbatim(leaflet()))
     figure.html.add_child(_Verbatim(asset("map.html")))
     # What follows must come after folium's own styles and script, and folium has no slot for that.
     page = figure.render().replace("<html>", '<html lang="en">', 1).rpartition("</html>")[0]
-    page = page.replace("</head>", HEAD + styles("common.css", "map.css") + "</head>", 1)
+    page = page.replace("</head>", HEAD + styles("common.css", "map-shapes.css", "panel.css", "map.css") + "</head>", 1)
     handover = f"<script>window.leafletMap = {leaflet_map.get_name()};</script>"
-    return page + handover + data_blob(data) + scripts(*MAP_SCRIPTS) + "</html>\n"
+    return page + handover + data_blob(data) + scripts(*SCRIPTS) + "</html>\n"
 
 
 def tile_layer(tiles: str | None) -> dict[str, Any]:
@@ -75,8 +72,3 @@ def tile_layer(tiles: str | None) -> dict[str, Any]:
             f"--tiles {tiles!r} is no provider that works without a key. Give a name such as OpenTopoMap, or a URL "
             "with {z}, {x} and {y}."
         ) from None
-
-
-def _leaflet(name: str) -> str:
-    text = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")
-    return re.sub(r"//# sourceMappingURL=.*|url\(images/[^)]*\)", "", text)

@@ -6,16 +6,13 @@ import numpy as np
 
 from scootroute.output import words
 from scootroute.output.base_map import base_map
-from scootroute.output.pages import packed_points
+from scootroute.output.pages import COLOURS, packed_points, van_colour
 from scootroute.planning.clock import parse_time_of_day
 from scootroute.planning.crew import vehicle_names
 from scootroute.planning.plan import StreetPlan
 from scootroute.planning.results import Results
 from scootroute.scooters.snapped import FILTERED
 from scootroute.streets.fetched import Streets
-
-# Paul Tol's vibrant and muted schemes and Okabe and Ito's, less those too pale for a light map.
-COLOURS = ("#0072b2", "#d55e00", "#009988", "#aa3377", "#332288", "#c98a00", "#3aa5d9", "#117733", "#882255", "#444444")
 
 
 def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
@@ -99,7 +96,7 @@ def _van(plan: StreetPlan, results: Results, van: int) -> dict[str, Any]:
         words.work_done(results, plan.trips_of(van)),
         None if rest is None else [rest, plan.settings.break_time],
     )
-    return {"name": words.van_name(plan, van), "work": work, "rest": pause}
+    return {"name": words.van_name(plan, van), "work": work, "rest": pause, "colour": van_colour(van)}
 
 
 def _colours(plan: StreetPlan) -> list[str]:

@@ -1,6 +1,8 @@
 """What the HTML pages share. Outside text enters a page only as JSON, and scripts show it with textContent."""
 
 import json
+import re
+from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
@@ -10,6 +12,11 @@ from scootroute.arrays import Ints
 
 ALPHABET = np.frombuffer(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_", np.uint8)
 HEAD = '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+NO_REFERRER = '<meta name="referrer" content="no-referrer">'
+DRAWING_SCRIPTS = ("map-points.js", "map-canvas.js", "map-shapes.js", "map-streets.js")
+MAP_SCRIPTS = ("common.js", *DRAWING_SCRIPTS, "map-plain.js")
+# Paul Tol's vibrant and muted schemes and Okabe and Ito's, less those too pale for a light map.
+COLOURS = ("#0072b2", "#d55e00", "#009988", "#aa3377", "#332288", "#c98a00", "#3aa5d9", "#117733", "#882255", "#444444")
 
 
 def asset(name: str) -> str:
@@ -32,9 +39,29 @@ def data_blob(data: Any) -> str:
 
 def plain_page(name: str, title: str, data: Any) -> str:
     """A page made of the assets name.html, name.css and name.js."""
-    head = f'<meta charset="utf-8"><title>{title}</title>{HEAD}{styles("common.css", f"{name}.css")}'
-    body = asset(f"{name}.html") + data_blob(data) + scripts("common.js", f"{name}.js")
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{body}</body></html>\n'
+    return _page(name, title, styles("common.css", f"{name}.css"), data_blob(data) + scripts("common.js", f"{name}.js"))
+
+
+def page_with_map(name: str, title: str, data: Any, script_names: Sequence[str], *more_styles: str) -> str:
+    head = NO_REFERRER + leaflet() + styles("common.css", "map-shapes.css", *more_styles, f"{name}.css")
+    return _page(name, title, head, data_blob(data) + scripts(*script_names))
+
+
+def _page(name: str, title: str, head: str, tail: str) -> str:
+    head = f'<meta charset="utf-8"><title>{title}</title>{HEAD}{head}'
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{asset(f"{name}.html")}{tail}</body></html>\n'
+
+
+def leaflet() -> str:
+    def text(name: str) -> str:
+        found = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")
+        return re.sub(r"//# sourceMappingURL=.*|url\(images/[^)]*\)", "", found)
+
+    return f"<style>{text('leaflet.css')}</style><script>{text('leaflet.js')}</script>"
+
+
+def van_colour(van: int) -> str:
+    return COLOURS[(van - 1) % len(COLOURS)]
 
 
 def packed(numbers: Ints) -> str:

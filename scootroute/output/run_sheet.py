@@ -1,4 +1,4 @@
-"""The driver's page, and the same run sheet as CSV."""
+"""The run sheet as a table."""
 
 import csv
 import io
@@ -6,12 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any
 
-from scootroute.output import words
-from scootroute.output.pages import plain_page
-from scootroute.planning.clock import time_of_day
-from scootroute.planning.plan import InstanceStop, InstanceTrip, Plan, Stop, StreetPlan, StreetTrip
-from scootroute.planning.results import Results
-from scootroute.scooters.snapped import Placed
+from scootroute.planning.plan import InstanceStop, InstanceTrip, Plan, Stop, StreetTrip
 
 COLUMNS = (
     "van",
@@ -28,61 +23,6 @@ COLUMNS = (
     "load",
 )
 MIXED_COLUMNS = ("task", "target", "due", "start_load")
-
-
-def driver_page(plan: StreetPlan, van: int) -> str:
-    results, is_mixed = Results(plan), plan.is_mixed
-    placed = results.placed
-
-    def drop(stop: Stop) -> list[Any] | None:
-        target = results.targets.get(stop.target or "")
-        return [stop.dropped, target.name or target.id, target.walk, words.job(target, is_mixed)] if target else None
-
-    def scooter(it: Placed) -> list[Any]:
-        return [it.id, it.battery, it.walk, it.detour, words.job(it, is_mixed)]
-
-    trips = [
-        {
-            "distance": trip.distance,
-            "work": words.work_done(results, [trip]),
-            "toLoad": words.to_load(trip),
-            "done": trip.done,
-            "depot": {
-                "street": words.depot_name(trip.to_depot),
-                "lat": plan.depots[trip.to_depot].lat,
-                "lon": plan.depots[trip.to_depot].lon,
-                "time": time_of_day(plan.settings.start, trip.end - plan.settings.unload_time * bool(trip.stops)),
-            },
-            "stops": [
-                {
-                    "street": stop.street,
-                    "lat": stop.lat,
-                    "lon": stop.lon,
-                    "time": stop.arrival_time,
-                    "done": stop.done,
-                    "scooters": [scooter(placed[name]) for name in stop.served],
-                    "drop": drop(stop),
-                }
-                for stop in trip.stops
-            ],
-        }
-        for trip in plan.trips_of(van)
-    ]
-    notice = words.SAMPLE_NOTICE if plan.sample else ""
-    data = {"van": van, "plan": plan.fingerprint, "notice": notice, "credit": words.CREDIT, "trips": trips}
-    data |= {"title": words.van_name(plan, van), "earned": words.earned(results, plan.trips_of(van))}
-    data["rest"] = _rest(plan, van)
-    return plain_page("driver", f"Van {van} run sheet", data)
-
-
-def _rest(plan: StreetPlan, van: int) -> list[Any] | None:
-    """How many of the van's steps, stops and unloadings, are over when its break begins; and the break in words."""
-    begins, length = plan.fleet[van - 1].break_at if plan.fleet else None, plan.settings.break_time or 0
-    if begins is None:
-        return None
-    ends = (end for trip in plan.trips_of(van) for end in (*(stop.departure for stop in trip.stops), trip.end))
-    times = "–".join(time_of_day(plan.settings.start, moment) for moment in (begins, begins + length))
-    return [sum(end <= begins + 0.01 for end in ends), f"Break {times}"]
 
 
 def run_sheet_csv(plan: Plan, vans: Sequence[int]) -> str:

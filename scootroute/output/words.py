@@ -27,6 +27,8 @@ REASONS = {
     "over-trip-limit": "no room in the trips allowed",
     "already-collected": "just collected, but still in the feed",
     "vanished": "gone from the feed",
+    "not-found": "not found by the driver",
+    "withdrawn": "dropped by the dispatcher",
     "unreachable": "unreachable",
     "stays": "healthy, and left where it is",
     "bad-task": "task is neither collect nor swap",
@@ -73,7 +75,11 @@ def work_done(results: Results, trips: Sequence[StreetTrip]) -> str:
 
 def earned(results: Results, trips: Sequence[StreetTrip]) -> str:
     amount = results.earnings(trips)
-    return "" if amount is None else f"Earns {amount:,.2f}".removesuffix(".00") + f" ({results.plan.settings.value})"
+    return "" if amount is None else f"Earns {money(amount)} ({results.plan.settings.value})"
+
+
+def money(amount: float) -> str:
+    return f"{amount:,.2f}".removesuffix(".00")
 
 
 def van_name(plan: StreetPlan, van: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
 from scootroute.planning.clock import hours_and_minutes, offset
-from scootroute.planning.plan import FleetVan, PlanSettings
+from scootroute.planning.plan import FleetVan, PlanSettings, StreetPlan
 from scootroute.scooters.snapped import Depot
 from scootroute.solve.problem import Van
 
@@ -53,6 +53,17 @@ def spanning(settings: PlanSettings, crew: Sequence[FleetVan]) -> PlanSettings:
 def alike(settings: PlanSettings, k: int, count: int) -> tuple[FleetVan, ...]:
     facts = (settings.vehicle, settings.vehicle, k, settings.batteries or 0, settings.start, settings.shift)
     return tuple(FleetVan(number, *facts, settings.stop_time) for number in range(1, count + 1))
+
+
+def settings_for(settings: PlanSettings, van: FleetVan) -> PlanSettings:
+    """Sizes are for the vehicle that the settings name."""
+    if van.vehicle != settings.vehicle:
+        settings = replace(settings, vehicle=van.vehicle, height=None, width=None, length=None, weight=None)
+    return replace(settings, stop_time=van.stop_time)
+
+
+def vans_of(plan: StreetPlan) -> tuple[FleetVan, ...]:
+    return plan.fleet or alike(plan.settings, plan.k, plan.van_count)
 
 
 def vehicle_names(crew: Sequence[FleetVan]) -> list[str]:

@@ -1,8 +1,9 @@
 """From the solver's trips to stops, paths and times."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby, islice, pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
 from scootroute.planning.clock import time_of_day
 from scootroute.planning.fleet_matrix import FleetMatrix
+from scootroute.planning.matrix import points_along
 from scootroute.planning.piles import Key, Piles, Reach, key_of
 from scootroute.planning.plan import Stop, StreetTrip
 from scootroute.scooters.snapped import Placed, Target
@@ -20,10 +22,17 @@ from scootroute.streets.network import StreetNetwork
 
 class Itinerary:
     def __init__(
-        self, matrix: FleetMatrix, problem: Problem, piles: Piles, reaches: Sequence[Reach], start: str
+        self,
+        matrix: FleetMatrix,
+        problem: Problem,
+        piles: Piles,
+        reaches: Sequence[Reach],
+        start: str,
+        promised: Mapping[str, int],
     ) -> None:
+        """`promised` has the van for each scooter that must not change places with another of its pile."""
         self.matrix, self.problem, self.reaches, self.start = matrix, problem, reaches, start
-        self.waiting = piles.queues()
+        self.waiting, self.promised = [deque(pile) for pile in piles.members], promised
         self.served: dict[Key, Placed] = {}  # each with the walk to the stop that is used
         self.breaks: dict[int, float] = {}
 
@@ -78,7 +87,7 @@ class Itinerary:
     def _stop(self, trip: Trip, run: list[int], times: Timeline, path_index: int) -> Stop:
         number = trip.visits[run[0]].spot
         spot, network, arrival = self.matrix.spots[number], self._network(number), times.arrivals[run[0]]
-        served = [it for visit in run for it in self._serve(trip.visits[visit], spot.node)]
+        served = [it for visit in run for it in self._serve(trip.visits[visit], trip.van, spot.node)]
         drops = [it.id for it in served if it.task == "drop"]
         return Stop(
             lat=float(network.lat[spot.node]),
@@ -97,9 +106,13 @@ class Itinerary:
             waiting=round(sum(times.waits[visit] for visit in run), 2),
         )
 
-    def _serve(self, visit: Visit, node: int) -> list[Placed]:
+    def _serve(self, visit: Visit, van: int, node: int) -> list[Placed]:
         reach = self.reaches[self.matrix.vehicle_of[visit.spot]]
-        served = [reach.fetched_from(visit.task, it, node) for it in islice(self.waiting[visit.task], visit.quantity)]
+        pile = self.waiting[visit.task]
+        if self.promised:
+            turn = {van: 0, None: 1}
+            pile = self.waiting[visit.task] = deque(sorted(pile, key=lambda it: turn.get(self.promised.get(it.id), 2)))
+        served = [reach.fetched_from(visit.task, pile.popleft(), node) for _ in range(visit.quantity)]
         self.served.update((key_of(it), it) for it in served)
         return served
 
@@ -109,11 +122,12 @@ class Itinerary:
     def _path(self, route: Sequence[int]) -> tuple[Floats, list[int]]:
         """The points along a route, and the index among them of each of its spots."""
         network = self._network(route[0])
-        legs = [np.array([self.matrix.spots[route[0]].node])]
-        for here, there in pairwise(route):
-            nodes = self.matrix.path(here, there)
-            legs.append(nodes[network.mapped[nodes] | (np.arange(len(nodes)) == len(nodes) - 1)])
-        nodes = np.concatenate(legs)
-        nodes = np.repeat(nodes, 2) if len(nodes) == 1 else nodes  # a line needs two points
-        points = np.stack([network.lon[nodes], network.lat[nodes]], axis=1)
-        return points, (offsets([len(leg) for leg in legs])[1:] - 1).tolist()
+        legs = [np.array([self.matrix.spots[route[0]].node]), *(self.matrix.path(*leg) for leg in pairwise(route))]
+        return joined([points_along(network, nodes) for nodes in legs])
+
+
+def joined(legs: Sequence[Floats]) -> tuple[Floats, list[int]]:
+    """One line, and the index in it of each leg's end."""
+    points = np.concatenate(legs)
+    points = np.repeat(points, 2, axis=0) if len(points) == 1 else points  # a line needs two points
+    return points, (offsets([len(leg) for leg in legs])[1:] - 1).tolist()

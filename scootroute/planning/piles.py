@@ -1,7 +1,7 @@
 """From scooters and targets to tasks, and back. Scooters at one position that need the same are a pile."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,10 +81,6 @@ class Piles:
 
     def task_by_key(self) -> dict[Key, int]:
         return {key_of(member): task for task, pile in enumerate(self.members) for member in pile}
-
-    def queues(self) -> list[Iterator[Placed]]:
-        """For visits to take their scooters from."""
-        return [iter(pile) for pile in self.members]
 
 
 def window_of(it: Placed, settings: PlanSettings) -> tuple[float, float]:

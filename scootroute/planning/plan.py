@@ -41,6 +41,10 @@ class PlanSettings:
     def chooses_parking(self) -> bool:
         return self.objective in ("work", "finish")
 
+    @property
+    def routed_by(self) -> str:
+        return "distance" if self.objective == "distance" else "time"
+
 
 @dataclass(frozen=True)
 class FleetVan:
@@ -70,6 +74,7 @@ class Stop:
     state: int  # of the network, which fixes the van's heading
     done: bool = omitted(False)
     swapped: tuple[str, ...] = omitted(())
+    not_found: tuple[str, ...] = omitted(())
     dropped: int = omitted(0)
     target: str | None = None
     waiting: float = omitted(0.0)
@@ -184,8 +189,14 @@ class StreetPlan(_Plan[StreetTrip]):
     depot: Depot
     depots: tuple[Depot, ...]
     fleet: tuple[FleetVan, ...] = omitted(())  # empty if the settings say it all
+    vans_out: tuple[int, ...] = omitted(())  # taken out of the night
     targets: tuple[Target, ...] = omitted(())
     scooters: tuple[Placed, ...]
+
+    @property
+    def van_count(self) -> int:
+        """With those that have no trips."""
+        return max([self.settings.vans or 1, len(self.fleet), *self.vans])
 
     def scooters_by_id(self) -> dict[str, Placed]:
         return {scooter.id: scooter for scooter in self.scooters}

@@ -7,7 +7,7 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
-from scootroute.planning.crew import USUAL_BATTERIES, alike, van_for, vehicle_names
+from scootroute.planning.crew import USUAL_BATTERIES, alike, settings_for, van_for, vehicle_names
 from scootroute.planning.driving import driving_for, traffic_for
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
@@ -35,13 +35,6 @@ class _Vehicle:
     network: StreetNetwork
     snapped: Snapped
     placed: dict[Key, Placed]  # the scooters and targets that it can reach, and has room or batteries for
-
-
-def settings_for(settings: PlanSettings, van: FleetVan) -> PlanSettings:
-    """Sizes are for the vehicle that the settings name."""
-    if van.vehicle != settings.vehicle:
-        settings = replace(settings, vehicle=van.vehicle, height=None, width=None, length=None, weight=None)
-    return replace(settings, stop_time=van.stop_time)
 
 
 def street_job(
@@ -76,7 +69,7 @@ def street_job(
                 it.snapped.depot_nodes,
                 np.unique(reach.stops.node).tolist(),
                 vans_out=[spot for name, spot in vans_out if name == it.settings.vehicle],
-                objective="distance" if settings.objective == "distance" else "time",
+                objective=settings.routed_by,
                 u_turns=settings.u_turns,
                 vehicle=it.settings.vehicle,
                 traffic=traffic_for(it.settings),
@@ -169,8 +162,9 @@ def collected_matrix(streets: Streets, plan: StreetPlan, cache: ArrayCache, repo
     placed = plan.scooters_by_id()
     scooters = tuple(placed[name] for trip in plan.trips for stop in trip.stops for name in stop.scooters)
     snapped = Snapped(streets.id, plan.sample, plan.snap_settings, plan.depots, scooters, (), plan.roads)
-    objective = "time" if plan.settings.chooses_parking else plan.settings.objective  # the stops are settled
-    settings = replace(plan.settings, value=None, objective=objective, break_time=None)
+    settings = replace(
+        plan.settings, value=None, objective=plan.settings.routed_by, break_time=None
+    )  # stops are settled
     settings = settings_for(settings, plan.fleet[0]) if plan.fleet else settings
     job = street_job(streets, snapped, settings, cache, Options(reporter=reporter))
     task_by_key = job.piles.task_by_key()

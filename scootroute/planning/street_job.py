@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.planning.crew import alike
@@ -10,6 +10,7 @@ from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.itinerary import Itinerary
 from scootroute.planning.piles import Piles, Reach, window_of
 from scootroute.planning.plan import FleetVan, PlanSettings, StreetPlan, StreetTrip
+from scootroute.reporting import Reporter
 from scootroute.scooters.snapped import Placed, Skipped, Snapped, Target
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
@@ -43,13 +44,15 @@ class StreetJob:
         return for_least_work(problem) if self.settings.chooses_parking else problem
 
     def plan(self, method: str, k: int, options: Options) -> StreetPlan:
-        return self.solved(self.problem(k), method, k, options)
+        problem = self.problem(k)
+        return self.traced(problem, solve(problem, method, options), method, k, options.reporter, {})
 
-    def solved(self, problem: Problem, method: str, k: int, options: Options) -> StreetPlan:
-        solution = solve(problem, method, options)
-        options.reporter.step("Tracing the paths")
+    def traced(
+        self, problem: Problem, solution: Solution, method: str, k: int, reporter: Reporter, promised: Mapping[str, int]
+    ) -> StreetPlan:
+        reporter.step("Tracing the paths")
         snapped, settings = self.snapped, self.settings
-        itinerary = Itinerary(self.matrix, problem, self.piles, self.reaches, settings.start)
+        itinerary = Itinerary(self.matrix, problem, self.piles, self.reaches, settings.start, promised)
         trips = itinerary.drive(solution.trips)
         bound, crew = _bound(problem, solution, trips, settings), self.crew
         if not crew and (problem.is_mixed or settings.break_time):

@@ -29,8 +29,11 @@ class Origin:
     path: Path | None = None
     url: str | None = None
     headers: Mapping[str, str] | None = None
+    is_sealed: bool = False  # it came from a browser, so its links are not followed
 
     def get(self, url: str) -> bytes:
+        if self.is_sealed:
+            raise InputError(f"{self.name} only links to its vehicles. Upload their own file, or give `serve` the URL.")
         self.reporter.step(f"Downloading {web.shown(url)}")
         return web.with_retries(
             lambda: self._follow(url), url, patience=PATIENCE, wait=2, remedy=REMEDY, reporter=self.reporter

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 
 from scootroute.errors import InputError
+from scootroute.schema import omitted
 
 MOST_SCOOTERS = 500_000
 MOST_BYTES = 200 * 10**6  # for each source, after unpacking
@@ -35,7 +36,9 @@ class Source:
 
 
 @dataclass(frozen=True)
-class ReadOptions:
+class Layout:
+    """What the user has said about a source. It is stored, so that a fresh one is read alike."""
+
     lat_column: str | None = None
     lon_column: str | None = None
     id_column: str | None = None
@@ -43,9 +46,20 @@ class ReadOptions:
     battery_scale: str | None = None  # percent or fraction
     encoding: str | None = None
     crs: str | None = None
-    swap_lat_lon: bool = False
-    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    swap_lat_lon: bool = omitted(False)
+
+
+@dataclass(frozen=True)
+class ReadOptions(Layout):
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)  # these may hold keys, so are never stored
     has_piles: bool = True  # a column of counts stands for so many scooters
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(**{it.name: getattr(self, it.name) for it in fields(Layout)})
+
+    def completed_by(self, layout: Layout) -> "ReadOptions":
+        return replace(self, **{it.name: getattr(self, it.name) or getattr(layout, it.name) for it in fields(Layout)})
 
 
 def require_few_enough(count: float, name: str) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from scootroute.geo import Polygons
 from scootroute.schema import omitted
+from scootroute.scooters.scooter import Layout
 
 # Reasons for skipping that mean the user did not ask for the scooter.
 FILTERED = {"battery-not-low", "battery-unknown", "other-operator", "outside-area", "other-vehicle-type"}
@@ -22,6 +23,7 @@ class SnapSettings:
     walks: str = "paths"
     swap_below: float | None = None
     rebalances: bool = omitted(False)
+    reading: Layout = omitted(Layout())  # noqa: RUF009
 
     @property
     def has_thresholds(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,17 @@ from scootroute.scooters.values import degrees, mapping
 FORMATS = "Give GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX."
 
 
-def read_sources(names: Sequence[str], options: ReadOptions, reporter: Reporter) -> list[Source]:
+@dataclass(frozen=True)
+class Upload:
+    """A file from a browser. Nothing that it names or links to is opened."""
+
+    name: str
+    data: bytes
+
+
+def read_sources(names: Sequence[str | Upload], options: ReadOptions, reporter: Reporter) -> list[Source]:
     """Files, URLs, or - for standard input. Every scooter comes back with an id of its own."""
-    servers = {web.shown(name).split("/")[2] for name in names if _is_url(name)}
+    servers = {web.shown(name).split("/")[2] for name in names if isinstance(name, str) and _is_url(name)}
     if options.headers and len(servers) > 1:
         reporter.warn(f"Each --header goes to all the servers you named: {some(sorted(servers))}.")
     sources = []
@@ -41,8 +49,10 @@ def _is_url(name: str) -> bool:
     return False
 
 
-def opened(name: str, options: ReadOptions, reporter: Reporter) -> tuple[Origin, bytes]:
-    if _is_url(name):
+def opened(name: str | Upload, options: ReadOptions, reporter: Reporter) -> tuple[Origin, bytes]:
+    if isinstance(name, Upload):
+        origin, data = Origin(name.name, reporter, is_sealed=True), name.data
+    elif _is_url(name):
         origin = Origin(web.shown(name), reporter, url=name, headers=options.headers)
         data = origin.get(name)
         opening = opening_text(data).lower()
@@ -55,7 +65,7 @@ def opened(name: str, options: ReadOptions, reporter: Reporter) -> tuple[Origin,
     return origin, data
 
 
-def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
+def _read(name: str | Upload, options: ReadOptions, reporter: Reporter) -> Source:
     origin, data = opened(name, options, reporter)
     reporter.step("Reading scooters")
     scooters = parse(data, origin, options)
@@ -67,21 +77,25 @@ def _read(name: str, options: ReadOptions, reporter: Reporter) -> Source:
 def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
     name, reporter = origin.name, origin.reporter
     data = unpacked(data, name, MOST_BYTES)
+
+    def from_gis(parts: dict[str, bytes]) -> list[Scooter]:
+        if origin.is_sealed:  # GDAL opens what such files refer to
+            raise InputError(f"{name} is a GIS file, which cannot be uploaded. Give it as CSV, JSON, GeoJSON or xlsx.")
+        return gis.read_gis(parts, name, options, reporter)
+
     if data.startswith(b"PK\x03\x04"):
         parts = gis.unzip(data, name)
-        return (
-            read_xlsx(data, name, options, reporter) if parts is None else gis.read_gis(parts, name, options, reporter)
-        )
+        return read_xlsx(data, name, options, reporter) if parts is None else from_gis(parts)
     if data.startswith(gis.GEOPACKAGE_MAGIC):
-        return gis.read_gis({".gpkg": data}, name, options, reporter)
+        return from_gis({".gpkg": data})
     if data.startswith(gis.SHAPEFILE_MAGIC):
-        return gis.read_gis(gis.shapefile_parts(data, origin.path, name), name, options, reporter)
+        return from_gis(gis.shapefile_parts(data, origin.path, name))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
     opening = opening_text(data)
     if opening.startswith("<"):
         xml = gis.as_utf8(data, name, options.encoding)
-        return gis.read_gis({gis.xml_suffix(xml, name): xml}, name, options, reporter)
+        return from_gis({gis.xml_suffix(xml, name): xml})
     text, guessed = decode(data, name, options.encoding)
     text = re.sub(r"(?<!\x00)\x00+(?=[,;\t\r\n\"])", "", text.rstrip("\x00\x1a"))  # fixed-width exports pad cells so
     if "\x00" in text or not text.strip():

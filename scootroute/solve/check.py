@@ -100,7 +100,8 @@ def _check_times(problem: Problem, fleet: Fleet, van: Van, trips: list[Trip]) ->
             handling = times.swapping if tasks.kind[visit.task] == SWAP else times.loading
             seconds, here = seconds + visit.quantity * (handling + _walk(problem, visit)), visit.spot
             _require(seconds + van.rest * (seconds >= van.rest_at) <= due + 1e-6, "a deadline is missed")
-        is_empty = not trip.visits and not (trip.start not in fleet.depots and (van.load or van.swapped))
+        brings_something = trip.start not in fleet.depots and (van.load or van.swapped or van.has_worked)
+        is_empty = not (trip.visits or brings_something)
         seconds += legs[-1] + (0 if is_empty else times.unloading)
     _require(seconds <= (van.shift or math.inf) + 1e-6, "a shift is overrun")
 

@@ -5,17 +5,24 @@ from itertools import pairwise
 
 import numpy as np
 
+from scootroute.arrays import Bools
 from scootroute.solve.problem import Problem, Trip, Visit
 
 
-def best_trip(problem: Problem, work: Sequence[tuple[int, int]], start: int = 0, end: int = 0) -> Trip:
-    """The cheapest way to serve these pairs of a task and a quantity in this order."""
-    layers = [problem.tasks.spots_of(task) for task, _ in work]
+def best_trip(
+    problem: Problem, work: Sequence[tuple[int, int]], start: int = 0, end: int = 0, among: Sequence[Bools] = ()
+) -> Trip:
+    """The cheapest way to serve these pairs of a task and a quantity in this order, perhaps by some choices only."""
+    allowed: Sequence[Bools | slice] = among or [slice(None)] * len(work)
+    layers = [problem.tasks.spots_of(task)[its] for (task, _), its in zip(work, allowed, strict=True)]
     picks = [0] * len(layers)
     if any(len(layer) > 1 for layer in layers):
         cheapest, came_from = np.zeros(1), []
         legs = pairwise([np.array([start]), *layers, np.array([end])])
-        walks = [quantity * problem.counts_walks * problem.tasks.walks_of(task) for task, quantity in work]
+        walks = [
+            quantity * problem.counts_walks * problem.tasks.walks_of(task)[its]
+            for (task, quantity), its in zip(work, allowed, strict=True)
+        ]
         for (here, there), walk in zip(legs, [*walks, np.zeros(1)], strict=True):
             totals = cheapest[:, None] + problem.costs(here, there) + walk
             came_from.append(totals.argmin(axis=0))

@@ -141,6 +141,7 @@ class Van:
     batteries: int = 0
     healthy: int = 0  # of its load
     swapped: int = 0  # batteries used since it left the depot
+    has_worked: bool = False  # since then, so that the depot takes its time even if nothing is aboard
     rest: float = 0.0
     rest_at: float = 0.0
 

@@ -12,7 +12,7 @@ from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Trip, Van, leg
 
 def standing_seconds(fleet: Fleet, origins: Ints, targets: Ints) -> Floats:
     """The time spent on arriving: parking at a new stop, or unloading what has been collected. Arrays broadcast."""
-    empty = [*fleet.depots, *(van.spot for van in fleet.vans if van.load == van.swapped == 0)]
+    empty = [*fleet.depots, *(van.spot for van in fleet.vans if not (van.load or van.swapped or van.has_worked))]
     unloading = fleet.times.unloading * ~np.isin(origins, empty)
     return np.where(np.isin(targets, fleet.depots), unloading, fleet.times.parking_at(targets) * (origins != targets))
 

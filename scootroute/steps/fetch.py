@@ -7,6 +7,7 @@ from pathlib import Path
 from scootroute.errors import InputError
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
+from scootroute.steps.night import retire_night
 from scootroute.streets.fetched import Driving, Streets
 from scootroute.streets.mapping import street_map
 from scootroute.streets.network import StreetNetwork
@@ -50,5 +51,8 @@ def fetch_streets(
     reporter.step("Applying the driving rules")
     streets = street_map(data, name or found)
     network = Streets(streets).network(Driving())
-    workspace.save_streets(streets)
+    with workspace.held(reporter):
+        if workspace.streets_id != streets.id:
+            retire_night(workspace, reporter)
+        workspace.save_streets(streets)
     return network

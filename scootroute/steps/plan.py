@@ -19,6 +19,7 @@ from scootroute.scooters.snap import SAMPLE_SIZE, nothing_left
 from scootroute.scooters.snapped import Placed, Snapped, SnapSettings, Target
 from scootroute.solve.methods import validate, validate_size
 from scootroute.solve.options import Options
+from scootroute.steps.night import retire_night
 from scootroute.streets.fetched import OLD_STREETS, Streets
 from scootroute.workspace import Workspace, write_text
 
@@ -47,28 +48,34 @@ def plan_trips(
     vet_tiles(tiles)
     only_swaps = k == 0 and bool(settings.batteries or kinds)
     validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
-    job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
-    is_mixed = job.problem(1).is_mixed
+    with workspace.held(options.reporter):
+        job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
+        plan = solved(job, method, default_k if k is None else k, options)
+        retire_night(workspace, options.reporter, keeps_any_plan=False)
+        if isinstance(plan, StreetPlan) and isinstance(job, StreetJob):
+            save_with_map(workspace, plan, job.streets, tiles)
+        else:
+            workspace.save_plan(plan)
+    return plan
+
+
+def solved(job: StreetJob | InstanceJob, method: str, k: int, options: Options) -> Plan:
+    is_mixed, settings, warn = job.problem(1).is_mixed, job.settings, options.reporter.warn
     if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
-        options.reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
-    if only_swaps and not is_mixed:
+        warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
+    if k == 0 and not is_mixed:
         raise InputError(
             "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
         )
     with options.reporter.solving(options.interrupted):
-        plan = job.plan(method, default_k if k is None else k, options)
+        plan = job.plan(method, k, options)
     if isinstance(plan, StreetPlan) and not plan.trips:
         raise _nothing_done(plan)
-    workspace.keep_plan(only_if_under_way=True)
-    if isinstance(plan, InstancePlan):
-        workspace.save_plan(plan)
-        if shared := plan.shared_piles:
-            options.reporter.warn(
-                f"This plan is no CVRP result: it has {counted(len(shared), 'pile')} shared between trips or visits "
-                f"(at vertex {some(shared)}). --whole-piles keeps each pile whole."
-            )
-    elif isinstance(job, StreetJob):
-        save_with_map(workspace, plan, job.streets, tiles)
+    if isinstance(plan, InstancePlan) and (shared := plan.shared_piles):
+        warn(
+            f"This plan is no CVRP result: it has {counted(len(shared), 'pile')} shared between trips or visits "
+            f"(at vertex {some(shared)}). --whole-piles keeps each pile whole."
+        )
     return plan
 
 

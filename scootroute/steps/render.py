@@ -1,14 +1,16 @@
 """A plan as text, in any format."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from scootroute.errors import InputError
 from scootroute.output import geojson, gpx, run_sheet
+from scootroute.output.driver import RunSheets
 from scootroute.planning.driving import driving_for
 from scootroute.planning.plan import Plan, Stop, StreetPlan
-from scootroute.reporting import Reporter
+from scootroute.reporting import SILENT, Reporter
 from scootroute.streets.fetched import Streets
-from scootroute.workspace import Workspace, on_streets
+from scootroute.workspace import RUN_SHEET, Workspace, on_streets, write_text
 
 
 def render_plan(
@@ -33,10 +35,33 @@ def render_plan(
     if kind == "vrplib":
         return _vrplib(workspace, plan, streets, reporter)
     if van:
-        return (run_sheet.driver_page(plan, van),)
+        return (RunSheets(plan, streets).saved_page(van),)
     from scootroute.output.map import map_page
 
     return (map_page(plan, streets, tiles),)
+
+
+def render_for_each_van(workspace: Workspace, plan: Plan, kind: str, reporter: Reporter) -> Iterator[tuple[int, str]]:
+    if kind != "html":
+        return ((van, render_plan(workspace, plan, kind, van, None, reporter)[0]) for van in plan.vans)
+    sheets = RunSheets(on_streets(plan), workspace.streets_of(on_streets(plan)))
+    return ((van, sheets.saved_page(van)) for van in plan.vans)
+
+
+def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: Streets) -> None:
+    """Write again those that lie in the workspace, so that none is handed out stale."""
+    sheets = RunSheets(plan, streets) if workspace.run_sheets else None
+    for path in workspace.run_sheets:
+        match = RUN_SHEET.fullmatch(path.name)
+        assert match is not None and sheets is not None
+        van, kind = int(match[1]), match[2]
+        if van not in plan.vans:
+            path.unlink()
+        else:
+            text = (
+                sheets.saved_page(van) if kind == "html" else render_plan(workspace, plan, kind, van, None, SILENT)[0]
+            )
+            write_text(path, text)
 
 
 def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:

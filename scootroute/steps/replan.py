@@ -1,67 +1,123 @@
-"""Plan the rest of the workspace's night."""
+"""Record what has happened in the workspace's night, and plan the rest."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from scootroute.dispatch.progress import parse_progress
-from scootroute.dispatch.replan import Changes, replan
-from scootroute.planning.clock import elapsed_at
-from scootroute.planning.driving import driving_for
+from scootroute.dispatch import events
+from scootroute.dispatch.beginning import planning
+from scootroute.dispatch.clock import TOLERANCE, night_time
+from scootroute.dispatch.codes import Codes
+from scootroute.dispatch.events import Event, new_id
+from scootroute.dispatch.log import Documents
+from scootroute.dispatch.night import Night
+from scootroute.dispatch.orders import Orders, follow, undoing_the_last_replan
+from scootroute.dispatch.replan import changed_routes, replan
+from scootroute.dispatch.report import Replanned
+from scootroute.errors import InputError, NeedsForceError
+from scootroute.planning.clock import elapsed_at, time_of_day
 from scootroute.planning.plan import StreetPlan
-from scootroute.planning.setting_up import settings_for
-from scootroute.scooters.parking import served_from
-from scootroute.scooters.snap import snap
-from scootroute.scooters.sources import read_sources
 from scootroute.solve.options import Options
 from scootroute.solve.search import default_time_limit
+from scootroute.steps.feed import Feed, fresh_roster
+from scootroute.steps.night import opened_night, restore_night
 from scootroute.steps.plan import save_with_map, vet_tiles
-from scootroute.steps.snap import Sources
+from scootroute.steps.render import refresh_run_sheets
+from scootroute.streets.fetched import Streets
 from scootroute.workspace import Workspace, on_streets
 
 LONGEST_DEFAULT = 3.0  # seconds; the drivers are waiting
-
-
-@dataclass(frozen=True)
-class Replanned:
-    plan: StreetPlan
-    changes: Changes
-    elapsed: float  # seconds into the night
-    earlier_plan: Path | None
+PLANS_SEARCHED = 30  # in the history, for the one that a code names
 
 
 def replan_night(
     workspace: Workspace,
-    done: Sequence[str],
-    now: str,
-    sources: Sources | None,
+    orders: Orders,
+    now: str | None,
+    feed: Feed | None,
     options: Options,
     *,
     plan_file: Path | None = None,
     tiles: str | None = None,
+    documents: Documents | None = None,
 ) -> Replanned:
-    """`done` holds the run sheets' codes, and `now` a time of day."""
+    """`now` is a time of day, or None for the clock of a served night. If anything fails, nothing is recorded."""
     vet_tiles(tiles)
-    old, reporter = on_streets(workspace.load_plan(plan_file)), options.reporter
-    streets, progress, elapsed = (
-        workspace.streets_of(old),
-        parse_progress(done, old),
-        elapsed_at(old.settings.start, now),
-    )
-    if options.time_limit is None and options.iterations is None:
-        options = replace(options, time_limit=min(LONGEST_DEFAULT, default_time_limit(len(old.scooters))))
-    if old.settings.full_trips:
-        reporter.warn("The rest of the night is planned without --full-trips.")
-    fresh = None
-    if sources is not None:
-        settings = settings_for(old.settings, old.fleet[0]) if old.fleet else old.settings
-        network, found = streets.network(driving_for(settings)), read_sources(sources.names, sources.reading, reporter)
-        depots = [network.node_at(depot.lon, depot.lat) for depot in old.depots]
-        parking = served_from(streets, network, depots[0], old.settings.u_turns)
-        targets = [target for target in old.targets if target.radius is not None]
-        fresh = snap(parking, depots, found, old.snap_settings, reporter, may_be_empty=True, targets=targets)
+    with workspace.held(options.reporter):
+        if plan_file is not None:
+            restore_night(workspace, plan_file, options.reporter)
+        with opened_night(workspace, options.reporter, documents) as night:
+            streets, undone = workspace.streets_of(night.first), night.planning.at if orders.undo else None
+            undoing = [undoing_the_last_replan(night)] if orders.undo else []
+            night.suppose(undoing)
+            result, news = Replanned(night.plan, night.planning.at), list[Event]()
+            if feed or not orders.only_undoes:
+                result, news = _replanned(workspace, night, streets, orders, now, feed, options)
+            night.log.append(night.number, [*undoing, *news])
+        kept = workspace.keep_plan()
+        save_with_map(workspace, result.plan, streets, tiles)
+        refresh_run_sheets(workspace, result.plan, streets)
+    return replace(result, undone=undone, earlier_plan=kept)
+
+
+def _replanned(
+    workspace: Workspace,
+    night: Night,
+    streets: Streets,
+    orders: Orders,
+    now: str | None,
+    feed: Feed | None,
+    options: Options,
+) -> tuple[Replanned, list[Event]]:
+    """The new plan, and the events that put it in force."""
+    reporter, elapsed = options.reporter, night_time(night)[0] if now is None else _typed_time(night, now, orders)
+    news = follow(orders, Codes(night, elapsed, lambda: _earlier_plans(workspace), reporter, orders.force))
+    if now is not None:
+        _require_during_the_night(night, elapsed)
+    fresh = fresh_roster(night, streets, feed, orders.force, reporter) if feed else None
+    if fresh:
+        document = night.log.store(night.number, fresh.roster)
+        news.append(Event(kind=events.FEED, at=elapsed, renamed=fresh.renamed or None, document=document))
+        night.suppose(news[-1:])
     with reporter.solving(options.interrupted):
-        plan, changes = replan(streets, old, progress, elapsed, fresh, workspace, options)
-    kept = workspace.keep_plan()
-    save_with_map(workspace, plan, streets, tiles)
-    return Replanned(plan, changes, elapsed, kept)
+        plan = replan(streets, night, elapsed, workspace, _hurried(night, options))
+    changed, batch = changed_routes(night, plan), new_id()
+    news.append(planning(plan, night.log.store(night.number, plan), elapsed, changed))
+    served = sum(it.kind in events.SERVED for it in night.fates().values())
+    return Replanned(plan, elapsed, served, changed, fresh), [replace(event, batch=batch) for event in news]
+
+
+def _hurried(night: Night, options: Options) -> Options:
+    if night.plan.settings.full_trips:
+        options.reporter.warn("The rest of the night is planned without --full-trips.")
+    if options.time_limit is None and options.iterations is None:
+        return replace(options, time_limit=min(LONGEST_DEFAULT, default_time_limit(len(night.known))))
+    return options
+
+
+def _earlier_plans(workspace: Workspace) -> Iterator[StreetPlan]:
+    for path in workspace.earlier_plans[:PLANS_SEARCHED]:
+        with suppress(InputError):
+            yield on_streets(workspace.load_plan(path))
+
+
+def _typed_time(night: Night, now: str, orders: Orders) -> float:
+    start, last = night.first.settings.start, night.ledger.furthest.at
+    elapsed = elapsed_at(start, now)
+    if elapsed < last - TOLERANCE and not orders.force:
+        raise NeedsForceError(
+            f"It is {now} by --now or this computer, but the night had already reached {time_of_day(start, last)}.",
+            "Give the right --now, take a wrong replan back with --undo",
+        )
+    return max(elapsed, last) if elapsed >= last - TOLERANCE else elapsed
+
+
+def _require_during_the_night(night: Night, now: float) -> None:
+    """A wrong clock would otherwise cancel the plan."""
+    start, shift = night.first.settings.start, night.settings.shift
+    if shift is not None and now >= shift and not night.ledger.has_work:
+        raise InputError(
+            f"The shift from {start} is over, and no work is given as done. Give the time with --now and the progress "
+            "with --done; for a new night, run `scootroute snap` and `scootroute plan`."
+        )

@@ -11,11 +11,12 @@ from scootroute.reporting import SILENT, Reporter
 from scootroute.scooters.jobs import FLAT
 from scootroute.scooters.parking import DEPOT_REACH
 from scootroute.scooters.resnap import fitted
-from scootroute.scooters.scooter import ReadOptions
+from scootroute.scooters.scooter import Layout, ReadOptions
 from scootroute.scooters.snap import nothing_left, place_depots, sample_scooters, snap
 from scootroute.scooters.snapped import Snapped, SnapSettings, Target
 from scootroute.scooters.sources import read_sources
 from scootroute.scooters.targets import read_targets
+from scootroute.steps.night import retire_night
 from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
@@ -64,7 +65,8 @@ def snap_scooters(
     places = () if targets is None else read_targets(targets.name, targets.fill, _for(targets, scooters), reporter)
     if places and not settings.has_thresholds and (found or isinstance(scooters, Scatter)):
         reporter.warn(f"Scooters under {FLAT:g}% are collected, as are disabled ones; --battery-below says otherwise.")
-    settings = replace(settings, rebalances=bool(places))
+    layout = scooters.reading.layout if isinstance(scooters, Sources) else Layout()
+    settings = replace(settings, rebalances=bool(places), reading=layout)
     positions = [
         parse_position(text, "--depot")
         if looks_like_position(text)
@@ -81,7 +83,9 @@ def snap_scooters(
         _require_among_the_streets(places, network)
     elif not snapped.scooters:
         _require_another_vehicle(snapped, streets, reporter)
-    workspace.save_snapped(snapped)
+    with workspace.held(reporter):
+        retire_night(workspace, reporter)
+        workspace.save_snapped(snapped)
     return snapped
 
 

@@ -3,30 +3,8 @@ import pytest
 
 from tests.support.cli import collected
 from tests.support.legality import RawMap
-from tests.support.maps import scooter_file, typed
-from tests.support.oracles import check_night
-
-PLACES = {f"s{n}": (120 * (n % 6), 120 * (n // 6) + 40) for n in range(30)}
-
-
-def stops_of(plan, van):
-    return [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]]
-
-
-def done_ids(plan, van):
-    return [stop["scooters"] for stop in stops_of(plan, van) if stop.get("done")]
-
-
-def replan(cli, *arguments):
-    plan = cli.plan(*arguments, command="replan")
-    check_night(plan)
-    return plan
-
-
-@pytest.fixture
-def first(town):
-    town("snap", scooter_file(PLACES), "--depot", typed(0, 0), "--depot", typed(720, 600))
-    return town.plan("--k", 5, "--vans", 2, "--shift", "5h", "--no-u-turns")
+from tests.support.maps import lat_lon, scooter_file, square, typed
+from tests.support.night import PLACES, ahead_of, done_ids, planned_night, reasons, replan, stops_of
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -109,6 +87,66 @@ def test_a_late_van_drives_home(town, first):
 def test_wrong_progress_is_refused(town, first, code, message):
     assert message in town.error("replan", "--done", code)
     assert town.file("plan.json") == first
+
+
+@pytest.mark.parametrize("objective", ["distance", "work", "finish"])
+def test_a_night_that_goes_to_plan_is_left_alone(town, objective):
+    first = planned_night(town, "--objective", objective, "--iterations", 30_000)
+    result = town("replan", "--now", "22:10", "--done", "1:2", "--done", "2:2", "--iterations", 3000, "--seed", 5)
+    assert "No van's route changed" in result.stdout
+    for van in (1, 2):
+        places = [
+            [(it["lat"], it["lon"], it["scooters"]) for it in stops_of(plan, van)]
+            for plan in (first, town.file("plan.json"))
+        ]
+        assert places[0] == places[1]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_van_keeps_its_next_stop_when_all_else_changes(town, seed):
+    first = planned_night(town, "--iterations", 0, "--seed", seed, "--objective", ("distance", "work")[seed % 2])
+    moved = {name: np.add(place, 5) for name, place in PLACES.items()}
+    fresh = scooter_file(moved | {f"new{n}": (60 + 120 * n, 0) for n in range(6)})
+    result = town("replan", fresh, "--now", "22:20", "--done", f"1:{seed}", "--done", "2:1", "--iterations", 3000)
+    new = town.file("plan.json")
+    for van, count in ((1, seed), (2, 1)):
+        before, after = stops_of(first, van)[count], stops_of(new, van)[count]
+        assert (before["lat"], before["lon"]) == (after["lat"], after["lon"])
+        assert set(before["scooters"]) <= set(after["scooters"])
+    assert "changed." in result.stdout and "No van's" not in result.stdout and len(collected(new)) == 36
+
+
+def test_only_the_van_that_gets_new_work_is_named(town):
+    first = planned_night(town, "--k", 20, "--objective", "finish", "--iterations", 30_000)
+    beside = PLACES[stops_of(first, 2)[4]["scooters"][0]]
+    result = town("replan", scooter_file(PLACES | {"new": beside}), "--now", "22:00", "--iterations", 3000)
+    assert "The route of van 2 changed" in result.stdout and ahead_of(town.file("plan.json"), 1) == ahead_of(first, 1)
+
+
+def test_a_shared_pile_keeps_the_ids_that_a_van_is_heading_for(town):
+    town("snap", scooter_file({"P": (240, 240)}, count={"P": 20}), "--depot", typed(0, 0))
+    first = town.plan("--k", 5, "--vans", 2)
+    new = replan(town, "--now", "22:01", "--vans", 4)
+    assert [ahead_of(new, van)[0] for van in (1, 2)] == [ahead_of(first, van)[0] for van in (1, 2)]
+    assert {trip["van"] for trip in new["trips"]} == {1, 2, 3, 4}
+
+
+@pytest.mark.parametrize("count", range(1, 9))
+def test_streets_closed_in_the_night_are_left_and_not_entered(town, first, write, count):
+    plan = replan(
+        town, "--now", "22:50", "--done", f"1:{count}", "--avoid", write("a.json", square(100, 100, 380, 380))
+    )
+    (south, west), (north, east) = lat_lon(100, 100), lat_lon(380, 380)
+    for trip in (trip for trip in plan["trips"] if not trip.get("done")):
+        # A van that is out may have to cross the area to get away from where it stands.
+        is_out = any(stop.get("done") for stop in trip["stops"])
+        free = next((it["path_index"] for it in trip["stops"] if not it.get("done")), -1) if is_out else 0
+        assert not any(west < lon < east and south < lat < north for lon, lat in trip["path"][free:])
+    assert done_ids(plan, 1) == [stop["scooters"] for stop in stops_of(first, 1)[:count]]
+    assert set(collected(plan)) | set(reasons(plan)) == set(PLACES)
+    assert "covers a depot" in town.error("replan", "--now", "23:00", "--avoid", write("b.json", square(-9, -9, 9, 9)))
+    town("replan", "--undo")
+    assert sorted(collected(replan(town, "--now", "23:00"))) == sorted(PLACES)
 
 
 def test_oslo_twenty_minutes_later(oslo, data):

@@ -1,64 +1,13 @@
 """The pages in real Chromium, opened from files with the network cut."""
 
-import os
-import shutil
-from urllib.parse import parse_qs, urlsplit
+import shlex
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import AWKWARD, DESKTOP, PAINTED, PHONE, STREET
 from tests.support.maps import grid, scooter_file, typed
-
-AWKWARD = [
-    "{{ 6*7 }}",
-    "{% raw",
-    "</script><img src=x onerror=alert(1)>",
-    "`${1}`",
-    "back\\slash\\",
-    "<!--",
-    "a\u2028b &amp;",
-]
-STREET = "<b>{{ 6*7 }}</b> gate"
-DESKTOP, PHONE = (1280, 800), (390, 800)
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-PAINTED = """selector => {
-    const canvas = document.querySelector(selector);
-    const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-    return pixels.filter((v, i) => i % 4 == 3 && v).length;
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)("Chromium is not on PATH or in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
-@pytest.fixture
-def visit(browser):
-    contexts, trouble = [], []
-
-    def open_page(path, size=DESKTOP):
-        contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}, offline=True))
-        page = contexts[-1].new_page()
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
-        page.on("request", lambda request: urlsplit(request.url).path.endswith(".html") or trouble.append(request.url))
-        page.goto(path.as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
-        return page
-
-    open_page.trouble = trouble
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert trouble == []
+from tests.support.night import done_ids, ids_of, planned_night, reasons, stops_of
 
 
 @pytest.fixture
@@ -124,32 +73,35 @@ def test_tiles_load_only_when_switched_on(cli, plan, visit):
     visit.trouble.clear()
 
 
-def test_the_run_sheet_keeps_ticks_and_feeds_replan(cli, plan, visit):
-    cli("render", "--van", 1)
-    page, stops = visit(cli.folder / "van-1.html", PHONE), plan["trips"][0]["stops"]
+@pytest.mark.parametrize("van", [1, 2])
+def test_the_run_sheet_keeps_ticks_and_feeds_replan(cli, plan, visit, van):
+    cli("render", "--van", "all")
+    page, names = visit(cli.folder / f"van-{van}.html", PHONE), ids_of(stops_of(plan, van))
     expect(page.locator("#next h2")).to_have_text(STREET)
-    assert page.locator("#trips .id").all_text_contents()[:7] == [name for stop in stops for name in stop["scooters"]]
-    page.click("#done")
-    page.locator("#trips input").nth(2).check()
+    assert page.evaluate(PAINTED, "canvas.marks") > 500
+    page.dblclick("#next .yes")
+    page.click("#next .no")
+    page.locator("#trips .item").nth(3).get_by_text("Done").click()
     page.reload()
-    assert f"destination={stops[3]['lat']}%2C{stops[3]['lon']}" in page.locator("#next a").get_attribute("href")
-    new = cli.plan(*page.inner_text("#code").split(), "--now", "22:15", command="replan")
-    done = [stop["scooters"] for stop in new["trips"][0]["stops"] if stop.get("done")]
-    assert done == [stops[0]["scooters"], stops[2]["scooters"]]
+    assert page.locator("#next .id").last.text_content() == names[4]
+    new = cli.plan(*shlex.split(page.inner_text("#code")), "--now", "22:20", command="replan")
+    assert done_ids(new, van) == [names[:1], [], names[3:4]] and reasons(new)[names[1]] == "not-found"
     page.emulate_media(media="print")
     expect(page.locator("#next")).to_be_hidden()
+    again = visit(cli.folder / f"van-{van}.html", PHONE)
+    expect(again.locator("#trips .outcome")).to_have_text(["Taken", "Not found", "Taken"])
 
 
-def test_navigation_links_lose_no_stop(cli, plan, visit):
-    cli("render", "--van", 2)
-    links = visit(cli.folder / "van-2.html", PHONE).locator(".legs a").evaluate_all("links => links.map(a => a.href)")
-    queries = [parse_qs(urlsplit(link).query) for link in links]
-    legs = ["|".join(query.get("waypoints", []) + query["destination"]).split("|") for query in queries]
-    places = [place for trip in plan["trips"] if trip["van"] == 2 for place in (*trip["stops"], plan["depot"])]
-    assert [tuple(map(float, place.split(","))) for leg in legs for place in leg] == [
-        (p["lat"], p["lon"]) for p in places
-    ]
-    assert max(map(len, legs)) <= 4 and max(map(len, links)) <= 2048
+def test_several_vans_are_told_apart_by_colour(town, visit):
+    planned_night(town)
+    page = visit(town.folder / "map.html")
+
+    def colours():
+        return page.locator(".chip").evaluate_all("chips => chips.map(chip => chip.style.background)")
+
+    assert len(colours()) == 6 and len(set(colours()[:3])) == len(set(colours()[3:])) == 1 < len(set(colours()))
+    page.locator(".van").first.click()
+    assert len(set(colours()[:3])) == 3
 
 
 def test_the_comparison_shows_a_chart_and_each_map(cli, plan, visit):
@@ -189,6 +141,6 @@ def test_both_pages_show_a_mixed_night(town, write, visit):
     page = visit(town.folder / "van-1.html", PHONE)
     expect(page.locator("#next")).to_contain_text(f"Put down 3 by 22:10{name}")
     expect(page.locator("#next .note")).to_have_text("First load 3 charged scooters and 2 batteries")
-    expect(page.locator("#trips label", has_text="Swap from 23:30: late")).to_contain_text("Break 23:20–23:40")
-    page.locator("#done").click()
+    expect(page.locator("#trips .step", has_text="lateSwap from 23:30")).to_contain_text("Break 23:20–23:40")
+    page.locator("#next .yes").click()
     expect(page.locator("#count")).to_have_text("3 of 6 scooters")

@@ -22,6 +22,9 @@ class Cli:
     def plan(self, *arguments, command="plan", iterations=3000):
         return json.loads(self(command, "--json", "--iterations", iterations, *arguments).stdout)
 
+    def report(self, *arguments):
+        return json.loads(self("report", "--json", *arguments).stdout)
+
     def file(self, name):
         return json.loads((self.folder / name).read_text())
 

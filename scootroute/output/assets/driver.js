@@ -1,123 +1,102 @@
-// The night is one list of steps: each trip's stops, then unloading. Ticks live in the browser's storage.
-const STORAGE_KEY = `scootroute-${data.plan}-van-${data.van}`;
-const WAYPOINTS = 3; // all that Google Maps takes in a phone's browser; more would be dropped unseen
+// The next stop's card and the list of all steps. `store` keeps the ticks, in the phone or on a server.
+const DOUBLE_TAP = 600; // milliseconds, for which buttons rest after a tap
+const OUTCOMES = { taken: "Taken", swapped: "Swapped", "put-down": "Put down", unloaded: "Unloaded", "not-found": "Not found", withdrawn: "Dropped by the dispatcher" };
+const unfolded = new Map(); // the trips that the driver has opened or closed
+let isResting = false, painted = "";
 
-let stopCount = 0;
-const steps = data.trips.flatMap((trip, index) => {
-  const stops = trip.stops.map((stop, order) => ({ ...stop, street: stop.street || "Unnamed street", order: order + 1, number: ++stopCount }));
-  const unload = { ...trip.depot, street: `Unload: ${trip.depot.street}`, done: trip.done, scooters: [], after: stopCount };
-  trip.steps = [...stops, unload].map((step) => ({ ...step, trip: index + 1, of: stops.length, notes: [] }));
-  if (trip.toLoad) trip.steps[0].notes.push(`First load ${trip.toLoad}`);
-  return trip.steps;
-});
-if (data.rest) steps[data.rest[0]]?.notes.push(data.rest[1]);
-const dropWords = ([count, , , job]) => `Put down ${count} ${job}`.trim();
-const ticked = new Set(steps.filter((step) => step.done));
-
-function restore() {
-  try {
-    JSON.parse(localStorage.getItem(STORAGE_KEY) || "[]").forEach((index) => steps[index] && ticked.add(steps[index]));
-  } catch {
-    // Some viewers of local files have no storage; the address keeps the ticks there.
+function action(className, text, work) {
+  function onclick() {
+    if (isResting) return;
+    rest(true);
+    setTimeout(() => rest(false), DOUBLE_TAP);
+    work();
   }
-  const [, plan, list] = location.hash.match(/^#(\w+):([\d,]*)$/) || [];
-  if (plan === `${data.plan}v${data.van}` && list) list.split(",").forEach((index) => steps[index] && ticked.add(steps[index]));
+  return make("button", { className: `acts ${className}`, onclick, disabled: isResting }, text);
 }
 
-function save() {
-  const indices = steps.flatMap((step, index) => (ticked.has(step) ? [index] : []));
-  try {
-    localStorage.setItem(STORAGE_KEY, JSON.stringify(indices));
-  } catch {
-    location.replace(`#${data.plan}v${data.van}:${indices}`);
-  }
+function rest(wanted) {
+  isResting = wanted;
+  document.querySelectorAll(".acts").forEach((button) => (button.disabled = wanted));
 }
 
-function tick(step, isDone) {
-  if (isDone) ticked.add(step);
-  else ticked.delete(step);
-  save();
-  refresh();
+function alertDriver(text) {
+  byId("alert").replaceChildren(span("", text), make("button", { onclick: () => (byId("alert").hidden = true) }, "OK"));
+  byId("alert").hidden = false;
 }
 
-function navigation(route) {
-  const places = route.map((step) => `${step.lat},${step.lon}`);
-  const query = new URLSearchParams({ api: 1, travelmode: "driving", dir_action: "navigate", destination: places.pop() });
-  if (places.length) query.set("waypoints", places.join("|"));
-  return { href: `https://www.google.com/maps/dir/?${query}`, target: "_blank", rel: "noopener" };
+const shortName = (item) => (item.end === item.id ? item.id : `…${item.end}`);
+const undoButton = (mark) => mark.ids.length > 0 && action("undo", "Undo", () => store.undo(mark.ids));
+
+function itemWords(item) {
+  const walk = item.walk < 3 ? "at the van" : `${Math.round(item.walk)} m ${item.way}${item.detour ? ", a long way round" : ""}`;
+  if (item.kind === "put-down") return [span("end", `Put down ${item.count} ${item.job}`.trim()), span("", item.name), span("soft", walk)];
+  const facts = [item.job, item.operator, item.battery === null ? "" : `${Math.round(item.battery)}%`, walk].filter(Boolean).join(" · ");
+  return [span("id end", shortName(item)), span("soft", facts), item.end !== item.id && span("id soft whole", item.id)];
 }
 
-function progressCode() {
-  const runs = [];
-  for (const { number } of steps.filter((step) => step.number && ticked.has(step))) {
-    if (runs.at(-1)?.[1] === number - 1) runs.at(-1)[1] = number;
-    else runs.push([number, number]);
-  }
-  const last = runs.at(-1)?.[1] || 0, lastTrip = steps.find((step) => step.number === last)?.trip;
-  const unloaded = steps.some((step) => !step.number && step.trip === lastTrip && ticked.has(step));
-  const stops = runs.length > 1 || runs[0]?.[0] > 1 ? runs.map((run) => run.join("-")).join(",") : last;
-  return `--done ${data.van}:${stops}${unloaded ? "u" : ""}@${data.plan.slice(0, 4)}`;
+function itemRow(step, item, order) {
+  const mark = markOf(step, item), by = mark?.van && mark.van !== sheet.van ? ` by van ${mark.van}` : "";
+  const choices = mark
+    ? [undoButton(mark) || span(""), span(`outcome ${mark.kind}`, OUTCOMES[mark.kind] + by)]
+    : [item.id !== undefined && action("no", "Not found", () => store.tap(step, item, false)), action("yes", step.isStop ? "Done" : "Unloaded", () => store.tap(step, item, true))];
+  const about = step.isStop ? [span(`badge ${item.kind}`, order + 1), span("what", itemWords(item))] : [span("")];
+  return make("li", { className: `item ${mark ? "settled" : ""}` }, about, make("div", { className: "actions" }, choices));
 }
+
+const itemList = (step) => make("ul", {}, step.items.map((item, order) => itemRow(step, item, order)));
+const notes = (step) => step.notes.map((note) => make("p", { className: "note" }, note));
 
 function nextCard(step) {
-  if (!step) return [make("h2", {}, "All done")];
-  const where = step.number ? `Trip ${step.trip} · stop ${step.order} of ${step.of}` : `End of trip ${step.trip}`;
-  const scooters = step.scooters.map(([id, battery, walk, detour, job]) => make("li", {}, job && make("b", {}, job), span("id", id), span("soft", scooterFacts(battery, walk, detour))));
-  if (step.drop) scooters.unshift(make("li", {}, make("b", {}, dropWords(step.drop)), span("", step.drop[1]), span("soft", scooterFacts(null, step.drop[2]))));
-  const done = make("button", { id: "done", onclick: () => (tick(step, true), byId("done")?.focus()) }, "Done");
+  const where = step.isStop ? `Trip ${step.trip} · stop ${step.order} of ${step.of}` : `End of trip ${step.trip}`;
+  const query = new URLSearchParams({ api: 1, travelmode: "driving", destination: `${step.lat},${step.lng}` });
   return [
-    make("p", { className: "when" }, span("soft", where), make("b", {}, step.time)),
-    ...step.notes.map((note) => make("p", { className: "note" }, note)),
+    make("p", { className: "when" }, span("soft", `${where} · ${roughly(wayTo(step).metres)}`), make("b", {}, step.time)),
     make("h2", {}, step.street),
-    make("div", { className: "actions" }, make("a", navigation([step]), "Navigate"), done),
-    make("ul", {}, scooters),
+    ...notes(step),
+    itemList(step),
+    make("a", { href: `https://www.google.com/maps/dir/?${query}`, target: "_blank", rel: "noreferrer" }, "Lost? Open Google Maps, which picks its own way"),
   ];
 }
 
-function refresh() {
-  // A stop that was passed over stays unticked, for the dispatcher to plan again.
-  const next = steps[steps.findLastIndex((step) => ticked.has(step)) + 1] || steps.find((step) => !ticked.has(step));
-  const count = (list) => sum([...list], (step) => step.scooters.length + (step.drop?.[0] || 0));
-  byId("next").replaceChildren(...nextCard(next));
-  byId("count").textContent = `${count(ticked)} of ${counted(count(steps), "scooter")}`;
-  Object.assign(byId("progress"), { max: count(steps) || 1, value: count(ticked) });
-  byId("code").textContent = progressCode();
-  byId("copy").textContent = "Copy";
-  steps.forEach((step) => (step.box.checked = ticked.has(step)));
+function tripSection(trip, index, next) {
+  const rows = steps.filter((step) => step.trip === index + 1).map((step) => {
+    const heading = make("p", {}, make("b", {}, step.isStop ? `${step.order}. ` : "", step.street), span("soft", step.time));
+    return make("li", { className: `step ${isFinished(step) ? "finished" : step === next ? "current" : ""}` }, heading, notes(step), itemList(step));
+  });
+  const isOver = steps.every((step) => step.trip !== index + 1 || isFinished(step));
+  const heading = make("summary", { onclick: () => unfolded.set(index, !section.open) }, `Trip ${index + 1} · ${trip.work} · ${km(trip.distance)}`);
+  const section = make("details", { open: unfolded.get(index) ?? !isOver }, heading, make("ol", {}, rows));
+  return rows.length ? [section] : [];
 }
 
-function stepRow(step) {
-  step.box = make("input", { type: "checkbox", disabled: step.done, onchange: (event) => tick(step, event.target.checked) });
-  const name = make("b", {}, step.number ? `${step.order}. ` : "", step.street);
-  const jobs = [
-    ...step.notes.map((note) => span("note", note)),
-    step.drop && span("job", `${dropWords(step.drop)}: ${step.drop[1]}`),
-    ...step.scooters.map(([id, , , , job]) => (job ? span("job", `${job}: `, span("id", id)) : span("id", id))),
-  ];
-  const label = make("label", {}, step.box, name, span("soft", step.time), jobs);
-  return make("li", {}, label, make("a", { ...navigation([step]), ariaLabel: `Navigate to ${step.street}` }, "Go"));
+function showLastTap() {
+  const [key, mark] = latestMark() || [], item = key && steps[parseInt(key)].items[key.split(".")[1]];
+  byId("last").hidden = !mark?.ids.length;
+  if (mark?.ids.length) byId("last").replaceChildren(span("", OUTCOMES[mark.kind], " ", item.id !== undefined && span("id", shortName(item))), undoButton(mark));
 }
 
-function tripSection(trip, index) {
-  const legs = [];
-  for (let first = 0; first < trip.steps.length; first += WAYPOINTS + 1) {
-    const route = trip.steps.slice(first, first + WAYPOINTS + 1), names = new Set([route[0], route.at(-1)].map((step) => step.order || "unload"));
-    legs.push(make("a", navigation(route), [...names].join("–")));
-  }
-  const heading = `Trip ${index + 1} · ${trip.work} · ${km(trip.distance)}`;
-  const links = make("p", { className: "legs" }, span("soft", "Navigate several:"), legs);
-  return make("section", {}, make("h2", {}, heading), make("ol", {}, trip.steps.map(stepRow)), links);
+// A `message` takes the place of the next stop. `unlisted` is what the van did that its sheet has no line for.
+function refresh(message = "", unlisted = []) {
+  // Painting again would swallow a tap that is under way, so it is done only for news.
+  const news = JSON.stringify([sheet?.plan, sheet?.number, message, unlisted, [...marks].map(([key, it]) => [key, it.kind, it.ids]).sort(), latestMark()?.[0]]);
+  if (news === painted) return;
+  painted = news;
+  const next = sheet && !message ? nextStep() : undefined;
+  byId("next").replaceChildren(...(next ? nextCard(next) : [make("h2", {}, message || "All done")]));
+  if (next !== shown?.step && byId("next").getBoundingClientRect().bottom > 0) scrollTo(0, 0);
+  showWay(next);
+  if (!sheet) return;
+  const items = steps.flatMap((step) => step.items.map((item) => ({ amount: step.isStop ? item.count || 1 : 0, mark: markOf(step, item) })));
+  const [all, settled] = [items, items.filter((item) => item.mark)].map((list) => sum(list, (item) => item.amount));
+  document.title = byId("title").textContent = sheet.title;
+  byId("count").textContent = `${settled} of ${counted(all, "scooter")}`;
+  Object.assign(byId("progress"), { max: all || 1, value: settled });
+  byId("earned").textContent = sheet.earned;
+  byId("notice").textContent = sheet.notice;
+  showLastTap();
+  byId("trips").replaceChildren(...sheet.trips.flatMap((trip, index) => tripSection(trip, index, next)));
+  const earlier = unlisted.map((each) => make("li", {}, span("", each.text), undoButton(each)));
+  byId("earlier").replaceChildren(...(earlier.length ? [make("h2", {}, "Also recorded"), make("ul", {}, earlier)] : []));
 }
 
-byId("title").textContent = data.title;
-byId("earned").textContent = data.earned;
-byId("notice").textContent = data.notice;
-byId("credit").textContent = data.credit;
-byId("trips").append(...data.trips.map(tripSection));
-byId("copy").addEventListener("click", async () => {
-  getSelection().selectAllChildren(byId("code"));
-  const copied = await navigator.clipboard?.writeText(progressCode()).then(() => true, () => false);
-  byId("copy").textContent = copied ? "Copied" : "Selected";
-});
-restore();
-refresh();
+store.start();

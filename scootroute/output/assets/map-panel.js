@@ -9,7 +9,6 @@ function fillPanel() {
   byId("notice").textContent = data.notice;
   byId("proof").textContent = data.proof;
   const end = trips.reduce((latest, trip) => Math.max(latest, trip.end), 0);
-  const figure = ([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value.toLocaleString("en")));
   byId("work").append(...(isMixed ? Object.entries(data.counts).map(figure) : []));
   byId("earned").textContent = data.earned;
   const totals = [
@@ -25,8 +24,7 @@ function fillPanel() {
   document.querySelector(".key-swap").parentNode.hidden = !data.counts.swapped;
   document.querySelector(".key-target").parentNode.hidden = !wanted.length;
   if (skippedGroups.length) byId("skipped").append(make("h2", {}, "Skipped"), ...skippedGroups.map(skippedList));
-  byId("search").addEventListener("input", showMatches);
-  byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("results").querySelector("button")?.click());
+  listenToSearch(showMatches);
 }
 
 function toggle(key, itsTrips, className, ...children) {
@@ -42,8 +40,7 @@ function vanButton(van, itsTrips) {
 }
 
 function tripItem(trip) {
-  const chip = span("chip", trip.number);
-  chip.style.background = trip.colour;
+  const chip = (trip.chip = span("chip", trip.number));
   const times = span(trip.done ? "done" : "", `${clockTime(trip.departure)}–${clockTime(trip.end)}`);
   const button = toggle(trip, [trip], "trip", chip, times, span("soft", isMixed ? trip.work.replace(/(?<!,) /g, "\u00a0") : `${trip.work} · ${km(trip.distance)}`));
   button.title = `Van ${trip.van}, trip ${trip.number}`;
@@ -73,7 +70,7 @@ function fillTimeline(length) {
       // The list below offers the same choices to the keyboard.
       const properties = { className: "bar", title, ariaLabel: title, tabIndex: -1, onclick: () => select(trip, [trip]) };
       trip.bar = make("button", properties, trip.duration > length / 18 && trip.number);
-      Object.assign(trip.bar.style, { left: percent(trip.departure), width: percent(trip.duration), background: trip.colour });
+      Object.assign(trip.bar.style, { left: percent(trip.departure), width: percent(trip.duration) });
       if (trip.duration < length / 80) trip.bar.style.border = 0; // the gap would be wider than the bar
       return trip.bar;
     });
@@ -101,7 +98,7 @@ function skippedList(group) {
   const details = make("details", {}, make("summary", {}, make("b", {}, group.scooters.length.toLocaleString("en")), ` ${group.reason}`), list, more);
   details.addEventListener("toggle", () => {
     if (!list.children.length) listMore();
-    group.shown = details.open || !group.filtered;
+    Object.assign(group, { isListed: details.open, shown: details.open || !group.filtered });
     redrawMarks();
   });
   return details;
@@ -111,12 +108,7 @@ function showMatches() {
   const query = byId("search").value.trim().toLowerCase(), everyone = collected.concat(...skippedGroups.map((group) => group.scooters));
   const matches = query ? everyone.filter((scooter) => scooter.id.toLowerCase().includes(query)) : [];
   matches.sort((one, other) => one.id.length - other.id.length);
-  const rows = matches.slice(0, 20).map((scooter) => {
-    const where = scooter.stop ? stopTitle(scooter.stop) : `Skipped: ${scooter.reason}`;
-    return make("li", {}, make("button", { onclick: () => reveal(scooter) }, span("id", scooter.id), span("soft", where)));
-  });
-  const note = matches.length > 20 ? `and ${matches.length - 20} more` : query && !matches.length && "No scooter has that id.";
-  byId("results").replaceChildren(...rows, ...(note ? [make("li", { className: "soft" }, note)] : []));
+  showResults(query, matches, (scooter) => (scooter.stop ? stopTitle(scooter.stop) : `Skipped: ${scooter.reason}`), reveal);
 }
 
 function stopTitle(stop) {
@@ -126,7 +118,10 @@ function stopTitle(stop) {
 function showSelectionInPanel() {
   const chosen = new Set(selection.trips), button = pressable.get(selection.key);
   pressable.forEach((each) => each.setAttribute("aria-pressed", each === button));
-  trips.forEach((trip) => trip.bar.classList.toggle("dimmed", !chosen.has(trip)));
+  for (const trip of trips) {
+    trip.bar.classList.toggle("dimmed", !chosen.has(trip));
+    trip.bar.style.background = trip.chip.style.background = trip.colour;
+  }
   document.querySelector(".stops")?.remove();
   if (selection.key?.stops) button.after(stopList(selection.key));
   button?.scrollIntoView({ block: "nearest" });

@@ -29,10 +29,18 @@ function trace(shape, view, line) {
   for (let index = 1; index < line.length; index++) shape.lineTo(view.x(line[index]), view.y(line[index]));
 }
 
-const areas = [];
-if (data.streets.areas) {
-  const { points, sizes, rings, kinds } = data.streets.areas, kindOf = unpack(kinds);
-  inRuns(inRuns(unpackPoints(points), sizes), rings).forEach((its, index) => areas.push({ rings: its, kind: kindOf[index], ...extent(its[0]) }));
+let areas = [], streetsByRank = STREET_STYLES.map(() => []);
+
+function loadStreets(streets) {
+  const ranks = unpack(streets.ranks), nameSteps = unpack(streets.nameOf);
+  let name = 0;
+  streetsByRank = STREET_STYLES.map(() => []);
+  inRuns(unpackPoints(streets.points), streets.sizes).forEach((line, index) => {
+    name += nameSteps[index];
+    streetsByRank[ranks[index]].push({ line, ...extent(line), name: streets.names[name] });
+  });
+  const { points = "", sizes = "", rings = "", kinds = "" } = streets.areas || {}, kindOf = unpack(kinds);
+  areas = inRuns(inRuns(unpackPoints(points), sizes), rings).map((its, index) => ({ rings: its, kind: kindOf[index], ...extent(its[0]) }));
   areas.sort((one, other) => other.kind - one.kind);
 }
 
@@ -43,16 +51,6 @@ function paintAreas(context, view) {
     context.fillStyle = AREA_FILLS[area.kind];
     context.fill(shape, "evenodd");
   }
-}
-
-const streetsByRank = STREET_STYLES.map(() => []);
-{
-  const ranks = unpack(data.streets.ranks), nameSteps = unpack(data.streets.nameOf);
-  let name = 0;
-  inRuns(unpackPoints(data.streets.points), data.streets.sizes).forEach((line, index) => {
-    name += nameSteps[index];
-    streetsByRank[ranks[index]].push({ line, ...extent(line), name: data.streets.names[name] });
-  });
 }
 
 function paintStreets(context, view) {
@@ -78,7 +76,7 @@ function paintStreets(context, view) {
 }
 
 function paintStreetNames(context, view, claim) {
-  if (byId("tiles").checked) return;
+  if (byId("tiles")?.checked) return;
   const placed = new Map();
   Object.assign(context, { font: `11px ${FONT}`, lineWidth: 3, strokeStyle: "#ffffffdd", fillStyle: "#66717d" });
   STREET_STYLES.forEach((style, rank) => {

@@ -11,7 +11,7 @@ function placeTargets(context, view, claim) {
     const change = place.after === place.before ? place.after : `${place.before}→${place.after}`;
     const text = place.after < place.target ? `${change} of ${place.target}` : `${change}`;
     const half = context.measureText(text).width / 2 + 4, x = view.x(place), y = view.y(place);
-    const isLabelled = shown.length <= MOST_LABELLED && claim(x, y + 12, half, 7);
+    const isLabelled = shown.length <= (isNarrow() && view.zoom < 15.5 ? 0 : MOST_LABELLED) && claim(x, y + 12, half, 7);
     return { place, x, y, half, text: isLabelled && text };
   });
 }

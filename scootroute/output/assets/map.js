@@ -3,7 +3,7 @@ const renderer = L.canvas({ tolerance: 5, padding: 0.15 });
 const tripLines = L.layerGroup().addTo(map);
 
 function drawTrips() {
-  const alone = selection.trips.length === 1, weight = alone ? 5 : selection.trips.length > 40 ? 2.5 : 3.5;
+  const alone = selection.trips.length === 1, weight = alone ? 5 : selection.trips.length > 40 || isNarrow() ? 2.5 : 3.5;
   const add = (trip, points, style) =>
     L.polyline(points, { renderer, color: trip.colour, ...style }).on("click", (event) => clickTrip(event, trip)).addTo(tripLines);
   const ends = (trip) => (trip.stops.length ? [trip.stops[0].pathIndex, trip.stops.at(-1).pathIndex] : [0, 0]);
@@ -29,12 +29,15 @@ function clickTrip(event, trip) {
 
 function select(key, itsTrips, zoom = true) {
   Object.assign(selection, { key, trips: key === null ? trips : itsTrips });
+  // Several vans are told apart by colour; within one, its trips are.
+  trips.forEach((trip) => (trip.colour = vans.size > 1 && trip.van !== key ? data.vans[trip.van].colour : trip.ownColour));
   map.closePopup();
   showSelectionInPanel();
   drawTrips();
   const bounds = L.latLngBounds(data.depots.map(([, lat, lng]) => [lat, lng]).slice(0, key === null ? undefined : 0));
   selection.trips.forEach((trip) => trip.path.forEach((place) => bounds.extend(place)));
-  if (zoom) map.fitBounds(bounds, { paddingTopLeft: [40, 50], paddingBottomRight: [40, 75], maxZoom: 17.5, animate: false });
+  const margin = isNarrow() ? 14 : 40;
+  if (zoom) map.fitBounds(bounds, { paddingTopLeft: [margin, 50], paddingBottomRight: [margin, isNarrow() ? 25 : 75], maxZoom: 17.5, animate: false });
   redrawMarks();
 }
 
@@ -58,20 +61,15 @@ function reveal(item) {
   openPopup(item);
 }
 
+loadStreets(data.streets);
 map.invalidateSize();
-map.attributionControl.addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
+map.attributionControl.addAttribution(MAP_CREDIT);
 const tileCredit = span("", data.tiles.credit).innerHTML; // Leaflet takes HTML here
 const tiles = L.tileLayer(data.tiles.url, { attribution: tileCredit, maxNativeZoom: data.tiles.maxZoom, maxZoom: 20, opacity: 0.75 });
 const redrawStreets = canvasLayer("streets", 150, paintStreets);
 const redrawMarks = canvasLayer("marks", 450, paintMarks);
-for (const rings of data.avoid) {
-  const style = { renderer, color: "#a3271b", weight: 1.5, dashArray: "4 4", fillOpacity: 0.1, interactive: false };
-  L.polygon(rings.map((ring) => ring.map(([lng, lat]) => [lat, lng])), style).addTo(map);
-}
-for (const [name, lat, lng] of data.depots) {
-  const icon = L.divIcon({ className: "depot", html: span("", name), iconSize: [0, 0] });
-  L.marker([lat, lng], { icon, interactive: false, keyboard: false }).addTo(map);
-}
+data.avoid.forEach((rings) => closedArea(rings, renderer).addTo(map));
+data.depots.forEach((depot) => depotMarker(depot).addTo(map));
 
 map.on("click", (event) => targetAt(event.containerPoint) && openPopup(targetAt(event.containerPoint)));
 map.on("mousemove", (event) => map.getContainer().classList.toggle("pointing", Boolean(targetAt(event.containerPoint))));

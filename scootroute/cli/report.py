@@ -1,0 +1,86 @@
+"""scootroute report"""
+
+import json
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from scootroute.cli import options as shared
+from scootroute.cli.options import option
+from scootroute.cli.summaries import by_reason, show_table
+from scootroute.cli.terminal import reporting, say
+from scootroute.reporting import counted, some
+
+if TYPE_CHECKING:
+    from scootroute.dispatch.night import Night
+    from scootroute.dispatch.report import Report, VanReport
+
+
+def report(
+    night: Annotated[int | None, option("An earlier night, by its number.", metavar="N")] = None,
+    with_events: Annotated[bool, option("List every event, with the number that undoes it.", "--events")] = False,
+    as_json: shared.Json = False,
+    folder: shared.Folder = None,
+) -> None:
+    """Show the night so far, or how it ended: done, missing, left, earnings and times."""
+    from scootroute.dispatch.report import report_on
+    from scootroute.planning.clock import time_of_day
+    from scootroute.steps.night import night_to_read
+    from scootroute.workspace import Workspace
+
+    with reporting() as reporter, night_to_read(Workspace(folder), night, reporter) as found:
+        result, listed = report_on(found, found.ledger.furthest.at), _events(found) if with_events else []
+        if as_json:
+            sys.stdout.write(json.dumps(asdict(result) | ({"events": listed} if with_events else {})) + "\n")
+            return
+        for it in listed:
+            line = f"{it['number']:>5}  {time_of_day(result.start, it['at'])}  {it['text']}"
+            say(line + " (undone)" * it["undone"], "dim" * it["undone"])
+        _show(found, result)
+
+
+def _events(night: "Night") -> list[dict[str, Any]]:
+    from scootroute.output.night_words import described
+
+    return [
+        {"number": it.number, "id": it.id, "kind": it.kind, "at": it.at, "van": it.van}
+        | {
+            "scooter": it.scooter and it.scooter.id,
+            "undone": it.id in night.ledger.undone,
+            "text": described(night, it),
+        }
+        for it in night.ledger.events
+    ]
+
+
+def _show(night: "Night", result: "Report") -> None:
+    from scootroute.output.words import SAMPLE_NOTICE, money
+    from scootroute.planning.clock import hours_and_minutes, time_of_day
+
+    def clock(moment: float | None) -> str:
+        return "-" if moment is None else time_of_day(result.start, moment)
+
+    def cells(van: "VanReport") -> list[object]:
+        is_comparable = van.end is not None and van.planned_end is not None and van.state != "out"
+        later = (van.end or 0) - (van.planned_end or 0)
+        against = f"{'-' if later < -30 else '+'}{hours_and_minutes(abs(later))}" if is_comparable else "-"
+        end = clock(van.end) + " expected" * (van.end is not None and van.state in ("waiting", "working"))
+        earned = [] if van.earnings is None else [money(van.earnings)]
+        return [van.van, van.state, van.done, van.missing, van.pending, *earned, clock(van.planned_end), end, against]
+
+    earned = ["Earned"] * (result.earnings is not None)
+    say(f"{night.plan.place}, from {result.start} to {clock(result.now)}, with {counted(result.replans, 'replan')}")
+    show_table(
+        ["Van", "State", "Done", "Missing", "Pending", *earned, "Planned end", "End", "Difference"],
+        map(cells, result.vans),
+    )
+    say(f"Done     {len(result.done):,}" + f", and {result.put_down:,} put down" * bool(result.put_down), "bold")
+    say(f"Missing  {len(result.missing):,}" + f" ({some(result.missing)})" * bool(result.missing))
+    say(f"Pending  {len(result.pending):,}")
+    say(f"Left     {by_reason(result.left)}")
+    if result.earnings is not None:
+        say(f"Earned   {money(result.earnings)} ({night.plan.settings.value})", "bold")
+    if any(stop.estimated for van in result.vans for stop in van.stops):
+        say("Codes carry no times, so those of the stops that they report are estimates.", "dim")
+    if night.plan.sample:
+        say(SAMPLE_NOTICE, "yellow")

@@ -1,0 +1,110 @@
+"""The night as the server holds it. One thread does all of this, so it needs no lock, and must be quick."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from scootroute.dispatch import events
+from scootroute.dispatch.clock import night_time
+from scootroute.dispatch.events import Event
+from scootroute.dispatch.log import Log
+from scootroute.dispatch.night import Night
+from scootroute.dispatch.orders import scooter_named, undoing, withdrawing
+from scootroute.errors import InputError
+from scootroute.output.board import progress
+from scootroute.planning.plan import StreetPlan
+from scootroute.server.guard import DISPATCHER, Guard
+from scootroute.server.taps import Tap, event_for, van_state
+
+NO_NIGHT = "The night has been retired. This page goes on with the next `scootroute plan`, or `scootroute restore`."
+
+
+class Live:
+    def __init__(self, log: Log, guard: Guard) -> None:
+        self.log, self.guard, self._changes = log, guard, -1
+        self._night: Night | None = None
+        self._phones: dict[int, tuple[float, int]] = {}  # when each was last heard, and the plan that it had
+
+    def night(self) -> Night | None:
+        """With whatever commands and replans have written meanwhile."""
+        if (changes := self.log.changes_by_others) != self._changes:
+            number = self.log.open_night
+            if self._night is None or self._night.number != number:
+                self._night = None if number is None else Night(self.log, number)
+            if self._night is not None:
+                self._night.catch_up()
+            self.guard.know(self.log.tokens())
+            self._changes = changes
+        return self._night
+
+    def _required(self) -> Night:
+        if (night := self.night()) is None:
+            raise InputError(NO_NIGHT)
+        return night
+
+    def plans(self) -> tuple[int, StreetPlan, StreetPlan]:
+        """The number of the plan in force, that plan, and the night's first."""
+        night = self._required()
+        return night.planning.document or 0, night.plan, night.first
+
+    def token(self, holder: str, renew: bool = False) -> str:
+        if holder not in self.holders():
+            raise InputError(f"There is no van {holder}. Name one of the night's, or {DISPATCHER}.")
+        token = self.log.token(holder, renew)
+        self.guard.know(self.log.tokens())
+        return token
+
+    def holders(self) -> list[str]:
+        night = self.night()
+        return [DISPATCHER, *(str(van.van) for van in (night.crew if night else ()))]
+
+    def state(self, van: int, phone_has: int | None) -> dict[str, Any]:
+        if phone_has is not None:
+            self._phones[van] = (time.monotonic(), phone_has)
+        return van_state(self.night(), van)
+
+    def tap(self, van: int, taps: Sequence[Tap]) -> dict[str, Any]:
+        """A tap goes to the night whose plan it was made on, even one that has been retired since."""
+        present, refused = self.night(), {}
+        nights, found = {present.number: present} if present else {}, dict[int, list[Event]]()
+        for tap in taps:
+            try:
+                number = self.log.night_of_document(tap.plan) if 0 < tap.plan < 2**62 else None
+                if number is None:
+                    raise InputError("It was made on a plan that this workspace does not have.")
+                night = nights[number] = nights.get(number) or Night(self.log, number)
+                if tap.event_id(van) not in night.ledger.by_id:
+                    found.setdefault(number, []).append(event_for(night, van, tap, found.get(number, [])))
+            except InputError as error:
+                refused[tap.id] = str(error)
+        for number, its in found.items():
+            nights[number].record(its)
+        return self.state(van, taps[-1].plan if taps else None) | {"refused": refused}
+
+    def progress(self) -> dict[str, Any]:
+        if (night := self.night()) is None:
+            return {"plan": None, "message": NO_NIGHT}
+        found, now = progress(night), time.monotonic()
+        for van in found["vans"]:
+            heard, plan = self._phones.get(van["van"], (now, found["plan"]))
+            van |= {"heard": round(now - heard), "hasOldPlan": plan not in (0, found["plan"])}
+        return found
+
+    def withdraw(self, name: str) -> None:
+        night = self._required()
+        night.record(withdrawing(night, scooter_named(night, name, "The id"), night_time(night)[0]))
+
+    def undo(self, number: int) -> bool:
+        """Whether that was all. Undoing a van's going or coming, a feed or a shift takes a replan."""
+        night = self._required()
+        found = undoing(night, [number], night_time(night)[0])
+        if any(night.ledger.by_id[name].kind in events.CHANGING_THE_PLAN for name in _reach(night, found)):
+            return False
+        night.record(found)
+        return True
+
+
+def _reach(night: Night, undos: Sequence[Event]) -> list[str]:
+    """The ids that these take back or bring back."""
+    names = [name for undo in undos for name in undo.undoes]
+    return names + _reach(night, [night.ledger.by_id[name] for name in names]) if names else []

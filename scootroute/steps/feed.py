@@ -1,0 +1,76 @@
+"""Read a fresh feed into a night, as its first scooters were read."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from scootroute.dispatch.night import Night
+from scootroute.dispatch.roster import Refreshed, refreshed
+from scootroute.errors import InputError, NeedsForceError
+from scootroute.planning.crew import settings_for, vans_of
+from scootroute.planning.driving import driving_for
+from scootroute.reporting import Reporter, counted
+from scootroute.scooters.parking import served_from
+from scootroute.scooters.scooter import ReadOptions, Source
+from scootroute.scooters.snap import snap
+from scootroute.scooters.snapped import Snapped
+from scootroute.scooters.sources import Upload, read_sources
+from scootroute.streets.fetched import Streets
+
+FEW = 2  # so many scooters may go from any feed
+
+
+@dataclass(frozen=True)
+class Feed:
+    sources: Sequence[str | Upload]
+    reading: ReadOptions
+
+
+def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, reporter: Reporter) -> Refreshed:
+    remembered = feed.reading.completed_by(night.roster.snapped.settings.reading)
+    try:
+        found, fresh = _snapped(night, streets, feed.sources, remembered, reporter)
+    except InputError as error:
+        if remembered == feed.reading or "-" in feed.sources:
+            raise
+        try:
+            found, fresh = _snapped(night, streets, feed.sources, feed.reading, reporter)
+        except InputError:
+            raise error from None
+        reporter.warn(f"The feed is read without the options that the earlier scooters had. With them: {error}")
+    settled = set(night.fates()) | {name for name, it in night.known.items() if night.events_on(it)}
+    result = refreshed(night.roster, list(night.known.values()), settled, fresh, night.gains())
+    if not force:
+        _require_plausible(night, settled, found, result)
+    return result
+
+
+def _snapped(
+    night: Night, streets: Streets, sources: Sequence[str | Upload], reading: ReadOptions, reporter: Reporter
+) -> tuple[list[Source], Snapped]:
+    first, found = night.first, read_sources(sources, reading, reporter)
+    network = streets.network(driving_for(settings_for(first.settings, vans_of(first)[0])))
+    depots = [network.node_at(depot.lon, depot.lat) for depot in first.depots]
+    parking = served_from(streets, network, depots[0], first.settings.u_turns)
+    targets = [target for target in first.targets if target.radius is not None]
+    settings = replace(first.snap_settings, reading=reading.layout)
+    return found, snap(parking, depots, found, settings, reporter, may_be_empty=True, targets=targets)
+
+
+def _require_plausible(night: Night, settled: set[str], found: Sequence[Source], result: Refreshed) -> None:
+    remedy = "Check that it is the whole feed, with every operator"
+    waiting = {name for name, it in night.known.items() if name not in settled and it.task != "move"}
+    planned = waiting & {name for trip in night.plan.trips for stop in trip.stops for name in stop.served}
+    gone, scooters = {it.id for it in result.gone}, [it for source in found for it in source.scooters]
+    if gone and not scooters:
+        raise NeedsForceError(f"The feed is empty, so it would cancel all {len(gone):,} scooters that wait.", remedy)
+    operators = {it.operator for it in scooters}
+    for operator, count in Counter(it.operator for it in result.gone if it.operator not in operators).items():
+        if operator and operators - {""} and count > FEW:
+            doubt = f"The feed has none of {operator}'s scooters, so it would cancel {count:,} that wait."
+            raise NeedsForceError(doubt, remedy)
+    for names, words in ((waiting, "that wait"), (planned, "in the vans' routes")):
+        if len(gone & names) > max(FEW, len(names) / 2):
+            raise NeedsForceError(
+                f"The feed would cancel {len(gone & names):,} of the {counted(len(names), 'scooter')} {words}.", remedy
+            )

@@ -1,0 +1,142 @@
+"""Open, retire and restore the workspace's night. The log is the record, and plan.json a copy of its present plan."""
+
+import json
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from scootroute.dispatch import events
+from scootroute.dispatch.beginning import begin
+from scootroute.dispatch.events import Event
+from scootroute.dispatch.log import Documents, Log
+from scootroute.dispatch.night import Night
+from scootroute.errors import InputError
+from scootroute.planning.plan import Plan, StreetPlan
+from scootroute.reporting import Reporter, counted, some
+from scootroute.workspace import Workspace, as_json, on_streets
+
+NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
+
+
+@contextmanager
+def opened_night(workspace: Workspace, reporter: Reporter, documents: Documents | None = None) -> Iterator[Night]:
+    """The present night, begun from plan.json if need be. The workspace must be held."""
+    if not workspace.log_path.exists():
+        on_streets(workspace.load_plan())
+    with closing(Log(workspace.log_path, documents)) as log:
+        yield _reconciled(workspace, log, reporter)
+
+
+def _reconciled(workspace: Workspace, log: Log, reporter: Reporter) -> Night:
+    if (number := log.open_night) is None:
+        return begin(log, on_streets(workspace.load_plan()))
+    night, stored = Night(log, number), _readable_plan(workspace)
+    if stored is None or any(_is_copy_of(night, it, stored) for it in night.ledger.ever(events.PLANNED)[::-1]):
+        if stored is None or not _is_copy_of(night, night.planning, stored):
+            reporter.warn(
+                f"{workspace.plan_path} was not the night's latest plan, so it is written again from the log."
+            )
+            workspace.keep_plan()
+            workspace.save_plan(night.plan)
+        return night
+    reporter.warn(f"{workspace.plan_path} has been replaced or edited, so the night begins again from it.")
+    _retire(workspace, night, reporter)
+    return begin(log, on_streets(stored))
+
+
+def _readable_plan(workspace: Workspace) -> Plan | None:
+    with suppress(InputError):
+        return workspace.load_plan()
+    return None
+
+
+def _is_copy_of(night: Night, planning: Event, plan: Plan) -> bool:
+    if not isinstance(plan, StreetPlan) or planning.fingerprint != plan.fingerprint:
+        return False
+    return json.loads(as_json(night.plan_of(planning))) == json.loads(as_json(plan))
+
+
+@contextmanager
+def night_to_read(workspace: Workspace, number: int | None, reporter: Reporter) -> Iterator[Night]:
+    """That night, else the present one, else the last. Nothing is written."""
+    with _any_log(workspace) as log:
+        if number is not None and not 1 <= number <= log.night_count:
+            known = f"Give one from 1 to {log.night_count}." if log.night_count else "None has been run here yet."
+            raise InputError(f"There is no night {number}. {known}")
+        number = number or log.open_night
+        if number is None and log.retired_nights and not workspace.plan_path.exists():
+            number = log.retired_nights[0]
+            reporter.warn(f"There is no plan now, so this is night {number}, the last to be retired.")
+        yield Night(log, number) if number else begin(Log(None), on_streets(workspace.load_plan()))
+
+
+def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> None:
+    """Make way for new input or a new plan. A plan that was never handed out need not be kept."""
+    has_log = workspace.log_path.exists()
+    is_handed_out = bool(workspace.run_sheets) or workspace.plan_has_done_work
+    plan = _readable_plan(workspace) if is_handed_out else None
+    night = None
+    if has_log or isinstance(plan, StreetPlan):
+        with closing(Log(workspace.log_path)) as log:
+            if (number := log.open_night) is not None:
+                night = Night(log, number)
+            elif isinstance(plan, StreetPlan):
+                night = begin(log, plan)
+            if night is not None:
+                workspace.keep_plan()
+                _retire(workspace, night, reporter)
+    if night is None and (keeps_any_plan or is_handed_out) and (kept := workspace.keep_plan()):
+        reporter.warn(f"The earlier plan is retired. `scootroute restore {kept}` brings it back.")
+    workspace.remove_plan()
+
+
+def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
+    served = sum(it.kind in events.SERVED for it in night.fates().values())
+    night.record([Event(kind=events.RETIRED, at=night.ledger.furthest.at)])
+    sheets = workspace.shelve_run_sheets(night.number)
+    work = f"{counted(served, 'scooter')} {'served' if night.first.is_mixed else 'collected'}"
+    reporter.warn(
+        f"Retired night {night.number}, with {work}"
+        + f" and {counted(sheets, 'run sheet')}" * bool(sheets)
+        + f". `scootroute restore {night.number}` brings it back; to change a night under way, use `scootroute replan`."
+    )
+
+
+def restore_night(workspace: Workspace, which: int | Path | None, reporter: Reporter) -> StreetPlan:
+    """A retired night, by default the last, or the night of a plan's file. The present one is retired in turn."""
+    with workspace.held(reporter):
+        number, plan = _sought(workspace, which)
+        workspace.streets_of(plan)
+        if number is None and plan == _readable_plan(workspace):
+            return plan
+        retire_night(workspace, reporter)
+        if number is not None:
+            with closing(Log(workspace.log_path)) as log:
+                night = Night(log, number)
+                night.record([Event(kind=events.OPENED, at=night.ledger.furthest.at)])
+            workspace.unshelve_run_sheets(number)
+        workspace.save_plan(plan)
+        return plan
+
+
+def _sought(workspace: Workspace, which: int | Path | None) -> tuple[int | None, StreetPlan]:
+    """The night's number, if it has a log, and its plan."""
+    with _any_log(workspace) as log:
+        retired = log.retired_nights
+        if which is None:
+            which = retired[0] if retired else next(iter(workspace.earlier_plans), None)
+        if which is None:
+            raise InputError(f"Nothing has been retired in {workspace.folder}, so there is nothing to restore.")
+        if isinstance(which, Path):
+            plan = on_streets(workspace.load_plan(which))
+            nights = (Night(log, number) for number in retired[:NIGHTS_SEARCHED] if plan != _readable_plan(workspace))
+            return next((night.number for night in nights if _is_copy_of(night, night.planning, plan)), None), plan
+        if which not in retired:
+            known = f"The latest are {some(list(map(str, retired)))}." if retired else "No night has been retired."
+            raise InputError(f"There is no retired night {which}. {known}")
+        return which, Night(log, which).plan
+
+
+def _any_log(workspace: Workspace) -> closing[Log]:
+    """An empty one if the workspace has none."""
+    return closing(Log(workspace.log_path if workspace.log_path.exists() else None))

@@ -1,0 +1,115 @@
+"""A night in Chromium, with a dispatcher and two phones."""
+
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import AWKWARD, PAINTED, PHONE, STREET
+from tests.support.cli import collected
+from tests.support.maps import grid, scooter_file, typed
+from tests.support.night import PLACES, ids_of, reasons, stops_of
+
+expect.set_options(timeout=60_000)  # the first replan may have to compile
+
+
+@pytest.fixture
+def night(cli, served):
+    cli("fetch", grid(street_name=STREET).write())
+    places = dict(zip([*AWKWARD, *PLACES], PLACES.values(), strict=False))
+    cli("snap", scooter_file(places), "--depot", typed(0, 0))
+    first = cli.plan("--k", 5, "--vans", 2, "--start", time.strftime("%H:%M"))
+    found = served("--port", 0)
+    found.first, found.places = first, places
+    return found
+
+
+def card(board, van):
+    return board.locator(".van").nth(van - 1)
+
+
+def shown(phone):
+    return phone.locator("#next .whole, #next .end").last
+
+
+def test_a_night_with_one_phone_out_of_coverage(cli, night, visit):
+    board, one, two = visit(night.links["dispatcher"]), *(visit(night.links[van], PHONE) for van in (1, 2))
+    ones, twos = (ids_of(stops_of(night.first, van)) for van in (1, 2))
+    expect(one.locator("#next h2")).to_have_text(STREET)
+    expect(one.locator("#turn-list li").last).to_contain_text(f"Park: {STREET}")
+    one.dblclick("#next .yes")
+    expect(card(board, 1)).to_contain_text("1 of 15")
+    one.click("#next .no")
+    one.click("#last .undo")
+    one.click("#next .no")
+    expect(card(board, 1)).to_contain_text("1 of 15 · 1 not found")
+    assert all(page.evaluate(PAINTED, f"canvas.{it}") > 500 for page in (board, one) for it in ("streets", "marks"))
+
+    two.evaluate("navigator.serviceWorker.ready")
+    while not two.evaluate("caches.match(location.pathname).then(Boolean)"):
+        two.wait_for_timeout(50)
+    two.context.set_offline(True)
+    for _ in range(3):
+        two.click("#next .yes")
+    two.reload()
+    expect(two.locator("#status")).to_have_text("Offline · 3 to send")
+    expect(shown(two)).to_have_text(twos[3])
+
+    board.set_input_files("#file", scooter_file(night.places | {f"new{n}": (60 + 120 * n, 0) for n in range(6)}))
+    expect(board.locator("#job")).to_contain_text("6 new")
+    expect(card(board, 2)).to_contain_text("phone has the old plan")
+    expect(shown(one)).to_have_text(ones[2])
+    assert cli.report()["done"] == ones[:1]
+
+    two.context.set_offline(False)
+    expect(two.locator("#status")).to_have_text("Live")
+    expect(card(board, 2)).to_contain_text("3 of")
+    taken = [it["scooter"] for it in cli.report("--events")["events"] if it["kind"] == "taken"]
+    assert taken == ones[:1] + twos[:3]
+
+    card(board, 2).get_by_text("Take out").click()
+    board.click("dialog .first")
+    expect(two.locator("#next h2")).to_have_text("This van is taken out")
+    expect(one.locator("#alert")).to_contain_text("Your route has changed")
+    expect(one.locator("#count")).to_have_text("2 of 33 scooters")
+    plan = cli.file("plan.json")
+    assert len(set(collected(plan))) == 35 and reasons(plan) == {ones[1]: "not-found"}
+
+
+def test_the_dispatcher_adds_a_van_drops_a_scooter_and_undoes_both(cli, night, visit):
+    board, phone = visit(night.links["dispatcher"]), visit(night.links[1], PHONE)
+    first, second = ids_of(stops_of(night.first, 1))[:2]
+    expect(card(board, 2)).to_be_visible()
+    for name in [*AWKWARD, first]:
+        board.fill("#search", name)
+        board.keyboard.press("Enter")
+        assert name in board.locator(".leaflet-popup .id").all_text_contents()
+    board.get_by_text("Drop this scooter").last.click()
+    expect(shown(phone)).to_have_text(second)
+    board.locator("#log li", has_text="Dropped").get_by_text("Undo").click()
+    expect(shown(phone)).to_have_text(first)
+
+    board.click("#add-van")
+    board.click("dialog .first")
+    card(board, 3).get_by_text("Link").click()
+    third = visit(board.inner_text("#van-link"), PHONE)
+    expect(third.locator("#next .yes").first).to_be_visible()
+    board.get_by_role("button", name="Renew", exact=True).click()
+    expect(third.locator("#status")).to_have_text("Locked out")
+    board.get_by_role("button", name="Close").click()
+    board.click("#undo-replan")
+    board.click("dialog .first")
+    expect(board.locator(".van")).to_have_count(2)
+
+    board.set_input_files("#file", scooter_file(dict(list(night.places.items())[:5])))
+    expect(board.locator("#job")).to_contain_text("would cancel 25")
+    assert cli.file("plan.json") == night.first
+    board.get_by_text("Do it anyway").click()
+    expect(board.locator("#job")).to_contain_text("25 gone")
+
+
+def test_a_link_without_its_token_shows_nothing(night, visit):
+    for link in (night.links["dispatcher"].partition("#")[0], night.links[1].replace("van-1", "van-2")):
+        page = visit(link, PHONE)
+        expect(page.locator("#status")).to_have_text("Locked out")
+        assert "gate" not in page.inner_text("body")
