@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -14,9 +15,9 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from benchmarks.common import DATA, command, snapped_city, table
+from benchmarks.common import DATA, OUT, command, snapped_city, table
 
-PHONES, SECONDS, REPLAN_AT, DISPATCHERS_POLL = 100, 45, 10, 2
+PHONES, SECONDS, REPLAN_AT, DISPATCHERS_POLL, STRETCH = 100, 45, 10, 2, 5
 # The same server library, doing nothing but one durable insert for each tap.
 BARE_SERVER = """
 import socket, sqlite3, sys, uvicorn
@@ -83,7 +84,7 @@ def _phone(van: int, link: str, sheet: dict[str, Any], began: float) -> list[Ans
 
 
 def _dispatcher(link: str, began: float) -> tuple[float, float]:
-    """When the replan began and ended."""
+    """When the replan was ordered, and when the page showed it."""
     device, ordered, ended, plan = Device(link), None, None, None
     while ended is None or time.monotonic() < began + SECONDS:
         night = device.ask("night")
@@ -114,6 +115,7 @@ def _started(*arguments: object) -> subprocess.Popen[str]:
 
 
 def run() -> str:
+    shutil.rmtree(OUT / "Oslo", ignore_errors=True)
     folder, start = snapped_city("Oslo").folder, time.strftime("%H:%M")
     command(folder, "plan", "--vans", PHONES, "--start", start, "--time-limit", 3)
     command(folder, "replan", "--iterations", 9)  # so that it is compiled
@@ -148,7 +150,15 @@ def run() -> str:
         ]
 
     during = [it for it in answers if ordered <= it.due <= ended]
-    parts = {"All taps": answers, f"During the replan ({ended - ordered:.0f} s)": during}
+    stretches = (
+        [it for it in during if 0 <= it.due - start < STRETCH] for start in np.arange(ordered, ended - STRETCH)
+    )
+    worst = max(stretches, key=lambda its: np.percentile([it.seconds for it in its], 95))
+    parts = {
+        "All taps": answers,
+        f"During the replan ({ended - ordered:.0f} s)": during,
+        f"Its worst {STRETCH} s": worst,
+    }
     rows = [row(title, its, sum(it.id not in recorded for it in its)) for title, its in parts.items()]
     return table(
         ["", "Taps", "Lost", "Median", "95%", "Longest", "95% over the peer's"], [*rows, row("Peer", bare, "")]

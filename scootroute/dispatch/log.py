@@ -22,8 +22,8 @@ FORMAT = 1
 PATIENCE = 30.0  # seconds, for another connection's commit
 DOCUMENTS_KEPT = 8
 TABLES = (
-    "CREATE TABLE events (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, night INTEGER NOT NULL,"
-    " kind TEXT NOT NULL, body TEXT NOT NULL)",
+    "CREATE TABLE events (number INTEGER PRIMARY KEY, id TEXT NOT NULL, night INTEGER NOT NULL,"
+    " kind TEXT NOT NULL, body TEXT NOT NULL, UNIQUE (night, id))",
     "CREATE INDEX by_night ON events (night, number)",
     "CREATE INDEX by_kind ON events (kind, number)",
     "CREATE TABLE documents (number INTEGER PRIMARY KEY, night INTEGER NOT NULL, content BLOB NOT NULL)",
@@ -121,11 +121,10 @@ class Log:
             self._db.rollback()
 
     def append(self, night: int, events: Sequence[Event]) -> None:
-        """All or none, and on disk when this returns. An id that is there already is passed over."""
+        """All or none, and on disk when this returns. An id that the night has already is passed over."""
         rows = [(it.id, night, it.kind, json.dumps(replace(it, number=0), default=to_json)) for it in events]
-        with self._writing():
-            for row in rows:
-                self._rows("INSERT OR IGNORE INTO events (id, night, kind, body) VALUES (?, ?, ?, ?)", *row)
+        with self._writing(), self._failing_clearly():
+            self._db.executemany("INSERT OR IGNORE INTO events (id, night, kind, body) VALUES (?, ?, ?, ?)", rows)
 
     def events(self, night: int, after: int = 0) -> list[Event]:
         rows = self._rows("SELECT number, body FROM events WHERE night = ? AND number > ? ORDER BY 1", night, after)

@@ -73,9 +73,9 @@ def progress(night: Night) -> dict[str, Any]:
         "start": report.start,
         "shift": hours_and_minutes(shift) if shift else "",
         "replans": report.replans,
-        "done": len(report.done),
+        "done": len(report.done) + report.put_down,
         "missing": len(report.missing),
-        "pending": len(report.pending),
+        "pending": len(report.pending) + sum(map(_drops_ahead, lists)),
         "unplanned": sum(it.id in night.known and it.reason != "withdrawn" for it in report.left),
         "earned": None if report.earnings is None else words.money(report.earnings),
         "vans": [_van(night, its, van) for its, van in zip(lists, report.vans, strict=True)],
@@ -93,7 +93,7 @@ def _van(night: Night, checklist: Checklist, van: VanReport) -> dict[str, Any]:
         "state": van.state,
         "done": van.done + van.put_down,
         "missing": van.missing,
-        "pending": van.pending + sum(step.stop.dropped for step, it in ahead if step.stop and not it.scooter),
+        "pending": van.pending + _drops_ahead(checklist),
         "passedOver": len(checklist.passed_over()),
         "late": van.late,
         "lateness": lateness(van.late),
@@ -105,6 +105,10 @@ def _van(night: Night, checklist: Checklist, van: VanReport) -> dict[str, Any]:
         "outEvent": next((it.number for it in night.ledger.of_kind(events.VAN_OUT) if it.van == van.van), None),
         "changed": van.van in night.planning.changed,
     }
+
+
+def _drops_ahead(checklist: Checklist) -> int:
+    return sum(step.stop.dropped for step, item in checklist.ahead() if step.stop and not item.scooter)
 
 
 def _whereabouts(found: list[Event]) -> list[float] | None:

@@ -89,9 +89,9 @@ def window_of(it: Placed, settings: PlanSettings) -> tuple[float, float]:
     return ready, math.inf if it.due is None else max(-1.0, seconds_until(it.due, *night))
 
 
-def piles_of(members: Sequence[Placed], settings: PlanSettings, reporter: Reporter) -> Piles:
+def piles_of(members: Sequence[Placed], settings: PlanSettings, reporter: Reporter, is_rest: bool) -> Piles:
     """Where piles may be shared, scooters of another value are another pile, so that the best can be picked out."""
-    values = _values(members, settings.value, reporter).tolist()
+    values = _values(members, settings.value, reporter, is_rest).tolist()
     groups: dict[tuple[Any, ...], list[int]] = {}
     for index, (it, value) in enumerate(zip(members, values, strict=True)):
         job = (it.task, it.target, it.ready, it.due, 0 if settings.whole_piles else value)
@@ -104,7 +104,7 @@ def number_under(column: str, numbers: Mapping[str, float] | None) -> float:
     return next((amount for key, amount in (numbers or {}).items() if key.casefold() == column.casefold()), math.nan)
 
 
-def _values(members: Sequence[Placed], column: str | None, reporter: Reporter) -> Floats:
+def _values(members: Sequence[Placed], column: str | None, reporter: Reporter, is_rest: bool) -> Floats:
     """A surplus scooter is worth nothing by itself, and a target with no value of its own is worth the mean."""
     is_moved, is_dropped = (np.array([it.task == task for it in members], bool) for task in ("move", "drop"))
     if column is None or is_moved.all():
@@ -115,6 +115,8 @@ def _values(members: Sequence[Placed], column: str | None, reporter: Reporter) -
         values = np.array([number_under(column, it.numbers) for it in members])
     values[is_moved] = np.nan
     if np.isnan(values).all():
+        if is_rest:  # those with a value are done
+            return 1.0 - is_moved
         columns = sorted({key for it in members for key in it.numbers or ()})
         columns += ["battery"] * any(it.battery is not None and it.task != "move" for it in members)
         raise InputError(

@@ -44,9 +44,9 @@ def street_job(
     cache: ArrayCache,
     options: Options,
     crew: Sequence[FleetVan] = (),
-    vans_out: Sequence[tuple[str, Spot]] = (),
+    vans_out: Sequence[tuple[str, Spot]] | None = None,
 ) -> StreetJob:
-    """`vans_out` has the vehicle and the place of each van that is not at a depot."""
+    """For the rest of a night, `vans_out` has the vehicle and the place of each van that is not at a depot."""
     reporter = options.reporter
     if not crew and settings.batteries is None and any(scooter.task == "swap" for scooter in snapped.scooters):
         settings = replace(settings, batteries=USUAL_BATTERIES[settings.vehicle])
@@ -60,7 +60,7 @@ def street_job(
         speaker = reporter if len(names) == 1 else SILENT
         vehicles.append(_vehicle(streets, replace(snapped, depots_given=depots), settings, its_vans, speaker))
     snapped = _by_any(vehicles)
-    piles = piles_of(_members(snapped, vehicles, reporter), settings, reporter)
+    piles = piles_of(_members(snapped, vehicles, reporter), settings, reporter, is_rest=vans_out is not None)
     reaches = [_reach(streets, vehicle, piles, reporter) for vehicle in vehicles]
     matrix = FleetMatrix(
         [
@@ -68,7 +68,7 @@ def street_job(
                 it.network,
                 it.snapped.depot_nodes,
                 np.unique(reach.stops.node).tolist(),
-                vans_out=[spot for name, spot in vans_out if name == it.settings.vehicle],
+                vans_out=[spot for name, spot in vans_out or () if name == it.settings.vehicle],
                 objective=settings.routed_by,
                 u_turns=settings.u_turns,
                 vehicle=it.settings.vehicle,

@@ -22,8 +22,9 @@ from scootroute.output.pages import asset
 from scootroute.planning.clock import parse_duration
 from scootroute.schema import from_json
 from scootroute.scooters.sources import Upload
+from scootroute.server.batches import Batches
 from scootroute.server.guard import DISPATCHER, HEADERS, MOST_FEED_BYTES, RefusalError, body_of, json_of, policy_for
-from scootroute.server.live import Live
+from scootroute.server.live import NO_NIGHT, Contact, Live
 from scootroute.server.replanner import Replanner
 from scootroute.server.taps import MOST_TAPS, Tap
 from scootroute.server.views import Views, as_text, zipped
@@ -69,6 +70,7 @@ class Site:
         """`feed` has the sources that `serve` was given, if any, and how to read an upload."""
         self.live, self.views, self.replanner, self.feed, self.base = live, views, replanner, feed, base
         self.guard, self._quick, self._slow = live.guard, ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._phones = Batches[Contact, Any](lambda contacts: self.on_night(live.answer, contacts))
 
     def app(self) -> Starlette:
         def api(path: str, handler: Handler, *methods: str) -> Route:
@@ -98,7 +100,8 @@ class Site:
         return await asyncio.get_running_loop().run_in_executor(self._quick, work, *arguments)
 
     async def _view(self, make: Callable[..., bytes], *arguments: Any) -> bytes:
-        plans = await self.on_night(self.live.plans)
+        if (plans := self.live.plans) is None:
+            raise InputError(NO_NIGHT)
         return await asyncio.get_running_loop().run_in_executor(self._slow, make, *plans, *arguments)
 
     def _van(self, request: Request) -> tuple[int, str]:
@@ -112,7 +115,7 @@ class Site:
     async def van(self, request: Request) -> Any:
         (van, holder), plan = self._van(request), request.query_params.get("plan", "")
         phone_has = int(plan) if holder != DISPATCHER and plan.isdecimal() and len(plan) < 18 else None
-        return await self.on_night(self.live.state, van, phone_has)
+        return await self._phones.answer(Contact(van, (), phone_has))
 
     async def sheet(self, request: Request) -> bytes:
         return await self._view(self.views.sheet, self._van(request)[0])
@@ -123,7 +126,7 @@ class Site:
         if len(taps) > MOST_TAPS:
             raise RefusalError(413, f"Send at most {MOST_TAPS} taps at once.")
         self.guard.of_holders.spend(holder, max(0, len(taps) - 1))
-        return await self.on_night(self.live.tap, van, taps)
+        return await self._phones.answer(Contact(van, taps, taps[-1].plan if taps else None))
 
     async def night(self, request: Request) -> Any:
         self.guard.admit(request, DISPATCHER)

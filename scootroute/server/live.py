@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from scootroute.dispatch import events
 from scootroute.dispatch.clock import night_time
@@ -19,10 +19,18 @@ from scootroute.server.taps import Tap, event_for, van_state
 NO_NIGHT = "The night has been retired. This page goes on with the next `scootroute plan`, or `scootroute restore`."
 
 
+class Contact(NamedTuple):
+    van: int
+    taps: Sequence[Tap]
+    phone_has: int | None  # the plan, unless it is the dispatcher who asks
+
+
 class Live:
     def __init__(self, log: Log, guard: Guard) -> None:
         self.log, self.guard, self._changes = log, guard, -1
         self._night: Night | None = None
+        # For other threads to read: the number of the plan in force, that plan, and the night's first.
+        self.plans: tuple[int, StreetPlan, StreetPlan] | None = None
         self._phones: dict[int, tuple[float, int]] = {}  # when each was last heard, and the plan that it had
 
     def night(self) -> Night | None:
@@ -31,8 +39,9 @@ class Live:
             number = self.log.open_night
             if self._night is None or self._night.number != number:
                 self._night = None if number is None else Night(self.log, number)
-            if self._night is not None:
-                self._night.catch_up()
+            if night := self._night:
+                night.catch_up()
+            self.plans = (night.planning.document or 0, night.plan, night.first) if night else None
             self.guard.know(self.log.tokens())
             self._changes = changes
         return self._night
@@ -41,11 +50,6 @@ class Live:
         if (night := self.night()) is None:
             raise InputError(NO_NIGHT)
         return night
-
-    def plans(self) -> tuple[int, StreetPlan, StreetPlan]:
-        """The number of the plan in force, that plan, and the night's first."""
-        night = self._required()
-        return night.planning.document or 0, night.plan, night.first
 
     def token(self, holder: str, renew: bool = False) -> str:
         if holder not in self.holders():
@@ -58,28 +62,37 @@ class Live:
         night = self.night()
         return [DISPATCHER, *(str(van.van) for van in (night.crew if night else ()))]
 
-    def state(self, van: int, phone_has: int | None) -> dict[str, Any]:
-        if phone_has is not None:
-            self._phones[van] = (time.monotonic(), phone_has)
-        return van_state(self.night(), van)
-
-    def tap(self, van: int, taps: Sequence[Tap]) -> dict[str, Any]:
-        """A tap goes to the night whose plan it was made on, even one that has been retired since."""
-        present, refused = self.night(), {}
+    def answer(self, contacts: Sequence[Contact]) -> list[dict[str, Any]]:
+        """Record all their taps in one commit, and give each its van's state."""
+        present, refusals = self.night(), list[dict[str, str]]()
         nights, found = {present.number: present} if present else {}, dict[int, list[Event]]()
-        for tap in taps:
-            try:
-                number = self.log.night_of_document(tap.plan) if 0 < tap.plan < 2**62 else None
-                if number is None:
-                    raise InputError("It was made on a plan that this workspace does not have.")
-                night = nights[number] = nights.get(number) or Night(self.log, number)
-                if tap.event_id(van) not in night.ledger.by_id:
-                    found.setdefault(number, []).append(event_for(night, van, tap, found.get(number, [])))
-            except InputError as error:
-                refused[tap.id] = str(error)
+        for van, taps, phone_has in contacts:
+            refusals.append({})
+            if phone_has is not None:
+                self._phones[van] = (time.monotonic(), phone_has)
+            for tap in taps:
+                try:
+                    night = self._night_of(tap, nights)
+                    unrecorded = found.setdefault(night.number, [])
+                    if tap.event_id(van) not in night.ledger.by_id:
+                        unrecorded.append(event_for(night, van, tap, [it for it in unrecorded if it.van == van]))
+                except InputError as error:
+                    refusals[-1][tap.id] = str(error)
         for number, its in found.items():
             nights[number].record(its)
-        return self.state(van, taps[-1].plan if taps else None) | {"refused": refused}
+        present = self.night()
+        return [
+            van_state(present, it.van) | {"refused": refused} for it, refused in zip(contacts, refusals, strict=True)
+        ]
+
+    def _night_of(self, tap: Tap, nights: dict[int, Night]) -> Night:
+        """The one whose plan it was made on, even if that has been retired since."""
+        if known := next((night for night in nights.values() if night.planning_of(tap.plan)), None):
+            return known
+        number = self.log.night_of_document(tap.plan) if 0 < tap.plan < 2**62 else None
+        if number is None:
+            raise InputError("It was made on a plan that this workspace does not have.")
+        return nights.setdefault(number, Night(self.log, number))
 
     def progress(self) -> dict[str, Any]:
         if (night := self.night()) is None:

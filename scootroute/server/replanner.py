@@ -3,6 +3,7 @@
 import threading
 import traceback
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from typing import Any
 
 from scootroute.dispatch.events import new_id
@@ -36,6 +37,7 @@ class Replanner:
     def __init__(self, workspace: Workspace, options: Options, documents: Documents, tiles: str | None) -> None:
         self.workspace, self.options, self.documents, self.tiles = workspace, options, documents, tiles
         self.job: Job | None = None
+        import_module("scootroute.output.map")  # now, rather than while every phone asks for its new sheet
 
     def start(self, orders: Orders, feed: Feed | None) -> str:
         if self.job is not None and self.job.is_running:

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,9 @@ from scootroute.scooters.snapped import Depot, Placed, Target
 from scootroute.streets.fetched import Streets
 from scootroute.workspace import Workspace
 
+# Seconds after each sheet. Python favours a thread of small numpy calls, so a hundred in a row would hold the taps up.
+BREATH = 0.02
+
 
 def zipped(text: str) -> bytes:
     return gzip.compress(text.encode(), 5)
@@ -25,7 +29,7 @@ def as_text(document: Any) -> str:
 
 
 class Views:
-    """Each method takes what `Live.plans` gives, and returns gzipped JSON."""
+    """Each method takes `Live.plans`, and returns gzipped JSON."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -64,6 +68,7 @@ class Views:
         _, sheets, made = self._sheets
         if key not in made:
             made[key] = zipped(as_text(make(sheets) | {"number": number, "streets": _base_map_id(first)}))
+            time.sleep(BREATH)
         return made[key]
 
 

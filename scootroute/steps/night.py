@@ -1,6 +1,5 @@
 """Open, retire and restore the workspace's night. The log is the record, and plan.json a copy of its present plan."""
 
-import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -13,7 +12,7 @@ from scootroute.dispatch.night import Night
 from scootroute.errors import InputError
 from scootroute.planning.plan import Plan, StreetPlan
 from scootroute.reporting import Reporter, counted, some
-from scootroute.workspace import Workspace, as_json, on_streets
+from scootroute.workspace import Workspace, on_streets
 
 NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
 
@@ -31,13 +30,12 @@ def _reconciled(workspace: Workspace, log: Log, reporter: Reporter) -> Night:
     if (number := log.open_night) is None:
         return begin(log, on_streets(workspace.load_plan()))
     night, stored = Night(log, number), _readable_plan(workspace)
-    if stored is None or any(_is_copy_of(night, it, stored) for it in night.ledger.ever(events.PLANNED)[::-1]):
-        if stored is None or not _is_copy_of(night, night.planning, stored):
-            reporter.warn(
-                f"{workspace.plan_path} was not the night's latest plan, so it is written again from the log."
-            )
-            workspace.keep_plan()
-            workspace.save_plan(night.plan)
+    if stored is not None and _is_copy_of(night, night.planning, stored):
+        return night
+    if stored is None or any(_is_copy_of(night, it, stored) for it in night.ledger.ever(events.PLANNED)):
+        reporter.warn(f"{workspace.plan_path} was not the night's latest plan, so it is written again from the log.")
+        workspace.keep_plan()
+        workspace.save_plan(night.plan)
         return night
     reporter.warn(f"{workspace.plan_path} has been replaced or edited, so the night begins again from it.")
     _retire(workspace, night, reporter)
@@ -53,7 +51,7 @@ def _readable_plan(workspace: Workspace) -> Plan | None:
 def _is_copy_of(night: Night, planning: Event, plan: Plan) -> bool:
     if not isinstance(plan, StreetPlan) or planning.fingerprint != plan.fingerprint:
         return False
-    return json.loads(as_json(night.plan_of(planning))) == json.loads(as_json(plan))
+    return night.plan_of(planning) == plan
 
 
 @contextmanager

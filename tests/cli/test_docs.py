@@ -37,19 +37,23 @@ def test_the_api_example_runs():
     assert names["result"].cost == 3
 
 
-def test_the_night_guides_run(town, write):
+def test_the_night_guides_run(town, write, served):
     def here(text):
         return text.replace("59.9127,10.7900", typed(0, 0)).replace("59.9215,10.7420", typed(600, 600))
 
-    places = {f"s{n}": (120 * (n % 7), 55 * (n // 7)) for n in range(91)}
+    places = {f"voi-a3f{n}": (120 * (n % 7), 55 * (n // 7)) for n in range(91)}
     for name in ("scooters.csv", "scooters-now.csv"):
         scooter_file(places, name, battery=dict.fromkeys(places, 9), bounty=dict.fromkeys(places, 4))
     settings = write("scootroute.toml", here(blocks("docs/nights.md", "toml")[0]))
-    for number, block in enumerate(blocks("docs/nights.md", "sh")):
-        if number == 2:
-            settings.unlink()  # the later guides stand alone
+    operators, freelancers = blocks("docs/nights.md", "sh")
+    for block in (operators, *blocks("docs/running.md", "sh"), freelancers):
+        if block is freelancers:
+            settings.unlink()  # that guide stands alone
         for command in commands(here(block)):
-            town(*command, *["--iterations", 500] * command[0].endswith("plan"))
+            if command[0] == "serve":
+                assert served(*command[1:], "--port", 0).get(1, "vans/1")["plan"]
+            else:
+                town(*command, *["--iterations", 500] * command[0].endswith("plan"))
         assert collected(town.file("plan.json"))
 
 
@@ -83,7 +87,9 @@ def test_options_and_links_exist(page):
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text())) <= flags | {"--help"}
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower().replace(
+            "'", ""
+        )
 
 
 def test_the_format_page_covers_the_plan(town):
@@ -121,4 +127,16 @@ def test_workspaces_of_every_released_format_open(cli, stored):
     scooters = sorted(collected(cli.file("plan.json")))
     assert all(name in cli("render", "--format", "csv", "--output", "-").stdout for name in scooters)
     assert sorted(collected(cli.plan("--now", "22:20", "--done", "1:1", command="replan"))) == scooters
-    assert sorted(collected(cli.plan())) == scooters
+    assert sorted(collected(cli.plan())) == sorted(it["id"] for it in cli.file("scooters.json")["scooters"])
+
+
+def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
+    shutil.copytree(ROOT / "tests/stored/night-1", cli.folder)
+    report = cli.report("--events")
+    assert (len(report["done"]), len(report["missing"]), report["replans"]) == (3, 1, 1)
+    assert {"feed", "van-added", "van-out", "shift", "closed", "undo", "unloaded"} <= {
+        it["kind"] for it in report["events"]
+    }
+    assert served("--port", 0).token(1) == "only-for-this-test"
+    cli("replan", "--undo")
+    assert cli.report()["done"] == []

@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from scootroute.dispatch.log import Log
 from scootroute.server.guard import Guard
-from scootroute.server.live import Live
+from scootroute.server.live import Contact, Live
 from scootroute.server.taps import Tap
 from tests.support.cli import Cli
 from tests.support.legality import RawMap
@@ -42,7 +42,8 @@ class AnyNight(RuleBasedStateMachine):
         shutil.copytree(start, self.cli.folder)
         self.minutes, self.feeds, self.vans = 0, 0, 2
         self.taps, self.sheets = {}, []  # standing taps by id; every list of steps that a phone has seen
-        self.sent, self.seen = [], [set(range(AT_FIRST))]  # the scooters known, for each replan that stands
+        self.sent, names = [], {n: f"{n}-0" for n in range(AT_FIRST)}
+        self.seen = [(names, set(names))]  # for each replan that stands: the latest ids, and who was in the last feed
         self.run("replan")
         self.live = Live(Log(self.cli.folder / "night.sqlite"), Guard())
 
@@ -55,12 +56,12 @@ class AnyNight(RuleBasedStateMachine):
         self.cli(*arguments, "--now", now, "--force", "--iterations", 200, "--threads", 1, "--dir", self.cli.folder)
 
     def send(self, van, tap):
-        assert self.live.tap(van, [tap])["refused"] == {}
+        assert self.live.answer([Contact(van, [tap], None)])[0]["refused"] == {}
         self.sent.append((van, tap))
 
-    def replanned(self, *arguments, seen=()):
+    def replanned(self, *arguments, seen=None):
         self.run("replan", *arguments)
-        self.seen.append(self.seen[-1] | set(seen))
+        self.seen.append(seen or self.seen[-1])
         plan = self.cli.file("plan.json")
         stops = [stop for trip in plan["trips"] for stop in trip["stops"]]
         served = {
@@ -68,7 +69,7 @@ class AnyNight(RuleBasedStateMachine):
             for is_done in (True, False)
         }
         names = served[True] + served[False] + [it["id"] for it in plan["skipped"]]
-        assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= self.seen[-1]
+        assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= set(self.seen[-1][0])
         assert set(served[True]) == self.claimed(True)
         ahead = list(map(scooter_of, served[False]))
         assert len(ahead) == len(set(ahead))
@@ -103,12 +104,14 @@ class AnyNight(RuleBasedStateMachine):
     @rule(which=picks)
     def undo_a_tap(self, which):
         name = list(self.taps)[which % len(self.taps)]
-        self.send(self.taps.pop(name)[0], Tap(f"t{len(self.sent)}", self.live.plans()[0], undo=(name,)))
+        self.send(self.taps.pop(name)[0], Tap(f"t{len(self.sent)}", self.live.night().planning.document, undo=(name,)))
 
     @rule(shown=st.sets(st.sampled_from(list(PLACES)), min_size=12), rotated=st.sets(st.sampled_from(list(PLACES))))
     def feed(self, shown, rotated):
-        self.feeds += 1
-        self.replanned(feed_of([f"{n}-{self.feeds * (n in rotated)}" for n in sorted(shown)]), seen=shown)
+        # One that comes back under a new id after an absence could not be told from a newcomer.
+        (names, present), self.feeds = self.seen[-1], self.feeds + 1
+        fresh = {n: f"{n}-{self.feeds}" if n in rotated & present else names.get(n, f"{n}-0") for n in sorted(shown)}
+        self.replanned(feed_of(fresh.values()), seen=(names | fresh, shown))
 
     @rule()
     def replan(self):
@@ -130,7 +133,7 @@ class AnyNight(RuleBasedStateMachine):
         report = self.cli.report("--dir", self.cli.folder)
         assert sorted(report["done"]) == sorted(self.claimed(True))
         names = report["done"] + report["missing"] + report["pending"] + [it["id"] for it in report["left"]]
-        assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= self.seen[-1]
+        assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= set(self.seen[-1][0])
         assert not set(map(scooter_of, report["pending"])) & set(map(scooter_of, report["done"]))
         assert self.live.progress()["done"] == len(report["done"])
 
@@ -141,7 +144,7 @@ def test_no_scooter_is_ever_lost_or_doubled(town, is_mixed):
     town("snap", feed_of([f"{n}-0" for n in range(AT_FIRST)]), "--depot", typed(0, 0))
     town.plan("--k", K, "--vans", 2, *["--batteries", 3, "--objective", "work"] * is_mixed)
     limits = {
-        "max_examples": int(__import__("os").environ.get("EX", 8)),
+        "max_examples": 8,
         "stateful_step_count": 25,
         "deadline": None,
         "suppress_health_check": list(HealthCheck),

@@ -211,3 +211,10 @@ def test_the_report_has_earnings_and_times(town):
     assert [it["planned"] for van in report["vans"] for it in van["stops"]] == [it["departure"] for it in stops]
     assert report["vans"][1]["end"] > report["vans"][1]["planned_end"] + 3600
     assert f"Earned   {report['earnings']:.0f} (bounty)" in town("report").stdout
+
+
+def test_a_night_goes_on_when_all_that_pays_is_done(town):
+    places = {"paid": (0, 120), "free": (700, 700)}
+    first = planned_night(town, "--vans", 1, "--value", "bounty", places=places, bounty={"paid": 5})
+    plan = replan(town, "--now", "22:30", "--done", "1:{0}-{0}".format(1 + collected(first).index("paid")))
+    assert sorted(collected(plan)) == ["free", "paid"] and town.report()["earnings"] == 5

@@ -178,8 +178,11 @@ def test_commands_and_the_server_share_the_night(town, first, night):
     second = plan_number(night)
     assert second != old and "Retired night 1, with 2" in town("snap", "--random", 9).stderr
     assert night.tap(1, old, 1)["plan"] is None
-    town.plan("--vans", 2)
+    town.plan("--vans", 2, "--k", 3)
     assert night.until(1, "vans/1", lambda state: state["plan"])["marks"] == {}
+    for plan in (old, plan_number(night)):  # an id is its night's own
+        assert night.get(2, "vans/2/taps", {"taps": [{"id": "x", "plan": plan, "step": 0, "item": 0}]})["refused"] == {}
+    assert len(town.report()["done"]) == 1
     town("restore", 1)
     assert plan_number(night) == second and set(ids_of(stops_of(first, 1)[:2])) <= set(town.report()["done"])
 

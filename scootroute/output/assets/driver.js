@@ -30,8 +30,8 @@ const undoButton = (mark) => mark.ids.length > 0 && action("undo", "Undo", () =>
 function itemWords(item) {
   const walk = item.walk < 3 ? "at the van" : `${Math.round(item.walk)} m ${item.way}${item.detour ? ", a long way round" : ""}`;
   if (item.kind === "put-down") return [span("end", `Put down ${item.count} ${item.job}`.trim()), span("", item.name), span("soft", walk)];
-  const facts = [item.job, item.operator, item.battery === null ? "" : `${Math.round(item.battery)}%`, walk].filter(Boolean).join(" · ");
-  return [span("id end", shortName(item)), span("soft", facts), item.end !== item.id && span("id soft whole", item.id)];
+  const facts = [item.operator, item.battery === null ? "" : `${Math.round(item.battery)}%`, walk].filter(Boolean).join(" · ");
+  return [span("", span("id end", shortName(item)), item.job && span(`job ${item.kind}`, item.job)), span("soft", facts), item.end !== item.id && span("id soft whole", item.id)];
 }
 
 function itemRow(step, item, order) {

@@ -72,7 +72,7 @@ function nearestHit(hits, place) {
 
 function depotMarker([name, lat, lng]) {
   const icon = L.divIcon({ className: "depot", html: span("", name), iconSize: [0, 0] });
-  return L.marker([lat, lng], { icon, interactive: false, keyboard: false });
+  return L.marker([lat, lng], { icon, interactive: false, keyboard: false, zIndexOffset: 1000 });
 }
 
 function closedArea(rings, renderer) {
