@@ -19,3 +19,7 @@ class NeedsForceError(InputError):
     def __init__(self, doubt: str, remedy: str) -> None:
         super().__init__(f"{doubt} Nothing was changed. {remedy}, or add --force if it is right.")
         self.doubt = doubt
+
+
+class ScootrouteWarning(UserWarning):
+    """What a command would have printed as a warning."""

@@ -99,6 +99,10 @@ def parse_json(text: str, name: str, **options: Any) -> Any:
     raise too_deep
 
 
+def read_json(path: Path, most: int) -> Any:
+    return parse_json(decode(read_bytes(path, most), str(path))[0], str(path))
+
+
 def brief(error: BaseException) -> str:
     """A library's complaint, fit to quote in a sentence."""
     return " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__

@@ -49,7 +49,11 @@ def on_globe(lon: Any, lat: Any) -> Any:
 
 
 def looks_like_position(text: str) -> bool:
-    return re.fullmatch(r"[-+\d.,;\s]+", text) is not None and re.search(r"[.,]", text) is not None
+    """Also a malformed one, which must not go to a geocoder as an address. A postcode alone is no position."""
+    rest = re.sub(r"(?i)\b(nan|inf|infinity|none|null|na|undefined|lat|lon|lng)\b|(?<=\d)e(?=[-+\d])", "0", text)
+    return not re.search(r"[^\W\d_ºNSEWnsew]", rest) and (
+        not rest.strip() or bool(re.search(r"[.,;°º]", rest)) or rest != text
+    )
 
 
 def parse_position(text: str, option: str) -> tuple[float, float]:

@@ -17,6 +17,7 @@ class Reporter:
     warn: Callable[[str], None] = _ignore  # something the user should read
     # Encloses work that ends early, and keeps its best, once the event is set.
     solving: Callable[[threading.Event], AbstractContextManager[object]] = nullcontext
+    note: Callable[[str], None] = _ignore  # what was made of the input, which needs no action
 
 
 SILENT = Reporter()

@@ -1,6 +1,6 @@
 """Dataclasses to JSON values and back, checking types on the way in."""
 
-import math
+import sys
 import types
 import typing
 from collections.abc import Callable
@@ -34,7 +34,7 @@ def _names(kind: type) -> list[tuple[str, Any]]:
 
 
 def _checked(value: Any, *kinds: type) -> Any:
-    if type(value) not in kinds or (type(value) is float and not math.isfinite(value)):
+    if type(value) not in kinds or (type(value) in (float, int) and not abs(value) <= sys.float_info.max):
         raise TypeError(f"{str(value)[:30]} is no {kinds[0].__name__}")
     return value
 
@@ -44,9 +44,14 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if isinstance(kind, type) and is_dataclass(kind):
         readers = {name: _reader(hint) for name, hint in typing.get_type_hints(kind).items()}
-        return lambda value: kind(
-            **{key: readers[key](item) for key, item in _checked(value, dict).items() if key in readers}
-        )
+        needed = {it.name for it in fields(kind) if it.default is MISSING and it.default_factory is MISSING}
+
+        def read_record(value: Any) -> Any:
+            if missing := needed - _checked(value, dict).keys():
+                raise TypeError(f"a {kind.__name__.lower()} lacks {min(missing)!r}")
+            return kind(**{key: readers[key](item) for key, item in value.items() if key in readers})
+
+        return read_record
     if origin is None:
         return lambda value: _checked(value, *((float, int) if kind is float else (kind,)))
     read = _reader(arguments[1] if origin is dict else arguments[0])

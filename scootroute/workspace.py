@@ -20,6 +20,7 @@ from scootroute.errors import InputError
 from scootroute.files import brief, decode, read_bytes
 from scootroute.locking import holding
 from scootroute.planning.plan import InstancePlan, Plan, StreetPlan
+from scootroute.planning.soundness import require_sound
 from scootroute.reporting import Reporter
 from scootroute.schema import from_json, to_json
 from scootroute.scooters.snapped import Snapped
@@ -29,10 +30,10 @@ from scootroute.streets.street_map import StreetMap
 
 FORMAT = 1  # of all files but the streets
 MOST_BYTES = 2000 * 10**6
-RUN_SHEET = re.compile(r"van-([0-9]+)\.(html|csv|xlsx|gpx|geojson)")
+RUN_SHEET = re.compile(r"van-[0-9]+\.(html|csv|xlsx|gpx|geojson)")
 DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-Record = TypeVar("Record")
+Record = TypeVar("Record", bound=Plan | Snapped)
 
 
 @contextmanager
@@ -286,8 +287,19 @@ def _read_record(read: Callable[[Any], Record], path: Path, command: str) -> Rec
     try:
         document = json.loads(text)
         _require_format(document, path)
-        return read(document)
     except InputError:
         raise
     except DAMAGE as error:
-        raise InputError(f"{path} is damaged ({brief(error)}). Run `scootroute {command}` again.") from None
+        raise _damaged(path, error, command) from None
+    try:
+        require_sound(record := read(document))
+    except (*DAMAGE, OverflowError) as error:
+        raise _damaged(path, error, command) from None
+    return record
+
+
+def _damaged(path: Path, error: Exception, command: str) -> InputError:
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else brief(error)
+    return InputError(
+        f"{path} is damaged ({cause}). If it was edited, take that back; or run `scootroute {command}` again."
+    )

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,13 +10,15 @@ import typer
 
 from scootroute import __version__
 from scootroute.cli import compare, demo, fetch, plan, render, replan, report, restore, serve, snap
-from scootroute.cli.terminal import guarded
+from scootroute.cli.help import Command, Commands
+from scootroute.cli.streams import OutputError, guard_streams
+from scootroute.cli.terminal import fail, guarded
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(cls=Commands, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 PLANNING = (fetch.fetch, snap.snap, plan.plan, render.render)
 RUNNING = (serve.serve, replan.replan, report.report, restore.restore)
-for command in (*PLANNING, *RUNNING, compare.compare, demo.demo):
-    app.command(epilog=fetch.POLICIES if command is fetch.fetch else None)(guarded(command))
+for command in (*PLANNING, *RUNNING, demo.demo, compare.compare):
+    app.command(cls=Command, epilog=fetch.POLICIES if command is fetch.fetch else None)(guarded(command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -28,7 +31,8 @@ def _show_version(wanted: bool) -> None:
 def scootroute(
     context: typer.Context,
     folder: Annotated[
-        Path | None, typer.Option("--dir", help="The workspace folder; also accepted after the command.")
+        Path | None,
+        typer.Option("--dir", help="The workspace folder; also accepted after the command.", metavar="FOLDER"),
     ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -44,7 +48,12 @@ def scootroute(
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our vectors are short, and idle BLAS threads spin
     gc.set_threshold(200_000)  # at the default, collections during imports take a fifth of a short run
+    guard_streams()
     try:
-        app(prog_name="scootroute")
-    finally:
-        gc.freeze()
+        try:
+            app(prog_name="scootroute")
+        finally:
+            gc.freeze()
+            sys.stdout.flush()
+    except OutputError as error:
+        sys.exit(fail(error).exit_code)

@@ -3,6 +3,7 @@
 import sys
 from typing import Annotated
 
+from scootroute.checks import require_choice
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.render import open_in_browser
@@ -43,7 +44,7 @@ def compare(
     from scootroute.steps.plan import InstanceFile
     from scootroute.workspace import Workspace
 
-    shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
+    require_choice("--vehicle", vehicle, *shared.VEHICLES)
     try:
         ks = list(dict.fromkeys(int(part) for text in k or () for part in text.split(",")))
     except ValueError:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from scootroute.checks import require_range
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
@@ -20,7 +21,9 @@ https://dev.overpass-api.de/overpass-doc/en/preface/commons.html
 
 
 def fetch(
-    source: Annotated[str | None, typer.Argument(metavar="PLACE|FILE", help="A place name, or an OSM extract.")] = None,
+    source: Annotated[
+        str | None, typer.Argument(metavar="[PLACE|FILE]", help="A place name, or an OSM extract.")
+    ] = None,
     bbox: Annotated[str | None, option("Only this box.", metavar="W,S,E,N")] = None,
     around: Annotated[str | None, option("Only a square around this point.", metavar="LAT,LON")] = None,
     radius: Annotated[float, option("How far the square reaches from --around.", metavar="METRES")] = 3000,
@@ -41,7 +44,7 @@ def fetch(
 
     if bbox and around:
         raise InputError("--bbox and --around both name an area. Give one of them.")
-    shared.require_range("--radius", radius, 1, 500_000)
+    require_range("--radius", radius, 1, 500_000)
     box = parse_box(bbox) if bbox else box_around(*parse_position(around, "--around"), radius) if around else None
     with reporting() as reporter:
         network = fetch_streets(

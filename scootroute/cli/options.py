@@ -1,28 +1,22 @@
 """Options that several commands share."""
 
-import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from scootroute.cli.config import choose_folder
-from scootroute.errors import InputError
 
 
-def option(description: str, *names: str, metavar: str | None = None, **more: Any) -> Any:
-    return typer.Option(*names, help=description, metavar=metavar, **more)
+def option(description: str, *names: str, metavar: str | None = None, choices: Sequence[str] = (), **more: Any) -> Any:
+    """The shell completes the `choices`, or else the small words of a metavar such as paths|straight."""
+    words = choices or [word for word in (metavar or "").split("|") if word.islower()]
 
+    def complete(incomplete: str) -> list[str]:
+        return [word for word in words if word.startswith(incomplete)]
 
-def require_range(name: str, value: float | None, least: float, most: float = math.inf) -> None:
-    if value is not None and not (least <= value <= most and math.isfinite(value)):
-        allowed = f"{least:,} or more" if most == math.inf else f"from {least:,} to {most:,}"
-        raise InputError(f"{name} is {value}; give a number {allowed}.")
-
-
-def require_choice(name: str, value: str | None, *choices: str) -> None:
-    if value is not None and value not in choices:
-        raise InputError(f"{name} is {value!r}; choose from: {', '.join(choices)}.")
+    return typer.Option(*names, help=description, metavar=metavar, autocompletion=complete if words else None, **more)
 
 
 DEFAULT_FOLDER = "The workspace folder.  [default: SCOOTROUTE_DIR, else ./scootroute-work]"
@@ -63,6 +57,13 @@ LatColumn = Annotated[str | None, option("The column of latitudes.", metavar="NA
 LonColumn = Annotated[str | None, option("The column of longitudes.", metavar="NAME")]
 IdColumn = Annotated[str | None, option("The column of ids.", metavar="NAME")]
 BatteryColumn = Annotated[str | None, option("The column of battery levels.", metavar="NAME")]
+PositionColumn = Annotated[str | None, option("One column that holds both.", metavar="NAME")]
+TypeColumn = Annotated[str | None, option("The column of vehicle types.", metavar="NAME")]
+TimeColumn = Annotated[str | None, option("In a log, the column that says which row is newest.", metavar="NAME")]
+Records = Annotated[str | None, option("In JSON, the list that holds the vehicles.", metavar="PATH")]
+DecimalMark = Annotated[
+    str | None, option("Whether 1.200 or 1,200 is under two.  [default: told from the data]", metavar="point|comma")
+]
 BatteryScale = Annotated[
     str | None, option("Whether a full battery is 100 or 1.  [default: told from the data]", metavar="percent|fraction")
 ]

@@ -1,5 +1,6 @@
 """scootroute plan"""
 
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,23 +8,21 @@ import typer
 
 from scootroute.cli import options as shared
 from scootroute.cli.config import VAN_TABLES
-from scootroute.cli.fleet import MOST_VANS, van_kinds
 from scootroute.cli.options import option
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
-from scootroute.errors import InputError
 
 if TYPE_CHECKING:
     from scootroute.geo import Polygons
 
-METHOD_HELP = "search, greedy, greedy-clustering, single-linkage, complete-linkage, average-linkage or exact."
+METHODS = ("search", "greedy", "greedy-clustering", "single-linkage", "complete-linkage", "average-linkage", "exact")
 OBJECTIVES = "distance|time|work|finish"
 DEFAULT_BOUND_TIME = 30.0
 
 
 def plan(
     context: typer.Context,
-    method: Annotated[str, option(METHOD_HELP, metavar="NAME")] = "search",
+    method: Annotated[str, option(f"{', '.join(METHODS)}.", metavar="NAME", choices=METHODS)] = "search",
     k: Annotated[
         int | None, option("Scooters a van holds.  [default: 15, or an instance's CAPACITY]", "--k", "-k", metavar="N")
     ] = None,
@@ -49,7 +48,9 @@ def plan(
         int | None, option("Vans to share the work.  [default: 1, or as many as --shift needs]", metavar="N")
     ] = None,
     shift: Annotated[str | None, option("How long a van may work, such as 6h.", metavar="TIME")] = None,
-    pause: Annotated[str | None, option("One break near the middle of each shift.", "--break", metavar="TIME")] = None,
+    break_time: Annotated[
+        str | None, option("One break near the middle of each shift.", "--break", metavar="TIME")
+    ] = None,
     batteries: Annotated[
         int | None, option("Charged batteries a van holds.  [default: 40 for a van, if any are swapped]", metavar="N")
     ] = None,
@@ -83,62 +84,18 @@ def plan(
     folder: shared.Folder = None,
 ) -> None:
     """Plan the trips, and write plan.json and map.html."""
-    from scootroute.planning.clock import parse_date, parse_duration, parse_time_of_day, time_of_day
-    from scootroute.planning.crew import alike
-    from scootroute.planning.plan import PlanSettings
     from scootroute.solve.options import Options
-    from scootroute.steps.plan import DEFAULT_K, InstanceFile, plan_trips
-    from scootroute.streets.vehicles import VEHICLES
+    from scootroute.steps.options import NightAsked
+    from scootroute.steps.plan import InstanceFile, plan_trips
     from scootroute.workspace import Workspace
 
-    shared.require_choice("--objective", objective, *OBJECTIVES.split("|"))
-    shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
-    shared.require_range("--traffic", traffic, 0.1, 10)
-    for name, size, most in (
-        ("height", height, 5),
-        ("width", width, 3),
-        ("length", length, 20),
-        ("weight", weight, 44),
-    ):
-        shared.require_range(f"--{name}", size, 0.01, most)
-    shared.require_range("--vans", vans, 1, MOST_VANS)
-    shared.require_range("--max-trips", max_trips, 1, 1_000_000)
-    shared.require_range("--batteries", batteries, 0, 1_000_000)
-    shared.require_range("--stock", stock, 0, 1_000_000_000)
-    settings = PlanSettings(
-        objective=objective,
-        full_trips=full_trips,
-        u_turns=u_turns,
-        start=time_of_day("00:00", parse_time_of_day(start, "--start")),
-        stop_time=VEHICLES[vehicle].stop_seconds if stop_time is None else parse_duration(stop_time, "--stop-time"),
-        scooter_time=parse_duration(scooter_time, "--scooter-time"),
-        unload_time=parse_duration(unload_time, "--unload-time"),
-        vans=vans,
-        shift=None if shift is None else parse_duration(shift, "--shift"),
-        max_trips=max_trips,
-        value=value,
-        whole_piles=whole_piles,
-        vehicle=vehicle,
-        height=height,
-        width=width,
-        length=length,
-        weight=weight,
-        date=None if date is None else parse_date(date, "--date"),
-        avoid=closed_area(avoid) if avoid else None,
-        traffic=traffic,
-        batteries=batteries,
-        swap_time=parse_duration(swap_time, "--swap-time"),
-        stock=stock,
-        break_time=(parse_duration(pause, "--break") or None) if pause else None,
-    )
-    if settings.shift == 0:
-        raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
+    given = {it.name: context.params[it.name] for it in fields(NightAsked)}
+    asked = replace(NightAsked(**given), avoid=closed_area(avoid) if avoid else None)
     is_vans_typed = getattr(context.get_parameter_source("vans"), "name", "") == "COMMANDLINE"
-    tables = () if instance or is_vans_typed else context.meta.get(VAN_TABLES, ())
-    usual = alike(settings, DEFAULT_K if k is None else k, 1)[0]
-    kinds = van_kinds(tables, usual, None if stop_time is None else settings.stop_time)
-    workspace = Workspace(folder)
+    tables, workspace = () if instance or is_vans_typed else context.meta.get(VAN_TABLES, ()), Workspace(folder)
     with reporting(compiles=True) as reporter:
+        settings = asked.settings(reporter)
+        kinds = asked.kinds(tables, settings, k)
         proof_time = None if bound is False else DEFAULT_BOUND_TIME if bound and bound_time is None else bound_time
         options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
         file = InstanceFile(instance, depot_node) if instance else None

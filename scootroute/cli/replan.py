@@ -1,13 +1,14 @@
 """scootroute replan"""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from scootroute.checks import require_range
 from scootroute.cli import options as shared
-from scootroute.cli.fleet import MOST_VANS
 from scootroute.cli.options import option
 from scootroute.cli.plan import closed_area
 from scootroute.cli.snap import read_options
@@ -46,9 +47,14 @@ def replan(
     headers: shared.Headers = None,
     lat_column: shared.LatColumn = None,
     lon_column: shared.LonColumn = None,
+    position_column: shared.PositionColumn = None,
     id_column: shared.IdColumn = None,
     battery_column: shared.BatteryColumn = None,
     battery_scale: shared.BatteryScale = None,
+    type_column: shared.TypeColumn = None,
+    time_column: shared.TimeColumn = None,
+    records: shared.Records = None,
+    decimal_mark: shared.DecimalMark = None,
     encoding: shared.Encoding = None,
     crs: shared.Crs = None,
     swap_lat_lon: shared.Swap = False,
@@ -62,13 +68,14 @@ def replan(
     """
     from scootroute.dispatch.orders import Orders
     from scootroute.output.night_words import replan_news
-    from scootroute.planning.clock import parse_duration
+    from scootroute.planning.crew import MOST_VANS
     from scootroute.solve.options import Options
     from scootroute.steps.feed import Feed
+    from scootroute.steps.options import duration
     from scootroute.steps.replan import replan_night
     from scootroute.workspace import Workspace
 
-    shared.require_range("--vans", vans, 1, MOST_VANS)
+    require_range("--vans", vans, 1, MOST_VANS)
     orders = Orders(
         done=tuple(done or ()),
         missing=tuple(missing or ()),
@@ -76,7 +83,6 @@ def replan(
         vans_out=tuple(van_out or ()),
         vans=vans,
         like=like,
-        shift=None if shift is None else parse_duration(shift, "--shift"),
         avoid=closed_area(avoid) if avoid else None,
         undo=undo,
         undo_events=tuple(undo_event or ()),
@@ -85,6 +91,7 @@ def replan(
     workspace, feed = Workspace(folder), Feed(sources, read_options(context.params)) if sources else None
     with reporting(compiles=True) as reporter:
         options = Options(time_limit, iterations, seed, threads, reporter=reporter)
+        orders = orders if shift is None else replace(orders, shift=duration(shift, "--shift", reporter))
         now = now or time.strftime("%H:%M")
         result = replan_night(workspace, orders, now, feed, options, plan_file=plan_file, tiles=tiles)
     show_stored_plan(workspace, result.plan, as_json)

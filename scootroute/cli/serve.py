@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from scootroute.checks import require_range
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.snap import read_options
@@ -43,7 +44,7 @@ def serve(
     from scootroute.steps.plan import vet_tiles
     from scootroute.workspace import Workspace
 
-    shared.require_range("--port", port, 0, 65535)
+    require_range("--port", port, 0, 65535)
     vet_tiles(tiles)
     if "-" in (sources or ()):
         raise InputError("Standard input can be read only once. Give `serve` a file or a URL.")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from scootroute.checks import require_range
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.summaries import show_snapped
@@ -54,9 +55,14 @@ def snap(
     headers: shared.Headers = None,
     lat_column: shared.LatColumn = None,
     lon_column: shared.LonColumn = None,
+    position_column: shared.PositionColumn = None,
     id_column: shared.IdColumn = None,
     battery_column: shared.BatteryColumn = None,
     battery_scale: shared.BatteryScale = None,
+    type_column: shared.TypeColumn = None,
+    time_column: shared.TimeColumn = None,
+    records: shared.Records = None,
+    decimal_mark: shared.DecimalMark = None,
     encoding: shared.Encoding = None,
     crs: shared.Crs = None,
     swap_lat_lon: shared.Swap = False,
@@ -66,27 +72,19 @@ def snap(
 ) -> None:
     """Attach scooters to the streets.
 
-    A SOURCE is GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX, told from its content.
+    A SOURCE is GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX, told from its content.
     """
     from scootroute.scooters.geojson import read_area
     from scootroute.scooters.snapped import SnapSettings
+    from scootroute.steps.options import check_snapping
     from scootroute.steps.snap import Scatter, Sources, Targets, snap_scooters
     from scootroute.streets.vehicles import VEHICLES
     from scootroute.workspace import Workspace
 
-    shared.require_range("--battery-below", battery_below, 0, 101)
-    shared.require_range("--swap-below", swap_below, 0, 101)
-    shared.require_range("--fill", fill, 0, 100)
-    shared.require_range("--max-walk", max_walk, 0, 100_000)
-    shared.require_range("--gather", gather, 0, 100_000)
-    shared.require_range("--random", random, 1)
-    shared.require_choice("--walks", walks, "paths", "straight")
-    shared.require_choice("--vehicle", vehicle, *shared.VEHICLES)
-    shared.require_range("--seed", seed, 0)
+    require_range("--random", random, 1)
+    require_range("--seed", seed, 0)
     if sources and random:
         raise InputError("--random makes scooters up, so it takes no source. Give one or the other.")
-    if fill is not None and not targets:
-        raise InputError("--fill says how full targets should be. Name them with --targets.")
     if not (sources or random or targets or _stdin_is_piped()):
         raise InputError("Say which scooters to snap: a file, a feed's URL, - for standard input, or --random N.")
     area = read_area(within, "--within") if within else None
@@ -101,6 +99,7 @@ def snap(
         walks,
         swap_below,
     )
+    check_snapping(settings, vehicle, fill, bool(targets))
     reading = read_options(context.params)
     scooters = Scatter(random, seed) if random else Sources(sources or ["-"] * (not targets), reading)
     with reporting() as reporter:
@@ -124,9 +123,10 @@ def read_options(given: dict[str, Any]) -> "ReadOptions":
 
     from scootroute.scooters.feeds import parse_headers
     from scootroute.scooters.scooter import ReadOptions
+    from scootroute.steps.options import check_layout
 
-    shared.require_choice("--battery-scale", given.get("battery_scale"), "percent", "fraction")
     options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
+    check_layout(options)
     return replace(options, headers=parse_headers(given["headers"] or ()))
 
 

@@ -71,16 +71,16 @@ def reporting(compiles: bool = False) -> Iterator[Reporter]:
                 seen.add(topic)
                 errors.print(printable(topic) + "...", soft_wrap=True)
 
-        def warn(text: str) -> None:
+        def warn(text: str, style: str = "yellow") -> None:
             if text not in seen:
                 seen.add(text)
-                errors.print(printable(text), style="yellow", soft_wrap=True)
+                errors.print(printable(text), style=style, soft_wrap=True)
 
         if compiles:
             from scootroute.jit import on_compile
 
             stack.enter_context(on_compile(lambda: warn(COMPILING + ".")))
-        yield Reporter(step, warn, functools.partial(_keeping_best, warn=warn))
+        yield Reporter(step, warn, functools.partial(_keeping_best, warn=warn), functools.partial(warn, style=""))
 
 
 @contextmanager

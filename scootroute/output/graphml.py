@@ -36,17 +36,22 @@ def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
             graph.nodes[node]["swaps"] = swaps[node]
     for first, last in pairwise(np.flatnonzero(is_vertex[network.link_nodes]).tolist()):
         link, nodes = network.link_at[first], network.link_nodes[first : last + 1]
+        reverse = network.link_reverse[link]
         if link == network.link_at[last]:
             graph.add_edge(
                 int(nodes[0]),
                 int(nodes[-1]),
+                osmid=-1 - int(link if reverse < 0 else min(link, reverse)),  # below 0, as ids that are not OSM's are
+                reversed=bool(0 <= reverse < link),
                 length=round(float(network.metres[last] - network.metres[first]), 3),
                 travel_time=round(float(network.seconds[last] - network.seconds[first]), 2),
                 highway=HIGHWAYS[network.link_highway[link]],
                 name=xml_safe(network.names[network.link_name[link]]),
-                oneway=str(network.link_reverse[link] < 0),
+                oneway=bool(reverse < 0),
                 geometry="LINESTRING ({})".format(", ".join(f"{network.lon[n]} {network.lat[n]}" for n in nodes)),
             )
+    streets = Counter(node for *ends, is_reversed in graph.edges(data="reversed") if not is_reversed for node in ends)
+    nx.set_node_attributes(graph, streets, "street_count")
     for *_, facts in ((graph.graph,), *graph.nodes(data=True), *graph.edges(data=True)):
         facts.update({key: str(value) for key, value in facts.items()})  # osmnx loads nothing else
     out = io.BytesIO()

@@ -10,6 +10,7 @@ from scootroute.planning.plan import FleetVan, PlanSettings, StreetPlan
 from scootroute.scooters.snapped import Depot
 from scootroute.solve.problem import Van
 
+DEFAULT_K, MOST_VANS = 15, 10_000
 USUAL_BATTERIES = {"van": 40, "car": 20, "cargo-bike": 12}
 SAME_DEPOT = 200.0  # metres
 

@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
-import requests
-
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
-from scootroute.files import decode, parse_json, too_big
+from scootroute.files import decode, parse_json
 from scootroute.reporting import Reporter
 from scootroute.scooters.scooter import MOST_BYTES
 
 PATIENCE = 30.0
-MOST_REDIRECTS = 5
+MDS_VERSIONS = ["2.0", "1.2", "1.1", "1.0"]
+WRONG_VERSION = (400, 406, 415)
 REMEDY = "Check the address and any key (--header 'Name: value'), try again later, or give a saved file."
 
 
@@ -30,14 +29,35 @@ class Origin:
     url: str | None = None
     headers: Mapping[str, str] | None = None
     is_sealed: bool = False  # it came from a browser, so its links are not followed
+    next_pages: dict[str, str] = field(default_factory=dict)  # by URL, as Link headers have named them
+    _agreed: list[str | None] = field(default_factory=list)  # the version of MDS that the server has accepted
 
     def get(self, url: str) -> bytes:
         if self.is_sealed:
             raise InputError(f"{self.name} only links to its vehicles. Upload their own file, or give `serve` the URL.")
         self.reporter.step(f"Downloading {web.shown(url)}")
-        return web.with_retries(
-            lambda: self._follow(url), url, patience=PATIENCE, wait=2, remedy=REMEDY, reporter=self.reporter
+        path = urlsplit(url).path.rstrip("/")
+        offers = (
+            [MDS_VERSIONS[0]] if path.endswith("vehicles/status") else [None, *MDS_VERSIONS * path.endswith("vehicles")]
         )
+        *others, last = self._agreed or offers
+        for version in others:
+            try:
+                return self._get(url, version)
+            except web.RefusedError as error:
+                if error.status not in WRONG_VERSION:
+                    raise
+        return self._get(url, last)
+
+    def _get(self, url: str, mds_version: str | None) -> bytes:
+        def headers_for(address: str) -> Mapping[str, str]:
+            accept = {"Accept": f"application/vnd.mds+json;version={mds_version}"} if mds_version else {}
+            return {**accept, **(self.headers or {})} if self.url and _server(address) == _server(self.url) else accept
+
+        reply = web.download(web.Request(url, MOST_BYTES, PATIENCE, REMEDY, headers_for=headers_for), self.reporter)
+        self._agreed[:] = [mds_version] if mds_version else []
+        self.next_pages.update({url: reply.next_page} if reply.next_page else {})
+        return reply.body
 
     def get_json(self, url: str) -> Any:
         data = self.get(url)
@@ -45,21 +65,6 @@ class Origin:
             return parse_json(decode(data, web.shown(url))[0], web.shown(url))
         except InputError as error:
             raise ServiceError(str(error)) from None
-
-    def _follow(self, url: str) -> bytes:
-        for _ in range(MOST_REDIRECTS + 1):
-            headers = requests.structures.CaseInsensitiveDict({"User-Agent": web.USER_AGENT})
-            if urlsplit(url).path.rstrip("/").endswith("vehicles/status"):
-                headers["Accept"] = "application/vnd.mds+json;version=2.0"
-            if self.url and _server(url) == _server(self.url):
-                headers.update(self.headers or {})
-            timeout = (2 * web.CONNECT_SECONDS, PATIENCE)
-            with requests.get(url, headers=headers, timeout=timeout, stream=True, allow_redirects=False) as response:
-                web.require_success(response)
-                if not response.is_redirect:
-                    return _body(response, url)
-                url = resolve(url, response.headers["Location"])
-        raise ServiceError(f"{web.shown(url)} redirects in a circle. {REMEDY}")
 
 
 def resolve(base: str | None, link: str) -> str:
@@ -85,12 +90,3 @@ def parse_headers(lines: Sequence[str]) -> dict[str, str]:
 def _server(url: str) -> tuple[str, str | None, int]:
     parts = urlsplit(url)
     return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
-
-
-def _body(response: requests.Response, url: str) -> bytes:
-    body = bytearray()
-    for chunk in response.iter_content(1 << 16):
-        body += chunk
-        if len(body) > MOST_BYTES:
-            raise too_big(web.shown(url), MOST_BYTES)
-    return bytes(body)

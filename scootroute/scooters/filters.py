@@ -88,7 +88,7 @@ def _by_battery(scooters: list[Scooter], settings: SnapSettings, reporter: Repor
     levels = [scooter.battery for scooter in scooters if scooter.battery is not None]
     if not levels and not any(scooter.task for scooter in scooters):
         raise InputError(
-            f"{option} needs battery levels, and the data has none. Drop it, name the column with "
+            f"{option} needs battery levels, and none was read. Drop it, name their column with "
             "--battery-column, or give a feed's gbfs.json so that ranges can be turned into levels."
         )
     if unknown := sum(scooter.battery is None and not scooter.task for scooter in scooters):

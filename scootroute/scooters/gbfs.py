@@ -1,19 +1,25 @@
 """GBFS 1.x to 3.x."""
 
-import math
 import time
-from dataclasses import replace
-from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
-from scootroute.errors import InputError, ScootrouteError
-from scootroute.files import decode, parse_json, read_bytes
+from scootroute.errors import InputError, ScootrouteError, ServiceError
+from scootroute.files import read_json
 from scootroute.reporting import counted
+from scootroute.scooters.batteries import percentages
 from scootroute.scooters.feeds import Origin, resolve
-from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
-from scootroute.scooters.values import flag, items, mapping, number, numeric_fields, percentages, text, vehicle_kind
+from scootroute.scooters.nested import flattened
+from scootroute.scooters.polls import seconds_of
+from scootroute.scooters.positions import DEGREES
+from scootroute.scooters.records import Record, Table
+from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, require_few_enough
+from scootroute.scooters.values import items, mapping, number, text, vehicle_kind
 
 VEHICLE_FEEDS = ("vehicle_status", "free_bike_status")
+MAIN_FEEDS = (*VEHICLE_FEEDS, "station_information", "station_status", "gbfs")
+ID_KEYS = ("vehicle_id", "bike_id", "id")
+MARKS = {"is_reserved", "is_disabled", "vehicle_type_id", "station_id"}
 STALE_SECONDS = 15 * 60
 OWN_BATTERY_KEYS = ("jump_ebike_battery_level", "battery_level", "battery_percent", "battery_pct", "battery")
 OWN_KIND_KEYS = ("form_factor", "vehicle_type", "jump_vehicle_type", "type")
@@ -29,6 +35,15 @@ def vehicles_in(document: Any) -> list[Any] | None:
     return [document] if "bike_id" in document or "vehicle_id" in document else None
 
 
+def is_status(document: Any) -> bool:
+    """By its envelope, or by its vehicles' own fields."""
+    vehicles = [mapping(vehicle) for vehicle in vehicles_in(document) or ()]
+    if vehicles_in(document) is None or not (any("lat" in it or "station_id" in it for it in vehicles) or not vehicles):
+        return False
+    has_envelope = "data" in document and ("ttl" in document or "last_updated" in document)
+    return has_envelope or any(("bike_id" in it or "vehicle_id" in it) and MARKS & it.keys() for it in vehicles)
+
+
 def links_in(document: Any) -> dict[str, str]:
     """The feeds that a gbfs.json lists. Before version 3 there is a list for each language."""
     data = mapping(mapping(document).get("data"))
@@ -38,104 +53,134 @@ def links_in(document: Any) -> dict[str, str]:
     return {}
 
 
-def read_discovery(links: dict[str, str], origin: Origin, options: ReadOptions) -> list[Scooter]:
+def read_discovery(links: dict[str, str], origin: Origin, options: ReadOptions) -> Table:
     for feed in VEHICLE_FEEDS:  # a saved set of files is read as it is, with no request
         if (saved := _saved(origin, feed)) is not None:
             return read_status(saved, origin, options)
     for feed in VEHICLE_FEEDS:
         if feed in links:
             return read_status(origin.get_json(resolve(origin.url, links[feed])), origin, options, links)
-    raise InputError(f"{origin.name} lists neither vehicle_status nor free_bike_status. Use a feed that has vehicles.")
+    raise InputError(
+        f"{origin.name} lists neither vehicle_status nor free_bike_status. Use a feed that has vehicles; for "
+        "stations, see --targets."
+    )
 
 
-def read_status(
-    document: Any, origin: Origin, options: ReadOptions, links: dict[str, str] | None = None
-) -> list[Scooter]:
+def read_status(document: Any, origin: Origin, options: ReadOptions, links: dict[str, str] | None = None) -> Table:
     listed = vehicles_in(document)
     if listed is None:
         raise InputError(f"The vehicle feed of {origin.name} has no list of vehicles. Check it with its operator.")
     require_few_enough(len(listed), origin.name)
     warn_if_stale(document, origin)
     vehicles = [mapping(vehicle) for vehicle in listed]
-    types: dict[str, dict[str, Any]] = {}
-    stations: dict[str, dict[str, Any]] = {}
-    if any("vehicle_type_id" in vehicle for vehicle in vehicles):
-        types = by_id(companion(origin, links, "vehicle_types").get("vehicle_types"), "vehicle_type_id")
-        if unknown := sum(text(vehicle.get("vehicle_type_id")) not in types for vehicle in vehicles):
-            origin.reporter.warn(
-                f"{origin.name}: vehicle_types does not describe {counted(unknown, 'vehicle')}, taken to be scooters. "
-                "Give the feed's gbfs.json, or save vehicle_types.json beside this file."
-            )
+    types, stations = _types(vehicles, origin, options, links), {}
     if any("station_id" in vehicle and vehicle.get("lat") is None for vehicle in vehicles):
         stations = by_id(companion(origin, links, "station_information").get("stations"), "station_id")
     system = companion(origin, links, "system_information")
     operator = localised(system.get("name")) or text(system.get("system_id"))
-
-    scooters = []
-    for index, (vehicle, battery) in enumerate(zip(vehicles, _batteries(vehicles, options), strict=True), 1):
-        its_type = types.get(text(vehicle.get("vehicle_type_id")), {})
+    levels, battery_keys = _batteries(vehicles, types, options)
+    records = []
+    for index, (vehicle, level) in enumerate(zip(vehicles, levels, strict=True), 1):
+        type_id = text(vehicle.get("vehicle_type_id"))
         located = vehicle if vehicle.get("lat") is not None else stations.get(text(vehicle.get("station_id")), {})
-        left, most = number(vehicle.get("current_range_meters")), number(its_type.get("max_range_meters"))
-        if battery is None and left >= 0 and most > 0:
-            battery = min(100.0, round(100 * left / most, 6))
-        scooters.append(
-            Scooter(
-                id=text(vehicle.get("vehicle_id", vehicle.get("bike_id", vehicle.get("id")))),
-                lon=number(located.get("lon", located.get("lng"))),
-                lat=number(located.get("lat")),
-                battery=battery,
-                operator=operator,
-                kind=vehicle_kind(its_type.get("form_factor") or _first(vehicle, OWN_KIND_KEYS)),
-                disabled=flag(vehicle.get("is_disabled")),
-                skip="reserved" if flag(vehicle.get("is_reserved")) else "",
-                numbers=numeric_fields(
-                    vehicle, {"lat", "lon", "bike_id", "vehicle_id", "is_reserved", "last_reported"}
-                ),
-                place=f"vehicle {index}",
-            )
+        known = {
+            "id": _first(vehicle, ID_KEYS),
+            "position": (number(located.get("lon", located.get("lng"))), number(located.get("lat"))),
+            "battery": level,
+            "operator": operator,
+            "type": types.get(type_id, {}).get("form_factor") or _first(vehicle, OWN_KIND_KEYS) or type_id,
+        }
+        records.append(Record(f"vehicle {index}", flattened(vehicle), known))
+    said = {
+        "id": _in_use(vehicles, ID_KEYS),
+        "position": "lat, lon",
+        "operator": "system_information",
+        "count": "",
+        "time": "",
+    }
+    said["type"] = "vehicle_types" if types else _in_use(vehicles, (*OWN_KIND_KEYS, "vehicle_type_id"))
+    kinds = frozenset(vehicle_kind(each.get("form_factor")) for each in types.values())
+    return Table(origin.name, records, said | ({"battery": battery_keys} if battery_keys else {}), DEGREES, True, kinds)
+
+
+def _types(
+    vehicles: list[dict[str, Any]], origin: Origin, options: ReadOptions, links: dict[str, str] | None
+) -> dict[str, dict[str, Any]]:
+    if not any("vehicle_type_id" in vehicle for vehicle in vehicles):
+        return {}
+    if links and "vehicle_types" in links and options.needs_types:
+        try:
+            document = mapping(origin.get_json(resolve(origin.url, links["vehicle_types"])))
+            found = mapping(document.get("data", document)).get("vehicle_types")
+            if not items(found):
+                raise ServiceError(f"The vehicle_types of {origin.name} lists none.")
+        except ServiceError as error:
+            raise ServiceError(
+                f"{error} Without vehicle_types, cars and bikes pass as scooters; --vehicle-type all goes on so."
+            ) from None
+    else:
+        found = companion(origin, links, "vehicle_types").get("vehicle_types")
+    types = by_id(found, "vehicle_type_id")
+    if unknown := sum(text(vehicle.get("vehicle_type_id")) not in types for vehicle in vehicles):
+        origin.reporter.warn(
+            f"{origin.name}: vehicle_types does not describe {counted(unknown, 'vehicle')}, taken to be scooters "
+            "unless their type's id says otherwise. Give the feed's gbfs.json, or save its files by their own names."
         )
-    kinds = {scooter.kind for scooter in scooters} | {vehicle_kind(each.get("form_factor")) for each in types.values()}
-    return [replace(scooter, only_kind=True) for scooter in scooters] if len(kinds) == 1 else scooters
+    return types
 
 
 def warn_if_stale(document: Any, origin: Origin) -> None:
-    stamp = mapping(document).get("last_updated")
-    seconds = number(stamp)
-    if math.isnan(seconds):
-        try:
-            moment = datetime.fromisoformat(text(stamp))
-            seconds = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-        except (ValueError, OverflowError):
-            return
-    age = time.time() - (seconds / 1000 if seconds > 1e11 else seconds)  # MDS counts milliseconds
-    if seconds > 0 and age > STALE_SECONDS:
-        ago = (
-            f"{age / 60:.0f} minutes"
-            if age < 7200
-            else f"{age / 3600:.0f} hours"
-            if age < 2e5
-            else f"{age / 86400:.0f} days"
+    seconds = seconds_of(mapping(document).get("last_updated"))
+    if seconds > 0 and (age := time.time() - seconds) > STALE_SECONDS:
+        size, unit = (60, "minutes") if age < 7200 else (3600, "hours") if age < 2e5 else (86400, "days")
+        origin.reporter.warn(
+            f"{origin.name} is stale: it was last updated {age / size:.0f} {unit} ago, so scooters may have moved."
         )
-        origin.reporter.warn(f"{origin.name} is stale: it was last updated {ago} ago, so scooters may have moved.")
 
 
-def _batteries(vehicles: list[dict[str, Any]], options: ReadOptions) -> list[float | None]:
-    if options.battery_column:
-        return percentages([vehicle.get(options.battery_column) for vehicle in vehicles], options.battery_scale)[0]
-    standard = percentages([vehicle.get("current_fuel_percent") for vehicle in vehicles], options.battery_scale)[0]
-    own = percentages([_first(vehicle, OWN_BATTERY_KEYS) for vehicle in vehicles], options.battery_scale)[0]
-    return [level if level is not None else other for level, other in zip(standard, own, strict=True)]
+def _batteries(
+    vehicles: list[dict[str, Any]], types: dict[str, dict[str, Any]], options: ReadOptions
+) -> tuple[list[float | None], str]:
+    """Each one's level by the first way that gives one, and the names of the ways that did."""
+
+    def by_range(vehicle: dict[str, Any]) -> float | None:
+        most = number(types.get(text(vehicle.get("vehicle_type_id")), {}).get("max_range_meters"))
+        left = number(vehicle.get("current_range_meters"))
+        return min(100.0, round(100 * left / most, 6)) if left >= 0 and most > 0 else None
+
+    ways = {
+        _in_use(vehicles, keys): percentages([_first(it, keys) for it in vehicles], options.battery_scale)[0]
+        for keys in (("current_fuel_percent",), OWN_BATTERY_KEYS)
+    } | {"current_range_meters": list(map(by_range, vehicles))}
+    used = [next((way for way, its in ways.items() if its[row] is not None), None) for row in range(len(vehicles))]
+    return [ways[way][row] if way else None for row, way in enumerate(used)], " or ".join(
+        way for way in ways if way in used
+    )
 
 
 def _first(record: dict[str, Any], keys: tuple[str, ...]) -> Any:
     return next((record[key] for key in keys if key in record), None)
 
 
+def _in_use(vehicles: list[dict[str, Any]], keys: tuple[str, ...]) -> str:
+    return next((key for key in keys if any(key in vehicle for vehicle in vehicles)), keys[0])
+
+
 def _saved(origin: Origin, feed: str) -> Any:
-    path = origin.path.with_name(f"{feed}.json") if origin.path else None
-    if path is None or not path.is_file():
+    path = _beside(origin, origin.path, feed) if origin.path else None
+    return read_json(path, MOST_BYTES) if path and path.is_file() else None
+
+
+def _beside(origin: Origin, own: Path, feed: str) -> Path | None:
+    """acme_gbfs.json goes with acme_vehicle_types.json. Plain names belong to the feed that has a plain name too."""
+    plain = own.with_name(f"{feed}.json")
+    for main in (main for main in MAIN_FEEDS if main in own.name):
+        if (alike := own.with_name(own.name.replace(main, feed))).is_file() or alike == plain:
+            return alike
+    if not plain.is_file() or any(own.with_name(f"{main}.json").is_file() for main in VEHICLE_FEEDS if main != feed):
         return None
-    return parse_json(decode(read_bytes(path, MOST_BYTES), str(path))[0], str(path))
+    origin.reporter.warn(f"{plain.name} lies beside {own.name}, and is taken to be of the same feed.")
+    return plain
 
 
 def companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[str, Any]:

@@ -5,31 +5,36 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from scootroute.errors import InputError
-from scootroute.files import decode, parse_json, read_bytes
+from scootroute.files import read_json
 from scootroute.geo import Polygons
-from scootroute.reporting import Reporter
-from scootroute.scooters.records import Record, find_columns, in_degrees, scooters_from
-from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
+from scootroute.scooters.columns import WEAK_IDS, named_columns, own_name
+from scootroute.scooters.nested import flattened
+from scootroute.scooters.positions import DEGREES, SAVE_IN_DEGREES, in_degrees
+from scootroute.scooters.records import Record, Table
+from scootroute.scooters.scooter import MOST_BYTES, require_few_enough
 from scootroute.scooters.values import items, mapping, number, text
 
+BY_GEOMETRY = {"position": "the geometry"}
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
 
 
-def read_geojson(document: dict[str, Any], name: str, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
+def read_geojson(document: dict[str, Any], name: str) -> Table:
     features = _features(document)
     require_few_enough(len(features), name)
     records = []
     for index, feature in enumerate(features, 1):
-        fields = dict(mapping(feature.get("properties")))
+        fields = flattened(mapping(feature.get("properties")))
         if "id" in feature:
-            named = find_columns(fields, "id")
-            if not any(text(fields[column]) and column.lower() != "name" for column in named):
+            named = named_columns(fields, "id")
+            if not any(text(fields[column]) and own_name(column) not in WEAK_IDS for column in named):
                 fields["id"] = feature["id"]
         records += point_records(f"feature {index}", fields, feature.get("geometry"))
-    return scooters_from(
-        in_degrees(records, _legacy_crs(document) or _if_projected(records, options.crs), name), name, options, reporter
-    )
+    # GeoJSON is in degrees by its standard, so a --crs meant for another source must not move it.
+    is_projected = any(abs(record.known["position"][0]) > 360 for record in records if record.known)
+    return Table(name, records, BY_GEOMETRY, _legacy_crs(document) or (None if is_projected else DEGREES))
 
 
 def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
@@ -39,13 +44,19 @@ def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Rec
         if part.get("type") in ("Point", "MultiPoint"):
             coordinates = part.get("coordinates")
             points += [coordinates] if part["type"] == "Point" else items(coordinates)
-    pairs = [[*map(number, items(point)[:2]), math.nan, math.nan] for point in points or [None]]
-    return [Record(place, fields, pair[0], pair[1]) for pair in pairs]
+    return [Record(place, fields, {"position": _pair(point)}) for point in points or [None]]
+
+
+def _pair(point: Any) -> tuple[float, ...]:
+    return (*map(number, items(point)[:2]), math.nan, math.nan)[:2]
 
 
 def read_area(path: Path, option: str) -> Polygons:
-    """Every polygon in the file, in degrees, as the coordinates of a MultiPolygon."""
-    document = mapping(parse_json(decode(read_bytes(path, MOST_BYTES), str(path))[0], str(path)))
+    return area_in(mapping(read_json(path, MOST_BYTES)), str(path), option)
+
+
+def area_in(document: dict[str, Any], name: str, option: str) -> Polygons:
+    """Every polygon in it, in degrees, as the coordinates of a MultiPolygon."""
     polygons: list[Any] = []
     for feature in _features(document):
         for part in _parts(feature.get("geometry")):
@@ -53,11 +64,11 @@ def read_area(path: Path, option: str) -> Polygons:
                 polygons += [part.get("coordinates")] if part["type"] == "Polygon" else items(part.get("coordinates"))
     area = []
     for polygon in polygons:
-        rings = (point_records("", {}, {"type": "MultiPoint", "coordinates": ring}) for ring in items(polygon))
-        area.append([[[p.x, p.y] for p in in_degrees(ring, _legacy_crs(document), str(path))] for ring in rings])
+        rings = (np.array(list(map(_pair, items(ring)))).reshape(-1, 2) for ring in items(polygon))
+        area.append([in_degrees(it, _legacy_crs(document), name, SAVE_IN_DEGREES).tolist() for it in rings])
     rings_ok = (len(ring) >= 4 and math.isfinite(sum(map(sum, ring))) for polygon in area for ring in polygon)
     if not (area and all(area) and all(rings_ok)):
-        raise InputError(f"{path} holds no valid polygon. {option} takes GeoJSON with a Polygon or a MultiPolygon.")
+        raise InputError(f"{name} holds no valid polygon. {option} takes GeoJSON with a Polygon or a MultiPolygon.")
     return area
 
 
@@ -72,11 +83,6 @@ def _parts(geometry: Any) -> Iterator[dict[str, Any]]:
     yield geometry
     for part in items(geometry.get("geometries")):
         yield from _parts(part)
-
-
-def _if_projected(records: list[Record], crs: str | None) -> str | None:
-    """GeoJSON is in degrees by its standard, so a --crs meant for another source must not move it."""
-    return crs if any(abs(record.x) > 360 for record in records) else None
 
 
 def _legacy_crs(document: dict[str, Any]) -> str | None:

@@ -14,18 +14,18 @@ from defusedxml import ElementTree
 from scootroute.errors import InputError
 from scootroute.files import MOST_NESTING, brief, decode, read_bytes, too_big
 from scootroute.reporting import Reporter, some
-from scootroute.scooters.geojson import point_records
-from scootroute.scooters.records import Record, in_degrees, scooters_from
-from scootroute.scooters.scooter import MOST_BYTES, MOST_SCOOTERS, ReadOptions, Scooter, require_few_enough
+from scootroute.scooters.geojson import BY_GEOMETRY, point_records
+from scootroute.scooters.nested import flattened
+from scootroute.scooters.records import Record, Table
+from scootroute.scooters.scooter import MOST_BYTES, MOST_SCOOTERS, require_few_enough
 
 SHAPEFILE_MAGIC, GEOPACKAGE_MAGIC = b"\x00\x00\x27\x0a", b"SQLite format 3"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
-def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
+def read_gis(parts: dict[str, bytes], name: str, reporter: Reporter) -> list[Table]:
     """`parts` maps suffixes to contents, the main file first. GDAL gets copies whose kind we have checked."""
     import geopandas
-    import shapely
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -43,18 +43,27 @@ def read_gis(parts: dict[str, bytes], name: str, options: ReadOptions, reporter:
             raise InputError(f"{name} cannot be read ({cause}). Export it again, or as GeoJSON.") from None
     if len(frames) > 1:
         reporter.warn(f"{name}: read all of the point layers {some(list(frames))}.")
-    scooters = []
-    for frame in frames.values():
-        require_few_enough(len(frame), name)
-        frame = _without_kml_extras(frame) if path.suffix == ".kml" else frame
-        records: list[Record] = []
-        rows = frame.drop(columns=frame.geometry.name).astype(object).where(frame.notna(), None).to_dict("index")
-        for index, (fields, shape) in enumerate(
-            zip(rows.values(), shapely.to_geojson(frame.geometry.values), strict=True), 1
-        ):
-            records += point_records(f"feature {index}", fields, json.loads(shape or "null"))
-        scooters += scooters_from(in_degrees(records, frame.crs or options.crs, name), name, options, reporter)
-    return scooters
+    return [frame_table(_without_kml_extras(it) if path.suffix == ".kml" else it, name) for it in frames.values()]
+
+
+def frame_table(frame: Any, name: str) -> Table:
+    """From a DataFrame, with or without geometry."""
+    import shapely
+
+    require_few_enough(len(frame), name)
+    geometry = getattr(frame, "active_geometry_name", None)
+    plain = frame.drop(columns=[geometry] if geometry else []).astype(object)
+    rows = [
+        flattened(dict(zip(map(str, plain.columns), row, strict=True)))
+        for row in plain.where(plain.notna(), None).values
+    ]
+    if geometry is None:
+        return Table(name, [Record(f"row {number}", fields) for number, fields in enumerate(rows, 1)])
+    shapes = enumerate(zip(rows, shapely.to_geojson(frame.geometry.values), strict=True), 1)
+    records = [
+        it for n, (fields, shape) in shapes for it in point_records(f"feature {n}", fields, json.loads(shape or "null"))
+    ]
+    return Table(name, records, BY_GEOMETRY, frame.crs)
 
 
 def _without_kml_extras(frame: Any) -> Any:

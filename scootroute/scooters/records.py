@@ -1,141 +1,100 @@
-"""From rows with named columns to scooters. Tables, GeoJSON and GIS files all end here."""
+"""Records with named fields, as every container gives them, and which of their columns says what."""
 
 import math
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from scootroute.errors import InputError
-from scootroute.files import brief
-from scootroute.reporting import Reporter, some
+from scootroute.reporting import Reporter, did_you_mean, some
 from scootroute.scooters import values
-from scootroute.scooters.jobs import UNREADABLE, is_some_readable, moment_named, task_named
-from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
+from scootroute.scooters.columns import chosen_columns, guessed_columns, named_columns
+from scootroute.scooters.numbers import small_numbers
+from scootroute.scooters.polls import moments
+from scootroute.scooters.scooter import ReadOptions
 
-# The usual names for each column, best first, in the form that `plain` gives. Shapefiles cut them short.
-NAMES = {
-    "lat": "lat latitude gpslat gpslatitude locationlat lastlat currentlat breddegrad breitengrad breite latitud y",
-    "lon": "lon lng long longitude gpslon gpslng gpslongitude locationlon locationlng lastlon lastlng currentlon "
-    "currentlng lengdegrad längengrad länge longitud x",
-    "point": "wkt geometry geom thegeom point latlon latlng latlong position location coordinates",
-    "id": "id scooterid vehicleid bikeid deviceid scooter code qrcode serial serialnumber plate identifier uuid name",
-    "battery": "battery batterylevel batterypercent batterypct batterypercentage batterycharge currentfuelpercent soc "
-    "stateofcharge charge chargelevel batt batteri akku batteryle batterylev batteryper batterype currentfu",
-    "operator": "operator provider providername company brand vendor",
-    "count": "count quantity qty",
-    "kind": "formfactor vehicletype formfacto vehiclety",
-    "reserved": "isreserved reserved isreserve",
-    "disabled": "isdisabled disabled isdisable",
-    "task": "task",
-    "ready": "ready readyat readytime",
-    "due": "due dueat duetime deadline",
-}
+SAMPLE = 200  # cells that a guess is judged by
 
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    place: str
-    fields: dict[str, Any]
-    x: float = math.nan
-    y: float = math.nan
+    place: str  # where in the source, for messages
+    fields: dict[str, Any]  # a nested one has a dotted name
+    known: Mapping[str, Any] | None = None  # by role, what the format itself says; a position is (x, y)
 
 
-def plain(name: str) -> str:
-    """A column's name without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKC", name[:200]).casefold())
+@dataclass(frozen=True)
+class Table:
+    name: str
+    records: Sequence[Record]
+    known: Mapping[str, str] = field(default_factory=dict)  # the roles that the format settles, and by what
+    crs: Any = None  # if the source names one
+    is_standard: bool = False  # GBFS or MDS, which an option meant for another source must not stop
+    kinds: frozenset[str] = frozenset()  # all the kinds of vehicle that its feed describes
 
 
-def find_columns(columns: Iterable[str], role: str, chosen: str | None = None) -> list[str]:
-    """The columns that could play the role, best first."""
-    columns = list(columns)
-    if chosen is not None:
-        exact = [column for column in columns if column == chosen]
-        return exact or [column for column in columns if column and plain(column) == plain(chosen)]
-    plains = [plain(column) for column in columns]
-    return [column for name in NAMES[role].split() for column, its in zip(columns, plains, strict=True) if its == name]
+class Roles:
+    """The user's choice of a column comes first, then the format's word, a usual name, and last a guess."""
+
+    def __init__(self, table: Table, options: ReadOptions, reporter: Reporter) -> None:
+        self.table, self.options, self.reporter = table, options, reporter
+        self.columns = list(dict.fromkeys(column for record in table.records for column in record.fields))
+        self.taken: dict[str, str] = {}  # for each role that is played, by what
+
+    def cells(self, role: str) -> list[Any]:
+        records, chosen = self.table.records, self._chosen(role)
+        if chosen is None and role in self.table.known:
+            cells = [(record.known or {}).get(role) for record in records]
+            self.taken |= {role: self.table.known[role]} if any(cell not in (None, "") for cell in cells) else {}
+            return cells
+        column = chosen or self._found(role)
+        if column is None:
+            return [None] * len(records)
+        self.taken[role] = column
+        return self.of(column)
+
+    def of(self, column: str) -> list[Any]:
+        return [record.fields.get(column) for record in self.table.records]
+
+    def is_by_format(self, role: str) -> bool:
+        return role in self.table.known and self._chosen(role) is None
+
+    def _chosen(self, role: str) -> str | None:
+        chosen = getattr(self.options, f"{role}_column", None)
+        if chosen is None or not self.table.records:
+            return None
+        if found := chosen_columns(self.columns, chosen):
+            return found[0]
+        lack = f"{self.table.name} has no column {chosen!r} for --{role}-column"
+        if not self.table.is_standard:
+            raise InputError(f"{lack}.{did_you_mean(chosen, self.columns)} It has: {some(self.columns, 20)}.")
+        self.reporter.warn(f"{lack}, so it is read by its standard.")
+        return None
+
+    def _found(self, role: str) -> str | None:
+        def filled(column: str) -> list[Any]:
+            return [cell for cell in self.of(column) if values.text(cell)]
+
+        named, fits = named_columns(self.columns, role), FITS.get(role, bool)
+        for column in (*named, *guessed_columns(self.columns, role)):
+            cells = filled(column)
+            if cells and (fits(cells) or (role == "id" and column in named)):
+                return column
+        # One that cannot be read is still taken, so that its cells are complained of.
+        return next((column for column in named if filled(column)), None) if role == "battery" else None
 
 
-def scooters_from(
-    records: Sequence[Record], name: str, options: ReadOptions, reporter: Reporter, taken: Sequence[str] = ()
-) -> list[Scooter]:
-    """`taken` are the columns that gave the position."""
-    require_few_enough(len(records), name)
-    columns = list(dict.fromkeys(column for record in records for column in record.fields))
-
-    def column_for(role: str, chosen: str | None = None) -> str | None:
-        found = find_columns(columns, role, chosen)
-        if chosen is not None and records and not found:
-            raise InputError(f"{name} has no column {chosen!r} for --{role}-column. It has: {some(columns, 20)}.")
-        return next((c for c in found if any(values.text(record.fields.get(c)) for record in records)), None)
-
-    id_column, battery_column = column_for("id", options.id_column), column_for("battery", options.battery_column)
-    operator, count, kind, reserved, disabled = map(column_for, ("operator", "count", "kind", "reserved", "disabled"))
-    levels = [record.fields.get(battery_column) if battery_column else None for record in records]
-    batteries, fractions = values.percentages(levels, options.battery_scale)
-    if fractions and not options.battery_scale:
-        reporter.warn(f"{name}: battery is read as a fraction of 1; if it is in percent, add --battery-scale percent.")
-    count = count if options.has_piles else None
-
-    def job_column(role: str, read: Callable[[Any], str], example: str) -> list[str]:
-        """One in which nothing can be read is about something else."""
-        column = column_for(role)
-        cells = [read(record.fields.get(column)) for record in records] if column else []
-        if cells and not is_some_readable(cells):
-            reporter.warn(f"{name}: the column {column!r} is ignored, since it holds nothing like {example}.")
-        return cells if is_some_readable(cells) else [""] * len(records)
-
-    tasks = job_column("task", task_named, "collect or swap")
-    readies, dues = (job_column(role, moment_named, "01:30") for role in ("ready", "due"))
-    scooters: list[Scooter] = []
-    not_values = {id_column, battery_column, count, *taken}
-    for record, battery, task, ready, due in zip(records, batteries, tasks, readies, dues, strict=True):
-        fields: dict[Any, Any] = record.fields
-        fault = "bad-task" if task == UNREADABLE else "bad-time" if UNREADABLE in (ready, due) else ""
-        scooter = Scooter(
-            id=values.text(fields.get(id_column)),
-            lon=record.x,
-            lat=record.y,
-            battery=battery,
-            operator=values.text(fields.get(operator)),
-            kind=values.vehicle_kind(fields.get(kind)) if kind else "",
-            disabled=values.flag(fields.get(disabled)),
-            skip="reserved" if values.flag(fields.get(reserved)) else fault,
-            numbers=values.numeric_fields(fields, not_values),
-            place=record.place,
-            task=task,
-            ready=ready,
-            due=due,
-        )
-        pile = values.number(fields[count]) if values.text(fields.get(count)) else 1.0
-        if pile == 1:
-            scooters.append(scooter)
-        elif pile >= 0 and pile.is_integer():
-            require_few_enough(len(scooters) + pile, name)
-            ids = (f"{scooter.id}#{n + 1}" if n and scooter.id else scooter.id for n in range(int(pile)))
-            scooters += [replace(scooter, id=each) for each in ids]
-        else:
-            scooters.append(replace(scooter, skip="bad-count"))
-    return scooters
+def _are_ids(cells: list[Any]) -> bool:
+    """In a log, each comes once for every poll."""
+    distinct = set(map(values.text, cells))
+    return not distinct <= {"True", "False", "true", "false", "0", "1"} and len(distinct) > min(
+        len(cells) - 1, len(cells) ** 0.5
+    )
 
 
-def in_degrees(records: list[Record], crs: Any, name: str) -> list[Record]:
-    """Records with their positions taken from `crs` to longitude and latitude."""
-    x, y = np.array([(record.x, record.y) for record in records]).reshape(-1, 2).T
-    if crs is None:
-        if np.count_nonzero((np.abs(x) > 360) & (np.abs(y) > 360)) > np.count_nonzero(np.isfinite(x + y)) / 2:
-            raise InputError(
-                f"The positions in {name} are not degrees, and it names no coordinate system. Give it with --crs, "
-                "such as --crs EPSG:25832, or check that no decimal point was lost."
-            )
-        return records
-    import pyproj
-
-    try:
-        lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x.tolist(), y.tolist())
-    except (pyproj.exceptions.ProjError, ValueError) as error:
-        raise InputError(f"The coordinate system of {name} is unknown ({brief(error)}). Give it with --crs.") from None
-    return [replace(record, x=x, y=y) for record, x, y in zip(records, lon, lat, strict=True)]
+FITS: dict[str, Callable[[list[Any]], bool]] = {
+    "id": _are_ids,
+    "battery": lambda cells: any(0 <= level <= 100 for level in small_numbers(cells[:SAMPLE])),
+    "type": lambda cells: any(map(values.vehicle_kind, set(map(values.text, cells)))),
+    "time": lambda cells: not all(map(math.isnan, moments(cells[:SAMPLE]))),
+}

@@ -1,8 +1,9 @@
 """A scooter as a source reports it, and the options for reading sources."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.schema import omitted
@@ -27,6 +28,8 @@ class Scooter:
     task: str = ""  # collect or swap, if the source says
     ready: str = ""
     due: str = ""
+    seen: float = math.nan  # when it was reported, on any scale that orders
+    cells: Mapping[str, Any] | None = None  # of a target, as written
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,13 @@ class Layout:
 
     lat_column: str | None = None
     lon_column: str | None = None
+    position_column: str | None = None
     id_column: str | None = None
     battery_column: str | None = None
+    type_column: str | None = None
+    time_column: str | None = None
+    records: str | None = None  # which list of a JSON document
+    decimal_mark: str | None = None  # point or comma
     battery_scale: str | None = None  # percent or fraction
     encoding: str | None = None
     crs: str | None = None
@@ -52,11 +60,15 @@ class Layout:
 @dataclass(frozen=True)
 class ReadOptions(Layout):
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)  # these may hold keys, so are never stored
-    has_piles: bool = True  # a column of counts stands for so many scooters
+    are_targets: bool = False  # which have no piles, and no options for their columns
+    needs_types: bool = True  # so that a feed's list of them has to load
 
     @property
     def layout(self) -> Layout:
         return Layout(**{it.name: getattr(self, it.name) for it in fields(Layout)})
+
+    def for_types(self, wanted: Sequence[str]) -> "ReadOptions":
+        return replace(self, needs_types="all" not in wanted)
 
     def completed_by(self, layout: Layout) -> "ReadOptions":
         return replace(self, **{it.name: getattr(self, it.name) or getattr(layout, it.name) for it in fields(Layout)})

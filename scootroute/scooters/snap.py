@@ -150,7 +150,10 @@ def _require_this_city(parking: Parking, sources: Sequence[Source], reporter: Re
         if not source.scooters and not may_be_empty:
             complaints.append(f"{source.name} holds no scooters. Check that it is the right file or feed.")
         elif source.scooters and not valid.any():
-            complaints.append(f"No scooter in {source.name} has a usable position. Give points in degrees, or --crs.")
+            complaints.append(
+                f"No scooter in {source.name} has a usable position (the first is {source.scooters[0].place}). Give "
+                "degrees such as 59.9127 and 10.79, or name other columns with --lat-column and --lon-column."
+            )
         elif source.scooters and near == 0:
             middle = np.median(lon[valid]), np.median(lat[valid])
             complaints.append(

@@ -10,16 +10,17 @@ from typing import Any
 from scootroute import web
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import decode, opening_text, parse_json, read_bytes, unpacked
-from scootroute.reporting import Reporter, counted, some
-from scootroute.scooters import gbfs, geojson, gis
+from scootroute.reporting import Reporter, some
+from scootroute.scooters import gbfs, geojson, gis, mds, nested
 from scootroute.scooters.feeds import Origin
-from scootroute.scooters.mds import read_mds
-from scootroute.scooters.records import Record, find_columns, in_degrees, scooters_from
+from scootroute.scooters.identities import with_own_ids
+from scootroute.scooters.reading import scooters_from
+from scootroute.scooters.records import Table
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, Source, require_few_enough
 from scootroute.scooters.tables import read_delimited, read_xlsx
-from scootroute.scooters.values import degrees, mapping
+from scootroute.scooters.values import mapping
 
-FORMATS = "Give GBFS, MDS, GeoJSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX."
+FORMATS = "Give GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX."
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,8 @@ class Upload:
     data: bytes
 
 
-def read_sources(names: Sequence[str | Upload], options: ReadOptions, reporter: Reporter) -> list[Source]:
-    """Files, URLs, or - for standard input. Every scooter comes back with an id of its own."""
+def read_sources(names: Sequence[str | Upload | Table], options: ReadOptions, reporter: Reporter) -> list[Source]:
+    """Files, URLs, - for standard input, or records. Every scooter comes back with an id of its own."""
     servers = {web.shown(name).split("/")[2] for name in names if isinstance(name, str) and _is_url(name)}
     if options.headers and len(servers) > 1:
         reporter.warn(f"Each --header goes to all the servers you named: {some(sorted(servers))}.")
@@ -39,7 +40,7 @@ def read_sources(names: Sequence[str | Upload], options: ReadOptions, reporter: 
     for name in names:
         sources.append(_read(name, options, reporter))
         require_few_enough(sum(len(source.scooters) for source in sources), "The input")
-    return _with_unique_ids(sources, reporter)
+    return with_own_ids(sources, reporter)
 
 
 def _is_url(name: str) -> bool:
@@ -65,23 +66,30 @@ def opened(name: str | Upload, options: ReadOptions, reporter: Reporter) -> tupl
     return origin, data
 
 
-def _read(name: str | Upload, options: ReadOptions, reporter: Reporter) -> Source:
-    origin, data = opened(name, options, reporter)
-    reporter.step("Reading scooters")
-    scooters = parse(data, origin, options)
+def _read(source: str | Upload | Table, options: ReadOptions, reporter: Reporter) -> Source:
+    if isinstance(source, Table):
+        name, scooters = source.name, scooters_from(source, options, reporter)
+    else:
+        origin, data = opened(source, options, reporter)
+        reporter.step("Reading scooters")
+        name, scooters = origin.name, parse(data, origin, options)
     if options.swap_lat_lon:
         scooters = [replace(scooter, lon=scooter.lat, lat=scooter.lon) for scooter in scooters]
-    return Source(origin.name, scooters)
+    return Source(name, scooters)
 
 
 def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
+    return [it for table in _tables(data, origin, options) for it in scooters_from(table, options, origin.reporter)]
+
+
+def _tables(data: bytes, origin: Origin, options: ReadOptions) -> list[Table]:
     name, reporter = origin.name, origin.reporter
     data = unpacked(data, name, MOST_BYTES)
 
-    def from_gis(parts: dict[str, bytes]) -> list[Scooter]:
+    def from_gis(parts: dict[str, bytes]) -> list[Table]:
         if origin.is_sealed:  # GDAL opens what such files refer to
             raise InputError(f"{name} is a GIS file, which cannot be uploaded. Give it as CSV, JSON, GeoJSON or xlsx.")
-        return gis.read_gis(parts, name, options, reporter)
+        return gis.read_gis(parts, name, reporter)
 
     if data.startswith(b"PK\x03\x04"):
         parts = gis.unzip(data, name)
@@ -102,59 +110,34 @@ def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
         raise InputError(f"{name} is {'no scooter file' if text.strip() else 'empty'}. {FORMATS}")
     if guessed:
         reporter.warn(f"{name} is not valid UTF-8, so its encoding is a guess. If ids look wrong, give --encoding.")
-    if opening.startswith("{") or (opening.startswith("[") and opening[1:].lstrip()[:1] in '{["]'):
-        return _from_json(parse_json(text, name), origin, options)
-    return read_delimited(text, name, options, reporter)
+    if re.match(r"\x1e?\s*(\{|\[\s*([{\[\]\"]|$))", opening):
+        return _from_json(_document(text, name), origin, options)
+    return [read_delimited(text, name, options)]
 
 
-def _from_json(document: Any, origin: Origin, options: ReadOptions) -> list[Scooter]:
-    if isinstance(document, list):
-        return _from_list([mapping(item) for item in document], origin, options)
-    if document.get("type") in geojson.TYPES:
-        return geojson.read_geojson(document, origin.name, options, origin.reporter)
-    if "vehicles_status" in document:
-        return read_mds(document, origin)
-    if gbfs.vehicles_in(document) is not None:
-        return gbfs.read_status(document, origin, options)
+def _document(text: str, name: str) -> Any:
+    """JSON Lines come as a list."""
+    text = text.replace("\x1e", " ").strip()
+    try:
+        return parse_json(text, name)
+    except InputError as error:
+        if "Extra data" not in str(error):
+            raise
+    lines = enumerate(re.split("\r\n|[\r\n]", text), 1)
+    return [parse_json(line.rstrip(", "), f"Line {number} of {name}") for number, line in lines if line.strip()]
+
+
+def _from_json(document: Any, origin: Origin, options: ReadOptions) -> list[Table]:
+    if isinstance(document, list) and any(mapping(item).get("type") == "Feature" for item in document):
+        document = {"type": "FeatureCollection", "features": document}
+    if options.records is None and mds.is_mds(document):
+        return [mds.read_mds(document, origin, options)]
+    if origin.next_pages:
+        origin.reporter.warn(f"{origin.name} says that it is one page of several. Give the others too.")
+    if mapping(document).get("type") in geojson.TYPES:
+        return [geojson.read_geojson(document, origin.name)]
+    if gbfs.is_status(document):
+        return [gbfs.read_status(document, origin, options)]
     if links := gbfs.links_in(document):
-        return gbfs.read_discovery(links, origin, options)
-    keys = some(list(mapping(document.get("data")) or document)) or "nothing"
-    raise InputError(
-        f"{origin.name} is JSON with no vehicles in it (it has {keys}). From a GBFS feed give gbfs.json, "
-        f"vehicle_status or free_bike_status. {FORMATS}"
-    )
-
-
-def _from_list(rows: list[dict[str, Any]], origin: Origin, options: ReadOptions) -> list[Scooter]:
-    if any(row.get("type") == "Feature" for row in rows):
-        return _from_json({"type": "FeatureCollection", "features": rows}, origin, options)
-    columns = dict.fromkeys(column for row in rows for column in row)
-    lons, lats = find_columns(columns, "lon", options.lon_column), find_columns(columns, "lat", options.lat_column)
-    if not (lons and lats):
-        raise InputError(f"{origin.name} is a list with no positions. Name them with --lat-column and --lon-column.")
-    records = [
-        Record(f"item {n}", row, degrees(row.get(lons[0])), degrees(row.get(lats[0]))) for n, row in enumerate(rows, 1)
-    ]
-    records = in_degrees(records, options.crs, origin.name)
-    return scooters_from(records, origin.name, options, origin.reporter, (lons[0], lats[0]))
-
-
-def _with_unique_ids(sources: list[Source], reporter: Reporter) -> list[Source]:
-    given = {scooter.id for source in sources for scooter in source.scooters}
-    uses: dict[str, int] = {}
-    for source in sources:
-        for index, scooter in enumerate(source.scooters):
-            if scooter.id and scooter.id not in uses:
-                uses[scooter.id] = 1
-                continue
-            fresh = scooter.id
-            while fresh in given:
-                count = uses[scooter.id] = uses.get(scooter.id, 0) + 1
-                fresh = f"{scooter.id}#{count}" if scooter.id else f"scooter-{count}"
-            given.add(fresh)
-            source.scooters[index] = replace(scooter, id=fresh)
-    if repeated := [name for name, count in uses.items() if name and count > 1]:
-        reporter.warn(
-            f"{counted(len(repeated), 'id')} repeated: {some(repeated)}. All are kept; repeats end in #2, #3."
-        )
-    return sources
+        return [gbfs.read_discovery(links, origin, options)]
+    return nested.tables_in(document, origin.name, options, origin.reporter)

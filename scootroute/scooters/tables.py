@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,13 +13,13 @@ from scootroute.errors import InputError
 from scootroute.files import brief
 from scootroute.reporting import Reporter, some
 from scootroute.scooters import values
-from scootroute.scooters.records import Record, find_columns, in_degrees, plain, scooters_from
-from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
+from scootroute.scooters.positions import no_positions, position_columns
+from scootroute.scooters.records import Record, Table
+from scootroute.scooters.scooter import ReadOptions, require_few_enough
 
 TITLE_ROWS = 50
 MOST_COLUMNS = 500
-WKT_POINT = re.compile(r"(?:SRID=(\d+);)?\s*POINT\s*[ZM]{0,2}\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.I)
-LAT_LON = re.compile(r"\(?\s*([-+]?\d+\.\d+)\s*[,; ]\s*([-+]?\d+\.\d+)\s*\)?")
+SHIELD = re.compile(r"'(?='*\s*[=+\-@])")  # the apostrophe that keeps a spreadsheet from running a cell
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class _Header:
     position: tuple[str, ...]  # the columns of longitude and latitude, or the one with both
 
 
-def read_delimited(text: str, name: str, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
+def read_delimited(text: str, name: str, options: ReadOptions) -> Table:
     require_few_enough(max(text.count("\n"), text.count("\r")) / 4, name)
 
     def rows(delimiter: str, content: str, strict: bool) -> Any:
@@ -42,15 +41,16 @@ def read_delimited(text: str, name: str, options: ReadOptions, reporter: Reporte
         raise _no_header(name, [row for mark in ",;\t" for row in tops[mark][:3]], options)
     header, delimiter = max(headers, key=lambda found: (found[1] != " ", len(found[0].position), len(found[0].names)))
     reader = rows(delimiter, re.sub(r'"[ \xa0]+(?=[,;\t|\r\n])', '"', text), True)
+    unshielded = ([cell[1:] if cell[:1] == "'" and SHIELD.match(cell) else cell for cell in row] for row in reader)
     try:
-        return _scooters(islice(reader, header.row + 1, None), header, name, options, reporter)
+        return _table(islice(unshielded, header.row + 1, None), header, name)
     except csv.Error as error:
         raise InputError(
             f"{name} has a stray quote at or before line {reader.line_num} ({error}). Remove it."
         ) from None
 
 
-def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
+def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) -> list[Table]:
     import openpyxl
 
     try:
@@ -64,93 +64,60 @@ def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) 
                 raise _no_header(name, [row for top in tops for row in top[:3]], options)
             if len(usable) > 1:
                 reporter.warn(f"{name}: read all of the sheets {some([sheet.title for sheet, _ in usable])}.")
-            return [
-                scooter
-                for sheet, header in usable
-                for scooter in _scooters(
-                    islice(_sheet_rows(sheet), header.row + 1, None), header, name, options, reporter
-                )
-            ]
+            return [_table(islice(_sheet_rows(sheet), it.row + 1, None), it, name) for sheet, it in usable]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds through
         raise InputError(f"{name} is a damaged workbook ({brief(error)}). Save it again, or as CSV.") from None
 
 
-def _sheet_rows(sheet: Any) -> Iterator[list[str]]:
+def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would hide rows
     for row in islice(sheet.iter_rows(), 1 << 20):
         yield [_as_shown(cell) for cell in row[:MOST_COLUMNS]]
 
 
-def _as_shown(cell: Any) -> str:
+def _as_shown(cell: Any) -> Any:
     if isinstance(cell.value, (int, float)) and not isinstance(cell.value, bool):
         if re.search(r'(?<!["\\])%', cell.number_format):
             return f"{cell.value * 100}%"
         if re.fullmatch("00+", cell.number_format):
             return values.text(cell.value).zfill(len(cell.number_format))
+        return cell.value
     return values.text(cell.value)
 
 
-def _find_header(rows: Sequence[Sequence[str]], name: str, options: ReadOptions) -> _Header | None:
+def _find_header(rows: Sequence[Sequence[Any]], name: str, options: ReadOptions) -> _Header | None:
     for index, row in enumerate(rows):
-        names = [cell.strip() for cell in row[:MOST_COLUMNS]]
-        lats, lons = find_columns(names, "lat", options.lat_column), find_columns(names, "lon", options.lon_column)
-        if lats and lons:
-            for role, found in (("lat", lats), ("lon", lons)):
-                if len(found) > 1 and (plain(found[1]) not in ("x", "y") or found[0] == found[1]):
-                    raise InputError(
-                        f"{name} has both {found[0]!r} and {found[1]!r}. Choose with --{role}-column, or rename one."
-                    )
-            return _Header(index, names, (lons[0], lats[0]))
-        for column in [] if options.lat_column or options.lon_column else find_columns(names, "point"):
-            cells = (cell for below in rows[index + 1 :] for cell in below[names.index(column) :][:1])
-            if any(not math.isnan(_point(cell)[0]) for cell in cells):
-                return _Header(index, names, (column,))
+        names = [values.text(cell) for cell in row[:MOST_COLUMNS]]
+        below = [dict(zip(names, it, strict=False)) for it in rows[index + 1 :] if any(map(values.text, it))]
+        if position := position_columns(names, below, name, options):
+            return _Header(index, names, position)
     return None
 
 
-def _no_header(name: str, rows: Sequence[Sequence[str]], options: ReadOptions) -> InputError:
-    cells = [cell for cell in max(rows, key=lambda row: sum(map(bool, row)), default=[]) if cell]
-    asked = " and ".join(repr(column) for column in (options.lat_column, options.lon_column) if column)
-    return InputError(
-        f"{name} has no columns {asked or 'for latitude and longitude'}; it starts with {some(cells, 12)!r}. "
-        "Name them with --lat-column and --lon-column, or add a header row such as id,lat,lon."
-    )
+def _no_header(name: str, rows: Sequence[Sequence[Any]], options: ReadOptions) -> InputError:
+    cells = map(values.text, max(rows, key=lambda row: sum(map(bool, row)), default=[]))
+    return no_positions(name, list(filter(None, cells)), options)
 
 
-def _point(cell: str) -> tuple[float, float, str | None]:
-    cell = cell.strip()[:200]
-    if match := WKT_POINT.fullmatch(cell):
-        return values.number(match[2]), values.number(match[3]), match[1] and f"EPSG:{match[1]}"
-    if match := LAT_LON.fullmatch(cell):
-        return float(match[2]), float(match[1]), None
-    return math.nan, math.nan, None
-
-
-def _scooters(
-    rows: Iterable[Sequence[str]], header: _Header, name: str, options: ReadOptions, reporter: Reporter
-) -> list[Scooter]:
+def _table(rows: Iterable[Sequence[Any]], header: _Header, name: str) -> Table:
     records: list[Record] = []
-    crs, too_wide, width = options.crs, [], max(index for index, column in enumerate(header.names) if column) + 1
+    too_wide, width = [], max(index for index, column in enumerate(header.names) if column) + 1
     for line, row in enumerate(rows, header.row + 2):
-        cells = [cell.strip() for cell in row[:MOST_COLUMNS]]
-        if not any(cells) or cells[:width] == header.names[:width] or (cells[0].startswith("#") and not any(cells[1:])):
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row[:MOST_COLUMNS]]
+        filled = [index for index, cell in enumerate(cells) if cell != ""]
+        if not filled or cells[:width] == header.names[:width] or (filled == [0] and str(cells[0]).startswith("#")):
             continue
-        fields = dict(zip(header.names, cells, strict=False))
-        if any(cells[len(header.names) :]):  # the cells have shifted, so none can be trusted
+        fields, place = dict(zip(header.names, cells, strict=False)), f"row {line}"
+        if filled[-1] >= len(header.names):  # the cells have shifted, so no position can be trusted
             too_wide.append(line)
-            x = y = math.nan
-        elif len(header.position) == 2:
-            x, y = (values.degrees(fields.get(column)) for column in header.position)
-        else:
-            x, y, named_crs = _point(fields.get(header.position[0], ""))
-            crs = named_crs or crs
-        records.append(Record(f"row {line}", fields, x, y))
+            fields, place = fields | dict.fromkeys(header.position, ""), f"{place}, with more cells than the header"
+        records.append(Record(place, fields))
         require_few_enough(len(records), name)
     if len(too_wide) > len(records) / 2:
         raise InputError(
-            f"Row {too_wide[0]} of {name}, like most, has more cells than the header. If it has decimal commas, save "
-            "it with semicolons between the columns; otherwise name every column."
+            f"Row {too_wide[0]} of {name}, like most, has more cells than the header. If it has decimal commas or "
+            "thousands marks, save it with semicolons between the columns; otherwise name every column."
         )
-    return scooters_from(in_degrees(records, crs, name), name, options, reporter, header.position)
+    return Table(name, records)

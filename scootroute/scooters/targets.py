@@ -1,7 +1,9 @@
 """Read the places that should have a number of scooters."""
 
 import math
+import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,52 +11,84 @@ from scootroute.errors import InputError
 from scootroute.files import decode, opening_text, parse_json, unpacked
 from scootroute.reporting import Reporter, some
 from scootroute.scooters import gbfs
+from scootroute.scooters.columns import own_name
 from scootroute.scooters.feeds import Origin
 from scootroute.scooters.filters import is_position
-from scootroute.scooters.records import plain
+from scootroute.scooters.numbers import column_of_numbers
+from scootroute.scooters.reading import scooters_from
+from scootroute.scooters.records import Table
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
 from scootroute.scooters.snapped import Target
 from scootroute.scooters.sources import opened, parse
 from scootroute.scooters.values import flag, items, mapping, number, text
 
+LENGTH = re.compile(r"(.*?\d)\s*(m|met(?:er|re)s?|km|ft)\.?", re.I)
+METRES_IN = {"km": 1000.0, "ft": 0.3048}
 USUAL_RADIUS, USUAL_FILL = 100.0, 50.0  # metres; percent
 
 
-def read_targets(name: str, fill: float | None, options: ReadOptions, reporter: Reporter) -> tuple[Target, ...]:
-    origin, data = opened(name, options, reporter)
-    data = unpacked(data, origin.name, MOST_BYTES)
-    document = parse_json(decode(data, origin.name)[0], origin.name) if opening_text(data).startswith("{") else {}
-    links = gbfs.links_in(document)
-    if links or "stations" in mapping(mapping(document).get("data", document)):
-        targets = _stations(document, links, origin, USUAL_FILL if fill is None else fill)
+def read_targets(
+    source: str | Table, fill: float | None, options: ReadOptions, reporter: Reporter
+) -> tuple[Target, ...]:
+    options = replace(options, are_targets=True)
+    if isinstance(source, Table):
+        name, targets = source.name, _from_rows(scooters_from(source, options, reporter), fill, source.name)
     else:
-        rows = parse(data, origin, replace(options, has_piles=False))
-        targets = [_from_row(row, order, fill, origin.name) for order, row in enumerate(rows, 1)]
+        origin, data = opened(source, options, reporter)
+        name, targets = origin.name, _from_file(unpacked(data, origin.name, MOST_BYTES), origin, fill, options)
     if not targets:
-        raise InputError(f"{origin.name} holds no targets. Give places with an id, a position and a target.")
-    if repeated := [name for name, count in Counter(target.id for target in targets).items() if count > 1]:
-        raise InputError(f"{origin.name} repeats the ids {some(repeated)}. Give each target its own.")
-    require_few_enough(sum(max(target.target, target.before) for target in targets), origin.name)
+        raise InputError(f"{name} holds no targets. Give places with an id, a position and a target.")
+    if repeated := [it for it, count in Counter(target.id for target in targets).items() if count > 1]:
+        raise InputError(f"{name} repeats the ids {some(repeated)}. Give each target its own.")
+    require_few_enough(sum(max(target.target, target.before) for target in targets), name)
     return tuple(targets)
 
 
+def _from_file(data: bytes, origin: Origin, fill: float | None, options: ReadOptions) -> list[Target]:
+    document = _object_in(data, origin.name)
+    links, stations = gbfs.links_in(document), items(mapping(document.get("data", document)).get("stations"))
+    if links or any("station_id" in mapping(it) and "target" not in it for it in stations):
+        return _stations(document, links, origin, USUAL_FILL if fill is None else fill)
+    return _from_rows(parse(data, origin, options), fill, origin.name)
+
+
+def _from_rows(rows: list[Scooter], fill: float | None, name: str) -> list[Target]:
+    return [_from_row(row, order, fill, name) for order, row in enumerate(rows, 1)]
+
+
+def _object_in(data: bytes, name: str) -> Any:
+    with suppress(InputError):  # JSON Lines, or a fault that reading it as records will name
+        return parse_json(decode(data, name)[0], name) if opening_text(data).startswith("{") else {}
+    return {}
+
+
 def _from_row(row: Scooter, order: int, fill: float | None, name: str) -> Target:
-    numbers = {plain(column): amount for column, amount in row.numbers.items()}
+    numbers = {own_name(column): amount for column, amount in row.numbers.items()}
+    cells = {own_name(column): text(cell) for column, cell in (row.cells or {}).items()}
     wanted = numbers.get("target", math.nan)
-    if math.isnan(wanted) and fill is not None and "capacity" in numbers:
+    if not cells.get("target") and fill is not None and "capacity" in numbers:
         wanted = _filled(numbers["capacity"], fill)
-    radius = numbers.get("radius", numbers.get("radiusm", USUAL_RADIUS))
+    column = next((it for it in ("radius", "radiusm") if cells.get(it)), None)
+    radius = USUAL_RADIUS if column is None else numbers.get(column, _metres(cells[column]))
+    count = f"{cells['target'][:40]!r} as its `target`" if cells.get("target") else "no `target`"
     faults = {
         "no usable position. Give it in degrees": not is_position(row.lon, row.lat),
-        "no whole number under `target`. Give one, or a `capacity` and --fill": not (wanted >= 0 and wanted % 1 == 0),
-        "a radius below 0. Give it in metres": radius < 0,
+        f"{count}. Give a whole number, or only a `capacity` and --fill": not (wanted >= 0 and wanted % 1 == 0),
+        f"the radius {cells.get(column or '', '')[:40]!r}. Give it in metres, 0 or more": not radius >= 0,
         "a `ready` or `due` that is no time. Write it as HH:MM": row.skip == "bad-time",
     }
     for fault, is_at_fault in faults.items():
         if is_at_fault:
-            raise InputError(f"The target in {row.place} of {name} has {fault}.")
+            raise InputError(f"A target in {name} ({row.place}) has {fault}.")
     target = Target(row.id or f"target-{order}", row.lat, row.lon, int(wanted), radius)
     return replace(target, ready=row.ready or None, due=row.due or None, numbers=dict(row.numbers))
+
+
+def _metres(written: str) -> float:
+    if (match := LENGTH.fullmatch(written[:60])) is None:
+        return math.nan
+    read = column_of_numbers([match[1]], None, None)
+    return math.nan if read.doubt else read.values[0] * METRES_IN.get(match[2].lower(), 1.0)
 
 
 def _filled(capacity: float, fill: float) -> float:

@@ -3,14 +3,22 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 DEGREES = re.compile(
     r"([NSEW])?\s*(-?)([\d.,]+)\s*(?:[°º]\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:\"|″|”|''))?)?)?\s*([NSEW])?", re.I
 )
+PLAIN_NUMBER = re.compile(r"-?[0-9.]+")
 YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sann", "sant", "vrai", "verdadero"}
-KIND_WORDS = {"moped": "moped", "scooter": "scooter", "bike": "bicycle", "bicycle": "bicycle", "car": "car"}
+# In this order, since a kick scooter is a kind of cycle in several languages.
+KIND_WORDS = {
+    "moped": r"moped|mofa|motorroller|[cs]yclomoteur|ciclomotor|\bmoto\b|bromfiets|\bmopo\b|skuter",
+    "scooter": r"scoot|roller|trot+inet|patinet|monopattin|spark|løbehjul|potkulau|hulajnog|kolob|\bstep\b|kick",
+    "bicycle": r"bike|bicy|bici|fahrrad|\brad\b|pedelec|v[eé]lo|[sc]yk+el|pyörä|fiets|rower|\bkolo\b",
+    "car": r"\b(cars?|auto|bil|voiture|coche|carro|pkw|samochód)\b",
+    "other": r"^(other|bus|truck|motorcycle|delivery robot)$",
+}
 
 
 def text(value: Any) -> str:
@@ -23,7 +31,7 @@ def text(value: Any) -> str:
 
 def number(value: Any) -> float:
     """NaN unless it is a finite number. A comma may stand for the decimal point."""
-    if isinstance(value, str):
+    if isinstance(value, str) and not PLAIN_NUMBER.fullmatch(value):
         value = (
             unicodedata.normalize("NFKC", value)
             .strip()
@@ -56,30 +64,14 @@ def flag(value: Any) -> bool:
 
 
 def vehicle_kind(value: Any) -> str:
-    words = text(value).lower()
-    return next((kind for word, kind in KIND_WORDS.items() if word in words), "other" if words == "other" else "")
+    return _kind_in(text(value)[:200])
 
 
-def percentages(values: Sequence[Any], scale: str | None) -> tuple[list[float | None], bool]:
-    """Battery levels, and whether bare numbers were read as fractions. That is decided for all of them at once."""
-    marked = [isinstance(value, str) and "%" in value for value in values]
-    levels = [number(value.replace("%", "") if mark else value) for value, mark in zip(values, marked, strict=True)]
-    bare = [level for level, mark in zip(levels, marked, strict=True) if not mark and 0 <= level <= 100]
-    # One faulty tracker must not turn a fleet's fractions into percentages.
-    mostly_small = sum(0 < level < 1 for level in bare) > 9 * sum(level > 1.5 for level in bare)
-    fractions = scale == "fraction" if scale else mostly_small or 0 < max(bare, default=0) <= 1.5
-    levels = [level * (100 if fractions and not mark else 1) for level, mark in zip(levels, marked, strict=True)]
-    return [round(min(level, 100.0), 6) if 0 <= level <= 150 else None for level in levels], fractions
-
-
-def numeric_fields(record: dict[str, Any], leave_out: set[str | None]) -> dict[str, float]:
-    fields = {}
-    for key, value in record.items():
-        if key not in leave_out:
-            amount = number(value.strip("$€£% \xa0") if isinstance(value, str) else value)
-            if not math.isnan(amount):
-                fields[key] = amount
-    return fields
+@lru_cache(1024)
+def _kind_in(written: str) -> str:
+    """Of an id such as `YVO:VehicleType:car`, the last part counts, since the rest may name the operator."""
+    words = re.sub(r"[\W_\d]+", " ", written.rpartition(":")[2].casefold()).strip()
+    return next((kind for kind, pattern in KIND_WORDS.items() if re.search(pattern, words)), "")
 
 
 def mapping(value: Any) -> dict[str, Any]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from scootroute.errors import InputError
 from scootroute.output import comparison
 from scootroute.planning.compare import Row, compare
+from scootroute.planning.crew import DEFAULT_K
 from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
 from scootroute.planning.street_job import StreetJob
 from scootroute.solve.methods import validate
 from scootroute.solve.options import Options
-from scootroute.steps.plan import DEFAULT_K, InstanceFile, open_job
+from scootroute.steps.plan import InstanceFile, open_job
 from scootroute.workspace import Workspace, write_text
 
 

@@ -48,7 +48,10 @@ def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, report
 def _snapped(
     night: Night, streets: Streets, sources: Sequence[str | Upload], reading: ReadOptions, reporter: Reporter
 ) -> tuple[list[Source], Snapped]:
-    first, found = night.first, read_sources(sources, reading, reporter)
+    first, found = (
+        night.first,
+        read_sources(sources, reading.for_types(night.first.snap_settings.vehicle_types), reporter),
+    )
     network = streets.network(driving_for(settings_for(first.settings, vans_of(first)[0])))
     depots = [network.node_at(depot.lon, depot.lat) for depot in first.depots]
     parking = served_from(streets, network, depots[0], first.settings.u_turns)

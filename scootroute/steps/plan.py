@@ -9,8 +9,9 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
-from scootroute.planning.crew import VanKind, crew_of, spanning
+from scootroute.planning.crew import DEFAULT_K, VanKind, crew_of, spanning
 from scootroute.planning.instance_job import InstanceJob
+from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
 from scootroute.planning.setting_up import street_job
 from scootroute.planning.street_job import StreetJob
@@ -22,8 +23,6 @@ from scootroute.solve.options import Options
 from scootroute.steps.night import retire_night
 from scootroute.streets.fetched import OLD_STREETS, Streets
 from scootroute.workspace import Workspace, write_text
-
-DEFAULT_K = 15
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,7 @@ def plan_trips(
 ) -> Plan:
     """Plan, and store the plan and its map. `kinds` are the vans, and `snapped` replaces the stored scooters."""
     vet_tiles(tiles)
-    only_swaps = k == 0 and bool(settings.batteries or kinds)
-    validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
+    vet_request(method, k, settings, kinds, options)
     with workspace.held(options.reporter):
         job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
         plan = solved(job, method, default_k if k is None else k, options)
@@ -57,6 +55,11 @@ def plan_trips(
         else:
             workspace.save_plan(plan)
     return plan
+
+
+def vet_request(method: str, k: int | None, settings: PlanSettings, kinds: Sequence[VanKind], options: Options) -> None:
+    only_swaps = k == 0 and bool(settings.batteries or kinds)
+    validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
 
 
 def solved(job: StreetJob | InstanceJob, method: str, k: int, options: Options) -> Plan:
@@ -96,16 +99,28 @@ def open_job(
     if streets.map is None:
         options.reporter.warn(OLD_STREETS)
     snapped = snapped or workspace.load_snapped(streets) or _sample(workspace, options.reporter)
+    return job_on_streets(streets, snapped, method, settings, workspace, options, kinds), DEFAULT_K
+
+
+def job_on_streets(
+    streets: Streets,
+    snapped: Snapped,
+    method: str,
+    settings: PlanSettings,
+    cache: ArrayCache,
+    options: Options,
+    kinds: Sequence[VanKind],
+) -> StreetJob:
     timed: list[Placed | Target] = [*snapped.scooters, *snapped.targets]
     if settings.date is None and (streets.has_timed_rules or any("T" in f"{it.ready}{it.due}" for it in timed)):
         settings = replace(settings, date=date.today().isoformat())
     if crew := crew_of(kinds, snapped.depots):
         settings = spanning(settings, crew)
     validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    job = street_job(streets, snapped, settings, workspace, options, crew)
+    job = street_job(streets, snapped, settings, cache, options, crew)
     if not (job.snapped.scooters or job.snapped.targets):
         raise nothing_left(job.snapped.skipped)
-    return job, DEFAULT_K
+    return job
 
 
 def _nothing_done(plan: StreetPlan) -> InputError:
@@ -135,6 +150,18 @@ def save_with_map(workspace: Workspace, plan: StreetPlan, streets: Streets, tile
 
     workspace.save_plan(plan)
     write_text(workspace.map_path, map_page(plan, streets, tiles))
+
+
+def store_whole(
+    workspace: Workspace, streets: Streets, snapped: Snapped, plan: StreetPlan, tiles: str | None, reporter: Reporter
+) -> None:
+    """As if the three commands had been run there."""
+    assert streets.map is not None
+    with workspace.held(reporter):
+        retire_night(workspace, reporter)
+        workspace.save_streets(streets.map)
+        workspace.save_snapped(snapped)
+        save_with_map(workspace, plan, streets, tiles)
 
 
 def vet_tiles(tiles: str | None) -> None:

@@ -1,70 +1,79 @@
-"""A plan as text, in any format."""
+"""A plan in any format."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from scootroute.errors import InputError
 from scootroute.output import geojson, gpx, run_sheet
 from scootroute.output.driver import RunSheets
+from scootroute.output.formats import write_rendered
 from scootroute.planning.driving import driving_for
+from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import Plan, Stop, StreetPlan
 from scootroute.reporting import SILENT, Reporter
 from scootroute.streets.fetched import Streets
-from scootroute.workspace import RUN_SHEET, Workspace, on_streets, write_text
+from scootroute.workspace import Workspace, on_streets
 
 
-def render_plan(
-    workspace: Workspace, plan: Plan, kind: str, van: int | None, tiles: str | None, reporter: Reporter
-) -> tuple[str, ...]:
-    """One text, or for VRPLIB the problem and its solution."""
-    if van is not None and van not in plan.vans:
-        raise InputError(f"Van {van} has no trips in this plan. Choose from: {', '.join(map(str, plan.vans))}.")
-    if van is not None and kind in ("graphml", "vrplib"):
-        raise InputError(f"{kind} holds the whole problem. Drop --van.")
-    vans = [van] if van else plan.vans
-    if kind == "csv":
-        return (run_sheet.run_sheet_csv(plan, vans),)
-    plan = on_streets(plan)
-    streets = workspace.streets_of(plan)
-    if kind in ("geojson", "gpx"):
-        return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
-    if kind == "graphml":
-        from scootroute.output.graphml import graphml_text
+@dataclass(frozen=True)
+class Renderer:
+    plan: Plan
+    streets_of: Callable[[StreetPlan], Streets]  # asked only by formats that draw them
+    cache: ArrayCache
+    reporter: Reporter
 
-        return (graphml_text(plan, streets.network(driving_for(plan.settings))),)
-    if kind == "vrplib":
-        return _vrplib(workspace, plan, streets, reporter)
-    if van:
-        return (RunSheets(plan, streets).saved_page(van),)
-    from scootroute.output.map import map_page
+    @cached_property
+    def _streets(self) -> Streets:
+        return self.streets_of(on_streets(self.plan))
 
-    return (map_page(plan, streets, tiles),)
+    @cached_property
+    def _sheets(self) -> RunSheets:
+        return RunSheets(on_streets(self.plan), self._streets)
 
+    def render(self, kind: str, van: int | None, tiles: str | None = None) -> tuple[bytes, ...]:
+        """One file's content, or for VRPLIB the problem and its solution."""
+        if van is not None and van not in self.plan.vans:
+            raise InputError(
+                f"Van {van} has no trips in this plan. Choose from: {', '.join(map(str, self.plan.vans))}."
+            )
+        if van is not None and kind in ("graphml", "vrplib"):
+            raise InputError(f"{kind} holds the whole problem. Drop --van.")
+        if kind == "xlsx":
+            return (run_sheet.run_sheet_xlsx(self.plan, [van] if van else self.plan.vans),)
+        return tuple(text.encode(errors="replace") for text in self._texts(kind, van, tiles))
 
-def render_for_each_van(workspace: Workspace, plan: Plan, kind: str, reporter: Reporter) -> Iterator[tuple[int, str]]:
-    if kind != "html":
-        return ((van, render_plan(workspace, plan, kind, van, None, reporter)[0]) for van in plan.vans)
-    sheets = RunSheets(on_streets(plan), workspace.streets_of(on_streets(plan)))
-    return ((van, sheets.saved_page(van)) for van in plan.vans)
+    def _texts(self, kind: str, van: int | None, tiles: str | None) -> tuple[str, ...]:
+        vans = [van] if van else self.plan.vans
+        if kind == "csv":
+            return (run_sheet.run_sheet_csv(self.plan, vans),)
+        plan = on_streets(self.plan)
+        if kind in ("geojson", "gpx"):
+            return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
+        if kind == "graphml":
+            from scootroute.output.graphml import graphml_text
+
+            return (graphml_text(plan, self._streets.network(driving_for(plan.settings))),)
+        if kind == "vrplib":
+            return _vrplib(self.cache, plan, self._streets, self.reporter)
+        if van:
+            return (self._sheets.saved_page(van),)
+        from scootroute.output.map import map_page
+
+        return (map_page(plan, self._streets, tiles),)
 
 
 def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: Streets) -> None:
     """Write again those that lie in the workspace, so that none is handed out stale."""
-    sheets = RunSheets(plan, streets) if workspace.run_sheets else None
+    renderer = Renderer(plan, lambda _plan: streets, workspace, SILENT)
     for path in workspace.run_sheets:
-        match = RUN_SHEET.fullmatch(path.name)
-        assert match is not None and sheets is not None
-        van, kind = int(match[1]), match[2]
-        if van not in plan.vans:
-            path.unlink()
+        if (van := int(path.stem.removeprefix("van-"))) in plan.vans:
+            write_rendered(path, renderer.render(path.suffix[1:], van))
         else:
-            text = (
-                sheets.saved_page(van) if kind == "html" else render_plan(workspace, plan, kind, van, None, SILENT)[0]
-            )
-            write_text(path, text)
+            path.unlink()
 
 
-def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
+def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
     from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
     from scootroute.planning.setting_up import collected_matrix
 
@@ -81,7 +90,7 @@ def _vrplib(workspace: Workspace, plan: StreetPlan, streets: Streets, reporter: 
         raise InputError(
             f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
         )
-    return vrplib_texts(plan, collected_matrix(streets, plan, workspace, reporter))
+    return vrplib_texts(plan, collected_matrix(streets, plan, cache, reporter))
 
 
 def _collection_in(plan: StreetPlan) -> StreetPlan:

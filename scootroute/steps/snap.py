@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 from urllib.parse import urlsplit
 
 from scootroute.errors import InputError
@@ -10,6 +11,7 @@ from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.reporting import SILENT, Reporter
 from scootroute.scooters.jobs import FLAT
 from scootroute.scooters.parking import DEPOT_REACH
+from scootroute.scooters.records import Table
 from scootroute.scooters.resnap import fitted
 from scootroute.scooters.scooter import Layout, ReadOptions
 from scootroute.scooters.snap import nothing_left, place_depots, sample_scooters, snap
@@ -17,6 +19,7 @@ from scootroute.scooters.snapped import Snapped, SnapSettings, Target
 from scootroute.scooters.sources import read_sources
 from scootroute.scooters.targets import read_targets
 from scootroute.steps.night import retire_night
+from scootroute.streets.download import Downloader, ReplyCache
 from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
@@ -25,7 +28,7 @@ from scootroute.workspace import Workspace
 
 @dataclass(frozen=True)
 class Sources:
-    names: Sequence[str]  # files, URLs, or - for standard input
+    names: Sequence[str | Table]  # files, URLs, - for standard input, or records
     reading: ReadOptions
     are_samples: bool = False
 
@@ -38,7 +41,7 @@ class Scatter:
 
 @dataclass(frozen=True)
 class Targets:
-    name: str  # a file or a URL
+    name: str | Table
     fill: float | None = None  # percent of each one's capacity
 
 
@@ -48,6 +51,23 @@ def snap_scooters(
     depots: Sequence[str],
     settings: SnapSettings,
     reporter: Reporter,
+    **more: Any,
+) -> Snapped:
+    """As `snapped_to`, on the workspace's streets, and stored."""
+    snapped = snapped_to(workspace.load_streets(), scooters, depots, settings, workspace, reporter, **more)
+    with workspace.held(reporter):
+        retire_night(workspace, reporter)
+        workspace.save_snapped(snapped)
+    return snapped
+
+
+def snapped_to(
+    streets: Streets,
+    scooters: Sources | Scatter,
+    depots: Sequence[str],
+    settings: SnapSettings,
+    cache: ReplyCache,
+    reporter: Reporter,
     *,
     vehicle: Vehicle = VAN,
     nominatim_url: str | None = None,
@@ -55,23 +75,25 @@ def snap_scooters(
     targets: Targets | None = None,
 ) -> Snapped:
     """Each depot is a position or an address."""
-    streets = workspace.load_streets()
+    given = [parse_position(text, "--depot") if looks_like_position(text) else None for text in depots]
     network = streets.network(Driving(vehicle))
     if streets.map is None:
         reporter.warn(OLD_STREETS)
     if settings.gather > settings.max_walk:
         reporter.warn(f"--gather is held to --max-walk, {settings.max_walk:g} m.")
-    found = read_sources(scooters.names, scooters.reading, reporter) if isinstance(scooters, Sources) else []
+    found = (
+        read_sources(scooters.names, scooters.reading.for_types(settings.vehicle_types), reporter)
+        if isinstance(scooters, Sources)
+        else []
+    )
     places = () if targets is None else read_targets(targets.name, targets.fill, _for(targets, scooters), reporter)
     if places and not settings.has_thresholds and (found or isinstance(scooters, Scatter)):
         reporter.warn(f"Scooters under {FLAT:g}% are collected, as are disabled ones; --battery-below says otherwise.")
     layout = scooters.reading.layout if isinstance(scooters, Sources) else Layout()
     settings = replace(settings, rebalances=bool(places), reading=layout)
     positions = [
-        parse_position(text, "--depot")
-        if looks_like_position(text)
-        else _locate(text, workspace, network, reporter, nominatim_url, refresh)
-        for text in depots
+        position or _locate(text, cache, network, reporter, nominatim_url, refresh)
+        for position, text in zip(given, depots, strict=True)
     ]
     parking, placed = place_depots(streets, network, positions, reporter)
     if isinstance(scooters, Scatter):
@@ -83,9 +105,6 @@ def snap_scooters(
         _require_among_the_streets(places, network)
     elif not snapped.scooters:
         _require_another_vehicle(snapped, streets, reporter)
-    with workspace.held(reporter):
-        retire_night(workspace, reporter)
-        workspace.save_snapped(snapped)
     return snapped
 
 
@@ -93,9 +112,13 @@ def _for(targets: Targets, scooters: Sources | Scatter) -> ReadOptions:
     """The options that name columns are the scooters'. So are the headers, if those come from another server."""
     if isinstance(scooters, Scatter):
         return ReadOptions()
-    servers = {urlsplit(name).netloc for name in scooters.names if "://" in name}
-    is_theirs = servers and "://" in targets.name and urlsplit(targets.name).netloc not in servers
-    return ReadOptions(encoding=scooters.reading.encoding, headers={} if is_theirs else scooters.reading.headers)
+    servers = {urlsplit(name).netloc for name in scooters.names if isinstance(name, str) and "://" in name}
+    address = targets.name if isinstance(targets.name, str) else ""
+    is_theirs = servers and "://" in address and urlsplit(address).netloc not in servers
+    reading = scooters.reading
+    return ReadOptions(
+        encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers={} if is_theirs else reading.headers
+    )
 
 
 def _require_among_the_streets(targets: Sequence[Target], network: StreetNetwork) -> None:
@@ -119,12 +142,10 @@ def _require_another_vehicle(snapped: Snapped, streets: Streets, reporter: Repor
 
 
 def _locate(
-    address: str, workspace: Workspace, network: StreetNetwork, reporter: Reporter, url: str | None, refresh: bool
+    address: str, cache: ReplyCache, network: StreetNetwork, reporter: Reporter, url: str | None, refresh: bool
 ) -> tuple[float, float]:
     """The best match that lies among the streets: many towns have a street of the same name."""
-    from scootroute.streets.download import Downloader
-
-    places = Downloader(workspace, reporter, url, None, refresh).find_address(address)
+    places = Downloader(cache, reporter, url, None, refresh).find_address(address)
     for place in places:
         if metres_between(place.lon, place.lat, network.lon, network.lat).min() <= DEPOT_REACH:
             reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")

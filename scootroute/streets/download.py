@@ -1,17 +1,13 @@
-"""Ask Nominatim and Overpass, through osmnx.
+"""Ask Nominatim and Overpass."""
 
-Only its two request functions are used: its graph builders would drop the tags and relations that the driving rules
-need. Its own retries, pauses, cache and DNS fallback are switched off in favour of `web.with_retries`.
-"""
-
+import json
 import math
-import socket
-from collections import OrderedDict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Protocol, TypeVar
+from urllib.parse import urlencode
 
 import shapely
 
@@ -27,13 +23,22 @@ OVERPASS_URL = "https://overpass-api.de/api"
 LARGEST_AREA = 5000  # km²
 QUERY_SECONDS = 180
 MARGIN = 0.003  # degrees around a place, so that its edge streets still connect
-OFFLINE_REMEDY = (
-    "Try again later, or work offline: `scootroute fetch FILE.osm.pbf` reads an extract, and `scootroute demo` needs "
-    "no network."
+MOST_BYTES = 2000 * 10**6
+# Overpass admits a query by the memory that it claims, so a small claim gets in when the server is busy.
+MIB, LEAST_CLAIM, CLAIM_FOR_A_KM2, MOST_CLAIM = 2**20, 64, 2, 1024
+NOMINATIM_PAUSE = 1.0  # seconds between requests, as its policy asks
+EXTRACT = (
+    "download an extract, such as from https://download.geofabrik.de, and run `scootroute fetch FILE.osm.pbf --bbox "
+    "W,S,E,N`"
 )
+OFFLINE_REMEDY = f"Try again later, or work offline: {EXTRACT}. `scootroute demo` needs no network."
 AREA_REMEDY = "Give an area with --bbox W,S,E,N, or with --around LAT,LON --radius METRES."
 
 Result = TypeVar("Result")
+
+
+class _OutOfMemoryError(ServiceError):
+    pass
 
 
 class ReplyCache(Protocol):
@@ -106,10 +111,13 @@ class Downloader:
         url = (self.nominatim_url or NOMINATIM_URL).rstrip("/").removesuffix("/search")
         self.reporter.step(f"Looking up {query}")
 
-        def request(osmnx: Any) -> Any:
-            return osmnx._nominatim._download_nominatim_element(query, limit=10, polygon_geojson=outlines)
-
-        return self._ask(url, f"{query} {outlines}", request, _places, patience=30)
+        fields = {"q": query, "format": "json", "limit": 10, "dedupe": 0, "polygon_geojson": int(outlines)}
+        other = "Name another server with --nominatim-url, or give the position itself."
+        request = web.Request(
+            f"{url}/search?{urlencode(fields, errors='replace')}", MOST_BYTES, 30, OFFLINE_REMEDY, 30, other
+        )
+        request = replace(request, headers_for=lambda _url: {"Accept-Language": "en"})
+        return self._ask(f"{url} {query} {outlines}", request, _places, NOMINATIM_PAUSE)
 
     def _streets(self, area: str, extent: Any) -> OsmData:
         url = (self.overpass_url or OVERPASS_URL).rstrip("/").removesuffix("/interpreter")
@@ -117,74 +125,67 @@ class Downloader:
             _any_tagged("way", WAY_TAGS, area),
             _any_tagged('relation["type"="multipolygon"]', AREA_TAGS, area),
         )
-        query = (
-            f"[out:json][timeout:{QUERY_SECONDS}];({areas})->.areas;({ways}way(r.areas);)->.ways;"
-            '(.ways;node(w.ways);.areas;relation(bw.ways)["type"~"^restriction"];);out;'
+        settings, body = (
+            f"[out:json][timeout:{QUERY_SECONDS}]",
+            (
+                f";({areas})->.areas;({ways}way(r.areas);)->.ways;"
+                '(.ways;node(w.ways);.areas;relation(bw.ways)["type"~"^restriction"];);out;'
+            ),
         )
         self.reporter.step("Downloading streets, paths and turn restrictions; a city can take a minute or two")
+        other = f"Name another server with --overpass-url, or {EXTRACT}."
 
-        def request(osmnx: Any) -> Any:
-            return osmnx._overpass._overpass_request(OrderedDict(data=query))
+        def ask(claim: int) -> OsmData:
+            form = {"data": f"{settings}[maxsize:{claim * MIB}]{body}"}
+            request = web.Request(f"{url}/interpreter", MOST_BYTES, 2 * QUERY_SECONDS, OFFLINE_REMEDY, 30, other, form)
+            return replace(self._ask(f"{url} {settings}{body}", request, from_overpass), extent=extent)
 
-        return replace(self._ask(url, query, request, from_overpass, patience=2 * QUERY_SECONDS), extent=extent)
+        claim = min(MOST_CLAIM, LEAST_CLAIM + math.ceil(CLAIM_FOR_A_KM2 * _square_km(extent)))
+        while claim < MOST_CLAIM:
+            try:
+                return ask(claim)
+            except _OutOfMemoryError:
+                claim = min(MOST_CLAIM, 4 * claim)
+                self.reporter.warn(f"The area needs more of the server's memory, so {claim:,} MiB is asked for.")
+        return ask(claim)
 
-    def _ask(
-        self, url: str, question: str, request: Callable[[Any], Any], read: Callable[[Any], Result], patience: float
-    ) -> Result:
-        key = f"{url} {question}"
-        if not self.refresh and (saved := self.cache.load_reply(key)):
-            self.reporter.warn(f"Using a saved reply from {web.shown(url)}; --refresh asks again.")
+    def _ask(self, key: str, request: web.Request, read: Callable[[Any], Result], pause: float = 0.0) -> Result:
+        name = web.shown(request.url)
+        if not self.refresh and not _is_empty(saved := self.cache.load_reply(key)):
+            self.reporter.warn(f"Using a saved reply from {name}; --refresh asks again.")
             return read(saved)
-        import osmnx
-
+        if pause:
+            time.sleep(pause)
         try:
-            with _tamed(osmnx, url, patience):
-                reply = web.with_retries(
-                    lambda: request(osmnx),
-                    url,
-                    patience=patience,
-                    wait=30,
-                    remedy=OFFLINE_REMEDY,
-                    reporter=self.reporter,
-                )
-            result = read(reply)
-        except osmnx._errors.InsufficientResponseError:
-            raise ServiceError(f"{web.shown(url)} did not answer with the JSON expected. {OFFLINE_REMEDY}") from None
+            reply = json.loads(web.download(request, self.reporter).body)
+        except web.RefusedError as error:
+            meaning = ", which means that it has blocked this program or address" * (error.status in (403, 406))
+            if error.status == 407:
+                raise
+            raise ServiceError(f"{name} answered HTTP {error.status}{meaning}. {request.busy_remedy}") from None
         except InputError:
             raise
+        except (ValueError, RecursionError):
+            raise ServiceError(f"{name} did not answer with the JSON expected. {OFFLINE_REMEDY}") from None
+        try:
+            result = read(reply)
         except ValueError as error:
-            raise ServiceError(
-                f"The reply from {web.shown(url)} {error}. Ask for less with --bbox. {OFFLINE_REMEDY}"
-            ) from None
-        self.cache.save_reply(key, reply)
+            kind = _OutOfMemoryError if "out of memory" in str(error) else ServiceError
+            less = " Ask for less with --bbox." * (request.form is not None)
+            raise kind(f"The reply from {name} {error}.{less} {request.busy_remedy}") from None
+        if not _is_empty(reply):
+            self.cache.save_reply(key, reply)
         return result
+
+
+def _is_empty(reply: Any) -> bool:
+    """A server that is starting up, or holds another region, finds nothing."""
+    return not (reply.get("elements") if isinstance(reply, dict) else reply)
 
 
 def _any_tagged(elements: str, tags: Iterable[tuple[str, str]], area: str) -> str:
     by_key = groupby(sorted(tags), key=lambda tag: tag[0])
     return "".join(f'{elements}["{key}"~"^({"|".join(tag[1] for tag in its)})$"]{area};' for key, its in by_key)
-
-
-@contextmanager
-def _tamed(osmnx: Any, url: str, patience: float) -> Iterator[None]:
-    ours = {
-        "nominatim_url": url,
-        "overpass_url": url,
-        "doh_url_template": None,
-        "overpass_rate_limit": False,
-        "use_cache": False,
-        "http_user_agent": web.USER_AGENT,
-        "http_referer": web.USER_AGENT,
-        "requests_timeout": (web.CONNECT_SECONDS, patience),
-        "requests_kwargs": {"hooks": {"response": web.require_success}},
-    }
-    theirs, resolver = {name: getattr(osmnx.settings, name) for name in ours}, socket.getaddrinfo
-    vars(osmnx.settings).update(ours)
-    try:
-        yield
-    finally:
-        vars(osmnx.settings).update(theirs)
-        socket.getaddrinfo = resolver  # osmnx replaces it to pin the server's address
 
 
 def _places(reply: Any) -> list[Place]:

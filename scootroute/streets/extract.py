@@ -5,7 +5,7 @@ import codecs
 import gzip
 import io
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,6 +18,7 @@ from scootroute.reporting import Reporter
 from scootroute.streets.features import NODE_KEYS, WAY_TAGS
 from scootroute.streets.osm import OsmData, Relation, Way, from_overpass, inside
 from scootroute.streets.osm_xml import as_overpass_reply, needs_care
+from scootroute.streets.osmium_input import pieces_of
 
 MOST_TEXT_BYTES = 1000 * 10**6  # for JSON and GraphML, which are read whole
 LONGEST_WAY = 0.5  # degrees; a way that starts farther than this from the box is not looked at
@@ -82,23 +83,33 @@ def _from_reply(reply: Any, path: Path, box: Box | None) -> OsmData:
 def _read_osmium(path: Path, kind: str, box: Box | None) -> OsmData:
     """Positions stay in osmium's own table; only the nodes of wanted ways that touch the box become Python objects."""
     library = cast(Any, osmium)  # its type stubs cannot tell what a filtered file yields
-    data, file, filters = OsmData(box=box), osmium.io.File(str(path.resolve()), kind), library.filter
-    relations = library.FileProcessor(file, osmium.osm.RELATION)
-    if relations.header.has_multiple_object_versions or ".osh" in path.suffixes:
-        raise InputError(f"{path} is a history file, with deleted streets. Cut today's map with `osmium time-filter`.")
-    for item in relations.with_filter(filters.KeyFilter("type")):
+    data, filters = OsmData(box=box), library.filter
+
+    def objects(entity: Any, *sieves: Any) -> Iterator[Any]:
+        for piece in pieces_of(path, kind):
+            reader = library.FileProcessor(piece, entity)
+            if entity == osmium.osm.RELATION and (
+                reader.header.has_multiple_object_versions or ".osh" in path.suffixes
+            ):
+                raise InputError(
+                    f"{path} is a history file, with deleted streets. Cut today's map with `osmium time-filter`."
+                )
+            for sieve in sieves:
+                reader = reader.with_filter(sieve)
+            yield from reader
+
+    for item in objects(osmium.osm.RELATION, filters.KeyFilter("type")):
         if item.tags["type"].startswith("restriction") or any((tag.k, tag.v) in WAY_TAGS for tag in item.tags):
             data.add_relation(Relation([(m.type, m.ref, m.role) for m in item.members], dict(item.tags)))
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    nodes = library.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
-    for node in nodes.with_filter(filters.KeyFilter(*NODE_KEYS)):
+    for node in objects(osmium.osm.NODE, locations, filters.KeyFilter(*NODE_KEYS)):
         if node.location.valid() and inside(box, node.lon, node.lat):
             data.node_tags[node.id] = dict(node.tags)
     unplaced: set[int] = set()
 
     def add_ways(chosen: Any) -> None:
-        for way in library.FileProcessor(file, osmium.osm.WAY).with_filter(chosen).with_filter(locations):
+        for way in objects(osmium.osm.WAY, chosen, locations):
             if not way.deleted:
                 _add_way(data, way, unplaced)
 
@@ -106,7 +117,7 @@ def _read_osmium(path: Path, kind: str, box: Box | None) -> OsmData:
     if members := [way for way in data.area_members - data.ways.keys() if way > 0]:
         add_ways(filters.IdFilter(members))
     if unplaced:  # editors give new nodes negative ids, which osmium's table does not hold
-        for node in library.FileProcessor(file, osmium.osm.NODE):
+        for node in objects(osmium.osm.NODE):
             if node.id in unplaced and node.location.valid():
                 data.positions[node.id] = (node.lon, node.lat)
     return data

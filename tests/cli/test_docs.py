@@ -11,6 +11,7 @@ import pytest
 import typer
 
 from scootroute.cli import app
+from scootroute.cli.help import EXAMPLES
 from scootroute.output.words import REASONS
 from scootroute.planning.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
@@ -140,3 +141,27 @@ def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
     assert served("--port", 0).token(1) == "only-for-this-test"
     cli("replan", "--undo")
     assert cli.report()["done"] == []
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_help_has_examples_that_parse_and_no_long_list(cli, name):
+    command, text = typer.main.get_command(app).commands[name], cli(name, "--help").stdout
+    for example in EXAMPLES[name]:
+        assert f"scootroute {name} {example}".strip() in text
+        assert not command.make_parser(typer.Context(command)).parse_args(shlex.split(example))[1]
+    assert max(len(re.findall("^  -", section, re.M)) for section in text.split("\n\n")) <= 14
+
+
+def test_help_begins_with_the_four_steps(cli):
+    listed = re.findall(r"^  ([a-z]+)  ", cli("--help").stdout, re.M)
+    assert listed[:4] == ["fetch", "snap", "plan", "render"] and set(listed) == set(
+        typer.main.get_command(app).commands
+    )
+
+
+def test_a_bare_number_of_seconds_is_warned_of_when_it_looks_like_minutes(town):
+    assert (
+        "--unload-time 15 means 15 seconds. For minutes, write 15m"
+        in town("plan", "--unload-time", 15, "--iterations", 9).stderr
+    )
+    assert "means" not in town("plan", "--unload-time", 900, "--stop-time", 30, "--iterations", 9).stderr

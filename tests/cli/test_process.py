@@ -42,5 +42,49 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
     result = subprocess.run([sys.executable, "-c", script, "demo"], env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+    assert (tmp_path / "site/scootroute/py.typed").exists()
     assert "Compiling" in result.stderr and "Sample data" in result.stdout
     assert "OpenStreetMap" in (tmp_path / "scootroute-work/map.html").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it takes /dev/full and a shell")
+@pytest.mark.parametrize("redirect", [">&-", ">/dev/full", "| true"])
+@pytest.mark.parametrize("command", ["render --output -", "report", "report --json", "plan --help"])
+def test_a_closed_or_full_output_gets_a_sentence(first, command, redirect):
+    line = f"set -o pipefail; (sleep 0.2; {sys.executable} -m scootroute {command}) {redirect}"
+    result = subprocess.run(["bash", "-c", line], capture_output=True, text=True)
+    assert result.returncode == 2 and result.stderr.startswith("Error: The output") and result.stderr.count("\n") == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it takes /dev/full and a shell")
+@pytest.mark.parametrize("redirect", ["2>&-", "2>/dev/full"])
+def test_work_goes_on_without_its_messages(town, redirect):
+    line = f"{sys.executable} -m scootroute snap --random 5 {redirect}"
+    assert "Snapped   5" in subprocess.run(["bash", "-c", line], capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("module", ["typer", "numpy", "numba"])
+def test_ctrl_c_during_start_up_gets_a_sentence(town, module):
+    script = (
+        "import signal, sys\n"
+        f"sys.addaudithook(lambda it, args: it == 'import' and args[0] == {module!r} and signal.raise_signal(2))\n"
+        "from scootroute.__main__ import main; main()"
+    )
+    result = subprocess.run([sys.executable, "-c", script, "plan"], capture_output=True, text=True)
+    assert (result.returncode, result.stderr.count("\n")) == (130, 1) and "Ctrl-C" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [("pl", ["plan"]), ("plan --obj", ["--objective"]), ("plan --method greedy-", ["greedy-clustering"])],
+)
+def test_the_shell_completes_commands_options_and_choices(words, offered):
+    asked = {
+        "_SCOOTROUTE_COMPLETE": "complete_bash",
+        "COMP_WORDS": f"scootroute {words}",
+        "COMP_CWORD": str(len(words.split())),
+    }
+    result = subprocess.run(
+        [sys.executable, "-m", "scootroute"], env=os.environ | asked, capture_output=True, text=True
+    )
+    assert result.stdout.split() == offered

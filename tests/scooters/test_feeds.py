@@ -3,6 +3,7 @@ import time
 import pytest
 
 from scootroute.scooters import feeds
+from tests.support.cli import outcome
 from tests.support.maps import lat_lon
 from tests.support.server import reply
 
@@ -29,11 +30,6 @@ def system(server, vehicles, version=3, **more):
     server.routes |= {f"/{name}": {"last_updated": time.time(), "data": body, **more} for name, body in files.items()}
     server.routes["/gbfs"] = {"data": listing if version == 3 else {"nb": listing}}
     return server.url + "/gbfs"
-
-
-def outcome(cli):
-    snapped = cli.file("scooters.json")
-    return {s["id"]: s.get("battery") for s in snapped["scooters"]} | {s["id"]: s["reason"] for s in snapped["skipped"]}
 
 
 @pytest.mark.parametrize("version", [2, 3])
@@ -103,23 +99,29 @@ def test_a_feed_cannot_point_at_local_files(town, serve, write):
     assert "no web address" in town.error("snap", server.url + "/gbfs")
 
 
-def test_mds_is_read_page_by_page(town, serve):
-    def page(link, **states):
-        telemetry = {"location": {"lat": LAT, "lng": LON}, "battery_percent": 1}
-        statuses = [
-            {"device_id": name, "last_event": {"vehicle_state": state}, "last_telemetry": telemetry}
-            for name, state in states.items()
-        ]
-        return {"version": "2.0.0", "vehicles_status": statuses, "links": {"next": link}}
+@pytest.mark.parametrize("failure", [reply(status=404), reply(status=503), {"data": {}}, b"{"], ids=str)
+def test_cars_do_not_pass_as_scooters_when_the_types_fail_to_load(town, serve, waits, failure):
+    url = system(server := serve(), [vehicle("a"), vehicle("bike", "b")])
+    server.routes["/vehicle_types"] = failure
+    assert "--vehicle-type all" in town.error("snap", url, code=3)
+    town("snap", url, "--vehicle-type", "all")
+    assert outcome(town) == {"a": None, "bike": None}
 
-    server = serve(
-        {
-            "/vehicles/status": page("/two", a="available", b="on_trip"),
-            "/two": page(None, c="non_operational", d="removed"),
-        }
+
+def test_saved_feeds_in_one_folder_keep_to_their_own_files(town, write):
+    for prefix, name, most in (("", "Zip", 10_000), ("acme_", "Acme", 20_000)):
+        write(f"{prefix}system_information.json", {"data": {"name": name}})
+        write(f"{prefix}vehicle_types.json", {"data": {"vehicle_types": [TYPES[0] | {"max_range_meters": most}]}})
+    files = {"vehicle_status.json": "zip", "acme_vehicle_status.json": "acme", "other.json": "other"}
+    town(
+        "snap", *(write(file, {"vehicles": [vehicle(name, current_range_meters=5000)]}) for file, name in files.items())
     )
-    town("snap", server.url + "/vehicles/status")
-    assert outcome(town) == {"a": 1, "b": "in-use", "c": 1, "d": "not-on-street"}
-    assert "mds" in server.requests[0].headers["Accept"]
-    server.routes["/two"] = page("/vehicles/status", c="available")
-    assert "never end" in town.error("snap", server.url + "/vehicles/status", code=3)
+    found = [(it["id"], it.get("operator"), it.get("battery")) for it in town.file("scooters.json")["scooters"]]
+    assert found == [("zip", "Zip", 50), ("acme", "Acme", 25), ("other", None, None)]
+
+
+def test_options_name_a_feeds_columns_too(town, serve):
+    url = system(serve(), [vehicle("a", extra={"plate": "K1", "charge": 40})])
+    town("snap", url, "--id-column", "plate", "--battery-column", "extra.charge")
+    assert outcome(town) == {"K1": 40}
+    assert "read by its standard" in town("snap", url, "--id-column", "of another file").stderr

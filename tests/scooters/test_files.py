@@ -197,6 +197,13 @@ DOCUMENTS = {
     "geojson": TABLES["geojson"] | {"crs": {"properties": {"name": "EPSG:4326"}}},
     "list": TABLES["json list"],
     "gbfs": {"last_updated": "2020-01-01T00:00:00Z", "data": {"bikes": [VEHICLE, {"bike_id": "b", "station_id": "1"}]}},
+    "nested": {
+        "groups": [{"type": "bike", "items": [{"id": "a", "at": [60.1, 10.1], "time": "1/2/26", "count": "1,0"}] * 2}]
+    },
+    "mds 1": {
+        "version": "1.2.0",
+        "data": {"vehicles": [{"device_id": "a", "current_location": point(10, 60), "battery_pct": 1}]},
+    },
     "discovery": {"data": {"en": {"feeds": [{"name": "free_bike_status", "url": "file:elsewhere"}]}}},
     "mds": {
         "vehicles_status": [{"device_id": "a", "last_telemetry": {"location": {"lat": 60, "lng": 10}}}],

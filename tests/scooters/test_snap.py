@@ -43,7 +43,7 @@ def test_a_bad_row_costs_only_itself_and_is_named(town):
     result = town("snap", path)
     assert all(
         name in result.stderr
-        for name in ("sea (row 3)", "abroad (row 4)", "zero (row 5)", "word (row 6)", "repeated: good")
+        for name in ("sea (row 3)", "abroad (row 4)", "zero (row 5)", "word (row 6, lat", "repeated: good")
     )
     assert "Read      7" in result.stdout and "Snapped   3" in result.stdout and "central" in result.stderr
     plan = town.plan()
@@ -80,7 +80,7 @@ def test_filters(town, write):
     }
     assert "from 10% to 30%" in town.error("snap", path, "--battery-below", 5)
     assert "Tier, Voi" in town.error("snap", path, "--operator", "Lime")
-    assert "has none" in town.error("snap", scooter_file(places), "--battery-below", 30)
+    assert "none was read" in town.error("snap", scooter_file(places), "--battery-below", 30)
 
 
 def test_several_sources_and_standard_input(town):

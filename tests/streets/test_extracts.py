@@ -11,7 +11,9 @@ import pytest
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
 from scootroute.reporting import SILENT
+from scootroute.streets import osmium_input
 from scootroute.streets.extract import read_extract
+from scootroute.workspace import Workspace
 from tests.support.maps import bypassed, grid, lat_lon, network_of
 from tests.support.oracles import damaged, with_odd_value
 
@@ -112,3 +114,20 @@ def test_any_bytes_give_streets_or_a_clear_error(write):
 def test_xml_that_a_windows_shell_saved_as_utf_16_reads_the_same(write):
     xml = Path(bypassed().write()).read_text()
     assert network_in(write("wide.osm", xml.encode("utf-16"))).id == network_in("map.osm").id
+
+
+@pytest.mark.parametrize("name", ["town.osm", "town.osm.pbf", "town.osm.gz"])
+def test_a_path_outside_ascii_never_reaches_libosmium(cli, monkeypatch, name):
+    plain, folder = Path(__file__).parents[2] / "data/helsinki.osm.pbf", Path("Håvard")
+    with osmium.SimpleWriter(name) as writer:
+        for item in osmium.FileProcessor(plain):
+            writer.add(item)
+    cli("fetch", name)
+    expected = Workspace(cli.folder).streets_id
+    folder.mkdir()
+    monkeypatch.setattr(osmium.io, "File", None)
+    monkeypatch.setattr(osmium_input, "PIECE_BYTES", 20_000)
+    cli("fetch", path := Path(name).rename(folder / name), "--dir", "other")
+    assert Workspace(Path("other")).streets_id == expected
+    path.write_bytes(path.read_bytes()[:-999])
+    assert "cut short" in cli.error("fetch", path)

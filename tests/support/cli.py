@@ -31,3 +31,9 @@ class Cli:
 
 def collected(plan):
     return [name for trip in plan["trips"] for stop in trip["stops"] for name in stop["scooters"]]
+
+
+def outcome(cli):
+    """The battery of each snapped scooter, and the reason for each skipped one."""
+    snapped = cli.file("scooters.json")
+    return {s["id"]: s.get("battery") for s in snapped["scooters"]} | {s["id"]: s["reason"] for s in snapped["skipped"]}

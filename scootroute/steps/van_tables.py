@@ -2,33 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from scootroute.cli import options as shared
+from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
+from scootroute.geo import parse_position
+from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
+from scootroute.planning.crew import MOST_VANS, VanKind
+from scootroute.planning.plan import FleetVan
 from scootroute.reporting import did_you_mean
-
-if TYPE_CHECKING:
-    from scootroute.planning.crew import VanKind
-    from scootroute.planning.plan import FleetVan
+from scootroute.streets.vehicles import VEHICLES
 
 KEYS = ("name", "count", "vehicle", "k", "batteries", "start", "shift", "depot")
-MOST_VANS = 10_000
 
 
-def van_kinds(tables: Sequence[Any], usual: "FleetVan", stop_time: float | None) -> list["VanKind"]:
+def van_kinds(tables: Sequence[Any], usual: FleetVan, stop_time: float | None) -> list[VanKind]:
     """What a table leaves out is as in `usual`. Without a `stop_time`, each vehicle has its own."""
     kinds = [_kind(table, f"[[van]] number {number}", usual, stop_time) for number, table in enumerate(tables, 1)]
-    shared.require_range("The number of vans", sum(kind.count for kind in kinds) if kinds else None, 1, MOST_VANS)
+    require_range("The number of vans", sum(kind.count for kind in kinds) if kinds else None, 1, MOST_VANS)
     return [kind for kind in kinds if kind.count]
 
 
-def _kind(table: dict[str, Any], title: str, usual: "FleetVan", stop_time: float | None) -> "VanKind":
-    from scootroute.geo import parse_position
-    from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
-    from scootroute.planning.crew import VanKind
-    from scootroute.streets.vehicles import VEHICLES
-
+def _kind(table: dict[str, Any], title: str, usual: FleetVan, stop_time: float | None) -> VanKind:
     for key in table.keys() - KEYS:
         guess = did_you_mean(key, KEYS)
         raise InputError(f"{title} has the unknown key {key!r}.{guess} Its keys are: {', '.join(KEYS)}.")
@@ -40,7 +35,7 @@ def _kind(table: dict[str, Any], title: str, usual: "FleetVan", stop_time: float
         return value
 
     vehicle, depot = str(table.get("vehicle", usual.vehicle)), table.get("depot", 1)
-    shared.require_choice(f"vehicle in {title}", vehicle, *shared.VEHICLES)
+    require_choice(f"vehicle in {title}", vehicle, *VEHICLES)
     van = replace(
         usual,
         name=str(table.get("name", vehicle)),

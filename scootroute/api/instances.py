@@ -1,6 +1,5 @@
-"""The public Python API. Heavy packages are imported on the first call, so that the command line starts quickly."""
+"""Plans for a graph or a matrix."""
 
-import operator
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from scootroute.reporting import SILENT
 
 if TYPE_CHECKING:
     from scootroute.instances.instance import Instance
+    from scootroute.solve.options import Options
     from scootroute.solve.problem import Merge
 
 
@@ -39,43 +39,21 @@ class Result:
     start_loads: tuple[int, ...] = ()  # for each trip, the scooters that it leaves with, to put down
 
 
-def plan(
-    graph_or_matrix: Any,
-    *,
-    k: int = 15,
-    method: str = "search",
-    depot: Hashable | None = None,
-    weights: Mapping[Any, int] | Sequence[int] | None = None,
-    full_trips: bool = False,
-    whole_piles: bool = False,
-    tour: str = "2-opt",
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    bound: bool = False,
-    bound_time: float = 30.0,
+def planned_instance(
+    source: Any,
+    depot: Hashable | None,
+    weights: Mapping[Any, int] | Sequence[int] | None,
+    k: int,
+    method: str,
+    fullness: tuple[bool, bool],
+    options: "Options",
 ) -> Result:
-    """Find trips of at most `k` scooters that collect them all from the depot.
-
-    `graph_or_matrix` is a networkx graph, or a square matrix whose vertices are its row numbers. `depot` defaults to
-    the vertex marked as such, else the first. `weights` gives the scooters at each vertex; by default they come from
-    the graph, or are 1 everywhere but at the depot. A negative weight asks for that many to be put down. The rest work
-    like the options of `scootroute plan`.
-
-    Raises `InputError` for input that cannot be planned.
-    """
+    """`fullness` is full trips and whole piles."""
     from scootroute.solve.methods import solve
-    from scootroute.solve.options import Options
     from scootroute.solve.problem import trip_costs
 
-    try:
-        k = operator.index(k)
-    except TypeError:
-        raise InputError(f"k is {k!r}; give a whole number of scooters.") from None
-    options = Options(time_limit, iterations, seed, threads, tour, bound_time if bound else None)
-    instance = _instance(graph_or_matrix, depot, weights)
-    problem, labels = instance.problem(k, full_trips, whole_piles), instance.task_labels
+    instance = _instance(source, depot, weights)
+    problem, labels = instance.problem(k, *fullness), instance.task_labels
     solution = solve(problem, method, options)
     visits = Counter(visit.task for trip in solution.trips for visit in trip.visits)
 

@@ -1,0 +1,1 @@
+"""The public Python API, which `scootroute` exports. It calls the same steps as the commands, with no workspace."""

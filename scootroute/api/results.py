@@ -1,0 +1,225 @@
+"""What the steps return. Frames are in EPSG:4326, with metres and seconds, and are made anew each time."""
+
+import html
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scootroute.api.calling import File, Memory, calling
+from scootroute.planning.plan import StreetPlan
+from scootroute.reporting import counted
+from scootroute.scooters.snapped import Placed, Skipped, Snapped
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from networkx import MultiDiGraph
+
+    from scootroute.streets import fetched
+
+SCOOTER_COLUMNS = ("id", "battery", "operator", "task", "walk")
+TRIP_COLUMNS = ("van", "trip", "stops", "load", "swaps", "dropped", "distance", "departure", "duration", "driving_time")
+STOP_COLUMNS = (
+    "van",
+    "trip",
+    "stop",
+    "street",
+    "arrival_time",
+    "arrival",
+    "departure",
+    "scooters",
+    "swapped",
+    "dropped",
+    "target",
+)
+
+
+def _frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> "GeoDataFrame":
+    """Each row ends with its geometry."""
+    import geopandas
+
+    return geopandas.GeoDataFrame(list(rows), columns=[*columns, "geometry"], geometry="geometry", crs=4326)
+
+
+def _point(place: Any) -> Any:
+    import shapely
+
+    return None if place.lat is None else shapely.Point(place.lon, place.lat)
+
+
+def _scooter_row(it: Placed) -> tuple[Any, ...]:
+    return it.id, it.battery, it.operator, it.task or "collect", it.walk, _point(it)
+
+
+def _skipped_frame(skipped: Sequence[Skipped]) -> "GeoDataFrame":
+    return _frame(("id", "reason"), ((it.id, it.reason, _point(it)) for it in skipped))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Streets:
+    """From `fetch`. It keeps its routing data, so a second plan on it starts sooner."""
+
+    _streets: "fetched.Streets"
+    _cache: Memory = field(default_factory=Memory)
+
+    @property
+    def name(self) -> str:
+        return self._streets.name
+
+    def __repr__(self) -> str:
+        return f"<Streets of {self.name}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scooters:
+    """From `snap`. `notes` says which columns were taken for what."""
+
+    streets: Streets
+    _snapped: Snapped
+    notes: tuple[str, ...] = ()
+
+    @property
+    def snapped(self) -> "GeoDataFrame":
+        """Those that can be served, each where it stands."""
+        return _frame(SCOOTER_COLUMNS, map(_scooter_row, self._snapped.scooters))
+
+    @property
+    def skipped(self) -> "GeoDataFrame":
+        """The others, each with its reason."""
+        return _skipped_frame(self._snapped.skipped)
+
+    def __len__(self) -> int:
+        return len(self._snapped.scooters)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self):,} snapped and {len(self._snapped.skipped):,} skipped"
+        return " ".join([f"<Scooters in {self.streets.name}: {counts}.", *self.notes]) + ">"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """From `plan`. As the last line of a notebook's cell, it shows its map."""
+
+    _scooters: Scooters
+    _plan: StreetPlan
+
+    @property
+    def distance(self) -> float:
+        return self._plan.total_distance
+
+    @property
+    def duration(self) -> float:
+        """The vans' working time, added up."""
+        return self._plan.total_duration
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the best possible it is at most, as a fraction; None unless proved."""
+        return self._plan.gap
+
+    def _trips(self) -> list[tuple[int, int, Any]]:
+        return [(van, *pair) for van in self._plan.vans for pair in enumerate(self._plan.trips_of(van), 1)]
+
+    def _stops(self) -> list[tuple[int, int, int, Any]]:
+        return [(van, number, *pair) for van, number, trip in self._trips() for pair in enumerate(trip.stops, 1)]
+
+    @property
+    def trips(self) -> "GeoDataFrame":
+        """A line for each trip, from depot to depot."""
+        import shapely
+
+        def row(van: int, number: int, it: Any) -> tuple[Any, ...]:
+            work = (len(it.stops), it.load, it.swaps, sum(stop.dropped for stop in it.stops))
+            return (
+                van,
+                number,
+                *work,
+                it.distance,
+                it.departure,
+                it.duration,
+                it.driving_time,
+                shapely.LineString(it.path),
+            )
+
+        return _frame(TRIP_COLUMNS, (row(*trip) for trip in self._trips()))
+
+    @property
+    def stops(self) -> "GeoDataFrame":
+        """A point for each stop, in driving order."""
+
+        def row(it: Any) -> tuple[Any, ...]:
+            work = (list(it.scooters), list(it.swapped), it.dropped, it.target)
+            return it.street, it.arrival_time, it.arrival, it.departure, *work, _point(it)
+
+        return _frame(STOP_COLUMNS, ((*numbers, *row(stop)) for *numbers, stop in self._stops()))
+
+    @property
+    def scooters(self) -> "GeoDataFrame":
+        """A point for each scooter that is served, with its van, trip and stop."""
+        placed = self._plan.scooters_by_id()
+        rows = ((*numbers, *_scooter_row(placed[name])) for *numbers, stop in self._stops() for name in stop.served)
+        return _frame(("van", "trip", "stop", *SCOOTER_COLUMNS), rows)
+
+    @property
+    def skipped(self) -> "GeoDataFrame":
+        return _skipped_frame(self._plan.skipped)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plan.json has it."""
+        from scootroute.workspace import as_json
+
+        return json.loads(as_json(self._plan))
+
+    def to_graph(self) -> "MultiDiGraph[int]":
+        """The vehicle's streets for osmnx, with the scooters taken at each vertex as its `weight`."""
+        import osmnx
+
+        text = self._rendered("graphml")[0].decode()
+        return osmnx.load_graphml(graphml_str=text, node_dtypes={"weight": int, "swaps": int, "depot": "True".__eq__})
+
+    def save(self, path: File, format: str | None = None, *, van: int | None = None, tiles: str | None = None) -> Path:
+        """Write any format of `scootroute render`, by default the one that the suffix names.
+
+        `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
+        """
+        from scootroute.checks import require_choice
+        from scootroute.output.formats import SUFFIXES, write_rendered
+        from scootroute.steps.plan import store_whole
+        from scootroute.workspace import Workspace, as_json
+
+        path, by_suffix = Path(path), {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "json"}
+        kind = format or by_suffix.get(path.suffix.lower(), path.suffix)
+        with calling() as reporter:
+            require_choice("format", kind, *SUFFIXES, "json", "workspace")
+            if kind == "workspace":
+                streets, snapped = self._scooters.streets._streets, self._scooters._snapped
+                store_whole(Workspace(path), streets, snapped, self._plan, tiles, reporter)
+            else:
+                write_rendered(
+                    path, (as_json(self._plan).encode(),) if kind == "json" else self._rendered(kind, van, tiles)
+                )
+        return path
+
+    def _rendered(self, kind: str, van: int | None = None, tiles: str | None = None) -> tuple[bytes, ...]:
+        from scootroute.steps.render import Renderer
+
+        streets = self._scooters.streets
+        with calling() as reporter:
+            return Renderer(self._plan, lambda _plan: streets._streets, streets._cache, reporter).render(
+                kind, van, tiles
+            )
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self._rendered("html")[0].decode())
+        return (
+            f'<iframe srcdoc="{page}" title="The plan\'s map" style="width: 100%; height: 640px; border: 0"></iframe>'
+        )
+
+    def __repr__(self) -> str:
+        from scootroute.output.words import work_done
+        from scootroute.planning.results import Results
+
+        plan = self._plan
+        work, vans = work_done(Results(plan), plan.trips), counted(len(plan.vans), "van")
+        return f"<Plan: {work} in {counted(len(plan.trips), 'trip')} by {vans}, {plan.total_distance / 1000:,.1f} km>"

@@ -1,0 +1,131 @@
+"""Each way in which a connection can fail is named for what it is, and tried again if it may pass."""
+
+import socket
+import ssl
+import subprocess
+import threading
+from contextlib import suppress
+
+import pytest
+
+from scootroute import web
+from tests.support.maps import grid
+from tests.support.server import reply
+
+STREETS = {"elements": grid().elements()}
+FETCH = ("fetch", "--around", "60,10", "--overpass-url")
+
+
+@pytest.fixture
+def listen():
+    """A bare socket on loopback, whose connections go to a function."""
+    listeners = []
+
+    def start(handle):
+        listeners.append(listener := socket.create_server(("127.0.0.1", 0)))
+
+        def serve():
+            with suppress(OSError):
+                while True:
+                    connection = listener.accept()[0]
+                    with suppress(OSError), connection:
+                        handle(connection)
+
+        threading.Thread(target=serve, daemon=True).start()
+        return f"127.0.0.1:{listener.getsockname()[1]}"
+
+    yield start
+    for listener in listeners:
+        listener.close()
+
+
+@pytest.fixture
+def tls(tmp_path):
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -keyout key.pem -out cert.pem -addext"
+    try:
+        subprocess.run([*making.split(), "subjectAltName=IP:127.0.0.1"], check=True, capture_output=True)
+    except FileNotFoundError:
+        pytest.skip("openssl is not on the PATH")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("cert.pem", "key.pem")
+    return context
+
+
+def test_a_slow_handshake_is_waited_for_and_a_bad_certificate_named(cli, serve, tls, monkeypatch, waits):
+    server = serve({"/interpreter": STREETS})
+    accept = server.http.get_request
+
+    def slowly():
+        connection, address = accept()
+        threading.Event().wait(2.5 * len(server.routes) - 2.5)
+        return tls.wrap_socket(connection, server_side=True), address
+
+    monkeypatch.setattr(server.http, "get_request", slowly)
+    url = server.url.replace("http:", "https:")
+    assert "no valid certificate (self" in cli.error(*FETCH, url, code=3) and waits == []
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "cert.pem")
+    server.routes["/slow"] = {}
+    assert "waiting" not in cli(*FETCH, url).stderr
+
+
+@pytest.mark.parametrize(
+    ("scheme", "handle", "words", "tries"),
+    [
+        ("https", lambda it: it.recv(9999), "closed the connection before its reply", 3),
+        ("https", lambda it: (it.recv(9999), it.recv(9999)), "did not finish the TLS handshake", 3),
+        ("https", lambda it: (it.recv(9999), it.sendall(b"HTTP/1.1 400 No\r\n\r\n")), "could not agree on TLS", 1),
+        ("http", lambda it: it.recv(9999), "dropped the connection", 3),
+    ],
+)
+def test_a_broken_connection_is_named(cli, listen, monkeypatch, waits, scheme, handle, words, tries):
+    monkeypatch.setattr(web, "CONNECT_SECONDS", 0.5)
+    message = cli.error(*FETCH, f"{scheme}://{listen(handle)}", code=3)
+    assert words in message.splitlines()[-1] and len(waits) == tries - 1
+    assert not any(false in message for false in ("may be offline", "certificate", "did not answer within"))
+
+
+def test_one_hiccup_does_not_end_a_fetch(cli, serve, waits):
+    server = serve({"/interpreter": (lambda handler: handler.connection.close(), STREETS)})
+    assert "dropped the connection; waiting" in cli(*FETCH, server.url).stderr
+
+
+def test_a_slow_look_up_is_tried_again(cli, serve, monkeypatch, waits):
+    server, look_up, slow = serve({"/interpreter": STREETS}), socket.getaddrinfo, [1, 1, 1, 1]
+    monkeypatch.setattr(web, "LOOK_UP_SECONDS", 0.2)
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *it: (slow and server.closing.wait(slow.pop()), look_up(*it))[1])
+    assert "looking its name up took over 0.2 s, on each of 3" in cli.error(*FETCH, server.url, code=3)
+    cli(*FETCH, server.url)
+
+
+def test_a_hosts_second_address_is_tried(cli, serve, monkeypatch):
+    down, up, look_up = serve(), serve({"/interpreter": STREETS}), socket.getaddrinfo
+    down.close()
+    addresses = [look_up("127.0.0.1", it.http.server_port, type=socket.SOCK_STREAM)[0] for it in (down, up)]
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: addresses)
+    assert "waiting" not in cli(*FETCH, "http://localhost").stderr
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_a_proxy_that_wants_a_login_is_named(cli, listen, monkeypatch, waits, scheme):
+    def refuse(connection):
+        connection.recv(9999)
+        connection.sendall(b"HTTP/1.1 407 Proxy Authentication Required\r\nContent-Length: 0\r\n\r\n")
+        connection.recv(9999)
+
+    monkeypatch.setenv(f"{scheme}_proxy", f"http://{listen(refuse)}")
+    message = cli.error(*FETCH, f"{scheme}://127.0.0.1:9", code=3)
+    assert "proxy asks for a login (HTTP 407)" in message and "HTTPS_PROXY" in message and waits == []
+
+
+@pytest.mark.parametrize("status", [301, 302, 307, 308])
+def test_a_redirected_query_arrives_whole(cli, serve, status):
+    server = serve({"/interpreter": reply(status=status, Location="/moved"), "/moved": STREETS})
+    cli(*FETCH, server.url)
+    assert "restriction" in server.asked("/moved")[0].text
+
+
+def test_a_users_authorization_beats_netrc(town, serve, write, monkeypatch):
+    monkeypatch.setenv("NETRC", str(write("netrc", "machine 127.0.0.1 login me password old")))
+    server = serve({"/a": reply(status=302, Location="/b"), "/b": b"id,lat,lon\na,60,10"})
+    town("snap", server.url + "/a", "--header", "authorization: Bearer new")
+    assert [request.headers["Authorization"] for request in server.requests] == ["Bearer new"] * 2
