@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-oldest lint bench clean
 
 demo: .venv/.product
 	$(BIN)/scootroute demo
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# With each dependency at the oldest version that pyproject.toml allows. It takes the oldest Python too.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	sed -n '/^dependencies/,/^]/s/^ *"\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
+	.venv-oldest/bin/pip install -c .venv-oldest/oldest.txt -e ".[dev]"
+	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,7 +26,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf .numba-cache benchmarks/out
+	rm -rf .numba-cache .venv-oldest benchmarks/out
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -26,6 +26,6 @@ def restore(
     vet_tiles(tiles)
     workspace, sought = Workspace(folder), None if which is None else int(which) if which.isdecimal() else Path(which)
     with reporting() as reporter, workspace.held(reporter):
-        plan = restore_night(workspace, sought, reporter)
+        plan, _ = restore_night(workspace, sought, reporter)
         save_with_map(workspace, plan, workspace.streets_of(plan), tiles)
     show_stored_plan(workspace, plan, as_json)

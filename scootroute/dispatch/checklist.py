@@ -30,15 +30,21 @@ class Checklist:
                 marked.add(index)
 
     def _mark_unloadings(self) -> None:
-        """One from another plan goes to the first trip that has nothing left."""
+        """One from another plan goes to the first trip not yet unloaded, if the van had nothing left to do on it."""
         ends = {step.trip_index: index for index, step in enumerate(self.steps) if step.stop is None}
         unfinished = {step.trip_index for step, _ in self.open_items() if step.stop and not step.trip.done}
+        last_work: dict[int | None, int] = {}
+        for step, marks in zip(self.steps, self.marks, strict=True):
+            numbers = (event.number for mark in marks for event in mark[:1] if event.van == self.van)
+            last_work[step.trip_index] = max([last_work.get(step.trip_index, 0), *numbers])
+        trip_of: dict[tuple[int | None, ...], int | None] = {}  # so that a second phone's tap goes to the same one
         for event in (it for it in self.events if it.kind == UNLOADED):
             trip = event.trip
             if event.plan != self.plan:
                 trip = next((trip for trip, index in ends.items() if not self.marks[index][0]), None)
-            if trip in ends and (event.plan == self.plan or trip not in unfinished):
-                self.marks[ends[trip]][0].append(event)
+                trip = None if trip in unfinished or event.number < last_work.get(trip, 0) else trip
+            if (trip := trip_of.setdefault((event.plan, event.trip, event.stop), trip)) in ends:
+                self.marks[ends[trip or 0]][0].append(event)
 
     def leads(self, step: Step, event: Event) -> bool:
         """Whether the event shows where the van is in this plan, rather than work done by another route."""
@@ -62,7 +68,7 @@ class Checklist:
 
     def ahead(self) -> list[tuple[Step, Item]]:
         """What is left from where the van is. What it has passed over is not."""
-        return [(step, item) for step, item in self.open_items(self.reached) if not step.is_done]
+        return list(self.open_items(self.reached))
 
     def passed_over(self) -> list[Item]:
         ahead = {id(item) for _, item in self.ahead()}

@@ -14,7 +14,8 @@ from scootroute.planning.plan import StreetPlan
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters.snapped import Placed, Skipped
 
-CODE = re.compile(r"(\d{1,6})[:=](\d{1,6}(?:-\d{1,6})?(?:,\d{1,6}(?:-\d{1,6})?)*)(u?)(?:@([0-9a-f]+))?")
+PART = r"\d{1,6}(?:[-.]\d{1,6})?"  # a stop, a run of them, or one scooter of a stop
+CODE = re.compile(rf"(\d{{1,6}})[:=]({PART}(?:,{PART})*)(u?)(?:@([0-9a-f]+))?")
 ONE_SCOOTER = re.compile(r"(\d{1,6}):(\d{1,6})\.(\d{1,6})@([0-9a-f]+)")  # for an id that is awkward to type
 FASTEST, LEEWAY = 1.5, 900.0  # times the planned pace, and seconds on top
 
@@ -43,23 +44,31 @@ class Codes:
         van, named, vans = int(match[1]), self._named(match[4], f"--done {code}"), len(self.night.crew)
         if not 1 <= van <= vans:
             raise InputError(f"--done {code} names van {van}. Give one of the vans 1 to {vans}.")
-        steps, stops = steps_of(named.plan, van), _numbers(match[2])
-        count = sum(step.stop is not None for step in steps)
-        if not stops <= set(range(1, count + 1)):
-            raise InputError(f"--done {code} is out of range: van {van} has stops 1 to {count}.")
-        news = self._news(van, named, steps, stops, bool(match[3]))
+        steps, (stops, singles) = steps_of(named.plan, van), _numbers(match[2])
+        sizes = {step.number: len(step.items) for step in steps if step.stop}
+        if not (stops <= sizes.keys() and all(1 <= item <= sizes.get(stop, 0) for stop, item in singles)):
+            raise InputError(f"--done {code} is out of range: van {van} has stops 1 to {len(sizes)}.")
+        ticked = singles | {(stop, item) for stop in stops for item in range(1, sizes[stop] + 1)}
+        news = self._news(van, named, steps, ticked, bool(match[3]))
         if named.planning is None:
             self._require_tonights([item.scooter for _, item in news if item.scooter], f"--done {code}")
         self._warn_of(code, van, named, steps, stops, has_mark=bool(match[4]))
         found = self._timed(code, van, named, news)
         return [replace(it, kind=events.NOT_FOUND) if it.scooter and it.scooter.id in missing else it for it in found]
 
-    def scooter_at(self, text: str) -> Placed | None:
-        if (match := ONE_SCOOTER.fullmatch(text)) is None:
-            return None
-        steps = steps_of(self._named(match[4], text).plan, int(match[1]))
-        items = [item for step in steps if step.stop and step.number == int(match[2]) for item in step.items]
-        return next((item.scooter for order, item in enumerate(items, 1) if order == int(match[3])), None)
+    def scooter_on_sheet(self, text: str, codes: Sequence[str]) -> tuple[Placed, int] | None:
+        """As the run sheet of one of these codes has it, with its van. It may have moved or gone since."""
+        if match := ONE_SCOOTER.fullmatch(text):
+            steps = steps_of(self._named(match[4], text).plan, int(match[1]))
+            items = [item for step in steps if step.stop and step.number == int(match[2]) for item in step.items]
+            scooter = next((item.scooter for order, item in enumerate(items, 1) if order == int(match[3])), None)
+            return (scooter, int(match[1])) if scooter else None
+        for code in codes:
+            if (match := CODE.fullmatch(code.replace(" ", ""))) and match[4]:
+                steps = steps_of(self._named(match[4], f"--done {code}").plan, int(match[1]))
+                if found := [it.scooter for step in steps for it in step.items if it.scooter and it.scooter.id == text]:
+                    return found[0], int(match[1])
+        return None
 
     def _named(self, mark: str | None, typed: str) -> _Named:
         night = self.night
@@ -78,9 +87,9 @@ class Codes:
             raise _of_another_night(typed)
 
     def _news(
-        self, van: int, named: _Named, steps: Sequence[Step], stops: set[int], unloaded: bool
+        self, van: int, named: _Named, steps: Sequence[Step], ticked: set[tuple[int, int]], unloaded: bool
     ) -> list[tuple[Step, Item]]:
-        night, news = self.night, list[tuple[Step, Item]]()
+        night, news, stops = self.night, list[tuple[Step, Item]](), {stop for stop, _ in ticked}
         earlier, reached = (
             night.ledger.of_van(van),
             [it for it in steps if it.stop and (it.number in stops or it.is_done)],
@@ -88,7 +97,8 @@ class Codes:
         last = reached[-1] if reached else steps[0] if steps else None
         for step in (it for it in steps if not it.is_done):
             if step.stop and step.number in stops:
-                news += [(step, item) for item in step.items if self._is_news(step, item, earlier)]
+                items = (item for order, item in enumerate(step.items, 1) if (step.number, order) in ticked)
+                news += [(step, item) for item in items if self._is_news(step, item, earlier)]
             elif step.stop is None and last and step.trip_index < last.trip_index + unloaded:
                 step = replace(step, number=min(step.number, last.number))
                 is_laden = news[-1][0].stop is not None if news else _ends_in(earlier, step)
@@ -149,12 +159,16 @@ class Codes:
             )
 
 
-def _numbers(text: str) -> set[int]:
-    numbers = set[int]()
+def _numbers(text: str) -> tuple[set[int], set[tuple[int, int]]]:
+    """Whole stops, and pairs of a stop and one of its scooters."""
+    stops, singles = set[int](), set[tuple[int, int]]()
     for part in ["1-" + text] if text.isdigit() else text.split(","):
-        first, _, last = part.partition("-")
-        numbers |= set(range(int(first), int(last or first) + 1))
-    return numbers
+        first, *last = map(int, re.split("[-.]", part))
+        if "." in part:
+            singles.add((first, last[0]))
+        else:
+            stops |= set(range(first, (last or [first])[0] + 1))
+    return stops, singles
 
 
 def _ends_in(earlier: Sequence[Event], unloading: Step) -> bool:

@@ -132,7 +132,7 @@ class Night:
         """Those that settle it, under any of its ids, with the one that decides first."""
         found = self.ledger.of_scooter(scooter.id)
         for name in self.ledger.other_names.get(scooter.id, ()):
-            if name != scooter.id and name not in self.known:
+            if name != scooter.id and not (name in self.known and scooter.id in self.known):  # else they are two
                 found += self.ledger.of_scooter(name)
 
         def holds(event: Event) -> bool:
@@ -146,13 +146,13 @@ class Night:
         return sorted(filter(holds, found), key=lambda event: (event.kind not in events.SERVED, event.number))
 
     def fates(self) -> dict[str, Event]:
-        """The deciding event for each id that a standing event names."""
+        """The deciding event of each scooter that has one, by the id in that event."""
         fates, known = {}, self.known
         for name in self.ledger.scooters:
             if (own := self.ledger.of_scooter(name)) and own[0].scooter:
                 settling = self.events_on(known.get(name, own[0].scooter))
-                if naming := [it for it in settling if it.scooter and it.scooter.id == name]:
-                    fates[name] = naming[0]
+                if settling and settling[0].scooter and settling[0].scooter.id == name:
+                    fates[name] = settling[0]
         return fates
 
     def gains(self) -> Counter[str]:

@@ -72,11 +72,14 @@ def follow(orders: Orders, codes: Codes) -> list[Event]:
 
     add(undoing(night, orders.undo_events, now))
     add(_added_vans(night, orders, now))
-    missing = [codes.scooter_at(text) or scooter_named(night, text, "--missing") for text in orders.missing]
+    missing = [
+        codes.scooter_on_sheet(text, orders.done) or (scooter_named(night, text, "--missing"), None)
+        for text in orders.missing
+    ]
     for code in orders.done:
-        add(codes.events_for(code, {it.id for it in missing}))
-    for scooter in missing:
-        add(_not_found(night, scooter, now, codes.reporter))
+        add(codes.events_for(code, {scooter.id for scooter, _ in missing}))
+    for scooter, van in missing:
+        add(_not_found(night, scooter, van, now, codes.reporter))
     for text in orders.withdrawn:
         add(withdrawing(night, scooter_named(night, text, "--withdraw"), now))
     for van in orders.vans_out:
@@ -118,16 +121,19 @@ def withdrawing(night: Night, scooter: Placed, now: float) -> list[Event]:
     return [Event(kind=events.WITHDRAWN, at=now, scooter=scooter)] if is_news else []
 
 
-def _not_found(night: Night, scooter: Placed, now: float, reporter: Reporter) -> list[Event]:
+def _not_found(night: Night, scooter: Placed, van: int | None, now: float, reporter: Reporter) -> list[Event]:
+    """A page repeats it in every code. And what one van does not find, another may rightly have taken."""
     settling = night.events_on(scooter)
-    if served := [it for it in settling if it.kind in events.SERVED]:
+    served = [it for it in settling if it.kind in events.SERVED]
+    is_known = any(it.kind == events.NOT_FOUND for it in settling)
+    if (is_known and not (served and van is None)) or any(van not in (None, it.van) for it in served):
+        return []
+    if served:
         reporter.warn(f"{scooter.id} was recorded as {served[0].kind} by van {served[0].van}; now it is not found.")
         undo = Event(kind=events.UNDO, at=now, undoes=tuple(it.id for it in served))
-        return [undo, Event(kind=events.NOT_FOUND, at=now, scooter=scooter, van=served[0].van)]
-    if any(it.kind == events.NOT_FOUND for it in settling):
-        return []
-    van = next((trip.van for trip in night.plan.trips for stop in trip.stops if scooter.id in stop.served), None)
-    return [Event(kind=events.NOT_FOUND, at=now, scooter=scooter, van=van)]
+        return [undo, Event(kind=events.NOT_FOUND, at=now, scooter=served[0].scooter, van=served[0].van)]
+    planned = (trip.van for trip in night.plan.trips for stop in trip.stops if scooter.id in stop.served)
+    return [Event(kind=events.NOT_FOUND, at=now, scooter=scooter, van=van or next(planned, None))]
 
 
 def _added_vans(night: Night, orders: Orders, now: float) -> list[Event]:

@@ -11,8 +11,9 @@ from scootroute.dispatch.night import Night
 from scootroute.dispatch.past import Past, continued, pasts_of
 from scootroute.dispatch.rest import rest_of_night
 from scootroute.dispatch.steps import Item, Step, steps_of
-from scootroute.dispatch.waiting import still_waiting
+from scootroute.dispatch.waiting import planned_stops, still_waiting
 from scootroute.planning.clock import offset
+from scootroute.planning.kept_stops import UnderWay
 from scootroute.planning.matrix import ArrayCache
 from scootroute.planning.plan import FleetVan, PlanSettings, StreetPlan, StreetTrip
 from scootroute.planning.setting_up import street_job
@@ -75,7 +76,8 @@ def _planned(
     """The solver knows only the vans that work, by their places among those."""
     crew = [replace(van, van=place) for place, van in enumerate(working, 1)] if night.first.is_mixed else []
     vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
-    job = street_job(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, vans_out)
+    under_way = UnderWay(vans_out, planned_stops(night, working))
+    job = street_job(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
     rest = rest_of_night(job, night, working, pasts, now)
     solution = solve_under_way(rest.problem, rest.promises, options)
     plan = job.traced(rest.problem, solution, "search", night.first.k, options.reporter, rest.promised)

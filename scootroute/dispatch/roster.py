@@ -41,12 +41,21 @@ class Refreshed:
 def refreshed(
     old: Roster, known: Sequence[Placed], settled: set[str], fresh: Snapped, gains: Counter[str]
 ) -> Refreshed:
-    """`known` has all that may be served, `settled` the ids that events name, and `gains` what targets have got."""
+    """`known` has all that may be served, and of those at one place the last vanish first.
+
+    `settled` has the ids that events name, and `gains` what targets have got.
+    """
     # A station's vehicles are not in a feed of scooters, so they stay as planned.
     stations = {target.id for target in old.snapped.targets if target.radius is None}
     docked, loose = [it for it in known if it.target in stations], [it for it in known if it.target not in stations]
     names = _Names({it.id for it in known} | set(old.lapsed) | settled, fresh)
-    old_name = _recognised(loose, settled, names.trusted, fresh)
+    # Those that are settled come last, since a feed may lag behind the van. With no id, only its place finds one again.
+    unseen = names.counted & set(old.lapsed) - settled
+    nameless = [
+        Placed(it.id, it.lat, it.lon, 0, 0) for it in old.snapped.skipped if it.id in unseen and it.lat and it.lon
+    ]
+    groups = ([it for it in loose if it.id not in settled], nameless, [it for it in loose if it.id in settled])
+    old_name = _recognised(groups, names.trusted, fresh)
 
     def name_of(it: Placed) -> str:
         return old_name[it.id] if it.id in old_name and it.id in names.counted else names.own(it.id)
@@ -91,13 +100,13 @@ class _Names:
         return name
 
 
-def _recognised(known: Sequence[Placed], settled: set[str], trusted: set[str], fresh: Snapped) -> dict[str, str]:
-    """Old ids by fresh id. Those that wait are matched first, since a feed may lag behind the van."""
+def _recognised(groups: Sequence[Sequence[Placed]], trusted: set[str], fresh: Snapped) -> dict[str, str]:
+    """Old ids by fresh id. Earlier groups are matched first."""
     old_name = {it.id: it.id for it in fresh.scooters if it.id in trusted}
     filtered = {it.id for it in fresh.skipped} & trusted
-    for are_settled in (False, True):
+    for group in groups:
         found = filtered | set(old_name.values())
-        sought = [it for it in known if (it.id in settled) == are_settled and it.id not in found]
+        sought = [it for it in group if it.id not in found]
         old_name |= _at_same_place(sought, [it for it in fresh.scooters if it.id not in old_name])
     return old_name
 
@@ -124,7 +133,7 @@ def _at_same_place(old: Sequence[Placed], fresh: Sequence[Placed]) -> dict[str, 
     pairs = old_tree.sparse_distance_matrix(fresh_tree, SAME_PLACE, output_type="ndarray")
     known: dict[str, str] = {}
     taken = set()
-    for before, after, _ in pairs[np.argsort(pairs["v"], kind="stable")].tolist():
+    for before, after, _ in pairs[np.lexsort((pairs["j"], pairs["i"], pairs["v"]))].tolist():
         operators = {old[before].operator, fresh[after].operator} - {None}
         if before not in taken and fresh[after].id not in known and len(operators) < 2:
             known[fresh[after].id] = old[before].id

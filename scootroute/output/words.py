@@ -83,7 +83,7 @@ def money(amount: float) -> str:
 
 
 def van_name(plan: StreetPlan, van: int) -> str:
-    name = plan.fleet[van - 1].name if plan.fleet else "van"
+    name = plan.fleet[van - 1].name if 0 < van <= len(plan.fleet) else "van"
     return f"Van {van}" + f" ({name})" * (name != "van")
 
 

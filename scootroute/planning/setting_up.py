@@ -10,6 +10,7 @@ from scootroute.errors import InputError
 from scootroute.planning.crew import USUAL_BATTERIES, alike, settings_for, van_for, vehicle_names
 from scootroute.planning.driving import driving_for, traffic_for
 from scootroute.planning.fleet_matrix import FleetMatrix
+from scootroute.planning.kept_stops import UnderWay, at_kept_stops
 from scootroute.planning.matrix import ArrayCache, StreetMatrix
 from scootroute.planning.piles import Key, Piles, Reach, key_of, piles_of, walking_seconds
 from scootroute.planning.plan import FleetVan, PlanSettings, StreetPlan
@@ -24,7 +25,6 @@ from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, WorkTimes
 from scootroute.streets.fetched import Streets
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.routing.spots import Spot
 
 DRIVING_SAVED = 40.0  # seconds; about the most that leaving out a stop saves, beside its parking
 
@@ -44,10 +44,9 @@ def street_job(
     cache: ArrayCache,
     options: Options,
     crew: Sequence[FleetVan] = (),
-    vans_out: Sequence[tuple[str, Spot]] | None = None,
+    under_way: UnderWay | None = None,
 ) -> StreetJob:
-    """For the rest of a night, `vans_out` has the vehicle and the place of each van that is not at a depot."""
-    reporter = options.reporter
+    reporter, vans_out = options.reporter, under_way.vans_out if under_way else ()
     if not crew and settings.batteries is None and any(scooter.task == "swap" for scooter in snapped.scooters):
         settings = replace(settings, batteries=USUAL_BATTERIES[settings.vehicle])
         reporter.warn(f"Each {settings.vehicle} carries {settings.batteries} batteries; --batteries says otherwise.")
@@ -58,9 +57,13 @@ def street_job(
         # The others use the first vehicle's depots, where they can.
         depots = [[it.lon, it.lat] for it in vehicles[0].snapped.depots] if vehicles else snapped.depots_given
         speaker = reporter if len(names) == 1 else SILENT
-        vehicles.append(_vehicle(streets, replace(snapped, depots_given=depots), settings, its_vans, speaker))
+        vehicle = _vehicle(streets, replace(snapped, depots_given=depots), settings, its_vans, speaker)
+        if under_way and (kept := under_way.stops.get(name)):
+            parking = served_from(streets, vehicle.network, vehicle.snapped.depots[0].node, settings.u_turns)
+            vehicle = replace(vehicle, placed=at_kept_stops(vehicle.placed, kept, parking))
+        vehicles.append(vehicle)
     snapped = _by_any(vehicles)
-    piles = piles_of(_members(snapped, vehicles, reporter), settings, reporter, is_rest=vans_out is not None)
+    piles = piles_of(_members(snapped, vehicles, reporter), settings, reporter, is_rest=under_way is not None)
     reaches = [_reach(streets, vehicle, piles, reporter) for vehicle in vehicles]
     matrix = FleetMatrix(
         [
@@ -68,7 +71,7 @@ def street_job(
                 it.network,
                 it.snapped.depot_nodes,
                 np.unique(reach.stops.node).tolist(),
-                vans_out=[spot for name, spot in vans_out or () if name == it.settings.vehicle],
+                vans_out=[spot for name, spot in vans_out if name == it.settings.vehicle],
                 objective=settings.routed_by,
                 u_turns=settings.u_turns,
                 vehicle=it.settings.vehicle,
@@ -80,10 +83,10 @@ def street_job(
             for it, reach in zip(vehicles, reaches, strict=True)
         ]
     )
-    parking = np.array([it.settings.stop_time for it in vehicles])[matrix.vehicle_of]
+    stop_times = np.array([it.settings.stop_time for it in vehicles])[matrix.vehicle_of]
     homes = (int(matrix.first[names.index(van.vehicle)]) + van.depot for van in vans)
     fleet = Fleet(
-        WorkTimes(matrix.seconds, parking, settings.scooter_time, settings.unload_time, settings.swap_time),
+        WorkTimes(matrix.seconds, stop_times, settings.scooter_time, settings.unload_time, settings.swap_time),
         vans=tuple(
             replace(van_for(it, settings, home), k=it.k if crew else None) for it, home in zip(vans, homes, strict=True)
         ),

@@ -1,5 +1,6 @@
 """Read a fresh feed into a night, as its first scooters were read."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -39,7 +40,10 @@ def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, report
             raise error from None
         reporter.warn(f"The feed is read without the options that the earlier scooters had. With them: {error}")
     settled = set(night.fates()) | {name for name, it in night.known.items() if night.events_on(it)}
-    result = refreshed(night.roster, list(night.known.values()), settled, fresh, night.gains())
+    # Of a pile that has shrunk, those are gone that a van was to take first.
+    due = {name: stop.arrival for trip in night.plan.trips for stop in trip.stops for name in stop.served}
+    known = sorted(night.known.values(), key=lambda it: -due.get(it.id, math.inf))
+    result = refreshed(night.roster, known, settled, fresh, night.gains())
     if not force:
         _require_plausible(night, settled, found, result)
     return result

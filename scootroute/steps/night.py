@@ -68,24 +68,21 @@ def night_to_read(workspace: Workspace, number: int | None, reporter: Reporter) 
         yield Night(log, number) if number else begin(Log(None), on_streets(workspace.load_plan()))
 
 
-def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> None:
-    """Make way for new input or a new plan. A plan that was never handed out need not be kept."""
-    has_log = workspace.log_path.exists()
+def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> int | Path | None:
+    """Make way for new input or a new plan, and return what restores the old. One never handed out need not be kept."""
     is_handed_out = bool(workspace.run_sheets) or workspace.plan_has_done_work
-    plan = _readable_plan(workspace) if is_handed_out else None
-    night = None
-    if has_log or isinstance(plan, StreetPlan):
+    plan, retired = _readable_plan(workspace) if is_handed_out else None, None
+    if workspace.log_path.exists() or isinstance(plan, StreetPlan):
         with closing(Log(workspace.log_path)) as log:
-            if (number := log.open_night) is not None:
-                night = Night(log, number)
-            elif isinstance(plan, StreetPlan):
-                night = begin(log, plan)
-            if night is not None:
+            retired = log.open_night or (begin(log, plan).number if isinstance(plan, StreetPlan) else None)
+            if retired is not None:
                 workspace.keep_plan()
-                _retire(workspace, night, reporter)
-    if night is None and (keeps_any_plan or is_handed_out) and (kept := workspace.keep_plan()):
+                _retire(workspace, Night(log, retired), reporter)
+    kept = workspace.keep_plan() if retired is None and (keeps_any_plan or is_handed_out) else None
+    if kept:
         reporter.warn(f"The earlier plan is retired. `scootroute restore {kept}` brings it back.")
     workspace.remove_plan()
+    return retired or kept
 
 
 def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
@@ -100,21 +97,23 @@ def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
     )
 
 
-def restore_night(workspace: Workspace, which: int | Path | None, reporter: Reporter) -> StreetPlan:
-    """A retired night, by default the last, or the night of a plan's file. The present one is retired in turn."""
+def restore_night(
+    workspace: Workspace, which: int | Path | None, reporter: Reporter
+) -> tuple[StreetPlan, int | Path | None]:
+    """A retired night, by default the last, or that of a plan's file. Returns its plan, and what made way for it."""
     with workspace.held(reporter):
         number, plan = _sought(workspace, which)
         workspace.streets_of(plan)
         if number is None and plan == _readable_plan(workspace):
-            return plan
-        retire_night(workspace, reporter)
+            return plan, None
+        retired = retire_night(workspace, reporter)
         if number is not None:
             with closing(Log(workspace.log_path)) as log:
                 night = Night(log, number)
                 night.record([Event(kind=events.OPENED, at=night.ledger.furthest.at)])
             workspace.unshelve_run_sheets(number)
         workspace.save_plan(plan)
-        return plan
+        return plan, retired
 
 
 def _sought(workspace: Workspace, which: int | Path | None) -> tuple[int | None, StreetPlan]:

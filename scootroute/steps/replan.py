@@ -1,7 +1,7 @@
 """Record what has happened in the workspace's night, and plan the rest."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,9 +15,10 @@ from scootroute.dispatch.night import Night
 from scootroute.dispatch.orders import Orders, follow, undoing_the_last_replan
 from scootroute.dispatch.replan import changed_routes, replan
 from scootroute.dispatch.report import Replanned
-from scootroute.errors import InputError, NeedsForceError
+from scootroute.errors import InputError, NeedsForceError, ScootrouteError
 from scootroute.planning.clock import elapsed_at, time_of_day
 from scootroute.planning.plan import StreetPlan
+from scootroute.reporting import SILENT, Reporter
 from scootroute.solve.options import Options
 from scootroute.solve.search import default_time_limit
 from scootroute.steps.feed import Feed, fresh_roster
@@ -44,9 +45,7 @@ def replan_night(
 ) -> Replanned:
     """`now` is a time of day, or None for the clock of a served night. If anything fails, nothing is recorded."""
     vet_tiles(tiles)
-    with workspace.held(options.reporter):
-        if plan_file is not None:
-            restore_night(workspace, plan_file, options.reporter)
+    with workspace.held(options.reporter), _starting_from(workspace, plan_file, tiles, options.reporter):
         with opened_night(workspace, options.reporter, documents) as night:
             streets, undone = workspace.streets_of(night.first), night.planning.at if orders.undo else None
             undoing = [undoing_the_last_replan(night)] if orders.undo else []
@@ -59,6 +58,25 @@ def replan_night(
         save_with_map(workspace, result.plan, streets, tiles)
         refresh_run_sheets(workspace, result.plan, streets)
     return replace(result, undone=undone, earlier_plan=kept)
+
+
+@contextmanager
+def _starting_from(
+    workspace: Workspace, plan_file: Path | None, tiles: str | None, reporter: Reporter
+) -> Iterator[None]:
+    """If the replan then fails, the night that made way for it comes back."""
+    said: list[str] = []
+    retired = None if plan_file is None else restore_night(workspace, plan_file, Reporter(warn=said.append))[1]
+    try:
+        yield
+    except ScootrouteError:
+        if retired is not None:
+            with suppress(InputError):  # it may have been an instance's
+                plan = restore_night(workspace, retired, SILENT)[0]
+                save_with_map(workspace, plan, workspace.streets_of(plan), tiles)
+        raise
+    for text in said:
+        reporter.warn(text)
 
 
 def _replanned(

@@ -70,7 +70,7 @@ class AnyNight(RuleBasedStateMachine):
         }
         names = served[True] + served[False] + [it["id"] for it in plan["skipped"]]
         assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= set(self.seen[-1][0])
-        assert set(served[True]) == self.claimed(True)
+        assert sorted(map(scooter_of, served[True])) == sorted(set(map(scooter_of, self.claimed(True))))
         ahead = list(map(scooter_of, served[False]))
         assert len(ahead) == len(set(ahead))
         assert not set(ahead) & set(map(scooter_of, self.claimed(True)))
@@ -131,7 +131,7 @@ class AnyNight(RuleBasedStateMachine):
     @invariant()
     def the_report_agrees(self):
         report = self.cli.report("--dir", self.cli.folder)
-        assert sorted(report["done"]) == sorted(self.claimed(True))
+        assert sorted(map(scooter_of, report["done"])) == sorted(set(map(scooter_of, self.claimed(True))))
         names = report["done"] + report["missing"] + report["pending"] + [it["id"] for it in report["left"]]
         assert len(names) == len(set(names)) and set(map(scooter_of, names)) >= set(self.seen[-1][0])
         assert not set(map(scooter_of, report["pending"])) & set(map(scooter_of, report["done"]))

@@ -218,3 +218,44 @@ def test_a_night_goes_on_when_all_that_pays_is_done(town):
     first = planned_night(town, "--vans", 1, "--value", "bounty", places=places, bounty={"paid": 5})
     plan = replan(town, "--now", "22:30", "--done", "1:{0}-{0}".format(1 + collected(first).index("paid")))
     assert sorted(collected(plan)) == ["free", "paid"] and town.report()["earnings"] == 5
+
+
+def test_a_renamed_scooter_counts_once_under_both_its_ids(town, first):
+    old = mark_of(town)
+    replan(town, scooter_file({f"n{name}": place for name, place in PLACES.items()}), "--now", "22:00")
+    plan = replan(town, "--now", "22:30", "--done", f"1:3{mark_of(town)}", "--done", f"1:3{old}")
+    assert len(town.report()["done"]) == 3 and len(collected(plan)) == 30
+
+
+def test_a_nameless_pile_survives_a_feed_that_comes_before_the_progress(town, write):
+    def pile(count):
+        return write("pile.csv", "lat,lon\n" + f"{typed(240, 240)}\n" * count)
+
+    town("snap", pile(10), "--depot", typed(0, 0))
+    town.plan("--k", 5)
+    mark = mark_of(town)
+    replan(town, pile(5), "--now", "22:15")
+    for feed in ([], [pile(5)]):
+        plan = replan(town, *feed, "--now", "22:35", "--done", f"1:1u{mark}")
+        assert (len(collected(plan)), len(town.report()["pending"]), plan["skipped"]) == (10, 5, [])
+
+
+def test_a_code_that_repeats_a_missing_scooter_speaks_of_where_it_was(town, first):
+    (lost,), code = stops_of(first, 1)[0]["scooters"], ("--done", f"1:1{mark_of(town)}")
+    replan(town, "--now", "22:10", *code, "--missing", lost)
+    replan(town, scooter_file(PLACES | {lost: (700, 700), "new": (0, 700)}), "--now", "22:15")
+    plan = replan(town, "--now", "22:20", *code, "--missing", lost)
+    assert lost in collected(plan)
+    van = next(van for van in (1, 2) if ["new"] in ahead_of(plan, van))
+    number, mark = 1 + [it["scooters"] for it in stops_of(plan, van)].index(["new"]), mark_of(town)
+    replan(town, scooter_file(PLACES), "--now", "22:25")
+    assert (
+        reasons(replan(town, "--now", "22:40", "--done", f"{van}:{number}-{number}{mark}", "--missing", "new"))["new"]
+        == "not-found"
+    )
+
+
+def test_a_failed_start_from_an_earlier_plan_leaves_the_night_as_it_was(town, first):
+    under_way = replan(town, "--now", "22:40", "--done", "1:5")
+    message = town.error("replan", "--plan", town.folder / "history/plan-1.json", "--now", "22:50", "--done", "9:9")
+    assert "Retired" not in message and town.file("plan.json") == under_way and len(town.report()["done"]) == 5

@@ -92,6 +92,17 @@ def test_the_run_sheet_keeps_ticks_and_feeds_replan(cli, plan, visit, van):
     expect(again.locator("#trips .outcome")).to_have_text(["Taken", "Not found", "Taken"])
 
 
+def test_a_code_has_the_part_of_a_stop_that_is_done(town, visit):
+    town("snap", scooter_file({"P": (240, 240)}, count={"P": 3}), "--depot", typed(0, 0))
+    town.plan()
+    town("render", "--van", 1)
+    page = visit(town.folder / "van-1.html", PHONE)
+    for _ in range(2):
+        page.locator("#next .yes").last.click()
+    new = town.plan(*page.inner_text("#code").split(), "--now", "22:10", command="replan")
+    assert [stop["scooters"] for stop in stops_of(new, 1)] == [["P#2", "P#3"], ["P"]]
+
+
 def test_several_vans_are_told_apart_by_colour(town, visit):
     planned_night(town)
     page = visit(town.folder / "map.html")

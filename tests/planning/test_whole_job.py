@@ -108,7 +108,7 @@ def test_batteries_and_faults_decide_between_swapping_and_collecting(town):
         "Task": {"told": "Swap", "odd": "wash"},
     }
     assert (
-        "odd (row 7)"
+        "odd (row 7, Task 'wash')"
         in town("snap", scooter_file(places, **columns), *DEPOT, "--swap-below", 30, "--battery-below", 5).stderr
     )
     plan = town.plan("--batteries", 1)

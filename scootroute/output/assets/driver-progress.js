@@ -21,7 +21,7 @@ function latestMark() {
 // The first that is open from where the van is. What it has passed over comes last.
 function nextStep() {
   const reached = parseInt(latestMark()?.[0] || 0), open = steps.filter((step) => !isFinished(step));
-  return open.find((step) => step.index >= reached && !step.done) || open.find((step) => step.isStop);
+  return open.find((step) => step.index >= reached) || open.find((step) => step.isStop);
 }
 
 // The planned way there from the step last ticked, which leads past any that others have settled.

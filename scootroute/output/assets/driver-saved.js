@@ -37,15 +37,17 @@ function keptTicks() {
   }
 }
 
-// A stop counts once all its scooters are settled.
+// Whole stops in runs, and then the single scooters of any that is not finished.
 function progressCode() {
-  const runs = [], finished = steps.filter((step) => step.isStop && isFinished(step));
-  for (const { number } of finished) {
+  const runs = [], begun = steps.filter((step) => step.isStop && step.items.some((item) => markOf(step, item)));
+  for (const { number } of begun.filter(isFinished)) {
     if (runs.at(-1)?.[1] === number - 1) runs.at(-1)[1] = number;
     else runs.push([number, number]);
   }
-  const unloaded = steps.some((step) => !step.isStop && step.trip === finished.at(-1)?.trip && isFinished(step));
-  const stops = runs.length > 1 || runs[0]?.[0] > 1 ? runs.map((run) => run.join("-")).join(",") : runs[0]?.[1] || 0;
+  const singles = begun.filter((step) => !isFinished(step)).flatMap((step) => step.items.flatMap((item, index) => (markOf(step, item) ? [`${step.number}.${index + 1}`] : [])));
+  const unloaded = steps.some((step) => !step.isStop && step.trip === begun.at(-1)?.trip && isFinished(step));
+  const isPlain = !singles.length && runs.length <= 1 && !(runs[0]?.[0] > 1);
+  const stops = isPlain ? runs[0]?.[1] || 0 : [...runs.map((run) => run.join("-")), ...singles].join(",");
   const named = (step, item) => (PLAIN_ID.test(item.id) ? item.id : `${sheet.van}:${step.number}.${step.items.indexOf(item) + 1}@${sheet.mark}`);
   const missing = steps.flatMap((step) => step.items.filter((item) => !step.done && markOf(step, item)?.kind === "not-found").map((item) => ` --missing ${named(step, item)}`));
   return `--done ${sheet.van}:${stops}${unloaded ? "u" : ""}@${sheet.mark}${missing.join("")}`;
