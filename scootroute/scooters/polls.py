@@ -11,6 +11,11 @@ from scootroute.errors import InputError
 from scootroute.scooters.values import number, text
 
 BY_DAY = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d),?(?: +(.*))?")
+BY_MONTH = re.compile(
+    r"(?:[A-Za-z]+, )?(?P<before>\d\d?)?[ .-]*(?P<month>[A-Za-z]{3,9})\.?[ -](?:(?P<after>\d\d?),? )?"
+    r"(?P<year>\d{4}|\d\d),?(?: +(?P<clock>\d.*))?"
+)
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 CLOCK = re.compile(r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?([AP]M)?")
 MILLISECONDS = 1e11  # a count of seconds since 1970 stays below this
 
@@ -32,7 +37,7 @@ def _iso(written: str) -> float:
 
 def moments(cells: Sequence[Any], title: str = "", matters: bool = False) -> list[float]:
     """Numbers that order these times. If their order `matters`, a doubt is an error that names `title`."""
-    distinct = {text(cell) for cell in cells}
+    distinct = {text(cell)[:60] for cell in cells}
     readings = [{it: _written(it, is_day_first) for it in distinct} for is_day_first in (True, False)]
     best, other = sorted(readings, key=lambda reading: sum(map(math.isnan, reading.values())))
     known = sorted((it for it in distinct if not math.isnan(best[it])), key=lambda it: (best[it], it))
@@ -44,19 +49,25 @@ def moments(cells: Sequence[Any], title: str = "", matters: bool = False) -> lis
         )
     if known and all(CLOCK.fullmatch(it.upper()) for it in known) and best[known[-1]] - best[known[0]] > 12 * 3600:
         best = {it: seconds + 86400 * (seconds < 12 * 3600) for it, seconds in best.items()}  # over midnight
-    return [best[text(cell)] for cell in cells]
+    return [best[text(cell)[:60]] for cell in cells]
 
 
 def _written(written: str, is_day_first: bool) -> float:
     if (clock := CLOCK.fullmatch(written.upper())) and (":" in written or clock[3]):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "PM") if clock[4] else int(clock[1])
         return 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
+    if (named := BY_MONTH.fullmatch(written)) and (month := named["month"][:3].lower()) in MONTHS:
+        day, year, clock_time = named["before"] or named["after"] or "", named["year"], named["clock"]
+        return _on(year, str(MONTHS.index(month) + 1), day, clock_time)
     if (date := BY_DAY.fullmatch(written)) is None:
         return seconds_of(written)
     day, month = (date[1], date[3]) if is_day_first or date[2] == "." else (date[3], date[1])
-    return _iso(
-        f"{date[4]:0>2}-{month:0>2}-{day:0>2}" if len(date[4]) == 4 else f"20{date[4]}-{month:0>2}-{day:0>2}"
-    ) + (_written(date[5].replace(".", ":", 1), True) if date[5] else 0)
+    return _on(date[4], month, day, date[5])
+
+
+def _on(year: str, month: str, day: str, clock: str | None) -> float:
+    midnight = _iso(f"{year if len(year) == 4 else '20' + year}-{month:0>2}-{day:0>2}")
+    return midnight + (_written(re.sub(" (UTC|GMT)$", "", clock).replace(".", ":", 1), True) if clock else 0)
 
 
 def newest(keys: Sequence[Hashable | None], times: Sequence[float], places: Sequence[Hashable]) -> list[int]:

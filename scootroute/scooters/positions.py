@@ -45,7 +45,7 @@ def position_columns(
     def holds_points(column: str, among: Sequence[Fields]) -> bool:
         return any(not math.isnan(point_in(row.get(column), column)[0]) for row in among)
 
-    if named := [column for column in named_columns(columns, "position") if holds_points(column, rows)]:
+    if named := [column for column in named_columns(columns, "position") if not rows or holds_points(column, rows)]:
         return (named[0],)
     found = [it for it in columns if it and math.isnan(point_in(it, "")[0]) and holds_points(it, rows[:1])]
     _require_one(found, [], name, "" if options.are_targets else "--position-column")

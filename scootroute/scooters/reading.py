@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.arrays import Floats
+from scootroute.errors import InputError
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters import values
 from scootroute.scooters.batteries import percentages
@@ -174,7 +175,12 @@ class _Reading:
         ids = list(map(values.text, roles.cells("id")))
         if "time" not in roles.taken:
             return [math.nan] * len(ids)
-        return moments(cells, f"the column {roles.taken['time']!r} of {self.name}", matters=len(set(ids)) < len(ids))
+        title = f"the column {roles.taken['time']!r} of {self.name}"
+        times = moments(cells, title, matters=len(set(ids)) < len(ids))
+        if all(map(math.isnan, times)):
+            example = next(filter(None, map(values.text, cells)), "")[:40]
+            raise InputError(f"No time can be read in {title}, such as {example!r}. Write them as YYYY-MM-DD HH:MM.")
+        return times
 
     def _counting(self, ids: list[str], operators: list[str], times: list[float], points: list[Any]) -> list[int]:
         keys = [(operator, name) if name else None for operator, name in zip(operators, ids, strict=True)]

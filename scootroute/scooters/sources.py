@@ -20,6 +20,8 @@ from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, Scooter, Source
 from scootroute.scooters.tables import read_delimited, read_xlsx
 from scootroute.scooters.values import mapping
 
+FENCE = re.compile(r"\A\s*```\w*|^```\s*\Z", re.M)  # as around text that is pasted from a chat
+JSON_START = re.compile(r"""(?:\s*(?://|#)[^\r\n]*[\r\n])*[\s\x1e]*(?=\{|\[\s*(?:[{\[\]"]|\Z))""")  # after any comments
 FORMATS = "Give GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX."
 
 
@@ -110,8 +112,9 @@ def _tables(data: bytes, origin: Origin, options: ReadOptions) -> list[Table]:
         raise InputError(f"{name} is {'no scooter file' if text.strip() else 'empty'}. {FORMATS}")
     if guessed:
         reporter.warn(f"{name} is not valid UTF-8, so its encoding is a guess. If ids look wrong, give --encoding.")
-    if re.match(r"\x1e?\s*(\{|\[\s*([{\[\]\"]|$))", opening):
-        return _from_json(_document(text, name), origin, options)
+    text = FENCE.sub("", text)
+    if start := JSON_START.match(text):
+        return _from_json(_document(text[start.end() :], name), origin, options)
     return [read_delimited(text, name, options)]
 
 

@@ -70,7 +70,7 @@ def vehicle_kind(value: Any) -> str:
 @lru_cache(1024)
 def _kind_in(written: str) -> str:
     """Of an id such as `YVO:VehicleType:car`, the last part counts, since the rest may name the operator."""
-    words = re.sub(r"[\W_\d]+", " ", written.rpartition(":")[2].casefold()).strip()
+    words = re.sub(r"[\W_\d]+", " ", unicodedata.normalize("NFKC", written).rpartition(":")[2].casefold()).strip()
     return next((kind for kind, pattern in KIND_WORDS.items() if re.search(pattern, words)), "")
 
 

@@ -1,5 +1,6 @@
 import datetime
 import json
+import pickle
 import subprocess
 import sys
 import warnings
@@ -158,3 +159,8 @@ def test_the_types_reach_a_users_checker(write):
     write("mypy.ini", f"[mypy]\nmypy_path = {root.parent}\nfollow_imports = silent\nignore_missing_imports = True")
     printed = subprocess.run([sys.executable, "-m", "mypy", "use.py"], capture_output=True, text=True).stdout
     assert 'use.py:5: error: "Plan" has no attribute "cost"' in printed and "Found 1 error" in printed
+
+
+def test_the_first_releases_names_still_load():
+    assert pickle.loads(b"cscootroute.api\nResult\n.") is scootroute.Result
+    assert all(hasattr(scootroute, name) for name in scootroute.__all__) and not hasattr(scootroute, "nothing")

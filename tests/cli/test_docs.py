@@ -7,6 +7,8 @@ import shutil
 from dataclasses import fields
 from pathlib import Path
 
+import geopandas
+import numpy as np
 import pytest
 import typer
 
@@ -16,7 +18,7 @@ from scootroute.output.words import REASONS
 from scootroute.planning.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
 from tests.support.cli import collected
-from tests.support.maps import scooter_file, typed
+from tests.support.maps import grid, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed
 
 ROOT = Path(__file__).parents[2]
@@ -32,10 +34,15 @@ def commands(block):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("scootroute ")]
 
 
-def test_the_api_example_runs():
-    names = {}
-    exec(blocks("docs/api.md", "python")[0], names)
-    assert names["result"].cost == 3
+def test_the_api_examples_run():
+    places = [lat_lon(120 * (n % 7), 110 * (n // 7)) for n in range(42)]
+    points = geopandas.points_from_xy(*np.array(places).T[::-1], crs=4326)
+    geopandas.GeoDataFrame({"id": range(42), "battery": range(42)}, geometry=points).to_file("scooters.geojson")
+    names, town = {}, grid().write()
+    for block in blocks("docs/api.md", "python"):
+        exec(block.replace("oslo.osm.pbf", town).replace("59.9127, 10.7900", typed(0, 0)), names)
+    assert len(names["plan"].scooters) == 30 and len(names["kilometres"]) == 2 and Path("tonight.xlsx").exists()
+    assert len(geopandas.read_file("stops.geojson")) == len(names["plan"].stops) and names["result"].cost == 3
 
 
 def test_the_night_guides_run(town, write, served):
@@ -85,12 +92,11 @@ def test_options_and_links_exist(page):
     flags = {
         flag for command in known.values() for option in command.params for flag in option.opts + option.secondary_opts
     }
-    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text())) <= flags | {"--help"}
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text())) <= flags | {"--help", "--install-completion"}
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower().replace(
-            "'", ""
-        )
+        headings = re.sub("['.]", "", (page.parent / target).read_text().lower()) if anchor else ""
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in headings
 
 
 def test_the_format_page_covers_the_plan(town):

@@ -69,8 +69,11 @@ def workbook():
 
 def gis_file(suffix):
     path = Path("scooters" + suffix.replace(".zip", ".shp"))
-    if suffix in (".kml", ".gpx"):
-        frame()[["name", "geometry"]].to_file(path, driver=suffix[1:].upper())
+    if suffix == ".gpx":  # some versions of pyogrio write its names to the wrong field
+        points = "".join(f'<wpt lat="{lat}" lon="{lon}"><name>{name}</name></wpt>' for name, lat, lon, _ in EXPECTED)
+        path.write_text(f'<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">{points}</gpx>', "utf-8")
+    elif suffix == ".kml":
+        frame()[["name", "geometry"]].to_file(path, driver="KML")
     else:
         frame().to_crs(25832).to_file(path)
     if suffix == ".zip":

@@ -49,6 +49,7 @@ def in_minutes(value, letter):
 
 FORMS = {
     "lines": "\n".join(map(json.dumps, each(flat))) + "\n\n",
+    "pasted": "```json\n// tonight\n" + json.dumps(each(flat)) + "\n```\n",
     "under a key": {"ok": True, "count": 3, "result": {"items": each(flat)}},
     "nested fields": {"vehicles": each(nested)},
     "by id": {"fleet": {name: {"lat": lat, "lon": lon, "soc": level} for name, lat, lon, level in ROWS}},
@@ -158,12 +159,14 @@ def test_a_columns_number_style_comes_from_all_of_it(write, cells, decimal, expe
         (1797630000, 1797630600000),
         ("31.12.2026 23:40", "01.01.2027 00:20"),
         ("12/31/2026 11:40 PM", "1/1/2027 12:20 AM"),
+        ("31-Dec-26 23:40", "Jan 1, 2027 12:20 AM"),
+        ("Thu, 31 Dec 2026 23:40:00 GMT", "1 January 2027 00:20"),
         ("23:40", "00:20"),
     ],
 )
 def test_of_a_log_each_ids_newest_row_counts(write, times):
-    new = [f"{name},{lat},{lon},{level},{times[1]}" for name, lat, lon, level in ROWS]
-    old = [f"{name},59,10,99,{times[0]}" for name, *_ in ROWS]
+    new = [f'{name},{lat},{lon},{level},"{times[1]}"' for name, lat, lon, level in ROWS]
+    old = [f'{name},59,10,99,"{times[0]}"' for name, *_ in ROWS]
     path = write("a.csv", "\n".join(["id,lat,lon,battery,polled time", new[0], *old, *new[1:], new[2]]))
     assert facts(path) == ROWS and "3 of 7" in read(path)[1]
 
@@ -171,6 +174,8 @@ def test_of_a_log_each_ids_newest_row_counts(write, times):
 def test_a_log_whose_order_is_in_doubt_is_refused_and_names_are_no_ids(write):
     with pytest.raises(ScootrouteError, match="day or the month"):
         read(write("a.csv", "id,lat,lon,date\na,59,10,01/02/2026\na,60,10,02/01/2026"))
+    with pytest.raises(ScootrouteError, match="such as 'dusk'"):
+        read(write("c.csv", "id,lat,lon,when\na,59,10,dusk"), time_column="when")
     assert len(facts(write("b.csv", "name,lat,lon,time\nVoi,59,10,21:00\nVoi,60,10,21:01"))) == 2
 
 
