@@ -50,6 +50,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Reply:
+    url: str  # after any redirects
     body: bytes
     next_page: str | None  # by its Link header
 
@@ -114,7 +115,7 @@ def _followed(request: Request) -> Reply:
             if response.status_code >= 400:
                 raise StatusError(response.status_code, response.headers.get("Retry-After"))
             if not response.is_redirect:
-                return Reply(_body(response, url, request.most_bytes), response.links.get("next", {}).get("url"))
+                return Reply(url, _body(response, url, request.most_bytes), response.links.get("next", {}).get("url"))
             try:
                 require_http(url := urljoin(url, response.headers["Location"]))
             except ValueError:

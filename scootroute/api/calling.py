@@ -48,7 +48,7 @@ def in_python(message: str) -> str:
     def argument(match: re.Match[str]) -> str:
         return f"`{OTHER_NAMES.get(match[1], match[1].replace('-', '_'))}`"
 
-    message = re.sub(r"`scootroute (\w+)[^`]*`", r"`scootroute.\1()`", message)
+    message = re.sub(r"`scootroute (fetch|snap|plan)\b[^`]*`", r"`scootroute.\1()`", message)
     return re.sub(r"(?<![\w'-])--([a-z][a-z-]*)", argument, message)
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Duration = str | float | datetime.timedelta  # such as "6h"; a number is seconds
 DURATIONS = ("shift", "break_time", "stop_time", "scooter_time", "swap_time", "unload_time")
-COUNTS = ("vans", "batteries", "stock", "max_trips")
+COUNTS = ("vans", "batteries", "stock", "max_trips", "k", "count")
 SIZES = ("height", "width", "length", "weight", "traffic")
 
 
@@ -130,7 +130,10 @@ def _on_streets(scooters: Scooters, k: int, method: str, given: dict[str, Any], 
     from scootroute.steps.options import NightAsked
     from scootroute.steps.plan import job_on_streets, solved, vet_request
 
-    tables, streets = [dict(table) for table in given.pop("fleet", ())], scooters.streets
+    tables, streets = (
+        [{key: _as_typed(key, it) for key, it in table.items()} for table in given.pop("fleet", None) or ()],
+        scooters.streets,
+    )
     asked = NightAsked(**{name: _as_typed(name, value) for name, value in given.items() if value is not None})
     settings = asked.settings(options.reporter)
     kinds = asked.kinds(tables, settings, k)
@@ -146,6 +149,10 @@ def _as_typed(name: str, value: Any) -> Any:
         return f"{value.total_seconds():f}s" if isinstance(value, datetime.timedelta) else str(value)
     if isinstance(value, (datetime.date, datetime.time)):
         return value.strftime("%H:%M" if name == "start" else "%Y-%m-%d")
+    if name == "u_turns":
+        return bool(value)
+    if name == "depot":
+        return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else value
     if name == "avoid":
         return area_from(value, "--avoid")
     return whole(name, value) if name in COUNTS else float(value) if name in SIZES else value

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
@@ -9,13 +10,13 @@ from scootroute.api.calling import REPLIES, File, area_from, calling, whole
 from scootroute.api.results import Scooters, Streets
 from scootroute.checks import require_range
 from scootroute.errors import InputError
-from scootroute.geo import parse_box
+from scootroute.scooters.columns import guessed_columns, named_columns
 from scootroute.scooters.gis import frame_table
 from scootroute.scooters.records import Table
 from scootroute.scooters.scooter import ReadOptions
 from scootroute.scooters.snapped import SnapSettings
 from scootroute.steps.fetch import found_streets
-from scootroute.steps.options import check_layout, check_snapping
+from scootroute.steps.options import box_asked, check_layout, check_snapping
 from scootroute.steps.snap import Scatter, Sources, Targets, snapped_to
 from scootroute.streets import fetched
 from scootroute.streets.graphml import from_graph
@@ -54,13 +55,17 @@ def fetch(
     source: "File | MultiDiGraph[Any] | None" = None,
     *,
     bbox: Sequence[float] | None = None,
+    around: "Position | None" = None,
+    radius: float = 3000,
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
     refresh: bool = False,
 ) -> Streets:
     """The streets of a place, an OpenStreetMap file or an osmnx graph. `bbox` is west, south, east, north."""
     with calling() as reporter:
-        box = None if bbox is None else parse_box(",".join(map(str, bbox)))
+        box = box_asked(
+            None if bbox is None else ",".join(map(str, bbox)), next(iter(_typed_positions(around)), None), radius
+        )
         if source is None or isinstance(source, (str, os.PathLike)):
             servers = (_server("NOMINATIM", nominatim_url), _server("OVERPASS", overpass_url))
             is_file = isinstance(source, os.PathLike)
@@ -116,13 +121,15 @@ def snap(
             raise InputError("Give either scooters, or a `sample` of so many.")
         levels = (None if it is None else float(it) for it in (battery_below, swap_below))
         filters = (
-            all_disabled,
+            bool(all_disabled),
             tuple(_several(operator)),
             tuple(_several(vehicle_type)),
             area_from(within, "--within"),
         )
         settings = SnapSettings(float(max_walk), float(gather), next(levels), *filters, walks, next(levels))
-        options = ReadOptions(**reading)
+        options = replace(
+            ReadOptions(**reading), swap_lat_lon=bool(reading.get("swap_lat_lon")), crs=_text(reading.get("crs"))
+        )
         check_snapping(settings, vehicle, fill, targets is not None)
         check_layout(options)
         require_range("sample", sample, 1)
@@ -130,7 +137,7 @@ def snap(
         snapped = snapped_to(
             streets._streets,
             source if sample is None else Scatter(whole("sample", sample), seed),
-            _depots(depot),
+            _typed_positions(depot),
             settings,
             REPLIES,
             reporter,
@@ -139,6 +146,10 @@ def snap(
             targets=None if targets is None else Targets(_source(targets, "The targets"), fill),
         )
     return Scooters(streets, snapped, tuple(notes))
+
+
+def _text(value: Any) -> str | None:
+    return None if value is None else str(value)
 
 
 def _several(value: Any) -> list[Any]:
@@ -152,16 +163,22 @@ def _source(value: Any, name: str) -> str | Table:
         value = value.to_frame("geometry")
     if not hasattr(value, "columns"):
         raise InputError(f"{name} are a {type(value).__name__}. Give a file, a URL, a DataFrame or a GeoDataFrame.")
-    has_own_index = any(value.index.names) or value.index.dtype.kind not in "iu"
-    value = value.rename_axis("key") if has_own_index and value.index.names == [None] else value
-    is_repeated = any(it in value.columns for it in value.index.names)
-    return frame_table(value.reset_index(drop=is_repeated or not has_own_index), f"{name}' frame")
+    if value.index.names == [None] and value.index.dtype.kind not in "iu":
+        titles = list(map(str, value.columns))
+        has_ids = named_columns(titles, "id") or guessed_columns(titles, "id")
+        value = value.rename_axis("timestamp" if value.index.dtype.kind == "M" else None if has_ids else "key")
+    is_wanted = all(it is not None and it not in value.columns for it in value.index.names)
+    return frame_table(value.reset_index(drop=not is_wanted), f"{name}' frame")
 
 
-def _depots(value: Any) -> list[str]:
+def _typed_positions(value: Any) -> list[str]:
     """As they would be typed."""
+    if hasattr(value, "geometry"):
+        value = value.to_crs(4326).geometry if getattr(value, "crs", None) else value.geometry
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, (list, tuple)) and not (value and isinstance(value[0], Real)):
-        return [text for each in value for text in _depots(each)]
+        return [text for each in value for text in _typed_positions(each)]
     value = (value.y, value.x) if hasattr(value, "x") else value
-    return [] if value is None else [",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)]
+    if not (value is None or isinstance(value, (str, list, tuple))):
+        raise InputError(f"A position is a {type(value).__name__}. Give (lat, lon), a point or an address.")
+    return [] if value is None else [value if isinstance(value, str) else ",".join(map(str, value))]

@@ -4,11 +4,9 @@ from typing import Annotated
 
 import typer
 
-from scootroute.checks import require_range
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
-from scootroute.errors import InputError
 from scootroute.reporting import counted
 
 POLICIES = """Downloads use public servers run by volunteers. For commercial or regular use, give `fetch` an extract
@@ -38,14 +36,11 @@ def fetch(
 
     FILE is .osm.pbf, OSM XML (plain, .gz or .bz2), a saved Overpass JSON reply, or osmnx GraphML.
     """
-    from scootroute.geo import box_around, parse_box, parse_position
     from scootroute.steps.fetch import fetch_streets
+    from scootroute.steps.options import box_asked
     from scootroute.workspace import Workspace
 
-    if bbox and around:
-        raise InputError("--bbox and --around both name an area. Give one of them.")
-    require_range("--radius", radius, 1, 500_000)
-    box = parse_box(bbox) if bbox else box_around(*parse_position(around, "--around"), radius) if around else None
+    box = box_asked(bbox, around, radius)
     with reporting() as reporter:
         network = fetch_streets(
             Workspace(folder),

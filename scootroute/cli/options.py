@@ -59,8 +59,10 @@ IdColumn = Annotated[str | None, option("The column of ids.", metavar="NAME")]
 BatteryColumn = Annotated[str | None, option("The column of battery levels.", metavar="NAME")]
 PositionColumn = Annotated[str | None, option("One column that holds both.", metavar="NAME")]
 TypeColumn = Annotated[str | None, option("The column of vehicle types.", metavar="NAME")]
-TimeColumn = Annotated[str | None, option("In a log, the column that says which row is newest.", metavar="NAME")]
-Records = Annotated[str | None, option("In JSON, the list that holds the vehicles.", metavar="PATH")]
+TimeColumn = Annotated[
+    str | None, option("In a log, the column that says which row is newest; none keeps all.", metavar="NAME")
+]
+Records = Annotated[str | None, option("In JSON, the list that holds the vehicles; several as a,b.", metavar="PATH")]
 DecimalMark = Annotated[
     str | None, option("Whether 1.200 or 1,200 is under two.  [default: told from the data]", metavar="point|comma")
 ]

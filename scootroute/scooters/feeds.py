@@ -30,6 +30,7 @@ class Origin:
     headers: Mapping[str, str] | None = None
     is_sealed: bool = False  # it came from a browser, so its links are not followed
     next_pages: dict[str, str] = field(default_factory=dict)  # by URL, as Link headers have named them
+    landed: dict[str, str] = field(default_factory=dict)  # where each URL's redirects ended
     _agreed: list[str | None] = field(default_factory=list)  # the version of MDS that the server has accepted
 
     def get(self, url: str) -> bytes:
@@ -57,6 +58,7 @@ class Origin:
         reply = web.download(web.Request(url, MOST_BYTES, PATIENCE, REMEDY, headers_for=headers_for), self.reporter)
         self._agreed[:] = [mds_version] if mds_version else []
         self.next_pages.update({url: reply.next_page} if reply.next_page else {})
+        self.landed[url] = reply.url
         return reply.body
 
     def get_json(self, url: str) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.files import read_json
 from scootroute.geo import Polygons
-from scootroute.scooters.columns import WEAK_IDS, named_columns, own_name
+from scootroute.scooters.columns import is_sure, named_columns, own_name
 from scootroute.scooters.nested import flattened
 from scootroute.scooters.positions import DEGREES, SAVE_IN_DEGREES, in_degrees
 from scootroute.scooters.records import Record, Table
@@ -29,7 +29,10 @@ def read_geojson(document: dict[str, Any], name: str) -> Table:
         fields = flattened(mapping(feature.get("properties")))
         if "id" in feature:
             named = named_columns(fields, "id")
-            if not any(text(fields[column]) and own_name(column) not in WEAK_IDS for column in named):
+            if not any(
+                text(fields[column]) and (is_sure(column, "id") or own_name(column) in ("scooter", "code"))
+                for column in named
+            ):
                 fields["id"] = feature["id"]
         records += point_records(f"feature {index}", fields, feature.get("geometry"))
     # GeoJSON is in degrees by its standard, so a --crs meant for another source must not move it.

@@ -23,6 +23,8 @@ MOST_PAGES = 2000
 SKIPS = {"reserved": "reserved", "on_trip": "in-use", "stopped": "in-use"}
 SKIPS |= dict.fromkeys(("removed", "missing", "elsewhere"), "not-on-street")
 STATUS, NOT_OFFERED = "vehicles_status", (401, 403, 404, 501)
+OWN_FIELDS = {"provider_id", "vehicle_id", "last_vehicle_state", "current_location", "last_event_location"}
+NOT_ITS_FIELDS = {"lat", "latitude", "location", "position"}
 FIXED = dict.fromkeys(("operator", "disabled", "skip", "reserved", "count", "time"), "the standard")
 
 
@@ -33,9 +35,10 @@ def is_mds(document: Any) -> bool:
         return True
     if not re.match(r"[012]\.\d", text(document.get("version"))):
         return False
-    return "status_changes" in data or any(
-        "device_id" in mapping(it) for key in ("vehicles", "trips") for it in items(data.get(key))[:9]
-    )
+    listed = [mapping(it) for key in ("vehicles", "trips") for it in items(data.get(key))[:9]]
+    is_empty_page = data.get("vehicles") == [] and "links" in document
+    is_its_own = any("device_id" in it and OWN_FIELDS & it.keys() and not NOT_ITS_FIELDS & it.keys() for it in listed)
+    return "status_changes" in data or is_empty_page or is_its_own
 
 
 def read_mds(page: dict[str, Any], origin: Origin, options: ReadOptions) -> Table:
@@ -97,12 +100,13 @@ def _pages(page: Any, origin: Origin, url: str | None) -> Iterator[Any]:
             )
         if not link or url is None:
             return
-        if resolve(url, link) == url:
+        link = resolve(origin.landed.get(url, url), link)
+        if link == url:
             origin.reporter.warn(
                 f"Page {len(seen)} of {origin.name} names itself as the next, so it is taken for the last."
             )
             return
-        url = resolve(url, link)
+        url = link
         if url in seen or len(seen) >= MOST_PAGES:
             raise ServiceError(f"The pages of {origin.name} never end. Tell its operator, or give saved pages.")
         seen.add(url)

@@ -11,7 +11,7 @@ from scootroute.scooters.records import SAMPLE, Record, Table
 from scootroute.scooters.scooter import ReadOptions, require_few_enough
 from scootroute.scooters.values import items, mapping, text, vehicle_kind
 
-VEHICLES = re.compile(r"vehic|scooter|bike|bird|device|fleet|moped|^cars$|fahrzeug|trottinette", re.I)
+VEHICLES = re.compile(r"vehic|scooter|bike|birds|device|fleet|moped|^cars$|fahrzeug|trottinette", re.I)
 PLACES = re.compile(r"station|zone|area|region|cit(y|ies)|parking|depot|hub|bounds|history|trail|route|trips", re.I)
 POSITION = re.compile(r"^(lat|lon|lng|[xy]$)", re.I)  # a group's own is not its members'
 MOST_LISTS, MOST_FIELDS = 200, 500
@@ -33,12 +33,12 @@ def flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def tables_in(document: Any, name: str, options: ReadOptions, reporter: Reporter) -> list[Table]:
     lists = _Lists(document, name).found
     if options.records is not None:
-        chosen = [path for path in lists if options.records in (path, path.rpartition(".")[2])]
+        chosen = [path for path in lists if {path, path.rpartition(".")[2]} & set(options.records.split(","))]
         if not chosen:
             known = some(list(filter(None, lists))) or "none"
             raise InputError(f"{name} has no list {options.records!r} for --records. It has: {known}.")
     else:
-        chosen = _likeliest(lists, name, options)
+        chosen = _likeliest(lists, name, options, reporter)
     if has_more_pages(document):
         reporter.warn(f"{name} says that it is one page of several. Give the others too.")
     tables, system = [], mapping(mapping(document).get("spatialReference"))  # as ArcGIS names it
@@ -51,7 +51,9 @@ def tables_in(document: Any, name: str, options: ReadOptions, reporter: Reporter
     return tables
 
 
-def _likeliest(lists: dict[str, list[dict[str, Any]]], name: str, options: ReadOptions) -> list[str]:
+def _likeliest(
+    lists: dict[str, list[dict[str, Any]]], name: str, options: ReadOptions, reporter: Reporter
+) -> list[str]:
     def columns(path: str) -> list[str]:
         return list(dict.fromkeys(column for fields in lists[path][:SAMPLE] for column in fields))
 
@@ -62,14 +64,21 @@ def _likeliest(lists: dict[str, list[dict[str, Any]]], name: str, options: ReadO
         path for path in lists if options.are_targets or VEHICLES.search(last(path)) or not PLACES.search(last(path))
     ]
     placed = [path for path in wanted if position_columns(columns(path), lists[path][:SAMPLE], name, options)]
-    named = [path for path in placed if VEHICLES.search(last(path)) and not options.are_targets]
+    if "" in placed:
+        return [""]
+    named = _outermost([path for path in placed if VEHICLES.search(last(path)) and not options.are_targets])
     if named:
-        return [path for path in named if not any(other.startswith(f"{path}.") for other in named)]
-    outermost = (
-        [""] if "" in placed else [it for it in placed if not any(it.startswith(f"{other}.") for other in placed)]
-    )
+        apart = (
+            it for it in placed if not any(f"{it}.".startswith(f"{its}.") or its.startswith(f"{it}.") for its in named)
+        )
+        if unread := list(apart):
+            reporter.warn(
+                f"{name} also has positions under {some(unread)}; to read those too, list all in --records as a,b."
+            )
+        return named
+    outermost = _outermost(placed)
     if len(outermost) > 1:
-        remedy = "Keep only one" if options.are_targets else "Choose with --records"
+        remedy = "Keep only one" if options.are_targets else "Choose with --records, which takes several as a,b"
         raise InputError(f"{name} has several lists with positions: {some(outermost)}. {remedy}.")
     if outermost or any(not lists[path] and (not path or VEHICLES.search(last(path))) for path in wanted):
         return outermost
@@ -80,6 +89,10 @@ def _likeliest(lists: dict[str, list[dict[str, Any]]], name: str, options: ReadO
         f"{name} is JSON with no list of vehicles in it{others}. From a GBFS feed give gbfs.json, vehicle_status or "
         "free_bike_status."
     )
+
+
+def _outermost(paths: list[str]) -> list[str]:
+    return [path for path in paths if not any(path.startswith(f"{other}.") for other in paths)]
 
 
 class _Lists:

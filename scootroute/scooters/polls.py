@@ -11,6 +11,7 @@ from scootroute.errors import InputError
 from scootroute.scooters.values import number, text
 
 BY_DAY = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d),?(?: +(.*))?")
+BY_YEAR = re.compile(r"(\d{4})[./-](\d\d?)[./-](\d\d?)(?:[ T,]+(.*))?")
 BY_MONTH = re.compile(
     r"(?:[A-Za-z]+, )?(?P<before>\d\d?)?[ .-]*(?P<month>[A-Za-z]{3,9})\.?[ -](?:(?P<after>\d\d?),? )?"
     r"(?P<year>\d{4}|\d\d),?(?: +(?P<clock>\d.*))?"
@@ -47,9 +48,20 @@ def moments(cells: Sequence[Any], title: str = "", matters: bool = False) -> lis
             f"In {title}, {known[-1]!r} could have the day or the month first, which decides what is newest. "
             "Write the dates as YYYY-MM-DD, or keep only the last poll."
         )
-    if known and all(CLOCK.fullmatch(it.upper()) for it in known) and best[known[-1]] - best[known[0]] > 12 * 3600:
+    if (
+        known
+        and all(CLOCK.fullmatch(it.upper()) for it in known)
+        and best[known[0]] < 6 * 3600 < 18 * 3600 < best[known[-1]]
+    ):
         best = {it: seconds + 86400 * (seconds < 12 * 3600) for it, seconds in best.items()}  # over midnight
     return [best[text(cell)[:60]] for cell in cells]
+
+
+def is_moment(written: str) -> bool:
+    """A bare number is one only if it counts seconds since 1970, or a spreadsheet's days."""
+    if not math.isnan(count := number(written)):
+        return count > 1e9 or 40_000 < count < 60_000
+    return any(not math.isnan(_written(written[:60], is_day_first)) for is_day_first in (True, False))
 
 
 def _written(written: str, is_day_first: bool) -> float:
@@ -60,7 +72,8 @@ def _written(written: str, is_day_first: bool) -> float:
         day, year, clock_time = named["before"] or named["after"] or "", named["year"], named["clock"]
         return _on(year, str(MONTHS.index(month) + 1), day, clock_time)
     if (date := BY_DAY.fullmatch(written)) is None:
-        return seconds_of(written)
+        seconds, by_year = seconds_of(written), BY_YEAR.fullmatch(written)
+        return _on(*by_year.groups()) if by_year and math.isnan(seconds) else seconds
     day, month = (date[1], date[3]) if is_day_first or date[2] == "." else (date[3], date[1])
     return _on(date[4], month, day, date[5])
 

@@ -11,7 +11,7 @@ from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.files import brief
 from scootroute.reporting import some
-from scootroute.scooters.columns import chosen_columns, guessed_columns, named_columns, own_name, plain
+from scootroute.scooters.columns import ALSO_SIZES, chosen_columns, guessed_columns, named_columns, own_name, plain
 from scootroute.scooters.numbers import small_numbers
 from scootroute.scooters.scooter import ReadOptions
 from scootroute.scooters.values import degrees, number, text
@@ -26,7 +26,7 @@ Fields = Mapping[str, Any]
 
 
 def position_columns(
-    columns: Sequence[str], rows: Sequence[Fields], name: str, options: ReadOptions
+    columns: Sequence[str], rows: Sequence[Fields], name: str, options: ReadOptions, may_guess: bool = True
 ) -> tuple[str, ...]:
     """The columns of longitude and latitude, or the one with both, or none. `rows` are the first few."""
     if options.position_column:
@@ -42,18 +42,19 @@ def position_columns(
     if options.lat_column or options.lon_column:
         return tuple(lats[:1]) if lats and lats[:1] == lons[:1] else ()
 
-    def holds_points(column: str, among: Sequence[Fields]) -> bool:
-        return any(not math.isnan(point_in(row.get(column), column)[0]) for row in among)
+    def points_under(column: str) -> int:
+        return sum(not math.isnan(point_in(row.get(column), column)[0]) for row in rows)
 
-    if named := [column for column in named_columns(columns, "position") if not rows or holds_points(column, rows)]:
+    if named := [column for column in named_columns(columns, "position") if not rows or points_under(column)]:
         return (named[0],)
-    found = [it for it in columns if it and math.isnan(point_in(it, "")[0]) and holds_points(it, rows[:1])]
+    titled = (column for column in columns if may_guess and column and math.isnan(point_in(column, "")[0]))
+    found = [column for column in titled if points_under(column) > len(rows) / 2]
     _require_one(found, [], name, "" if options.are_targets else "--position-column")
     return tuple(found)
 
 
 def _require_one(found: Sequence[str], rows: Sequence[Fields], name: str, option: str) -> None:
-    if len(found) < 2 or (own_name(found[1]) in ("x", "y") and own_name(found[0]) not in ("x", "y")):
+    if len(found) < 2 or (own_name(found[1]) in ALSO_SIZES and own_name(found[0]) != own_name(found[1])):
         return
     if "." in found[1] and "." not in found[0]:  # the record's own position, beside that of something in it
         return

@@ -1,6 +1,7 @@
 """The one way from records to scooters, whatever held them."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from scootroute.errors import InputError
 from scootroute.reporting import Reporter, counted, some
 from scootroute.scooters import values
 from scootroute.scooters.batteries import percentages
-from scootroute.scooters.columns import WEAK_IDS, chosen_columns, own_name
+from scootroute.scooters.columns import chosen_columns
 from scootroute.scooters.jobs import UNREADABLE, is_some_readable, moment_named, task_named
 from scootroute.scooters.numbers import MARKS, column_of_numbers, decimal_mark
 from scootroute.scooters.polls import moments, newest
@@ -25,7 +26,8 @@ from scootroute.scooters.positions import (
     position_columns,
     positions_in,
 )
-from scootroute.scooters.records import SAMPLE, Roles, Table
+from scootroute.scooters.records import SAMPLE, Table
+from scootroute.scooters.roles import Roles
 from scootroute.scooters.scooter import ReadOptions, Scooter, require_few_enough
 
 SAME_POLL = 120.0  # seconds
@@ -168,18 +170,23 @@ class _Reading:
         return found
 
     def _times(self) -> list[float]:
-        """Only an id that is a vehicle's own can make rows polls of it."""
-        roles, options = self.roles, self.options
-        is_weak = own_name(roles.taken.get("id", "name")) in WEAK_IDS and not (options.id_column or options.time_column)
-        cells = roles.cells("time") if not (is_weak or options.are_targets) else []
-        ids = list(map(values.text, roles.cells("id")))
-        if "time" not in roles.taken:
-            return [math.nan] * len(ids)
+        roles, columns = self.roles, self.roles.time_columns
+        if not (columns and roles.ids_are_vehicles()):
+            return [math.nan] * len(self.table.records)
+        parts = [[values.text(cell) for cell in roles.of(column)] for column in columns]
+        cells = [
+            f"{day.removesuffix(' 00:00:00')} {clock[0]}" if clock else day for day, *clock in zip(*parts, strict=True)
+        ]
+        ids, roles.taken["time"] = Counter(map(values.text, roles.of(roles.taken["id"]))), " and ".join(columns)
         title = f"the column {roles.taken['time']!r} of {self.name}"
-        times = moments(cells, title, matters=len(set(ids)) < len(ids))
-        if all(map(math.isnan, times)):
-            example = next(filter(None, map(values.text, cells)), "")[:40]
-            raise InputError(f"No time can be read in {title}, such as {example!r}. Write them as YYYY-MM-DD HH:MM.")
+        times = moments(cells, title, matters=len(ids) < len(cells))
+        for row, name in enumerate(map(values.text, roles.of(roles.taken["id"]))):
+            if math.isnan(times[row]) and name and ids[name] > 1:
+                raise InputError(
+                    f"{name} has several rows, and {cells[row][:40]!r} in {title} ({self.table.records[row].place}) "
+                    "does not say which is newest. Write it as YYYY-MM-DD HH:MM, or keep every row with "
+                    "--time-column none."
+                )
         return times
 
     def _counting(self, ids: list[str], operators: list[str], times: list[float], points: list[Any]) -> list[int]:
@@ -190,7 +197,7 @@ class _Reading:
             stale = sum(times[row] < last - SAME_POLL for row in rows)
             self.reporter.warn(
                 f"{self.name} has several rows for one id, so only the newest by {self.roles.taken['time']!r} count: "
-                f"{len(rows):,} of {len(ids):,}."
+                f"{len(rows):,} of {len(ids):,}. If they are not polls, give --id-column, or --time-column none."
                 + f" {stale:,} of those are older than the last poll, and may be gone."
                 * bool(stale)
             )
@@ -200,11 +207,9 @@ class _Reading:
         taken, roles = self.roles.taken, self.roles
         if self.options.are_targets:
             return
-        self.reporter.note(
-            f"{self.name}: "
-            + "; ".join(f"{role} from {taken[role]}" if role in taken else f"no {role}" for role in TOLD)
-            + "."
-        )
+        told = [f"{role} from {taken[role]}" if role in taken else f"no {role}" for role in TOLD]
+        told += [f"piles from {taken['count']}"] if "count" in taken else []
+        self.reporter.note(f"{self.name}: {'; '.join(told)}.")
         if "id" not in taken:
             others = [it for it in roles.columns if it and it not in (*taken.values(), *self.position_columns)]
             advice = f" If one of {some(others, 8)} holds them, name it with --id-column." if others else ""

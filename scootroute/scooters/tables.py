@@ -36,7 +36,8 @@ def read_delimited(text: str, name: str, options: ReadOptions) -> Table:
         return csv.reader(io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
     tops = {mark: list(islice(rows(mark, text[:100_000], False), TITLE_ROWS)) for mark in ",;\t| "}
-    headers = [(header, mark) for mark, top in tops.items() if (header := _find_header(top, name, options))]
+    found = _find_headers(list(tops.values()), name, options)
+    headers = [(header, mark) for header, mark in zip(found, tops, strict=True) if header]
     if not headers:
         raise _no_header(name, [row for mark in ",;\t" for row in tops[mark][:3]], options)
     header, delimiter = max(headers, key=lambda found: (found[1] != " ", len(found[0].position), len(found[0].names)))
@@ -58,7 +59,7 @@ def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) 
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             tops = [list(islice(_sheet_rows(sheet), TITLE_ROWS)) for sheet in sheets]
-            headers = [_find_header(top, name, options) for top in tops]
+            headers = _find_headers(tops, name, options)
             usable = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
             if not usable:
                 raise _no_header(name, [row for top in tops for row in top[:3]], options)
@@ -87,11 +88,17 @@ def _as_shown(cell: Any) -> Any:
     return values.text(cell.value)
 
 
-def _find_header(rows: Sequence[Sequence[Any]], name: str, options: ReadOptions) -> _Header | None:
+def _find_headers(tops: Sequence[Sequence[Sequence[Any]]], name: str, options: ReadOptions) -> list[_Header | None]:
+    """A position in a title or a note is not taken for data while any columns are named for one."""
+    named = [_find_header(top, name, options, may_guess=False) for top in tops]
+    return named if any(named) else [_find_header(top, name, options, may_guess=True) for top in tops]
+
+
+def _find_header(rows: Sequence[Sequence[Any]], name: str, options: ReadOptions, may_guess: bool) -> _Header | None:
     for index, row in enumerate(rows):
         names = [values.text(cell) for cell in row[:MOST_COLUMNS]]
         below = [dict(zip(names, it, strict=False)) for it in rows[index + 1 :] if any(map(values.text, it))]
-        if position := position_columns(names, below, name, options):
+        if position := position_columns(names, below, name, options, may_guess):
             return _Header(index, names, position)
     return None
 

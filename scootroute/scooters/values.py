@@ -14,8 +14,9 @@ YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sa
 # In this order, since a kick scooter is a kind of cycle in several languages.
 KIND_WORDS = {
     "moped": r"moped|mofa|motorroller|[cs]yclomoteur|ciclomotor|\bmoto\b|bromfiets|\bmopo\b|skuter",
-    "scooter": r"scoot|roller|trot+inet|patinet|monopattin|spark|løbehjul|potkulau|hulajnog|kolob|\bstep\b|kick",
-    "bicycle": r"bike|bicy|bici|fahrrad|\brad\b|pedelec|v[eé]lo|[sc]yk+el|pyörä|fiets|rower|\bkolo\b",
+    "scooter": r"scoot|\broller|(tret|elektro|e)roller|trot+inet|patinet|monopattin|spark|løbehjul|potkulau|"
+    r"hulajnog|kolob|\bstep\b|kick",
+    "bicycle": r"bike|bicy|bici|fahrrad|\brad\b|pedelec|\bv[eé]los?\b|[sc]yk+el|pyörä|fiets|\brower|\bkolo\b",
     "car": r"\b(cars?|auto|bil|voiture|coche|carro|pkw|samochód)\b",
     "other": r"^(other|bus|truck|motorcycle|delivery robot)$",
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
-from scootroute.geo import Polygons
+from scootroute.geo import Box, Polygons, box_around, parse_box, parse_position
 from scootroute.planning.clock import NUMBER, parse_date, parse_duration, parse_time_of_day, time_of_day
 from scootroute.planning.crew import DEFAULT_K, MOST_VANS, VanKind, alike
 from scootroute.planning.plan import PlanSettings
@@ -96,6 +96,13 @@ class NightAsked:
     def kinds(self, tables: Sequence[Any], settings: PlanSettings, k: int | None) -> list[VanKind]:
         usual = alike(settings, DEFAULT_K if k is None else k, 1)[0]
         return van_kinds(tables, usual, None if self.stop_time is None else settings.stop_time)
+
+
+def box_asked(bbox: str | None, around: str | None, radius: float) -> Box | None:
+    if bbox and around:
+        raise InputError("--bbox and --around both name an area. Give one of them.")
+    require_range("--radius", radius, 1, 500_000)
+    return parse_box(bbox) if bbox else box_around(*parse_position(around, "--around"), radius) if around else None
 
 
 def check_snapping(settings: SnapSettings, vehicle: str, fill: float | None, has_targets: bool) -> None:

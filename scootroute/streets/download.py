@@ -27,10 +27,7 @@ MOST_BYTES = 2000 * 10**6
 # Overpass admits a query by the memory that it claims, so a small claim gets in when the server is busy.
 MIB, LEAST_CLAIM, CLAIM_FOR_A_KM2, MOST_CLAIM = 2**20, 64, 2, 1024
 NOMINATIM_PAUSE = 1.0  # seconds between requests, as its policy asks
-EXTRACT = (
-    "download an extract, such as from https://download.geofabrik.de, and run `scootroute fetch FILE.osm.pbf --bbox "
-    "W,S,E,N`"
-)
+EXTRACT = "download an extract, such as from https://download.geofabrik.de, and give that file to `scootroute fetch`"
 OFFLINE_REMEDY = f"Try again later, or work offline: {EXTRACT}. `scootroute demo` needs no network."
 AREA_REMEDY = "Give an area with --bbox W,S,E,N, or with --around LAT,LON --radius METRES."
 

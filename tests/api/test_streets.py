@@ -99,6 +99,19 @@ def test_an_osmnx_graph_goes_in_and_comes_out(frame, is_projected):
     assert len(geopandas.read_file("streets.gpkg", layer="edges")) > 80
 
 
+def test_values_out_of_frames_are_taken_as_they_come(cli, streets, frame):
+    dated = frame.rename(columns={"id": "asset_id"}).set_axis(pd.to_datetime(["2026-01-01"] * 30))
+    scooters = scootroute.snap(streets, dated, depot=frame[:1].to_crs(25832), all_disabled=frame.soc.gt(99).any())
+    fleet = [{"k": frame.soc.max(), "shift": datetime.timedelta(hours=9), "depot": lat_lon(*PLACES["s0"])}]
+    plan = scootroute.plan(scooters, u_turns=frame.soc.any(), fleet=fleet, iterations=9)
+    plan.save(cli.folder, "workspace")
+    assert (
+        sorted(cli.report()["pending"]) == sorted(PLACES)
+        and scootroute.plan(scooters, fleet=None, iterations=9).distance
+    )
+    assert scootroute.fetch("town.osm", around=DEPOT, radius=300).name == "town.osm"
+
+
 def test_a_place_is_fetched_once(serve):
     server = serve({"/interpreter": {"elements": grid().elements()}})
     for _ in range(2):

@@ -46,6 +46,13 @@ def test_statuses_are_joined_to_their_vehicles_page_by_page(town, server, path):
     assert {request.headers["Authorization"] for request in server.requests} == {"Bearer x"}
 
 
+def test_pages_go_on_after_an_empty_one_and_a_redirect(town, serve):
+    moved = reply(status=302, Location="/v1/vehicles")
+    server = serve({"/vehicles": moved, "/v1/vehicles": first_version("", "two"), "/v1/two": first_version(FLEET)})
+    town("snap", server.url + "/vehicles")
+    assert outcome(town) == EXPECTED
+
+
 def test_saved_files_are_joined_too(town, write):
     assert "go by device_id" in town("snap", write("status.json", statuses(FLEET))).stderr
     assert "no positions" in town.error("snap", write("vehicles.json", vehicles(FLEET)))

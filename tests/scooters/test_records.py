@@ -49,6 +49,20 @@ def in_minutes(value, letter):
 
 FORMS = {
     "lines": "\n".join(map(json.dumps, each(flat))) + "\n\n",
+    "a position in the title": 'Night,Oslo\nDepot,"59.9, 10.7"\n' + table("id,lat,lon,battery", lambda *row: row),
+    "volts first": table(
+        "id,lat,lon,Battery (V),Akkuspannung,battery_km,iot_battery,Akkustand",
+        lambda *row: (*row[:3], 4, 36, 9, 99, row[3]),
+    ),
+    "sizes and rides": table("id,lat,lon,battery,długość,Anzahl", lambda *row: (*row, 1.1, 12)),
+    "with trackers": [it | {"devices": [flat("imei", 1, 2, 100)]} for it in each(flat)],
+    "like mds": {"version": "1.0", "vehicles": [it | {"device_id": "d"} for it in each(flat)]},
+    "date and clock": table(
+        "id,lat,lon,battery,Datum,Uhrzeit\nK1,59,10,9,18.12.2026,22:00", lambda *row: (*row, "19.12.2026", "08:00")
+    ),
+    "numbered rows": table(
+        "id,vehicle_id,lat,lon,battery,time\n0,K1,59,10,9,20:00", lambda *row: (row[3], *row, "21:00")
+    ),
     "pasted": "```json\n// tonight\n" + json.dumps(each(flat)) + "\n```\n",
     "under a key": {"ok": True, "count": 3, "result": {"items": each(flat)}},
     "nested fields": {"vehicles": each(nested)},
@@ -161,6 +175,7 @@ def test_a_columns_number_style_comes_from_all_of_it(write, cells, decimal, expe
         ("12/31/2026 11:40 PM", "1/1/2027 12:20 AM"),
         ("31-Dec-26 23:40", "Jan 1, 2027 12:20 AM"),
         ("Thu, 31 Dec 2026 23:40:00 GMT", "1 January 2027 00:20"),
+        ("2026-12-18 23:00:00", "2026-12-19 1:00:00 PM"),
         ("23:40", "00:20"),
     ],
 )
@@ -174,8 +189,8 @@ def test_of_a_log_each_ids_newest_row_counts(write, times):
 def test_a_log_whose_order_is_in_doubt_is_refused_and_names_are_no_ids(write):
     with pytest.raises(ScootrouteError, match="day or the month"):
         read(write("a.csv", "id,lat,lon,date\na,59,10,01/02/2026\na,60,10,02/01/2026"))
-    with pytest.raises(ScootrouteError, match="such as 'dusk'"):
-        read(write("c.csv", "id,lat,lon,when\na,59,10,dusk"), time_column="when")
+    with pytest.raises(ScootrouteError, match="'dusk' in the column 'when'"):
+        read(write("c.csv", "id,lat,lon,when\na,59,10,21:00\na,60,10,dusk"), time_column="when")
     assert len(facts(write("b.csv", "name,lat,lon,time\nVoi,59,10,21:00\nVoi,60,10,21:01"))) == 2
 
 
@@ -235,3 +250,38 @@ def test_ids_survive_an_export_and_a_snap_of_it(town, kind):
         assert all(isinstance(it.value, float) for it in sheet["G"][1:])
     town("snap", Path(town.folder / f"plan.{kind}").rename(f"export.{kind}"))
     assert sorted(collected(town.plan())) == sorted(names)
+
+
+@pytest.mark.parametrize("column", ["hub_id", "numéro", "code", "scooter", "last4"])
+def test_a_column_that_many_share_merges_no_scooters(write, column):
+    rows = [f"{n % 4 + 11},{59 + n / 100},10,2026-12-18 20:{n:02}" for n in range(20)]
+    assert len(facts(write("a.csv", "\n".join([f"{column},lat,lon,last_seen", *rows])))) == 20
+
+
+def test_a_log_with_unheard_of_ids_is_merged_unless_told_not_to(write):
+    rows = [f"K{n},{59 + poll},{10 + n},2026-12-18 2{poll}:00,{9 - poll}" for poll in range(3) for n in range(4)]
+    path = write("a.csv", "\n".join(["sumdid,lat,lon,pubdatetime,idle_time", *rows]))
+    assert [row[:2] for row in facts(path)] == [(f"K{n}", 61) for n in range(4)]
+    assert len(facts(path, time_column="none")) == 12
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [
+        ("parking_type", ["bike rack", "bike rack", "bike rack"]),
+        ("category", ["Auto-flagged", "manual", "manual"]),
+        ("type", ["other", "other", "flat"]),
+        ("vehicle_type_id", ["velocity_s1", "Veloce", "controller"]),
+    ],
+)
+def test_other_words_are_no_vehicle_types(write, column, cells):
+    assert {
+        it.kind for it in read(write("a", [it | {column: cell} for it, cell in zip(each(flat), cells, strict=True)]))[0]
+    } == {""}
+
+
+def test_no_list_is_passed_over_in_silence(write):
+    path = write("a", {"scooters": each(flat)[:2], "broken": each(flat)[2:]})
+    assert "also has positions under broken" in read(path)[1] and facts(path, records="scooters,broken") == ROWS
+    with pytest.raises(ScootrouteError, match="voi, bird"):
+        read(write("b", {"voi": each(flat)[:2], "bird": each(flat)[2:]}))

@@ -7,7 +7,7 @@ const ARROWS = {
   "bear-right": "M8 21v-7l9-9M10.5 4.5h7v7",
   "sharp-right": "M7 21V5l11 11M18.5 9.5v7h-7",
   round: "M17 21V9a5 5 0 0 0-10 0v8M3 13.5l4 4.5l4-4.5",
-  roundabout: "M10 22v-5a4.5 4.5 0 1 1 3.2-1.3M13.5 9l6-5M15 3h5v5",
+  roundabout: "M12 20a8 8 0 1 0-7.5-10.7M3.5 4.5l1 4.8l4.8-1M12 12h.01",
   arrive: "M7 21V4h11l-3 4l3 4H7",
 };
 let shown = null, framing = "route", here = null;
@@ -24,10 +24,10 @@ const redrawMarks = canvasLayer("marks", 450, (context, view) => {
   context.setLineDash([1, 5]);
   items.forEach((item) => paintPath(context, view, [item, ...item.bends, step], item.detour ? "#a3271b" : "#1b2430", 2.5));
   context.setLineDash([]);
-  disc(context, view.x(step), view.y(step), 11, ROUTE, 2.5);
   claim(view.x(step), view.y(step), 9, 9);
-  label(context, step.isStop ? "P" : "D", view.x(step), view.y(step), "#fff");
   items.forEach((item, order) => paintItem(context, view, claim, item, order + 1, Boolean(markOf(step, item))));
+  disc(context, view.x(step), view.y(step), 11, ROUTE, 2.5);
+  label(context, step.isStop ? "P" : "D", view.x(step), view.y(step), "#fff");
   paintStreetNames(context, view, claim);
   if (here) disc(context, view.x(here), view.y(here), 8, "#0b7a56", 3);
 });
