@@ -9,6 +9,7 @@ import numpy as np
 
 from scootroute.arrays import Bools
 from scootroute.dispatch.checklist import Checklist
+from scootroute.dispatch.head_start import setting_off, with_head_start
 from scootroute.dispatch.night import Night
 from scootroute.dispatch.past import Past
 from scootroute.dispatch.steps import Item, Step
@@ -55,6 +56,12 @@ def rest_of_night(
         vans.append(van)
         firsts.append(first)
     draft, promises = drafter.drafts(crew, vans, firsts, now if now > 0 or night.ledger.has_work else -1)
+    standing = job.problem(k, replace(problem.fleet, vans=tuple(vans)))
+    for number, its in enumerate(crew):
+        kept, rest = drafter.next_stops.get(number), settings.break_time or 0.0
+        if (set_off := setting_off(its, Checklist(night, its.van), pasts[its.van], kept, rest)) is not None:
+            way_home = Promise(tuple(trip for trip in draft if trip.van == number)[:1])
+            vans[number] = with_head_start(standing, vans[number], promises.setdefault(number, way_home), set_off)
     fleet = replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft), stock=max(0, stock))
     return Rest(job.problem(k, fleet), promises, drafter.promised)
 
@@ -74,6 +81,7 @@ class _Drafter:
         self.job, self.problem, self.night, self.stock = job, problem, night, stock
         self.task_by_key, self.left = job.piles.task_by_key(), problem.tasks.quantity.tolist()
         self.promised: dict[str, int] = {}
+        self.next_stops: dict[int, Stop] = {}
 
     def drafts(
         self, crew: Sequence[FleetVan], vans: Sequence[Van], firsts: Sequence[int], now: float
@@ -108,6 +116,7 @@ class _Drafter:
                 promise = Promise(
                     (*trips[:-1], replace(trips[-1], visits=trips[-1].visits[: len(at_next)])), start_load
                 )
+                self.next_stops[number] = work[0].stop
                 self.promised |= {name: number for it in at_next for name in it.names}
         return trips, promise
 

@@ -27,7 +27,10 @@ MARGIN = 1.0  # seconds; the search rounds times up
 
 @dataclass(frozen=True)
 class Promise:
-    """The beginning of a van's draft, up to and with its next stop. The last trip goes on from there."""
+    """The beginning of a van's draft, up to and with its next stop. The last trip goes on from there.
+
+    With no stop ahead, it is only the way to the depot.
+    """
 
     trips: tuple[Trip, ...]
     start_load: int = 0  # of the last trip, if that begins at a depot
@@ -36,7 +39,7 @@ class Promise:
 def solve_under_way(problem: Problem, promises: Mapping[int, Promise], options: Options) -> Solution:
     """`promises` is by van. One that its shift or a deadline no longer allows is dropped."""
     assert problem.fleet is not None
-    ahead = {number: _after(problem, problem.fleet.vans[number], promise) for number, promise in promises.items()}
+    ahead = {number: van_after(problem, problem.fleet.vans[number], promise) for number, promise in promises.items()}
     vans = {number: van for number, van in ahead.items() if van is not None}
     rest = _Rest(problem, problem.fleet, {number: promises[number] for number in vans}, vans)
     solution = problem.solution(rest.restored(solve_steadily(rest.problem, options)))
@@ -44,9 +47,13 @@ def solve_under_way(problem: Problem, promises: Mapping[int, Promise], options: 
     return solution
 
 
-def _after(problem: Problem, van: Van, promise: Promise) -> Van | None:
+def van_after(problem: Problem, van: Van, promise: Promise) -> Van | None:
     """The van as it will stand once it has kept its promise, or None if it cannot."""
     *finished, last = promise.trips
+    if not last.visits:
+        back = timelines(problem, van, [last])[0][0].departures[-1]
+        unloaded = replace(van, spot=last.end, load=0, healthy=0, swapped=0, has_worked=False)
+        return replace(unloaded, elapsed=back, trips_done=van.trips_done + 1)
     lines, rested = timelines(problem, van, [*finished, replace(last, end=van.home)])
     tasks, quantities, _ = visit_columns([last])
     ends, rest = np.array(lines[-1].departures), van.rest * (rested is not None)
@@ -70,21 +77,22 @@ def _after(problem: Problem, van: Van, promise: Promise) -> Van | None:
 
 
 class _Rest:
-    """The problem that the promises leave. Each van that made one stands on a new spot, a copy of its stop's."""
+    """The problem that the promises leave. A van that promised a stop stands on a new spot, a copy of that stop's."""
 
     def __init__(self, whole: Problem, fleet: Fleet, promises: Mapping[int, Promise], vans: Mapping[int, Van]) -> None:
         self.fleet, self.promises = fleet, promises
         left = whole.tasks.quantity - whole.served([trip for promise in promises.values() for trip in promise.trips])
         self.tasks = np.flatnonzero(left)
         count = 1 + max(*fleet.depots, *(van.spot for van in fleet.vans), int(whole.tasks.spots.max(initial=0)))
-        self.spot_of_van = {number: count + order for order, number in enumerate(promises)}
-        real = np.array([*range(count), *(promise.trips[-1].visits[-1].spot for promise in promises.values())])
+        stops = {number: it.trips[-1].visits[-1].spot for number, it in promises.items() if it.trips[-1].visits}
+        self.spot_of_van = {number: count + order for order, number in enumerate(stops)}
+        real = np.array([*range(count), *stops.values()])
 
         def with_copies(costs: Costs) -> Costs:
             return lambda rows, columns: costs(real[rows], real[columns])
 
         times = replace(fleet.times, driving=with_copies(fleet.times.driving), parking=fleet.times.parking_at(real))
-        moved = {number: replace(van, spot=self.spot_of_van[number]) for number, van in vans.items()}
+        moved = {number: replace(van, spot=self.spot_of_van.get(number, van.spot)) for number, van in vans.items()}
         rest = replace(
             fleet,
             times=times,
@@ -101,14 +109,15 @@ class _Rest:
         if promise := self.promises.get(van):
             first, *later = trips[len(promise.trips) - 1 :]
             visits = first.visits[len(promise.trips[-1].visits) :]
-            trips = [replace(first, visits=visits, start=self.spot_of_van[van]), *later]
+            going_on = [replace(first, visits=visits, start=self.spot_of_van[van])] if van in self.spot_of_van else []
+            trips = going_on + later
         return [
             replace(trip, visits=tuple(it._replace(task=int(self.tasks.searchsorted(it.task))) for it in trip.visits))
             for trip in trips
         ]
 
     def restored(self, trips: Sequence[Trip]) -> list[Trip]:
-        whole: list[Trip] = []
+        whole = [trip for van, it in self.promises.items() if van not in self.spot_of_van for trip in it.trips]
         for trip in trips:
             trip = replace(trip, visits=tuple(it._replace(task=int(self.tasks[it.task])) for it in trip.visits))
             if trip.start == self.spot_of_van.get(trip.van):
@@ -116,4 +125,4 @@ class _Rest:
                 whole += finished
                 trip = replace(trip, visits=last.visits + trip.visits, start=last.start)
             whole.append(trip)
-        return whole
+        return sorted(whole, key=lambda trip: trip.van)
