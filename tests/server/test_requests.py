@@ -1,10 +1,12 @@
 import json
 import signal
+import socket
 import stat
 import threading
 import time
 from contextlib import closing, suppress
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -13,6 +15,8 @@ import requests
 from scootroute.dispatch.clock import night_time
 from scootroute.dispatch.log import Log
 from scootroute.dispatch.night import Night
+from scootroute.reporting import Reporter
+from scootroute.server import running
 from tests.support.cli import collected
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, done_ids, ids_of, planned_night, stops_of
@@ -209,3 +213,15 @@ def test_links_take_the_public_address_and_ctrl_c_stops_cleanly(first, served):
     time.sleep(0.5)
     night.process.send_signal(signal.SIGINT)
     assert night.process.wait(30) == 0
+
+
+@pytest.mark.parametrize(("route", "host"), [("10.1.2.3", "10.1.2.3"), (OSError(), "depot-pc")])
+def test_links_for_all_interfaces_name_one_that_phones_can_reach(monkeypatch, route, host):
+    listener, probe, warnings = MagicMock(), MagicMock(), []
+    listener.getsockname.return_value = ("0.0.0.0", 8642)
+    probe.__enter__.return_value.getsockname.side_effect = [route if isinstance(route, OSError) else (route, 1)]
+    probe.__exit__.return_value = False
+    monkeypatch.setattr(socket, "socket", lambda *_: probe)
+    monkeypatch.setattr(socket, "gethostname", lambda: "depot-pc")
+    assert running._own_url("0.0.0.0", listener, Reporter(warn=warnings.append)) == f"http://{host}:8642"
+    assert "plain HTTP" in warnings[0]
