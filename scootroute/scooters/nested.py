@@ -6,6 +6,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.reporting import Reporter, some
+from scootroute.scooters.json_tables import as_records
 from scootroute.scooters.positions import no_positions, position_columns
 from scootroute.scooters.records import SAMPLE, Record, Table
 from scootroute.scooters.scooter import ReadOptions, require_few_enough
@@ -31,7 +32,7 @@ def flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def tables_in(document: Any, name: str, options: ReadOptions, reporter: Reporter) -> list[Table]:
-    lists = _Lists(document, name).found
+    lists = _Lists(as_records(document), name).found
     if options.records is not None:
         chosen = [path for path in lists if {path, path.rpartition(".")[2]} & set(options.records.split(","))]
         if not chosen:

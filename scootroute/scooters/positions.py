@@ -72,6 +72,8 @@ def no_positions(name: str, columns: Sequence[str], options: ReadOptions) -> Inp
     if any(not math.isnan(degrees(it)) for it in columns):
         remedy = "Add a header row such as id,lat,lon"
     wanted = " and ".join(asked) if asked else "for latitude and longitude"
+    if not columns:
+        return InputError(f"{name} has no named fields. Give records with an id, a lat and a lon each.")
     return InputError(
         f"{name} has no column{'s' * (len(asked) != 1)} {wanted}; it has {some(list(columns), 12)!r}. {remedy}."
     )

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 import openpyxl
+import pandas
 import pytest
 
 from scootroute.errors import ScootrouteError
@@ -47,6 +48,7 @@ def in_minutes(value, letter):
     return f"{int(value)}°{int(value % 1 * 60 + 1e-6)}'{(value * 3600 + 1e-6) % 60:.1f}\"{letter}"
 
 
+FRAME = pandas.DataFrame(each(flat))
 FORMS = {
     "lines": "\n".join(map(json.dumps, each(flat))) + "\n\n",
     "a position in the title": 'Night,Oslo\nDepot,"59.9, 10.7"\n' + table("id,lat,lon,battery", lambda *row: row),
@@ -64,6 +66,11 @@ FORMS = {
         "id,vehicle_id,lat,lon,battery,time\n0,K1,59,10,9,20:00", lambda *row: (row[3], *row, "21:00")
     ),
     "pasted": "```json\n// tonight\n" + json.dumps(each(flat)) + "\n```\n",
+    **{f"pandas {it}": FRAME.to_json(orient=it) for it in ("columns", "split", "table")},
+    **{f"pandas {it} by id": FRAME.set_index("id").to_json(orient=it) for it in ("columns", "split", "index")},
+    "lists of cells": FRAME.to_dict("list"),
+    "cells missing": FRAME.to_dict() | {"note": {"1": "flat tyre"}},
+    "a sheet": {"range": "A1:D4", "values": [list(FRAME), *ROWS]},
     "under a key": {"ok": True, "count": 3, "result": {"items": each(flat)}},
     "nested fields": {"vehicles": each(nested)},
     "by id": {"fleet": {name: {"lat": lat, "lon": lon, "soc": level} for name, lat, lon, level in ROWS}},
