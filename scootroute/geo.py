@@ -25,6 +25,11 @@ def bearing(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
     return np.degrees(np.arctan2((other_lon - lon) * np.cos(np.radians(lat)), other_lat - lat))
 
 
+def turn_angle(heading: Any, onward: Any) -> Any:
+    """Degrees to the right, from one bearing to another."""
+    return (onward - heading + 180) % 360 - 180
+
+
 def path_length(path: Floats) -> float:
     return float(metres_between(path[:-1, 0], path[:-1, 1], path[1:, 0], path[1:, 1]).sum())
 

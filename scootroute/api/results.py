@@ -184,11 +184,11 @@ class Plan:
         `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
         """
         from scootroute.checks import require_choice
-        from scootroute.output.formats import SUFFIXES, write_rendered
+        from scootroute.output.formats import BY_SUFFIX, SUFFIXES, write_rendered
         from scootroute.steps.plan import store_whole
         from scootroute.workspace import Workspace, as_json
 
-        path, by_suffix = Path(path), {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "json"}
+        path, by_suffix = Path(path), BY_SUFFIX | {".json": "json"}
         kind = format or by_suffix.get(path.suffix.lower(), path.suffix)
         with calling() as reporter:
             require_choice("format", kind, *SUFFIXES, "json", "workspace")

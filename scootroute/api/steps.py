@@ -119,14 +119,17 @@ def snap(
             raise InputError(f"The streets are a {type(streets).__name__}. Give what `scootroute fetch` returns.")
         if (scooters is None) == (sample is None) and not (targets is not None and scooters is None):
             raise InputError("Give either scooters, or a `sample` of so many.")
-        levels = (None if it is None else float(it) for it in (battery_below, swap_below))
-        filters = (
-            bool(all_disabled),
-            tuple(_several(operator)),
-            tuple(_several(vehicle_type)),
-            area_from(within, "--within"),
+        settings = SnapSettings(
+            battery_below=None if battery_below is None else float(battery_below),
+            swap_below=None if swap_below is None else float(swap_below),
+            all_disabled=bool(all_disabled),
+            operators=tuple(_several(operator)),
+            vehicle_types=tuple(_several(vehicle_type)),
+            within=area_from(within, "--within"),
+            max_walk=float(max_walk),
+            gather=float(gather),
+            walks=walks,
         )
-        settings = SnapSettings(float(max_walk), float(gather), next(levels), *filters, walks, next(levels))
         options = replace(
             ReadOptions(**reading), swap_lat_lon=bool(reading.get("swap_lat_lon")), crs=_text(reading.get("crs"))
         )

@@ -9,7 +9,7 @@ from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
 from scootroute.errors import InputError
-from scootroute.output.formats import SUFFIXES, write_rendered
+from scootroute.output.formats import BY_SUFFIX, SUFFIXES, write_rendered
 
 
 def render(
@@ -37,7 +37,7 @@ def render(
     from scootroute.steps.render import Renderer
     from scootroute.workspace import Workspace
 
-    by_suffix = {suffix: name for name, suffix in SUFFIXES.items()} | {".json": "geojson"}
+    by_suffix = BY_SUFFIX | {".json": "geojson"}
     kind = (kind or by_suffix.get(output.suffix.lower() if output else "", "html")).lower()
     require_choice("--format", kind, *SUFFIXES)
     if van is not None and van != "all" and not van.strip().isdecimal():

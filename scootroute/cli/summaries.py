@@ -33,7 +33,7 @@ def show_snapped(snapped: "Snapped") -> None:
     if tasks["swap"] or tasks["move"]:
         say(f"          {tasks[None]} to collect, {tasks['swap']} to swap, {tasks['move']} that may be moved")
     if snapped.targets:
-        lacks = [target.target - target.before for target in snapped.targets if target.before < target.target]
+        lacks = [target.lacks for target in snapped.targets if target.lacks]
         say(f"Targets   {len(snapped.targets)} ({len(lacks)} short, by {sum(lacks)} in all)", "bold")
     say(f"Longest walk {max((scooter.walk for scooter in scooters), default=0):.0f} m")
     if snapped.sample:
@@ -154,7 +154,7 @@ def _show_vans(plan: "StreetPlan", results: "Results") -> None:
     for van in plan.vans if 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
         trips = plan.trips_of(van)
         work = f"{words.work_done(results, trips)} in {counted(len(trips), 'trip')}"
-        if plan.fleet and (rest := plan.fleet[van - 1].break_at) is not None:
+        if (rest := plan.break_of(van)) is not None:
             work += f", break at {time_of_day(plan.settings.start, rest)}"
         end = "out since" if van in plan.vans_out else "done at"
         say(f"{words.van_name(plan, van)}: {work}, {end} {time_of_day(plan.settings.start, trips[-1].end)}")

@@ -1,7 +1,6 @@
 """How a plan becomes a night in the log."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from scootroute.dispatch import events
 from scootroute.dispatch.events import Event
@@ -23,7 +22,7 @@ def begin(log: Log, plan: StreetPlan) -> Night:
     steps = [step for van in plan.vans for step in steps_of(plan, van, placed) if step.is_done]
     done = [step.event(item, document, step.ends, estimated=True) for step in steps for item in step.items]
     missed = {name for step in steps if step.stop for name in step.stop.not_found}
-    done = [replace(it, kind=events.NOT_FOUND) if it.scooter and it.scooter.id in missed else it for it in done]
+    done = events.with_misses(done, missed)
     reached = max((step.ends for step in steps), default=0.0)
     out = [Event(kind=events.VAN_OUT, at=reached, van=van) for van in plan.vans_out]
     log.append(number, [Event(kind=events.OPENED, at=0.0), *done, *out, planning(plan, document, reached)])

@@ -3,9 +3,9 @@
 import time
 
 from scootroute.dispatch.night import Night
-from scootroute.planning.clock import DAY, parse_time_of_day
+from scootroute.planning.clock import DAY, EARLY, parse_time_of_day
 
-EARLY, OVERTIME = 4 * 3600, 4 * 3600
+OVERTIME = 4 * 3600
 TOLERANCE = 90.0  # seconds; a typed time has only minutes
 
 

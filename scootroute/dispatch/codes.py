@@ -53,8 +53,7 @@ class Codes:
         if named.planning is None:
             self._require_tonights([item.scooter for _, item in news if item.scooter], f"--done {code}")
         self._warn_of(code, van, named, steps, stops, has_mark=bool(match[4]))
-        found = self._timed(code, van, named, news)
-        return [replace(it, kind=events.NOT_FOUND) if it.scooter and it.scooter.id in missing else it for it in found]
+        return events.with_misses(self._timed(code, van, named, news), missing)
 
     def scooter_on_sheet(self, text: str, codes: Sequence[str]) -> tuple[Placed, int] | None:
         """As the run sheet of one of these codes has it, with its van. It may have moved or gone since."""

@@ -2,7 +2,8 @@
 
 import secrets
 import time
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field, replace
 
 from scootroute.geo import Polygons
 from scootroute.planning.plan import PlanSettings, Stop
@@ -68,3 +69,8 @@ class Event:
     @property
     def target(self) -> str | None:
         return self.place.stop.target if self.place and self.kind == PUT_DOWN else None
+
+
+def with_misses(found: Iterable[Event], missing: Container[str]) -> list[Event]:
+    """Those on the scooters with these ids say that they were not found."""
+    return [replace(it, kind=NOT_FOUND) if it.scooter and it.scooter.id in missing else it for it in found]

@@ -155,6 +155,9 @@ class Night:
                     fates[name] = settling[0]
         return fates
 
+    def served_count(self) -> int:
+        return sum(it.kind in events.SERVED for it in self.fates().values())
+
     def gains(self) -> Counter[str]:
         """For each target, the scooters put down there less those taken away."""
         gains = Counter[str]()

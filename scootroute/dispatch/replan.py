@@ -76,9 +76,10 @@ def _planned(
     """The solver knows only the vans that work, by their places among those."""
     crew = [replace(van, van=place) for place, van in enumerate(working, 1)] if night.first.is_mixed else []
     vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
-    under_way = UnderWay(vans_out, planned_stops(night, working))
+    lists = [Checklist(night, van.van) for van in working]
+    under_way = UnderWay(vans_out, planned_stops(night, working, lists))
     job = street_job(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
-    rest = rest_of_night(job, night, working, pasts, now)
+    rest = rest_of_night(job, night, working, lists, pasts, now)
     solution = solve_under_way(rest.problem, rest.promises, options)
     plan = job.traced(rest.problem, solution, "search", night.first.k, options.reporter, rest.promised)
     trips = []

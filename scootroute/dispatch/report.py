@@ -10,8 +10,8 @@ from scootroute.dispatch.checklist import Checklist
 from scootroute.dispatch.events import Event
 from scootroute.dispatch.night import Night
 from scootroute.dispatch.roster import Refreshed
-from scootroute.planning.piles import number_under
 from scootroute.planning.plan import StreetPlan
+from scootroute.planning.results import earnings_from
 from scootroute.scooters.snapped import FILTERED, Skipped
 
 
@@ -118,13 +118,10 @@ def _van(night: Night, checklist: Checklist, fates: dict[str, Event], now: float
 
 
 def _earnings(night: Night, found: Sequence[Event]) -> float | None:
-    """As a plan's: a move is paid where the scooter is put down."""
-    column, targets = night.first.settings.value, {it.id: it for it in night.first.targets}
-    if column is None or column.casefold() == "battery":
-        return None
-    paid = [it.scooter.numbers for it in found if it.scooter and it.kind in events.SERVED and it.scooter.task != "move"]
-    paid += [targets[it.target].numbers for it in found if it.target in targets for _ in range(it.count or 0)]
-    return math.fsum(amount for numbers in paid if (amount := number_under(column, numbers)) > 0)
+    targets = {it.id: it for it in night.first.targets}
+    served = (it.scooter for it in found if it.scooter and it.kind in events.SERVED)
+    drops = (targets[it.target] for it in found if it.target in targets for _ in range(it.count or 0))
+    return earnings_from(night.first.settings.value, served, drops)
 
 
 def _stops(found: Sequence[Event]) -> list[StopReport]:

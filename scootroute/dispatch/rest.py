@@ -30,9 +30,14 @@ class Rest:
 
 
 def rest_of_night(
-    job: StreetJob, night: Night, crew: Sequence[FleetVan], pasts: Mapping[int, Past], now: float
+    job: StreetJob,
+    night: Night,
+    crew: Sequence[FleetVan],
+    lists: Sequence[Checklist],
+    pasts: Mapping[int, Past],
+    now: float,
 ) -> Rest:
-    """`crew` has the vans that work."""
+    """`crew` has the vans that work, and `lists` their checklists."""
     k, settings = night.first.k, job.settings
     problem = job.problem(k)
     assert problem.fleet is not None
@@ -55,11 +60,11 @@ def rest_of_night(
             van = replace(van, spot=first + past.finished[-1].to_depot)
         vans.append(van)
         firsts.append(first)
-    draft, promises = drafter.drafts(crew, vans, firsts, now if now > 0 or night.ledger.has_work else -1)
+    draft, promises = drafter.drafts(crew, lists, vans, firsts, now if now > 0 or night.ledger.has_work else -1)
     standing = job.problem(k, replace(problem.fleet, vans=tuple(vans)))
     for number, its in enumerate(crew):
         kept, rest = drafter.next_stops.get(number), settings.break_time or 0.0
-        if (set_off := setting_off(its, Checklist(night, its.van), pasts[its.van], kept, rest)) is not None:
+        if (set_off := setting_off(its, lists[number], pasts[its.van], kept, rest)) is not None:
             way_home = Promise(tuple(trip for trip in draft if trip.van == number)[:1])
             vans[number] = with_head_start(standing, vans[number], promises.setdefault(number, way_home), set_off)
     fleet = replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft), stock=max(0, stock))
@@ -84,12 +89,17 @@ class _Drafter:
         self.next_stops: dict[int, Stop] = {}
 
     def drafts(
-        self, crew: Sequence[FleetVan], vans: Sequence[Van], firsts: Sequence[int], now: float
+        self,
+        crew: Sequence[FleetVan],
+        lists: Sequence[Checklist],
+        vans: Sequence[Van],
+        firsts: Sequence[int],
+        now: float,
     ) -> tuple[list[Trip], dict[int, Promise]]:
         """A van that has not set off by `now` is promised nothing."""
         draft, promises = list[Trip](), {}
         for number, (its, van, first) in enumerate(zip(crew, vans, firsts, strict=True)):
-            trips, promise = self._trips(number, van, first, Checklist(self.night, its.van).ahead())
+            trips, promise = self._trips(number, van, first, lists[number].ahead())
             draft += trips
             if promise and (van.is_out or offset(self.job.settings.start, its.start) <= now):
                 promises[number] = promise

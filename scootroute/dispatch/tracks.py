@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scootroute.arrays import Floats
-from scootroute.geo import bearing, metres_between
+from scootroute.geo import bearing, metres_between, turn_angle
 from scootroute.planning.driving import driving_for, traffic_for
 from scootroute.planning.matrix import ArrayCache, points_along, router_for
 from scootroute.planning.plan import PlanSettings
@@ -31,10 +31,7 @@ class Waypoint:
 
     def node_on(self, network: StreetNetwork) -> int | None:
         """Streets may be numbered anew, so the position decides."""
-        if 0 <= self.node < len(network.lon) and (network.lon[self.node], network.lat[self.node]) == (
-            self.lon,
-            self.lat,
-        ):
+        if network.lies_at(self.node, self.lon, self.lat):
             return self.node
         node = network.node_at(self.lon, self.lat)
         return node if metres_between(self.lon, self.lat, network.lon[node], network.lat[node]) <= SAME_POINT else None
@@ -47,7 +44,7 @@ class Waypoint:
         def mismatch(state: int, position: int) -> float:
             before = network.link_nodes[position - 1]
             arriving = bearing(network.lon[before], network.lat[before], self.lon, self.lat)
-            return -1 if (node, state) == (self.node, self.state) else abs((arriving - heading + 180) % 360 - 180)
+            return -1 if (node, state) == (self.node, self.state) else abs(turn_angle(heading, arriving))
 
         spots = stop_spots(network, node, self.settings.u_turns)
         return min(spots, key=lambda spot: min(mismatch(*arrival) for arrival in spot.arrivals))

@@ -31,11 +31,11 @@ def still_waiting(night: Night, fates: Mapping[str, Event]) -> Snapped:
     return replace(roster, scooters=tuple(scooters), skipped=tuple(skipped.values()), unplaced=unplaced)
 
 
-def planned_stops(night: Night, crew: Sequence[FleetVan]) -> dict[str, dict[Key, KeptStop]]:
+def planned_stops(night: Night, crew: Sequence[FleetVan], lists: Sequence[Checklist]) -> dict[str, dict[Key, KeptStop]]:
     """By vehicle, for all that lies ahead of a van. Its next stop also outlasts the wandering of GPS."""
     found, targets = dict[str, dict[Key, KeptStop]](), {it.id: it for it in night.plan.targets}
-    for van in crew:
-        ahead = [(item.scooter, step.stop) for step, item in Checklist(night, van.van).ahead() if step.stop]
+    for van, checklist in zip(crew, lists, strict=True):
+        ahead = [(item.scooter, step.stop) for step, item in checklist.ahead() if step.stop]
         its = found.setdefault(van.vehicle, {})
         for scooter, stop in ahead:
             drift = SAME_PLACE if stop is ahead[0][1] else 0.0

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from scootroute.arrays import Bools, Floats, ranges
-from scootroute.geo import bearing, metres_between
+from scootroute.geo import bearing, metres_between, turn_angle
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.street_map import MISSING, StreetMap
 
@@ -84,10 +84,10 @@ class Directions:
         network, (lon, lat) = self.network, path[index]
         behind = path[min(index - 1, max(0, along.searchsorted(along[index] - SIGHT)))]
         ahead = path[min(len(path) - 1, along.searchsorted(along[index] + SIGHT))]
-        angle = _between(bearing(*behind, lon, lat), bearing(lon, lat, *ahead))  # type: ignore[call-arg]
+        angle = turn_angle(bearing(*behind, lon, lat), bearing(lon, lat, *ahead))  # type: ignore[call-arg]
         ways = {it: bearing(lon, lat, network.lon[to], network.lat[to]) for it, to in self._ways_on(node).items()}
         others = [
-            _between(way, ways.get(link, way))
+            turn_angle(way, ways.get(link, way))
             for it, way in ways.items()
             if it not in (link, network.link_reverse[before])
         ]
@@ -102,11 +102,6 @@ class Directions:
         if close := [other for other in others if abs(other) < FORK]:
             return "keep-" + _side(close[0])
         return "straight" if is_new_street else None
-
-
-def _between(heading: float, onward: float) -> float:
-    """Degrees to the right."""
-    return float((onward - heading + 180) % 360 - 180)
 
 
 def _side(angle: float) -> str:

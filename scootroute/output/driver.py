@@ -112,7 +112,7 @@ class RunSheets:
         }
 
     def _break_before(self, step: Step, before: Step | None) -> list[str]:
-        begins, settings = self.plan.fleet[step.van - 1].break_at if self.plan.fleet else None, self.plan.settings
+        begins, settings = self.plan.break_of(step.van), self.plan.settings
         if begins is None or not (before.ends if before else 0) <= begins + 0.01 < step.ends:
             return []
         times = (time_of_day(settings.start, moment) for moment in (begins, begins + (settings.break_time or 0)))

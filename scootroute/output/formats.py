@@ -12,6 +12,7 @@ SUFFIXES = {
     "graphml": ".graphml",
     "vrplib": ".vrp",
 }
+BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()}
 
 
 def write_rendered(path: Path, contents: Sequence[bytes]) -> list[Path]:

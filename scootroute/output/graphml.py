@@ -18,11 +18,7 @@ def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
     """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
     depot, weights, swaps = network.node_at(plan.depot.lon, plan.depot.lat), Counter[int](), Counter[int]()
     for stop in (stop for trip in plan.trips for stop in trip.stops):
-        is_there = stop.node < len(network.lon) and (network.lon[stop.node], network.lat[stop.node]) == (
-            stop.lon,
-            stop.lat,
-        )
-        node = stop.node if is_there else network.node_at(stop.lon, stop.lat)
+        node = stop.node if network.lies_at(stop.node, stop.lon, stop.lat) else network.node_at(stop.lon, stop.lat)
         weights[node] += len(stop.scooters) - stop.dropped
         swaps[node] += len(stop.swapped)
     is_vertex = np.zeros(len(network.lon), bool)

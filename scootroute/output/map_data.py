@@ -91,11 +91,8 @@ def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
 
 
 def _van(plan: StreetPlan, results: Results, van: int) -> dict[str, Any]:
-    rest = plan.fleet[van - 1].break_at if plan.fleet else None
-    work, pause = (
-        words.work_done(results, plan.trips_of(van)),
-        None if rest is None else [rest, plan.settings.break_time],
-    )
+    rest, work = plan.break_of(van), words.work_done(results, plan.trips_of(van))
+    pause = None if rest is None else [rest, plan.settings.break_time]
     return {"name": words.van_name(plan, van), "work": work, "rest": pause, "colour": van_colour(van)}
 
 

@@ -7,6 +7,7 @@ from scootroute.errors import InputError
 
 DAY = 86400
 LONGEST = 7 * DAY
+EARLY = 4 * 3600  # so long before its start, a night has yet to begin
 YEARS = range(1970, 3000)
 UNITS = {"h": 3600, "m": 60, "s": 1}
 NUMBER = r"\d+(?:\.\d+)?"
@@ -52,7 +53,7 @@ def offset(start: str, later: str, option: str = "start") -> int:
 def elapsed_at(start: str, now: str) -> int:
     """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
     elapsed = offset(start, now, "--now")
-    return 0 if elapsed > DAY - 4 * 3600 else elapsed
+    return 0 if elapsed > DAY - EARLY else elapsed
 
 
 def seconds_until(moment: str, start: str, day: str | None, shift: float | None) -> float:

@@ -34,12 +34,9 @@ def at_kept_stops(placed: Mapping[Key, Placed], kept: Mapping[Key, KeptStop], pa
         drift = (
             0.0 if (was.lon, was.lat) == (it.lon, it.lat) else float(metres_between(was.lon, was.lat, it.lon, it.lat))
         )
-        is_numbered_so = stop.node in is_open and (network.lon[stop.node], network.lat[stop.node]) == (
-            stop.lon,
-            stop.lat,
-        )
+        is_numbered_so = stop.node in is_open and network.lies_at(stop.node, stop.lon, stop.lat)
         node = stop.node if is_numbered_so or not old.drift else network.node_at(stop.lon, stop.lat)
-        if drift > old.drift or node not in is_open or (network.lon[node], network.lat[node]) != (stop.lon, stop.lat):
+        if drift > old.drift or node not in is_open or not network.lies_at(node, stop.lon, stop.lat):
             return it
         it = replace(it, node=node, walk=was.walk, walk_path=was.walk_path, detour=was.detour)
         if drift and was.walk_path:

@@ -9,6 +9,8 @@ from scootroute.geo import Polygons
 from scootroute.schema import omitted
 from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
 
+OBJECTIVES = ("distance", "time", "work", "finish")
+
 
 @dataclass(frozen=True)
 class PlanSettings:
@@ -197,6 +199,9 @@ class StreetPlan(_Plan[StreetTrip]):
     def van_count(self) -> int:
         """With those that have no trips."""
         return max([self.settings.vans or 1, len(self.fleet), *self.vans])
+
+    def break_of(self, van: int) -> float | None:
+        return self.fleet[van - 1].break_at if self.fleet else None
 
     def scooters_by_id(self) -> dict[str, Placed]:
         return {scooter.id: scooter for scooter in self.scooters}

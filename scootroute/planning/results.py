@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from scootroute.planning.piles import number_under
 from scootroute.planning.plan import StreetPlan, StreetTrip
+from scootroute.scooters.snapped import Placed, Target
 
 
 class Results:
@@ -21,11 +22,15 @@ class Results:
         return {name: count for name, count in counts.items() if count}
 
     def earnings(self, trips: Sequence[StreetTrip]) -> float | None:
-        """The sum under the --value column, if there is one. A move is paid where the scooter is put down."""
-        column = self.plan.settings.value
-        if column is None or column.casefold() == "battery":
-            return None
         stops = [stop for trip in trips for stop in trip.stops]
-        paid = [self.placed[name].numbers for it in stops for name in it.served if self.placed[name].task != "move"]
-        paid += [self.targets[stop.target].numbers for stop in stops if stop.target for _ in range(stop.dropped)]
-        return math.fsum(amount for numbers in paid if (amount := number_under(column, numbers)) > 0)
+        served = (self.placed[name] for stop in stops for name in stop.served)
+        drops = (self.targets[stop.target] for stop in stops if stop.target for _ in range(stop.dropped))
+        return earnings_from(self.plan.settings.value, served, drops)
+
+
+def earnings_from(column: str | None, served: Iterable[Placed], drops: Iterable[Target]) -> float | None:
+    """The sum under the --value column, if there is one. A move is paid where the scooter is put down."""
+    if column is None or column.casefold() == "battery":
+        return None
+    paid = [it.numbers for it in served if it.task != "move"] + [it.numbers for it in drops]
+    return math.fsum(amount for numbers in paid if (amount := number_under(column, numbers)) > 0)

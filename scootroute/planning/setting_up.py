@@ -107,7 +107,7 @@ def _vehicle(
     network = streets.network(driving_for(settings))
     snapped = fitted(snapped, streets, network, settings.u_turns, reporter)
     found = list(snapped.scooters)
-    if short := [target for target in snapped.targets if target.before < target.target]:
+    if short := [target for target in snapped.targets if target.lacks]:
         parking = served_from(streets, network, snapped.depots[0].node, settings.u_turns)
         drops = [Wanted(it.id, it.lat, it.lon, None, None, it.numbers, "drop", it.ready, it.due, it.id) for it in short]
         found += (
@@ -135,7 +135,7 @@ def _by_any(vehicles: Sequence[_Vehicle]) -> Snapped:
 def _members(snapped: Snapped, vehicles: Sequence[_Vehicle], reporter: Reporter) -> list[Placed]:
     """All that some vehicle can serve."""
     servable = {key: it for vehicle in reversed(vehicles) for key, it in vehicle.placed.items()}
-    short = {it.id: it.target - it.before for it in snapped.targets if it.before < it.target}
+    short = {it.id: it.lacks for it in snapped.targets if it.lacks}
     if lost := [name for name in short if (True, name) not in servable]:
         reporter.warn(f"No van with room can reach {counted(len(lost), 'target')} within --max-walk: {some(lost)}.")
     drops = [servable[True, name] for name, count in short.items() if (True, name) in servable for _ in range(count)]

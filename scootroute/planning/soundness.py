@@ -7,7 +7,7 @@ from typing import Any
 
 from scootroute.geo import Polygons
 from scootroute.planning.clock import parse_date, parse_time_of_day, seconds_until
-from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan, StreetTrip
+from scootroute.planning.plan import OBJECTIVES, InstancePlan, Plan, PlanSettings, StreetPlan, StreetTrip
 from scootroute.scooters.snapped import Snapped
 from scootroute.streets.vehicles import VEHICLES
 
@@ -99,7 +99,7 @@ def _of_settings(settings: PlanSettings) -> Faults:
     parse_time_of_day(settings.start, "start")
     if settings.date is not None:
         parse_date(settings.date, "date")
-    is_known = settings.vehicle in VEHICLES and settings.objective in ("distance", "time", "work", "finish")
+    is_known = settings.vehicle in VEHICLES and settings.objective in OBJECTIVES
     yield "its vehicle or its objective is unknown", is_known
     yield (
         "a setting is out of range",

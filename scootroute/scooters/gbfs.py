@@ -25,6 +25,11 @@ OWN_BATTERY_KEYS = ("jump_ebike_battery_level", "battery_level", "battery_percen
 OWN_KIND_KEYS = ("form_factor", "vehicle_type", "jump_vehicle_type", "type")
 
 
+def data_of(document: Any) -> dict[str, Any]:
+    """What is in a feed's envelope, which a saved file may lack."""
+    return mapping(mapping(document).get("data", document))
+
+
 def vehicles_in(document: Any) -> list[Any] | None:
     """The vehicles of a status file, with or without its envelope, or of a single record."""
     document = mapping(document)
@@ -110,8 +115,7 @@ def _types(
         return {}
     if links and "vehicle_types" in links and options.needs_types:
         try:
-            document = mapping(origin.get_json(resolve(origin.url, links["vehicle_types"])))
-            found = mapping(document.get("data", document)).get("vehicle_types")
+            found = data_of(origin.get_json(resolve(origin.url, links["vehicle_types"]))).get("vehicle_types")
             if not items(found):
                 raise ServiceError(f"The vehicle_types of {origin.name} lists none.")
         except ServiceError as error:
@@ -191,7 +195,7 @@ def companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[s
     except ScootrouteError as error:
         origin.reporter.warn(f"Going on without {feed}: {error}")
         return {}
-    return mapping(mapping(document).get("data", document))
+    return data_of(document)
 
 
 def by_id(records: Any, key: str) -> dict[str, dict[str, Any]]:

@@ -12,10 +12,10 @@ from scootroute.files import read_json
 from scootroute.geo import Polygons
 from scootroute.scooters.columns import is_sure, named_columns, own_name
 from scootroute.scooters.nested import flattened
-from scootroute.scooters.positions import DEGREES, SAVE_IN_DEGREES, in_degrees
+from scootroute.scooters.positions import DEGREES, SAVE_IN_DEGREES, in_degrees, pair_of
 from scootroute.scooters.records import Record, Table
 from scootroute.scooters.scooter import MOST_BYTES, require_few_enough
-from scootroute.scooters.values import items, mapping, number, text
+from scootroute.scooters.values import items, mapping, text
 
 BY_GEOMETRY = {"position": "the geometry"}
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
@@ -47,11 +47,7 @@ def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Rec
         if part.get("type") in ("Point", "MultiPoint"):
             coordinates = part.get("coordinates")
             points += [coordinates] if part["type"] == "Point" else items(coordinates)
-    return [Record(place, fields, {"position": _pair(point)}) for point in points or [None]]
-
-
-def _pair(point: Any) -> tuple[float, ...]:
-    return (*map(number, items(point)[:2]), math.nan, math.nan)[:2]
+    return [Record(place, fields, {"position": pair_of(point)}) for point in points or [None]]
 
 
 def read_area(path: Path, option: str) -> Polygons:
@@ -67,7 +63,7 @@ def area_in(document: dict[str, Any], name: str, option: str) -> Polygons:
                 polygons += [part.get("coordinates")] if part["type"] == "Polygon" else items(part.get("coordinates"))
     area = []
     for polygon in polygons:
-        rings = (np.array(list(map(_pair, items(ring)))).reshape(-1, 2) for ring in items(polygon))
+        rings = (np.array(list(map(pair_of, items(ring)))).reshape(-1, 2) for ring in items(polygon))
         area.append([in_degrees(it, _legacy_crs(document), name, SAVE_IN_DEGREES).tolist() for it in rings])
     rings_ok = (len(ring) >= 4 and math.isfinite(sum(map(sum, ring))) for polygon in area for ring in polygon)
     if not (area and all(area) and all(rings_ok)):

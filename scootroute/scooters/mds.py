@@ -1,6 +1,5 @@
 """MDS 1.x `vehicles`, and 2.x `vehicles/status` joined to its `vehicles`."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -12,9 +11,9 @@ from scootroute.errors import InputError, ServiceError
 from scootroute.files import read_json
 from scootroute.reporting import counted
 from scootroute.scooters.feeds import Origin, resolve
-from scootroute.scooters.gbfs import warn_if_stale
+from scootroute.scooters.gbfs import data_of, warn_if_stale
 from scootroute.scooters.nested import flattened
-from scootroute.scooters.positions import DEGREES
+from scootroute.scooters.positions import DEGREES, pair_of
 from scootroute.scooters.records import Record, Table
 from scootroute.scooters.scooter import MOST_BYTES, ReadOptions, require_few_enough
 from scootroute.scooters.values import items, mapping, number, text
@@ -30,7 +29,7 @@ FIXED = dict.fromkeys(("operator", "disabled", "skip", "reserved", "count", "tim
 
 def is_mds(document: Any) -> bool:
     document = mapping(document)
-    data = mapping(document.get("data", document))
+    data = data_of(document)
     if STATUS in data or STATUS in document:
         return True
     if not re.match(r"[012]\.\d", text(document.get("version"))):
@@ -166,7 +165,7 @@ def _first_version(vehicle: dict[str, Any], order: int) -> Record:
 def _record(vehicle: dict[str, Any], order: int, state: str, point: list[Any], level: float | None) -> Record:
     known = {
         "id": text(vehicle.get("vehicle_id")) or text(vehicle.get("device_id")),
-        "position": (*map(number, point), math.nan, math.nan)[:2],
+        "position": pair_of(point),
         "battery": level,
         "operator": text(vehicle.get("provider_name")) or text(vehicle.get("provider_id")),
         "type": vehicle.get("vehicle_type"),

@@ -14,7 +14,7 @@ from scootroute.reporting import some
 from scootroute.scooters.columns import ALSO_SIZES, chosen_columns, guessed_columns, named_columns, own_name, plain
 from scootroute.scooters.numbers import small_numbers
 from scootroute.scooters.scooter import ReadOptions
-from scootroute.scooters.values import degrees, number, text
+from scootroute.scooters.values import degrees, items, number, text
 
 WKT_POINT = re.compile(r"(?:SRID=(\d+);)?\s*POINT\s*[ZM]{0,2}\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.I)
 BETWEEN_THE_TWO = re.compile(r"\s*[;/]\s*|,\s+|\s+|,|(?<=[NSEW])(?=\d)")
@@ -65,6 +65,8 @@ def _require_one(found: Sequence[str], rows: Sequence[Fields], name: str, option
 
 
 def no_positions(name: str, columns: Sequence[str], options: ReadOptions) -> InputError:
+    if not columns:
+        return InputError(f"{name} has no named fields. Give records with an id, a lat and a lon each.")
     asked = [repr(it) for it in (options.lat_column, options.lon_column, options.position_column) if it]
     remedy = "Name them with --lat-column and --lon-column, or one that holds both with --position-column"
     if options.are_targets:
@@ -72,18 +74,21 @@ def no_positions(name: str, columns: Sequence[str], options: ReadOptions) -> Inp
     if any(not math.isnan(degrees(it)) for it in columns):
         remedy = "Add a header row such as id,lat,lon"
     wanted = " and ".join(asked) if asked else "for latitude and longitude"
-    if not columns:
-        return InputError(f"{name} has no named fields. Give records with an id, a lat and a lon each.")
     return InputError(
         f"{name} has no column{'s' * (len(asked) != 1)} {wanted}; it has {some(list(columns), 12)!r}. {remedy}."
     )
+
+
+def pair_of(cells: Any) -> tuple[float, ...]:
+    """The first two numbers of a list, with NaN for any that it lacks."""
+    return (*map(number, items(cells)[:2]), *NOWHERE)[:2]
 
 
 def point_in(cell: Any, column: str) -> tuple[float, float]:
     """(x, y) from WKT, a list of two, or two numbers in degrees, perhaps with minutes and seconds."""
     is_x_first = bool(re.search("(lon|lng|long)lat", plain(column)))
     if isinstance(cell, list):
-        first, second = (*map(number, cell), *NOWHERE)[:2]
+        first, second = pair_of(cell)
         return (first, second) if is_x_first or own_name(column) == "coordinates" else (second, first)
     cell = text(cell)[:200]
     if match := WKT_POINT.fullmatch(cell):

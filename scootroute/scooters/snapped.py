@@ -86,6 +86,11 @@ class Target:
     numbers: dict[str, float] | None = None
     walk: float | None = None  # from a plan's stop
 
+    @property
+    def lacks(self) -> int:
+        """Before the plan."""
+        return max(0, self.target - self.before)
+
 
 @dataclass(frozen=True, slots=True)
 class Skipped:

@@ -46,7 +46,7 @@ def read_targets(
 
 def _from_file(data: bytes, origin: Origin, fill: float | None, options: ReadOptions) -> list[Target]:
     document = _object_in(data, origin.name)
-    links, stations = gbfs.links_in(document), items(mapping(document.get("data", document)).get("stations"))
+    links, stations = gbfs.links_in(document), items(gbfs.data_of(document).get("stations"))
     if links or any("station_id" in mapping(it) and "target" not in it for it in stations):
         return _stations(document, links, origin, USUAL_FILL if fill is None else fill)
     return _from_rows(parse(data, origin, options), fill, origin.name)
@@ -97,7 +97,7 @@ def _filled(capacity: float, fill: float) -> float:
 
 def _stations(document: Any, links: dict[str, str], origin: Origin, fill: float) -> list[Target]:
     """The document is the list of feeds, or either of the two that are needed."""
-    given = items(mapping(document.get("data", document)).get("stations"))
+    given = items(gbfs.data_of(document).get("stations"))
     own = "station_information" if any("lat" in mapping(station) for station in given) else "station_status"
     feeds = {own: given} if given else {}
     for feed in {"station_information", "station_status"} - set(feeds):

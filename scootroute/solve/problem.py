@@ -149,6 +149,9 @@ class Van:
     def is_out(self) -> bool:
         return self.spot != self.home
 
+    def unloaded_at(self, depot: int) -> "Van":
+        return replace(self, spot=depot, load=0, healthy=0, swapped=0, has_worked=False)
+
     def way_home(self, number: int = 0) -> Trip:
         return Trip((), number, self.spot, self.home)
 
@@ -190,9 +193,6 @@ class Fleet:
 
     def van(self, number: int) -> Van:
         return self.vans[0 if self.grows else number]
-
-    def of_size(self, count: int) -> "Fleet":
-        return replace(self, vans=self.vans[:1] * count, grows=False)
 
 
 @dataclass(frozen=True)

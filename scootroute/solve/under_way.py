@@ -52,8 +52,7 @@ def van_after(problem: Problem, van: Van, promise: Promise) -> Van | None:
     *finished, last = promise.trips
     if not last.visits:
         back = timelines(problem, van, [last])[0][0].departures[-1]
-        unloaded = replace(van, spot=last.end, load=0, healthy=0, swapped=0, has_worked=False)
-        return replace(unloaded, elapsed=back, trips_done=van.trips_done + 1)
+        return replace(van.unloaded_at(last.end), elapsed=back, trips_done=van.trips_done + 1)
     lines, rested = timelines(problem, van, [*finished, replace(last, end=van.home)])
     tasks, quantities, _ = visit_columns([last])
     ends, rest = np.array(lines[-1].departures), van.rest * (rested is not None)

@@ -86,7 +86,7 @@ def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool 
 
 
 def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
-    served = sum(it.kind in events.SERVED for it in night.fates().values())
+    served = night.served_count()
     night.record([Event(kind=events.RETIRED, at=night.ledger.furthest.at)])
     sheets = workspace.shelve_run_sheets(night.number)
     work = f"{counted(served, 'scooter')} {'served' if night.first.is_mixed else 'collected'}"
@@ -126,7 +126,8 @@ def _sought(workspace: Workspace, which: int | Path | None) -> tuple[int | None,
             raise InputError(f"Nothing has been retired in {workspace.folder}, so there is nothing to restore.")
         if isinstance(which, Path):
             plan = on_streets(workspace.load_plan(which))
-            nights = (Night(log, number) for number in retired[:NIGHTS_SEARCHED] if plan != _readable_plan(workspace))
+            searched = retired[:NIGHTS_SEARCHED] if retired and plan != _readable_plan(workspace) else []
+            nights = (Night(log, number) for number in searched)
             return next((night.number for night in nights if _is_copy_of(night, night.planning, plan)), None), plan
         if which not in retired:
             known = f"The latest are {some(list(map(str, retired)))}." if retired else "No night has been retired."

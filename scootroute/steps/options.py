@@ -10,14 +10,13 @@ from scootroute.errors import InputError
 from scootroute.geo import Box, Polygons, box_around, parse_box, parse_position
 from scootroute.planning.clock import NUMBER, parse_date, parse_duration, parse_time_of_day, time_of_day
 from scootroute.planning.crew import DEFAULT_K, MOST_VANS, VanKind, alike
-from scootroute.planning.plan import PlanSettings
+from scootroute.planning.plan import OBJECTIVES, PlanSettings
 from scootroute.reporting import Reporter
 from scootroute.scooters.scooter import Layout
 from scootroute.scooters.snapped import SnapSettings
 from scootroute.steps.van_tables import van_kinds
 from scootroute.streets.vehicles import VEHICLES
 
-OBJECTIVES = ("distance", "time", "work", "finish")
 LARGEST = {"height": 5, "width": 3, "length": 20, "weight": 44}
 # A bare number is seconds. Up to these, it was more likely meant in this unit.
 LIKELY_SLIPS = {"--unload-time": (120, "m"), "--break": (120, "m"), "--shift": (24, "h")}

@@ -124,7 +124,7 @@ def job_on_streets(
 
 
 def _nothing_done(plan: StreetPlan) -> InputError:
-    reasons, short = {it.reason for it in plan.skipped}, sum(max(0, it.target - it.before) for it in plan.targets)
+    reasons, short = {it.reason for it in plan.skipped}, sum(it.lacks for it in plan.targets)
     has_scooters = plan.settings.stock or any(it.task == "move" for it in plan.scooters)
     hindrances = {
         "No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.": (

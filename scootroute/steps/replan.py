@@ -102,7 +102,7 @@ def _replanned(
         plan = replan(streets, night, elapsed, workspace, _hurried(night, options))
     changed, batch = changed_routes(night, plan), new_id()
     news.append(planning(plan, night.log.store(night.number, plan), elapsed, changed))
-    served = sum(it.kind in events.SERVED for it in night.fates().values())
+    served = night.served_count()
     return Replanned(plan, elapsed, served, changed, fresh), [replace(event, batch=batch) for event in news]
 
 

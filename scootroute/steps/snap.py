@@ -121,8 +121,12 @@ def _for(targets: Targets, scooters: Sources | Scatter) -> ReadOptions:
     )
 
 
+def _is_near(network: StreetNetwork, lon: float, lat: float) -> bool:
+    return bool(metres_between(lon, lat, network.lon, network.lat).min() <= DEPOT_REACH)
+
+
 def _require_among_the_streets(targets: Sequence[Target], network: StreetNetwork) -> None:
-    if not any(metres_between(it.lon, it.lat, network.lon, network.lat).min() <= DEPOT_REACH for it in targets):
+    if not any(_is_near(network, it.lon, it.lat) for it in targets):
         raise InputError(
             f"No target lies in {network.name}; the first is at {targets[0].lat},{targets[0].lon}. "
             "Check that latitude and longitude are not swapped, or fetch their city."
@@ -147,7 +151,7 @@ def _locate(
     """The best match that lies among the streets: many towns have a street of the same name."""
     places = Downloader(cache, reporter, url, None, refresh).find_address(address)
     for place in places:
-        if metres_between(place.lon, place.lat, network.lon, network.lat).min() <= DEPOT_REACH:
+        if _is_near(network, place.lon, place.lat):
             reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")
             return place.lon, place.lat
     found = f"found only places outside {network.name}, such as {places[0].name}" if places else "found nothing"

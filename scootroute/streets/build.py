@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.geo import bearing
+from scootroute.geo import bearing, turn_angle
 from scootroute.streets.features import HIGHWAYS
 from scootroute.streets.links import links_of
 from scootroute.streets.network import StreetNetwork
@@ -72,5 +72,5 @@ def _drives_left(streets: StreetMap) -> bool:
     on_ring = np.array([tags.get("junction") == "roundabout" for tags in streets.tags])[streets.way_tags[pieces.way]]
     tail, head = pieces.tail[on_ring], pieces.head[on_ring]
     headings = bearing(pieces.lon[tail], pieces.lat[tail], pieces.lon[head], pieces.lat[head])
-    to_the_right = (np.diff(headings) + 180) % 360 - 180
+    to_the_right = turn_angle(headings[:-1], headings[1:])
     return bool(to_the_right[head[:-1] == tail[1:]].sum() > 0)

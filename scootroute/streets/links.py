@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scootroute.arrays import Bools, Floats, Ints, offsets, ranges
-from scootroute.geo import bearing, metres_between
+from scootroute.geo import bearing, metres_between, turn_angle
 from scootroute.streets.rules import Access
 from scootroute.streets.segments import Segments
 
@@ -34,7 +34,7 @@ class Links:
 
     def angles(self, source: Ints | int, target: Ints | int) -> Floats:
         """Of turns, in degrees to the right: at the junction itself, and over the sweep."""
-        return (self.setting_off[:, target] - self.arriving[:, source] + 180) % 360 - 180
+        return turn_angle(self.arriving[:, source], self.setting_off[:, target])
 
 
 def links_of(segments: Segments, is_junction: Bools) -> Links:

@@ -70,6 +70,9 @@ class StreetNetwork:
         """The nearest stopping place. Stored plans go by positions, since another version may number nodes anew."""
         return int(np.argmin(np.where(self.may_stop, metres_between(lon, lat, self.lon, self.lat), np.inf)))
 
+    def lies_at(self, node: int, lon: float, lat: float) -> bool:
+        return 0 <= node < len(self.lon) and (self.lon[node], self.lat[node]) == (lon, lat)
+
     def positions_of(self, node: int) -> list[int]:
         positions, starts = self._positions_by_node
         return positions[starts[node] : starts[node + 1]].tolist()

@@ -11,6 +11,7 @@ from tests.support.cli import collected
 from tests.support.legality import RawMap
 from tests.support.maps import Map, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed
+from tests.support.night import reasons
 
 DEPOT = ("--depot", typed(0, 0))
 FLEET = """
@@ -38,10 +39,6 @@ def stops_of(plan):
 
 def swapped(plan):
     return [name for stop in stops_of(plan) for name in stop.get("swapped", [])]
-
-
-def reasons(plan):
-    return {it["id"]: it["reason"] for it in plan["skipped"]}
 
 
 def targets_file(places, **columns):

@@ -171,7 +171,7 @@ class Night:
         homes = self.tables.local_spots([van.home for van in vans])
         chains = vans_rule(state, vans, np.arange(len(self.fleet.depots)), homes)
         # These are used together, even where one is idle, so that they are compiled only once.
-        first: Rules = (load_rule(world, state, full_trips=False), value_rule())
+        first: Rules
         if self.problem.is_mixed:
             first = (
                 value_rule(),
@@ -181,6 +181,8 @@ class Night:
             days = records(DAY, len(vans), start=starts, rest_at=[it[0] for it in rests], rest=[it[1] for it in rests])
             is_timed = self.has_shifts and world is self.timed_world
             time = schedule_rule(time, state, self._windows(), days, chains.nights, int(is_timed))
+        else:
+            first = (load_rule(world, state, full_trips=False), value_rule())
         last: Finish | Balance = Balance(time.spare, self._tolerance(), imbalance)
         if self.fleet.hurries:
             last = finish_rule(time, starts, pressure)

@@ -26,7 +26,7 @@ def cut_night(problem: Problem, number: int, van: Van, trips: Sequence[Trip], co
         earlier[-1], later[0] = replace(earlier[-1], end=van.home), replace(later[0], start=van.home)
     seconds = [sum(duration(problem, trip) for trip in part) for part in parts]
     end, pieces = van.elapsed + sum(seconds), list[Piece]()
-    at_home = replace(van, spot=van.home, load=0, healthy=0, swapped=0)
+    at_home = van.unloaded_at(van.home)
     for part, own, (low, high) in zip(parts, seconds, _spans(trips_left(van) - len(trips), count), strict=True):
         limits = replace(at_home if pieces else van, elapsed=end - own)
         if van.shift is not None:
