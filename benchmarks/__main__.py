@@ -17,6 +17,7 @@ NAMES = (
     "city",
     "live",
     "speed",
+    "download",
     "first_runs",
     "proofs",
     "gather",

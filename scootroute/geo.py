@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from scootroute.arrays import Floats
+from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
 
+SEGMENTS_PER_BLOCK = 100_000
 EARTH_RADIUS = 6_371_009.0
 Box = tuple[float, float, float, float]  # west, south, east, north
 Polygons = list[list[list[list[float]]]]  # the coordinates of a MultiPolygon
@@ -18,6 +19,18 @@ def metres_between(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
     north, east = np.radians(other_lat - lat) / 2, np.radians(other_lon - lon) / 2
     haversine = np.sin(north) ** 2 + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * np.sin(east) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def segment_metres(lon: Floats, lat: Floats, tail: Ints, head: Ints) -> Floats:
+    """The length of each segment between two numbered points.
+
+    It works in blocks, since the temporary arrays for a whole city would take several times the result's memory.
+    """
+    metres = np.empty(len(tail))
+    for start in range(0, len(tail), SEGMENTS_PER_BLOCK):
+        block = slice(start, start + SEGMENTS_PER_BLOCK)
+        metres[block] = metres_between(lon[tail[block]], lat[tail[block]], lon[head[block]], lat[head[block]])
+    return metres
 
 
 def bearing(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:

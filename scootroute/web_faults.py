@@ -17,9 +17,18 @@ CERTIFICATE_REMEDY = (
 )
 
 
+@dataclass(eq=False)
 class StatusError(Exception):
-    def __init__(self, status: int, retry_after: str | None = None) -> None:
-        self.status, self.retry_after = status, retry_after
+    """A server answered, but with a failure."""
+
+    status: int
+    retry_after: str | None = None
+    complaint: str = ""  # the server's own words, if it gave any
+    is_busy: bool = False  # by the complaint, whatever the status
+
+    @classmethod
+    def of(cls, response: requests.Response, *, complaint: str = "", is_busy: bool = False) -> "StatusError":
+        return cls(response.status_code, response.headers.get("Retry-After"), complaint, is_busy)
 
 
 class SlowLookUpError(OSError):
@@ -41,11 +50,11 @@ def fault_of(error: BaseException, patience: float) -> Fault:
         return next((it for it in causes if isinstance(it, kinds)), None)
 
     if isinstance(error, StatusError):
-        return _of_status(error.status)
+        return _of_status(error)
     if tunnel := re.search(r"Tunnel connection failed: (\d{3})", " ".join(map(str, causes))):
         status = int(tunnel[1])
         refusal = Fault(f"was not reached, as the proxy answered HTTP {status}", status in BUSY, PROXY_REMEDY)
-        return _of_status(status) if status == 407 else refusal
+        return _of_status(StatusError(status)) if status == 407 else refusal
     if first(requests.exceptions.ProxyError):
         return Fault("was not reached, as the proxy did not take the connection", remedy=PROXY_REMEDY)
     if slow := first(SlowLookUpError):
@@ -81,10 +90,12 @@ def fault_of(error: BaseException, patience: float) -> Fault:
     return Fault(f"could not be asked ({type(causes[-1]).__name__})", False)
 
 
-def _of_status(status: int) -> Fault:
-    if status == 407:
+def _of_status(error: StatusError) -> Fault:
+    if error.status == 407:
         return Fault("was not reached, as the proxy asks for a login (HTTP 407)", False, PROXY_REMEDY)
-    return Fault(f"answered HTTP {status}", status in BUSY, is_busy=status in BUSY)
+    quotation = f" with the error {error.complaint!r}" if error.complaint else ""
+    is_busy = error.is_busy or error.status in BUSY
+    return Fault(f"answered HTTP {error.status}{quotation}", may_pass=is_busy, is_busy=is_busy)
 
 
 def _causes(error: BaseException) -> Iterator[BaseException]:

@@ -232,17 +232,17 @@ class Workspace:
         with suppress(InputError):
             _write_arrays(self.folder / "cache" / f"{name}.npz", {"key": key}, arrays)
 
-    def load_reply(self, key: str) -> Any:
-        with suppress(*DAMAGE):
-            saved = json.loads(self._reply_path(key).read_bytes())
-            return saved["reply"] if saved["format"] == FORMAT else None
+    def load_reply(self, key: str) -> bytes | None:
+        with suppress(OSError):
+            return self._reply_path(key).read_bytes()
         return None
 
-    def save_reply(self, key: str, reply: Any) -> None:
-        write_text(self._reply_path(key), json.dumps({"format": FORMAT, "reply": reply}))
+    def save_reply(self, key: str, compressed: bytes) -> None:
+        with replacing(self._reply_path(key)) as file:
+            file.write(compressed)
 
     def _reply_path(self, key: str) -> Path:
-        return self.folder / "cache" / f"reply-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:20]}.json"
+        return self.folder / "cache" / f"reply-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:20]}.gz"
 
 
 def _move(path: Path, folder: Path) -> None:

@@ -28,6 +28,7 @@ def isolated(tmp_path, monkeypatch):
         return look_up(host, *rest, **more)
 
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+    monkeypatch.setattr(socket, "gethostbyname", lambda host: loopback_only(host, None, socket.AF_INET)[0][4][0])
 
 
 @pytest.fixture(scope="session")
@@ -90,7 +91,12 @@ def waits(monkeypatch):
     import time
 
     asked = []
-    monkeypatch.setattr(time, "sleep", asked.append)
+
+    def record(seconds):
+        if seconds:  # osmnx sleeps for no time before each request
+            asked.append(seconds)
+
+    monkeypatch.setattr(time, "sleep", record)
     return asked
 
 

@@ -24,7 +24,7 @@ class Memory:
 
     def __init__(self) -> None:
         self._arrays: dict[str, tuple[str, Mapping[str, Ints]]] = {}
-        self._replies: dict[str, Any] = {}
+        self._replies: dict[str, bytes] = {}
 
     def load_arrays(self, name: str, key: str) -> Mapping[str, Ints] | None:
         return self._arrays[name][1] if self._arrays.get(name, ("",))[0] == key else None
@@ -32,11 +32,11 @@ class Memory:
     def save_arrays(self, name: str, key: str, arrays: Mapping[str, Ints]) -> None:
         self._arrays[name] = (key, arrays)
 
-    def load_reply(self, key: str) -> Any:
+    def load_reply(self, key: str) -> bytes | None:
         return self._replies.get(key)
 
-    def save_reply(self, key: str, reply: Any) -> None:
-        self._replies[key] = reply
+    def save_reply(self, key: str, compressed: bytes) -> None:
+        self._replies[key] = compressed
 
 
 REPLIES = Memory()  # so that running a notebook's cell again does not ask the volunteers' servers again

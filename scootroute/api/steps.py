@@ -19,6 +19,7 @@ from scootroute.steps.fetch import found_streets
 from scootroute.steps.options import box_asked, check_layout, check_snapping
 from scootroute.steps.snap import Scatter, Sources, Targets, snapped_to
 from scootroute.streets import fetched
+from scootroute.streets.build import summarise_network
 from scootroute.streets.graphml import from_graph
 from scootroute.streets.mapping import street_map
 from scootroute.streets.vehicles import VEHICLES
@@ -76,9 +77,8 @@ def fetch(
             )
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
-        streets = fetched.Streets(found)
-        streets.network(fetched.Driving())
-        return Streets(streets)
+        summarise_network(found, fetched.Driving().rules_on(found))  # raises if a van cannot drive there
+        return Streets(fetched.Streets(found))
 
 
 def _server(kind: str, url: str | None) -> str | None:

@@ -51,8 +51,7 @@ def fetch(
             overpass_url=overpass_url,
             refresh=refresh,
         )
-    kilometres = network.street_metres / 1000
-    say(f"{network.name}: {kilometres:,.1f} km of streets, {counted(len(network.lon), 'node')}", "bold")
+    say(f"{network.name}: {network.kilometres:,.1f} km of streets, {counted(network.nodes, 'node')}", "bold")
     ignored = f"; {network.ignored_restrictions:,} ignored as broken or clipped" if network.ignored_restrictions else ""
     say(f"{counted(network.restrictions, 'turn restriction')} applied{ignored}")
     say(

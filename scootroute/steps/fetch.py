@@ -5,18 +5,21 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import shapely
+
 from scootroute.errors import InputError
 from scootroute.geo import Box, looks_like_position
 from scootroute.reporting import Reporter
 from scootroute.steps.night import retire_night
-from scootroute.streets.fetched import Driving, Streets
+from scootroute.streets.build import NetworkSummary, summarise_network
+from scootroute.streets.fetched import Driving
 from scootroute.streets.mapping import street_map
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.osm import OsmData
 from scootroute.streets.street_map import StreetMap
 from scootroute.workspace import Workspace
 
 if TYPE_CHECKING:
-    from scootroute.streets.download import ReplyCache
+    from scootroute.streets.download.replies import ReplyCache, ReplySource
 
 LOOKS_LIKE_FILE = re.compile(r"\.(pbf|osm|xml|gz|bz2|json|geojson|graphml|csv)$|^(\.{0,2}|~)[/\\]", re.I)
 
@@ -31,12 +34,12 @@ def fetch_streets(
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
     refresh: bool = False,
-) -> StreetNetwork:
-    """Returns the van's network."""
+) -> NetworkSummary:
+    """Read or download streets and store them, unless a van cannot drive on any."""
     streets = found_streets(source, box, workspace, reporter, nominatim_url, overpass_url, refresh, name=name)
-    network = Streets(streets).network(Driving())
+    summary = summarise_network(streets, Driving().rules_on(streets))
     store_streets(workspace, streets, reporter)
-    return network
+    return summary
 
 
 def found_streets(
@@ -59,22 +62,31 @@ def found_streets(
         reporter.step(f"Reading {name or source}")
         found, data = Path(source).name, read_extract(Path(source), box, reporter)
     else:
-        from scootroute.streets.download import Downloader
+        from scootroute.streets.download.replies import ReplySource
 
-        downloader = Downloader(cache, reporter, nominatim_url, overpass_url, refresh)
-        if box is not None:
-            found = source or "The area " + ",".join(f"{edge:.4f}" for edge in box)
-            data = downloader.streets_in_box(box)
-        elif looks_like_position(source):
-            raise InputError(
-                f"{source!r} is no place's name. For the streets around a position, give --around LAT,LON."
-            )
-        else:
-            place = downloader.find_area(source)
-            reporter.step(f"Found {place.name}")
-            found, data = place.name, downloader.streets_of(place)
+        found, data = _download(source, box, ReplySource(cache, reporter, refresh), nominatim_url, overpass_url)
     reporter.step("Applying the driving rules")
     return street_map(data, name or found)
+
+
+def _download(
+    source: str, box: Box | None, replies: "ReplySource", nominatim_url: str | None, overpass_url: str | None
+) -> tuple[str, OsmData]:
+    """Download the box if there is one, or else the place named `source`. Returns the area's name and its data."""
+    from scootroute.streets.download import nominatim, outlines, overpass
+
+    if box is not None:
+        name = source or "The area " + ",".join(f"{edge:.4f}" for edge in box)
+        outline = shapely.box(*box)
+        outlines.require_city_size(outline, "That box")
+    elif looks_like_position(source):
+        raise InputError(f"{source!r} is no place's name. For the streets around a position, give --around LAT,LON.")
+    else:
+        place = nominatim.find_area(source, replies, nominatim_url)
+        replies.reporter.step(f"Found {place.name}")
+        name = place.name
+        outline = outlines.outline_of(place, replies.reporter)
+    return name, overpass.download_osm(outline, replies, overpass_url)
 
 
 def store_streets(workspace: Workspace, streets: StreetMap, reporter: Reporter) -> None:

@@ -19,7 +19,8 @@ from scootroute.scooters.snapped import Snapped, SnapSettings, Target
 from scootroute.scooters.sources import read_sources
 from scootroute.scooters.targets import read_targets
 from scootroute.steps.night import retire_night
-from scootroute.streets.download import Downloader, ReplyCache
+from scootroute.streets.download import nominatim
+from scootroute.streets.download.replies import ReplyCache, ReplySource
 from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
 from scootroute.streets.network import StreetNetwork
 from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
@@ -149,7 +150,7 @@ def _locate(
     address: str, cache: ReplyCache, network: StreetNetwork, reporter: Reporter, url: str | None, refresh: bool
 ) -> tuple[float, float]:
     """The best match that lies among the streets: many towns have a street of the same name."""
-    places = Downloader(cache, reporter, url, None, refresh).find_address(address)
+    places = nominatim.search(address, ReplySource(cache, reporter, refresh), url)
     for place in places:
         if _is_near(network, place.lon, place.lat):
             reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")

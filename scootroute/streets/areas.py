@@ -1,7 +1,6 @@
 """Water, parks and squares as polygons. The sea is what lies to the right of the coastline."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ def areas_in(data: OsmData, street_points: Floats) -> dict[str, Any]:
         kind = area_kind(way.tags) if way.nodes[:1] == way.nodes[-1:] else None
         if kind is not None and (kind != SQUARE or way.tags.get("area") == "yes"):
             found.append((kind, _filled(data, [way])))
-    for relation in data.multipolygons:
+    for relation in data.multipolygons.values():
         ways = [data.ways[ref] for ref in dict.fromkeys(relation.ways) if ref in data.ways]
         found.append((area_kind(relation.tags) or WATER, _filled(data, ways)))
     parts, index = shapely.get_parts(np.array([area for _, area in found], object), return_index=True)
@@ -45,9 +44,12 @@ def areas_in(data: OsmData, street_points: Floats) -> dict[str, Any]:
 def _lines(data: OsmData, ways: Iterable[Way]) -> Iterator[Any]:
     """Each stretch whose nodes are all known."""
     for way in ways:
-        for is_known, nodes in groupby(way.nodes, data.positions.__contains__):
-            if is_known and len(points := [data.positions[node] for node in nodes]) > 1:
-                yield shapely.LineString(points)
+        points = data.positions.look_up(way.nodes)
+        start = 0
+        for end in [*np.flatnonzero(np.isnan(points[:, 0])).tolist(), len(points)]:
+            if end - start > 1:
+                yield shapely.linestrings(points[start:end])
+            start = end + 1
 
 
 def _filled(data: OsmData, ways: Iterable[Way]) -> Any:

@@ -1,28 +1,54 @@
 """A map and the rules for one vehicle and shift in, a StreetNetwork out."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.geo import bearing, turn_angle
+from scootroute.geo import bearing, segment_metres, turn_angle
 from scootroute.streets.features import HIGHWAYS
 from scootroute.streets.links import links_of
 from scootroute.streets.network import StreetNetwork
-from scootroute.streets.restrictions import banned_sequences
+from scootroute.streets.restrictions import banned_sequences, binding_restrictions
 from scootroute.streets.rules import Access, Rules
-from scootroute.streets.segments import drivable_segments
+from scootroute.streets.segments import Segments, drivable_segments
 from scootroute.streets.speeds import JUNCTION_SECONDS, SIGNAL_SECONDS, metres_a_second
 from scootroute.streets.street_map import StreetMap, content_hash
 from scootroute.streets.turns import Junctions, legal_turns
 
 
-def build_network(streets: StreetMap, rules: Rules, avoid: Any = None) -> StreetNetwork:
-    segments, vehicle = drivable_segments(streets, rules, avoid), rules.vehicle
+@dataclass(frozen=True)
+class NetworkSummary:
+    """What `fetch` reports about a vehicle's streets."""
+
+    name: str
+    kilometres: float
+    nodes: int
+    restrictions: int
+    ignored_restrictions: int
+
+
+def summarise_network(streets: StreetMap, rules: Rules) -> NetworkSummary:
+    """Measure a vehicle's streets without building its links and turns, which take most of the time and memory."""
+    segments = _require_segments(streets, rules, avoid=None)
+    metres = segment_metres(segments.lon, segments.lat, segments.tail, segments.head).sum()
+    applied, ignored = binding_restrictions(streets, rules, segments)
+    return NetworkSummary(streets.name, float(metres) / 1000, len(segments.lon), len(applied), ignored)
+
+
+def _require_segments(streets: StreetMap, rules: Rules, avoid: Any) -> Segments:
+    segments = drivable_segments(streets, rules, avoid)
     if len(segments.tail) == 0:
         remedy = "Check the area (--bbox is W,S,E,N)" if avoid is None else "Check the area given to --avoid"
-        raise InputError(f"{streets.name} has no streets that a {vehicle.name} can drive and return by. {remedy}.")
+        vehicle = rules.vehicle.name
+        raise InputError(f"{streets.name} has no streets that a {vehicle} can drive and return by. {remedy}.")
+    return segments
+
+
+def build_network(streets: StreetMap, rules: Rules, avoid: Any = None) -> StreetNetwork:
+    segments = _require_segments(streets, rules, avoid)
+    vehicle = rules.vehicle
     degree = np.bincount(np.concatenate([segments.tail, segments.head]))
     via_nodes = [restriction.via_node for restriction in streets.restrictions if restriction.via_node is not None]
     links = links_of(segments, (degree != 2) | (segments.access != Access.OPEN) | np.isin(segments.map_node, via_nodes))

@@ -16,9 +16,10 @@ from scootroute.files import GZIP_MAGIC, brief, decode, opening_text, parse_json
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
 from scootroute.streets.features import NODE_KEYS, WAY_TAGS
-from scootroute.streets.osm import OsmData, Relation, Way, from_overpass, inside
+from scootroute.streets.osm import OsmData, Relation, Way, inside
 from scootroute.streets.osm_xml import as_overpass_reply, needs_care
 from scootroute.streets.osmium_input import pieces_of
+from scootroute.streets.overpass_json import from_overpass
 
 MOST_TEXT_BYTES = 1000 * 10**6  # for JSON and GraphML, which are read whole
 LONGEST_WAY = 0.5  # degrees; a way that starts farther than this from the box is not looked at
@@ -100,12 +101,13 @@ def _read_osmium(path: Path, kind: str, box: Box | None) -> OsmData:
 
     for item in objects(osmium.osm.RELATION, filters.KeyFilter("type")):
         if item.tags["type"].startswith("restriction") or any((tag.k, tag.v) in WAY_TAGS for tag in item.tags):
-            data.add_relation(Relation([(m.type, m.ref, m.role) for m in item.members], dict(item.tags)))
+            members = [(member.type, member.ref, member.role) for member in item.members]
+            data.add_relation(item.id, Relation(members, dict(item.tags)))
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     for node in objects(osmium.osm.NODE, locations, filters.KeyFilter(*NODE_KEYS)):
         if node.location.valid() and inside(box, node.lon, node.lat):
-            data.node_tags[node.id] = dict(node.tags)
+            data.add_node_tags(node.id, dict(node.tags))
     unplaced: set[int] = set()
 
     def add_ways(chosen: Any) -> None:
@@ -114,12 +116,12 @@ def _read_osmium(path: Path, kind: str, box: Box | None) -> OsmData:
                 _add_way(data, way, unplaced)
 
     add_ways(filters.TagFilter(*WAY_TAGS))
-    if members := [way for way in data.area_members - data.ways.keys() if way > 0]:
-        add_ways(filters.IdFilter(members))
+    if outlines := [way for way in data.area_members - data.ways.keys() if way > 0]:
+        add_ways(filters.IdFilter(outlines))
     if unplaced:  # editors give new nodes negative ids, which osmium's table does not hold
         for node in objects(osmium.osm.NODE):
             if node.id in unplaced and node.location.valid():
-                data.positions[node.id] = (node.lon, node.lat)
+                data.positions.add(node.id, node.lon, node.lat)
     return data
 
 
@@ -135,8 +137,9 @@ def _add_way(data: OsmData, way: Any, unplaced: set[int]) -> None:
                 return
         nodes.append(ref)
     if box is None or min(nodes, default=0) < 0 or _overlaps(box, list(positions.values())):
-        data.positions.update(positions)
-        data.ways[way.id] = Way(nodes, {tag.k: tag.v for tag in way.tags})
+        for node_id, position in positions.items():
+            data.positions.add(node_id, *position)
+        data.ways[way.id] = Way.compact(nodes, {tag.k: tag.v for tag in way.tags})
 
 
 def _overlaps(box: Box, points: list[tuple[float, float]]) -> bool:

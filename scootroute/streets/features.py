@@ -1,6 +1,7 @@
 """Which parts of OpenStreetMap are kept, from extracts and downloads alike."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 # Together these are a network's classes of way, and their order is part of the first network format.
 STREETS = (
@@ -62,5 +63,6 @@ def has_any(tags: Mapping[str, str], table: Mapping[str, tuple[str, ...]]) -> bo
     return any(tags.get(key) in values for key, values in table.items())
 
 
+@lru_cache(maxsize=10_000)
 def is_stored(key: str) -> bool:
     return key.partition(":")[0] in STORED_WORDS or key == "source:maxspeed"

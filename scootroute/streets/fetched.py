@@ -33,6 +33,11 @@ class Driving:
     hours: tuple[datetime, datetime] | None = None  # None stands for a time at which no timed rule is in force
     avoid: Polygons | None = None
 
+    def rules_on(self, streets: StreetMap) -> Rules:
+        """The rules for this vehicle and these hours. Rules that go by sunset depend on where the map lies."""
+        place = float(np.median(streets.lat)), float(np.median(streets.lon))
+        return Rules(self.vehicle, Conditions(self.vehicle.size, self.hours, place))
+
 
 @dataclass(frozen=True, eq=False)
 class Streets:
@@ -65,8 +70,7 @@ class Streets:
                 return network
         from scootroute.streets.build import build_network
 
-        place = float(np.median(self.source.lat)), float(np.median(self.source.lon))
-        rules = Rules(driving.vehicle, Conditions(driving.vehicle.size, driving.hours, place))
+        rules = driving.rules_on(self.source)
         self._built.append(
             (driving, build_network(self.source, rules, area_of(driving.avoid) if driving.avoid else None))
         )

@@ -15,7 +15,7 @@ from scootroute.files import brief
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
 from scootroute.streets.features import HIGHWAYS, NODE_KEYS
-from scootroute.streets.osm import OsmData, Tags, Way, inside
+from scootroute.streets.osm import OsmData, Tags, Way, inside, name_in
 
 Point = tuple[float, float]
 
@@ -47,7 +47,7 @@ def _ways(graph: Any, to_degrees: Callable[[float, float], Point], box: Box) -> 
     def add_node(point: Point) -> int:
         number, position = next(numbers), to_degrees(*point)
         if inside(box, *position):
-            data.positions[number] = position
+            data.positions.add(number, *position)
         return number
 
     points = {node: (float(facts["x"]), float(facts["y"])) for node, facts in graph.nodes(data=True)}
@@ -66,7 +66,7 @@ def _ways(graph: Any, to_degrees: Callable[[float, float], Point], box: Box) -> 
             opposite.tags["oneway"] = "no"
         elif tags["highway"] in HIGHWAYS:
             tags["oneway"] = "yes" if graph.is_directed() else "no"
-            way = Way([junctions[tail], *map(add_node, shape), junctions[head]], tags)
+            way = Way([junctions[tail], *map(add_node, shape), junctions[head]], tags, name_in(tags))
             data.ways[len(data.ways)] = one_way[tail, *shape, head] = way
     return data
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -36,10 +35,10 @@ def street_map(data: OsmData, name: str) -> StreetMap:
     way_nodes = np.where(node_ids[way_nodes] == refs, way_nodes, MISSING).astype(np.int32)
     way_start = offsets([len(way.nodes) for way in ways])
     tag_sets, names = _TagSets(), dict[str, int]()
-    node_of = dict(zip(node_ids.tolist(), range(len(node_ids)), strict=True))
+    node_of = _node_numbers(data, node_ids)
     way_of = {ref: number for number, ref in enumerate(way_ids) if "highway" in data.ways[ref].tags}
     way_tags = np.array([tag_sets.number(way.tags) for way in ways], np.int32)
-    way_name = [names.setdefault(way.tags.get("name", way.tags.get("ref", "")), len(names)) for way in ways]
+    way_name = [names.setdefault(way.name, len(names)) for way in ways]
     node_tags = np.zeros(len(node_ids), np.int32)
     for ref in sorted(data.node_tags.keys() & node_of.keys()):
         node_tags[node_of[ref]] = tag_sets.number(data.node_tags[ref])
@@ -49,7 +48,11 @@ def street_map(data: OsmData, name: str) -> StreetMap:
     points, way_at = np.stack([lon, lat], axis=1), np.repeat(np.arange(len(ways)), np.diff(way_start))
     at_edge = _beside_missing(way_nodes, way_at, on_street, len(lon))
     at_edge |= _beyond_the_cut(data.extent, points, way_nodes[on_street], way_at[on_street])
-    local = (it for it in data.restrictions if data.box is None or not way_of.keys().isdisjoint(it.ways))
+    local = [
+        relation
+        for relation in data.restrictions.values()
+        if data.box is None or not way_of.keys().isdisjoint(relation.ways)
+    ]
     result = StreetMap(
         id="",
         name=name,
@@ -72,10 +75,9 @@ def street_map(data: OsmData, name: str) -> StreetMap:
 class _TagSets:
     def __init__(self) -> None:
         self.numbers: dict[tuple[tuple[str, str], ...], int] = {(): 0}
-        self.is_stored = cache(is_stored)
 
     def number(self, tags: Tags) -> int:
-        stored = tuple(sorted(tag for tag in tags.items() if self.is_stored(tag[0])))
+        stored = tuple(sorted(tag for tag in tags.items() if is_stored(tag[0])))
         return self.numbers.setdefault(stored, len(self.numbers))
 
     def listed(self) -> list[Tags]:
@@ -83,10 +85,23 @@ class _TagSets:
 
 
 def _nodes_in_box(data: OsmData, refs: Ints) -> tuple[Ints, Floats, Floats]:
-    nowhere, (west, south, east, north) = (np.nan, np.nan), data.box or GLOBE
-    lon, lat = np.array([data.positions.get(ref, nowhere) for ref in refs.tolist()]).reshape(-1, 2).round(7).T
+    west, south, east, north = data.box or GLOBE
+    lon, lat = data.positions.look_up(refs).round(7).T
     kept = (west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)
     return refs[kept], lon[kept], lat[kept]
+
+
+def _node_numbers(data: OsmData, node_ids: Ints) -> dict[int, int]:
+    """The map's number for each OSM node that has tags or is part of a restriction. A dict of all would be large."""
+    needed = set(data.node_tags)
+    for relation in data.restrictions.values():
+        for kind, osm_id, _ in relation.members:
+            if kind == "n":
+                needed.add(osm_id)
+            elif kind == "w" and osm_id in data.ways:
+                needed.update(data.ways[osm_id].nodes)
+    numbers = np.flatnonzero(np.isin(node_ids, np.fromiter(needed, np.int64)))
+    return dict(zip(node_ids[numbers].tolist(), numbers.tolist(), strict=True))
 
 
 def _beside_missing(way_nodes: Ints, way_at: Ints, on_street: Bools, nodes: int) -> Bools:

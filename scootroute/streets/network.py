@@ -90,7 +90,3 @@ class StreetNetwork:
             ends = (end for link in links for end in (self.link_start[link], self.link_start[link + 1] - 1))
             nodes = {int(self.link_nodes[end]) for end in ends}
         return ""
-
-    @property
-    def street_metres(self) -> float:
-        return float(self.metres[self.link_start[1:] - 1][self.link_reverse < np.arange(len(self.link_reverse))].sum())

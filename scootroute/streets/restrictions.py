@@ -27,18 +27,26 @@ class Bans:
 
 def banned_sequences(streets: StreetMap, rules: Rules, segments: Segments, links: Links) -> Bans:
     resolver = _Resolver(streets, segments, links)
-    sequences: set[Route] = set()
-    applied = ignored = 0
+    applied, ignored = binding_restrictions(streets, rules, segments)
+    sequences = {ban for restriction, kinds in applied for kind in kinds for ban in resolver.bans(restriction, kind)}
+    return Bans(sequences, len(applied), ignored)
+
+
+def binding_restrictions(
+    streets: StreetMap, rules: Rules, segments: Segments
+) -> tuple[list[tuple[Restriction, set[str]]], int]:
+    """The restrictions that bind this vehicle, each with its kinds, and the number that are broken or clipped."""
+    applied = []
+    ignored = 0
     for restriction in streets.restrictions:
         kinds = rules.restriction_kinds(restriction.tags)
         if not kinds and any(key.startswith("restriction") for key in restriction.tags):
             continue  # it is for other vehicles or hours
         if kinds and restriction.is_whole and segments.way_is_road[_ways(restriction)].all():
-            applied += 1
-            sequences.update(ban for kind in kinds for ban in resolver.bans(restriction, kind))
+            applied.append((restriction, kinds))
         else:
             ignored += 1
-    return Bans(sequences, applied, ignored)
+    return applied, ignored
 
 
 def _ways(restriction: Restriction) -> list[int]:

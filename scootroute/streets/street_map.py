@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.arrays import Bools, Floats, Ints, ranges
-from scootroute.geo import metres_between
+from scootroute.geo import segment_metres
 
 MISSING = -1
 LONGEST_PIECE = 49.9  # metres; under 50 with room for rounding
@@ -61,7 +61,7 @@ class StreetMap:
         nodes, way = self.way_nodes, np.repeat(np.arange(len(self.way_tags)), np.diff(self.way_start))
         whole = (np.minimum(nodes[:-1], nodes[1:]) != MISSING) & (way[:-1] == way[1:]) & (nodes[:-1] != nodes[1:])
         tail, head, way = nodes[:-1][whole], nodes[1:][whole], way[:-1][whole]
-        lengths = metres_between(self.lon[tail], self.lat[tail], self.lon[head], self.lat[head])
+        lengths = segment_metres(self.lon, self.lat, tail, head)
         count = np.where(lengths > LONGEST_SEGMENT, 1, np.ceil(lengths / LONGEST_PIECE).clip(1)).astype(np.int64)
         added_on = np.repeat(np.arange(len(tail)), count - 1)
         added, fraction = len(self.lon) + np.arange(len(added_on)), ranges(np.ones_like(count), count) / count[added_on]

@@ -3,7 +3,7 @@ import shapely
 
 from scootroute.streets.features import PARK, WATER
 from scootroute.streets.mapping import street_map
-from scootroute.streets.osm import from_overpass
+from scootroute.streets.overpass_json import from_overpass
 from tests.support.maps import Map, grid, lat_lon
 
 

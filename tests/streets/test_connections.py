@@ -121,7 +121,22 @@ def test_a_proxy_that_wants_a_login_is_named(cli, listen, monkeypatch, waits, sc
 def test_a_redirected_query_arrives_whole(cli, serve, status):
     server = serve({"/interpreter": reply(status=status, Location="/moved"), "/moved": STREETS})
     cli(*FETCH, server.url)
-    assert "restriction" in server.asked("/moved")[0].text
+    assert "restriction" in server.asked("/moved")[-1].text
+
+
+def test_see_other_is_followed_with_a_get(cli, serve):
+    server = serve({"/interpreter": reply(status=303, Location="/result"), "/result": STREETS})
+    cli(*FETCH, server.url)
+    assert {(request.method, request.text) for request in server.asked("/result")} == {("GET", "/result")}
+
+
+def test_a_login_in_the_url_goes_to_that_server_alone(cli, serve):
+    mirror = serve({"/moved": STREETS})
+    server = serve({"/interpreter": reply(status=307, Location=f"{mirror.url}/moved")})
+    result = cli(*FETCH, server.url.replace("//", "//crew:secret@"))
+    assert {request.headers["Authorization"] for request in server.requests} == {"Basic Y3JldzpzZWNyZXQ="}
+    assert {request.headers["Authorization"] for request in mirror.requests} == {None}
+    assert "secret" not in result.output
 
 
 def test_a_users_authorization_beats_netrc(town, serve, write, monkeypatch):

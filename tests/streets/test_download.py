@@ -1,14 +1,17 @@
 import json
 import re
-from urllib.parse import unquote_plus
 
 import pytest
 
-from scootroute.streets import download
+from scootroute.streets.download import overpass
 from tests.support.maps import Map, box, grid, lat_lon, scooter_file, typed
+from tests.support.overpass import polygon_in
 from tests.support.server import reply
 
 STREETS = {"elements": grid().elements()}
+OUT_OF_MEMORY = STREETS | {"remark": "runtime error: Query run out of memory"}
+DUPLICATE_QUERY = "runtime error: open64: 0 Success /osm3s Dispatcher_Client::request_read_and_idx::duplicate_query"
+TOO_BUSY = "runtime error: Dispatcher_Client::request_read_and_idx::timeout. The server is probably too busy."
 
 
 def place(name="Gridtown", size=0.02, lat=60, lon=10):
@@ -17,6 +20,14 @@ def place(name="Gridtown", size=0.02, lat=60, lon=10):
         {"type": "Polygon", "coordinates": [[*ring, ring[0]]]} if size else {"type": "Point", "coordinates": [lon, lat]}
     )
     return {"display_name": name, "lat": str(lat), "lon": str(lon), "geojson": shape}
+
+
+def error_page(complaint):
+    return f'<?xml version="1.0"?>\n<html><body><p><strong>Error</strong>: {complaint} </p></body></html>'.encode()
+
+
+def claimed_mib(server):
+    return [int(re.search(r"maxsize:(\d+)", request.text)[1]) // 2**20 for request in server.asked("/interpreter")]
 
 
 @pytest.fixture
@@ -43,13 +54,13 @@ def test_oslo_is_the_one_in_norway(cli, server, data):
 
 def test_requests_are_ours_and_cached(cli, server):
     cli("fetch", 'Grid"town];out;&x=1')
-    query = server.asked("/interpreter")[0].text
-    assert "restriction" in query and "Grid" not in query
+    queries = " ".join(request.text for request in server.asked("/interpreter"))
+    assert "restriction" in queries and "Grid" not in queries
     assert all(request.headers["User-Agent"].startswith("scootroute/") for request in server.requests)
     cli("fetch", 'Grid"town];out;&x=1')
-    assert len(server.requests) == 2
+    assert len(server.requests) == 3
     cli("fetch", 'Grid"town];out;&x=1', "--refresh")
-    assert len(server.requests) == 4
+    assert len(server.requests) == 6
 
 
 def test_an_empty_reply_is_not_cached(cli, server):
@@ -59,17 +70,53 @@ def test_an_empty_reply_is_not_cached(cli, server):
     assert "Gridtown" in cli("fetch", "Gridtown").stdout
 
 
-def test_the_claim_of_memory_fits_the_area_and_grows_if_it_must(cli, server):
-    server.routes["/interpreter"] = (
-        STREETS,
-        STREETS,
-        STREETS | {"remark": "runtime error: Query run out of memory"},
-        STREETS,
-    )
-    for radius in (1000, 9000, 2000):
-        cli("fetch", "--around", "60,10", "--radius", radius)
-    claims = [int(re.search(r"maxsize:(\d+)", request.text)[1]) / 2**20 for request in server.requests]
-    assert claims[0] < claims[2] < 128 < claims[3] < 512 < claims[1] <= 1024
+@pytest.mark.parametrize(
+    ("radius", "answers", "claims"),
+    [
+        pytest.param(990, [], [72, 72], id="a small area claims little"),
+        pytest.param(7000, [], [256, 256], id="a city claims 256"),
+        pytest.param(990, [OUT_OF_MEMORY], [72, 288, 288], id="more after running out"),
+        pytest.param(7000, [reply(status=504)] * 2, [256, 128, 64, 64], id="less after each 504"),
+        pytest.param(7000, [error_page(TOO_BUSY)], [256, 128, 128], id="less after a page that says busy"),
+        pytest.param(7000, [reply(status=429)], [256, 256, 256], id="the same after a 429"),
+        pytest.param(
+            7000,
+            [OUT_OF_MEMORY, reply(status=504), reply(status=504)],
+            [256, 1024, 512, 512, 512],
+            id="never back to what ran out",
+        ),
+    ],
+)
+def test_the_claim_of_memory_follows_the_area_and_the_server(cli, server, radius, answers, claims):
+    server.routes["/interpreter"] = (*answers, STREETS)
+    cli("fetch", "--around", "60,10", "--radius", radius)
+    assert claimed_mib(server) == claims
+
+
+def test_the_claim_of_memory_stops_growing(cli, server):
+    server.routes["/interpreter"] = OUT_OF_MEMORY
+    assert "Ask for less with --bbox" in cli.error("fetch", "--around", "60,10", "--radius", 7000, code=3)
+    assert claimed_mib(server) == [256, 1024]
+
+
+def test_a_reply_over_the_size_limit_is_refused(cli, server, monkeypatch):
+    monkeypatch.setattr(overpass, "MAX_REPLY_BYTES", 1000)
+    assert "over the limit" in cli.error("fetch", "Gridtown")
+
+
+def test_a_damaged_cache_counts_as_missing(cli, server):
+    cli("fetch", "Gridtown")
+    for path in cli.folder.glob("cache/reply-*"):
+        path.write_bytes(path.read_bytes()[:-9])
+    assert "saved reply" not in cli("fetch", "Gridtown").stderr
+    assert len(server.requests) == 6
+
+
+@pytest.mark.parametrize("status", [429, 504])
+def test_a_busy_nominatim_is_given_up_on(cli, server, status):
+    server.routes["/search"] = reply(status=status)
+    assert "--nominatim-url" in cli.error("fetch", "Gridtown", code=3)
+    assert len(server.requests) == 3
 
 
 @pytest.mark.parametrize("status", [429, 504, 406])
@@ -94,6 +141,9 @@ def test_a_busy_server_is_waited_for_aloud(cli, server, waits):
         (reply(status=429, Retry_After=86400), "asks for a wait", 1),
         (reply(status=403), "403", 1),
         (STREETS | {"remark": "runtime error: Query timed out"}, "incomplete", 1),
+        (b"[]", "is not an Overpass reply", 1),
+        (reply(error_page("line 1: parse error: &quot;;&quot; expected"), 400), 'parse error: ";" expected', 1),
+        (reply(error_page(DUPLICATE_QUERY)), "::duplicate_query', on each of 3 tries", 3),
         (b"<html>Log in to the Wi-Fi</html>", "JSON", 1),
         (json.dumps(STREETS).encode()[:500], "JSON", 1),
         (reply(b"{", Content_Length=999), "broke off", 3),
@@ -110,7 +160,7 @@ def test_a_failed_download_keeps_the_old_network(town, server, answer, message, 
 
 
 def test_a_silent_server_is_given_up_on(cli, server, monkeypatch):
-    monkeypatch.setattr(download, "QUERY_SECONDS", 0.1)
+    monkeypatch.setattr(overpass, "QUERY_SECONDS", 0.1)
     server.routes["/interpreter"] = lambda _: server.closing.wait(10)
     assert "did not answer" in cli.error("fetch", "--around", "60,10", code=3)
 
@@ -121,7 +171,7 @@ def test_offline_fails_at_once_and_asks_no_other_server(cli, serve, waits, resol
     closed.close()
     url = closed.url if resolves else "http://nominatim.invalid"
     message = cli.error("fetch", "Oslo", "--nominatim-url", url, code=3)
-    assert "offline" in message and "extract" in message and "demo" in message and sum(waits) <= 3
+    assert "offline" in message and "extract" in message and "demo" in message and sum(waits) <= 5
 
 
 @pytest.mark.parametrize(
@@ -150,15 +200,15 @@ def test_of_far_flung_parts_the_one_with_the_place_is_fetched(cli, server):
     parts = [each["geojson"]["coordinates"] for each in (island, town)]
     server.routes["/search"] = [town | {"geojson": {"type": "MultiPolygon", "coordinates": parts}}]
     assert "Left out: 1 far-off part" in cli("fetch", "Gridtown").stderr
-    query = unquote_plus(server.asked("/interpreter")[0].text)
-    assert all(float(lon) > 9.9 for lon in re.search('poly:"([^"]*)"', query)[1].split()[1::2])
+    polygons = [polygon_in(request.text) for request in server.asked("/interpreter")]
+    assert min(polygon.bounds[0] for polygon in polygons) > 9.9
 
 
 def test_a_download_has_paths_and_obstacles_and_knows_its_edge(cli, server):
     town = Map(A=(0, 0), B=(100, 0), C=(200, 0), D=(900, 0), E=(100, 90)).way("A B C D", "primary").way("B E")
     server.routes["/interpreter"] = {"elements": town.elements()}
     cli("fetch", "--bbox", box(-50, -200, 500, 200))
-    query = unquote_plus(server.asked("/interpreter")[0].text)
-    assert all(word in query for word in ("footway", "steps", "coastline", "fence", "rail", "park", "multipolygon"))
+    queries = " ".join(request.text for request in server.asked("/interpreter"))
+    assert all(word in queries for word in ("footway", "steps", "coastline", "fence", "rail", "park", "water"))
     cli("snap", scooter_file({"near": (100, 90), "far": (400, 0)}), "--depot", typed(0, 0))
     assert [(skipped["id"], skipped["reason"]) for skipped in cli.plan()["skipped"]] == [("far", "unreachable")]

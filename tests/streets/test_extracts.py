@@ -18,6 +18,12 @@ from tests.support.maps import bypassed, grid, lat_lon, network_of
 from tests.support.oracles import damaged, with_odd_value
 
 
+def street_metres(network):
+    """The length of all links, counting a two-way street once."""
+    is_first_direction = network.link_reverse < np.arange(len(network.link_reverse))
+    return network.metres[network.link_start[1:] - 1][is_first_direction].sum()
+
+
 def network_in(path, box=None):
     return network_of(read_extract(Path(path), box, SILENT))
 
@@ -31,7 +37,7 @@ def test_every_format_gives_the_same_network_whatever_its_name(write):
     forms = [xml, gzip.compress(xml), bz2.compress(xml), Path("map.pbf").read_bytes(), {"elements": town.elements()}]
     networks = [network_in(write(f"form{number}", form)) for number, form in enumerate(forms)]
     assert len({network.id for network in networks}) == 1 and networks[0].restrictions == 1
-    assert network_in(town.write(sign=-1)).street_metres == pytest.approx(networks[0].street_metres)
+    assert street_metres(network_in(town.write(sign=-1))) == pytest.approx(street_metres(networks[0]))
 
 
 def test_no_node_is_more_than_50_m_from_the_next():
@@ -70,9 +76,8 @@ SHORTCUT = '<way id="4">'
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_deleted_way_is_not_driven(write, old, new, pack):
     xml = Path(bypassed().write()).read_text()
-    lost = (
-        network_in("map.osm").street_metres
-        - network_in(write("edited", pack(xml.replace(old, new).encode()))).street_metres
+    lost = street_metres(network_in("map.osm")) - street_metres(
+        network_in(write("edited", pack(xml.replace(old, new).encode())))
     )
     assert lost == pytest.approx(80, abs=0.1)
 
@@ -105,7 +110,7 @@ def test_any_bytes_give_streets_or_a_clear_error(write):
     for _ in range(80):
         for content in (damaged(xml, rng), damaged(gzip.compress(xml), rng), json.dumps(with_odd_value(reply, rng))):
             try:
-                assert network_in(write("odd", content)).street_metres > 0
+                assert street_metres(network_in(write("odd", content))) > 0
             except InputError:
                 refused += 1
     assert 0 < refused < 240
@@ -131,3 +136,11 @@ def test_a_path_outside_ascii_never_reaches_libosmium(cli, monkeypatch, name):
     assert Workspace(Path("other")).streets_id == expected
     path.write_bytes(path.read_bytes()[:-999])
     assert "cut short" in cli.error("fetch", path)
+
+
+def test_fetch_reports_the_size_of_the_vans_network(cli):
+    extract = Path(__file__).parents[2] / "data" / "helsinki.osm.pbf"
+    network = network_in(extract)
+    report = cli("fetch", extract).stdout
+    assert f"{street_metres(network) / 1000:,.1f} km of streets, {len(network.lon):,} nodes" in report
+    assert f"{network.restrictions} turn restrictions applied" in report

@@ -10,7 +10,11 @@ def reply(body=b"", status=200, **headers):
 
 
 class Server:
-    """On loopback. A route is a body, a reply, a function of the handler, or a tuple of those to give in turn."""
+    """An HTTP server on loopback.
+
+    A route is a body, a reply, a function of the handler, an object whose `reply_to` takes the request's text, or a
+    tuple of those to give in turn.
+    """
 
     def __init__(self, routes):
         self.routes, self.requests, self.closing = routes, [], threading.Event()
@@ -33,10 +37,12 @@ class Server:
         path, body = urlsplit(handler.path).path, handler.rfile.read(int(handler.headers.get("Content-Length", 0)))
         turn = len(self.asked(path))
         text = unquote_plus(handler.path + body.decode())
-        self.requests.append(SimpleNamespace(path=path, text=text, headers=handler.headers))
+        self.requests.append(SimpleNamespace(path=path, text=text, headers=handler.headers, method=handler.command))
         route = self.routes.get(path, reply(status=404))
         route = route[min(turn, len(route) - 1)] if isinstance(route, tuple) else route
-        if callable(route):
+        if hasattr(route, "reply_to"):
+            route = route.reply_to(text)
+        elif callable(route):
             return route(handler)
         route = route if isinstance(route, SimpleNamespace) else reply(route)
         content = route.body if isinstance(route.body, bytes) else json.dumps(route.body).encode()
