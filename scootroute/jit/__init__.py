@@ -2,8 +2,12 @@
 
 import os
 
-from scootroute.jit.decorators import compiled, inlined, kernel
-from scootroute.jit.timing import clock, on_compile
+from scootroute.jit.compatibility import require_compatible_numba
+
+require_compatible_numba()  # before the imports below, which would fail with a traceback
+
+from scootroute.jit.decorators import compiled, inlined, kernel  # noqa: E402
+from scootroute.jit.timing import clock, on_compile  # noqa: E402
 
 __all__ = ["clock", "compiled", "cores", "inlined", "kernel", "on_compile"]
 
