@@ -61,23 +61,48 @@ def fragment(function: Any, *arguments: Any) -> tuple[Any, Callable[..., Any]]:
 
 
 def _widest(kind: Any) -> Any:
-    """Or a function would be compiled again for every constant and every width of integer passed to it."""
-    return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+    """The type in which an argument is passed, so that no function compiles again for each constant or integer width.
+
+    uint64 stays as it is, since int64 would turn its upper half negative.
+    """
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
-def _one_of_two(comparison: str) -> Any:
-    """`min` or `max` as a single instruction; numba's own are compiled anew for each pair of types."""
+def _common_type(name: str, one: Any, other: Any) -> Any:
+    """The type in which `min` or `max` compares two widened arguments, and returns the result."""
+    kinds = {one, other}
+    if not all(isinstance(kind, (types.Boolean, types.Integer, types.Float)) for kind in kinds):
+        raise TypeError(f"In an inlined function, {name}() takes two real numbers, not {one} and {other}.")
+    if one == other:
+        return one
+    if any(isinstance(kind, types.Float) for kind in kinds):
+        return types.float64
+    if kinds == {types.int64, types.uint64}:
+        raise TypeError(f"{name}() of int64 and uint64 has no type that holds both. Convert one to the other's type.")
+    return types.uint64 if types.uint64 in kinds else types.int64
+
+
+def _one_of_two(name: str, comparison: str) -> Any:
+    """Build `min` or `max` as one comparison, since numba's own are compiled anew for each pair of types."""
 
     def resolve(one: Any, other: Any) -> Any:
-        kind = types.float64 if types.float64 in (one, other) else types.int64
+        kind = _common_type(name, one, other)
 
         def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-            compare = builder.fcmp_ordered if kind == types.float64 else builder.icmp_signed
-            return builder.select(compare(comparison, values[1], values[0]), values[1], values[0])
+            if isinstance(kind, types.Float):
+                compare = builder.fcmp_ordered
+            elif kind == types.int64:
+                compare = builder.icmp_signed
+            else:
+                compare = builder.icmp_unsigned
+            first, second = values
+            # As in Python, the first argument wins a tie, and any comparison with NaN.
+            return builder.select(compare(comparison, second, first), second, first)
 
         return kind(kind, kind), generate
 
     return callable_like(lambda one, other: None, resolve)
 
 
-_BUILTINS = {"min": _one_of_two("<"), "max": _one_of_two(">")}
+_BUILTINS = {"min": _one_of_two("min", "<"), "max": _one_of_two("max", ">")}
