@@ -1,7 +1,11 @@
 """Pass a tuple of arrays around compiled code as one pointer.
 
 By value, numba spells out every array's fields at every call and every index, and compiling that takes most of a
-first run. Through a reference, members are read by name and arrays by a full index. No index may be negative.
+first run. Through a reference, members are read by name and arrays by a full index.
+
+No index may be negative. A negative constant, as in `array[-1]`, does not compile. A computed index is checked at both
+ends when bounds checks are on, as in the tests. Without them it is trusted: counting from the end, or testing the
+sign at each access, slows the search by 5 to 28%.
 """
 
 import hashlib
@@ -79,10 +83,19 @@ def _read_member(_context: Any, builder: Any, reference: Reference, pointer: Any
     return address if isinstance(kind, Reference) else builder.load(address)
 
 
+def _has_negative_constant(index: Any) -> bool:
+    """Tell from an index's type whether the index is a negative constant on any axis."""
+    axes: Any = index if isinstance(index, types.BaseTuple) else [index]
+    return any(isinstance(axis, types.IntegerLiteral) and axis.literal_value < 0 for axis in axes)
+
+
 def _index_type(array: Any, index: Any) -> Any:
     """None unless the index picks one element of a contiguous array behind a reference."""
     if not isinstance(array, Reference) or array.target.layout != "C":
         return None
+    if _has_negative_constant(index):
+        # `_address` refuses it. Here is too early: a variable that starts at -1 looks constant until types settle.
+        return index
     if isinstance(index, types.BaseTuple):
         return types.UniTuple(types.intp, len(index)) if len(index) == array.target.ndim else None
     return types.intp if array.target.ndim == 1 else None
@@ -91,6 +104,8 @@ def _index_type(array: Any, index: Any) -> Any:
 @infer_global(operator.getitem)
 @infer_global(operator.setitem)
 class _Elements(AbstractTemplate):
+    prefer_literal = True  # so that a constant index shows its value
+
     def generic(self, arguments: Any, _named: Any) -> Any:
         array, index = arguments[0], _index_type(*arguments[:2])
         if index is None:
@@ -109,6 +124,11 @@ def _extent(builder: Any, array: Any, axis: int) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
+    if _has_negative_constant(signature.args[1]):
+        raise IndexError(
+            f"{builder.module.name} has a negative index into an array behind a reference. "
+            "For the last element, use len(array) - 1."
+        )
     indices = cgutils.unpack_tuple(builder, index) if isinstance(signature.args[1], types.BaseTuple) else [index]
     offset = indices[0]
     for axis, position in enumerate(indices):

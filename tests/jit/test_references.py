@@ -6,8 +6,9 @@ import pytest
 
 from scootroute.arrays import record, records
 from scootroute.jit import inlined
-from scootroute.jit.questions import lowest, question, total
 from scootroute.jit.references import by_reference, move
+
+NONE = -1
 
 
 class Shelves(NamedTuple):
@@ -36,36 +37,44 @@ def test_a_reference_reads_and_writes_as_numpy_does():
             shift(shelves, *index)
 
 
-class Toll(NamedTuple):
-    rate: int
-
-    def price(self, weight):
-        return self.rate * weight
+def read_last(shelves):
+    return shelves.rows[-1].size
 
 
-class Bridge(NamedTuple):
-    most: int
-
-    def price(self, weight):
-        return 1
-
-    def limit(self):
-        return self.most
+def read_named_constant(shelves):
+    return shelves.rows[NONE].size
 
 
-@question(total)
-def price(rules, weight): ...
+def read_last_column(shelves):
+    return shelves.grid[shelves.step, -1]
 
 
-@question(lowest, 99)
-def limit(rules): ...
+def write_last_row(shelves):
+    shelves.grid[-1, 0] = 1
 
 
-@numba.njit
-def ask_all(rules):
-    return price(by_reference(rules), 5), limit(by_reference(rules))
+def read_largest(shelves):
+    largest = NONE
+    for row in range(len(shelves.rows)):
+        if largest == NONE or shelves.rows[row].size > shelves.rows[largest].size:
+            largest = row
+    return shelves.rows[largest].size
 
 
-def test_a_question_goes_to_those_who_answer_it():
-    assert ask_all((Toll(2),)) == (10, 99)
-    assert ask_all((Bridge(7), Toll(2), Bridge(3))) == (12, 3)
+def compile_for_shelves(function):
+    """Compile a function of a reference to shelves, without running it. Return its caller and some shelves."""
+    shelves = Shelves(np.zeros((2, 3)), records(record(np.int32, "size", "other"), 3, size=[4, 6, 5]), 1)
+    inlined_function = inlined(function)
+    caller = numba.njit((numba.typeof(shelves),))(lambda shelves: inlined_function(by_reference(shelves)))
+    return caller, shelves
+
+
+@pytest.mark.parametrize("function", [read_last, read_named_constant, read_last_column, write_last_row])
+def test_a_negative_constant_index_does_not_compile(function):
+    with pytest.raises(IndexError, match=f"{function.__name__}.* has a negative index"):
+        compile_for_shelves(function)
+
+
+def test_an_index_that_only_starts_negative_compiles():
+    caller, shelves = compile_for_shelves(read_largest)
+    assert caller(shelves) == 6

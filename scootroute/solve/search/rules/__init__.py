@@ -1,7 +1,8 @@
 """The questions that the search puts to its rules.
 
 A rule is a named tuple of tables in a file of its own. It answers a question by a method of the same name and
-arguments, and leaves out those it has no view on. The search is compiled for the rules that a problem uses.
+arguments, and leaves out those it has no view on. The search is compiled for the rules that a problem uses. Any other
+public method is an error, as are other parameter names.
 """
 
 from typing import Any
