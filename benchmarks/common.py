@@ -61,7 +61,7 @@ def x_names() -> list[str]:
 
 
 def held_out(names: Sequence[str]) -> Sequence[str]:
-    """The third of a set that no setting is tuned on."""
+    """Every third instance of a set, which tuning leaves out. That does not hold for the sets of `routes`."""
     return names[1::3]
 
 

@@ -16,20 +16,20 @@ def run() -> str:
     names = names_in("rebalancing")
     rows = csv.DictReader((DATA / "rebalancing" / "best.csv").read_text().splitlines())
     proved = {row["instance"] for row in rows if row["optimal"] == "yes"}
-    results, apart = measure(Entry(peers.ours, SECONDS), names), held_out(names)
+    results = measure(Entry(peers.ours, SECONDS), names)
+    held_out_names = held_out(names)
 
     def mean(chosen: Sequence[str]) -> str:
         return f"{np.mean([results[name][0] for name in chosen]):.2f}%"
 
-    groups = {"Proved optima": [it for it in names if it in proved], "Open": [it for it in names if it not in proved]}
-    cells = [
-        [
-            title,
-            len(group),
-            mean(group),
-            mean([it for it in group if it in apart]),
-            f"{max(results[it][0] for it in group):.2f}%",
-        ]
-        for title, group in groups.items()
-    ]
-    return table(["Published values", "Instances", "Mean", "Mean, held out", "Worst"], cells)
+    groups = {
+        "Proved optima": [name for name in names if name in proved],
+        "Open": [name for name in names if name not in proved],
+    }
+    cells = []
+    for title, group in groups.items():
+        held_out_group = [name for name in group if name in held_out_names]
+        worst = max(results[name][0] for name in group)
+        cells.append([title, len(group), mean(group), f"{worst:.2f}%", len(held_out_group), mean(held_out_group)])
+    titles = ["Published values", "Instances", "Mean of all", "Worst", "Held out of tuning", "Mean of those held out"]
+    return table(titles, cells)

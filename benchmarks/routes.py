@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.common import OUT, STREET, table, x_names
-from benchmarks.runs import Entry, measure, rows_with_means
+from benchmarks.runs import Entry, measure
 
 # VROOM and OR-Tools take no seed, so one run says all.
 COLUMNS = {
@@ -32,7 +32,9 @@ def run() -> str:
 
     rows = []
     for group, names in groups.items():
-        rows += rows_with_means(names, cells, f" of {group}")
+        rows += [[name, *cells([name])] for name in names]
+        # No mean of held-out instances is given, since the ruin's sizes and the temperatures were tuned on them all.
+        rows.append([f"**Mean of {len(names)} {group} instances, all used in tuning**", *cells(names)])
     rows.append(["Longest wall time", *(f"{max(s for _, s in result.values()):.1f} s" for result in results.values())])
     _plot(results)
     return table(["Instance", *COLUMNS], rows)

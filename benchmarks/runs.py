@@ -33,13 +33,14 @@ def measure(entry: Entry, names: Sequence[str]) -> dict[str, tuple[float, float]
     return dict(zip(names, map(tuple, results.reshape(len(names), -1, 2).mean(axis=1)), strict=True))
 
 
-def rows_with_means(
-    names: Sequence[str], cells: Callable[[Sequence[str]], list[str]], group: str = ""
-) -> list[list[str]]:
-    """A row for each instance, and the means of those held out of tuning and of all."""
-    apart = held_out(names)
-    rows = [[name + " †" * (name in apart), *cells([name])] for name in names]
-    return [*rows, [f"**Mean{group}, held out †**", *cells(apart)], [f"**Mean{group}, all**", *cells(names)]]
+def rows_with_means(names: Sequence[str], cells: Callable[[Sequence[str]], list[str]]) -> list[list[str]]:
+    """Build a row for each instance, then the mean of all and the mean of those held out of tuning."""
+    held_out_names = held_out(names)
+    tuned_count = len(names) - len(held_out_names)
+    rows = [[f"{name} †" if name in held_out_names else name, *cells([name])] for name in names]
+    rows.append([f"**Mean of all {len(names)}, {tuned_count} of them used in tuning**", *cells(names)])
+    rows.append([f"Mean of the {len(held_out_names)} held out †", *cells(held_out_names)])
+    return rows
 
 
 def _warm_up(entry: Entry, has_drops: bool) -> None:

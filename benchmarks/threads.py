@@ -19,7 +19,10 @@ def run() -> str:
         measure(Entry(peers.ours, longer, MANY_SEEDS, {"threads": threads}), LARGEST) for threads, longer in SETTINGS
     )
     rows = [
-        ["The five largest instances, 1 s", *(f"{np.mean([gap for gap, _ in each.values()]):.2f}%" for each in gaps)]
+        [
+            "Mean of the 5 largest instances, all used in tuning, 1 s",
+            *(f"{np.mean([gap for gap, _ in each.values()]):.2f}%" for each in gaps),
+        ]
     ]
     porto = Workspace(OUT / "Porto")
     command(porto.folder, "fetch", DATA / "porto" / "region.osm.pbf")
