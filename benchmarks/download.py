@@ -1,4 +1,4 @@
-"""Time and peak memory of `fetch` for a large download, beside parsing the same replies whole.
+"""Peak memory of `fetch` for a large download, beside parsing the same replies whole.
 
 The Porto extract is repeated side by side until it fills 300 MB of Overpass JSON, and a server on loopback sends it.
 """
@@ -6,7 +6,6 @@ The Porto extract is repeated side by side until it fills 300 MB of Overpass JSO
 import json
 import shutil
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from benchmarks.common import DATA, OUT, command, process, table
@@ -26,19 +25,16 @@ def run() -> str:
     whole = _reply(copies)
     path = OUT / "download.json"
     path.write_bytes(whole)
-    peer_seconds, peer_megabytes = process("-c", f"import json; json.load(open({str(path)!r}, 'rb'))")
+    _, peer_megabytes = process("-c", f"import json; json.load(open({str(path)!r}, 'rb'))")
     path.unlink()
 
     measured = {
         f"`fetch`, {len(copies)} replies": _fetch([_reply([copy]) for copy in copies], NINE_TILES),
         "`fetch`, one reply": _fetch([whole], ONE_TILE),
-        "Peer: `json.load` alone": (peer_seconds, peer_megabytes),
+        "Peer: `json.load` alone": peer_megabytes,
     }
-    rows = [
-        [task, f"{seconds:.0f} s", f"{megabytes:,.0f} MB", f"{megabytes / peer_megabytes:.2f}"]
-        for task, (seconds, megabytes) in measured.items()
-    ]
-    return table([f"{len(whole) / 10**6:.0f} MB", "Wall time", "Peak memory", "Memory over the peer's"], rows)
+    rows = [[task, f"{peak:,.0f} MB", f"{peak / peer_megabytes:.2f}"] for task, peak in measured.items()]
+    return table([f"{len(whole) / 10**6:.0f} MB", "Peak memory", "Memory over the peer's"], rows)
 
 
 def _encoded_copies() -> list[bytes]:
@@ -69,14 +65,14 @@ def _reply(copies: list[bytes]) -> bytes:
     return b'{"version": 0.6, "elements": [\n' + b",\n".join(copies) + b"\n]}"
 
 
-def _fetch(replies: list[bytes], area: tuple[object, ...]) -> tuple[float, float]:
-    """Run `fetch` against a server that gives these replies in turn, and then empty ones."""
-    folder = Path(OUT / "Download")
+def _fetch(replies: list[bytes], area: tuple[object, ...]) -> float:
+    """Run `fetch` against a server that gives these replies in turn, and then empty ones. Returns peak MB."""
+    folder = OUT / "Download"
     server = Server({"/interpreter": (*replies, NOTHING)})
     try:
-        measurement = command(folder, "fetch", *area, "--overpass-url", server.url, "--refresh")
+        _, megabytes = command(folder, "fetch", *area, "--overpass-url", server.url, "--refresh")
         assert len(server.requests) >= len(replies)
-        return measurement
+        return megabytes
     finally:
         server.close()
         shutil.rmtree(folder, ignore_errors=True)
