@@ -4,7 +4,7 @@ import json
 from itertools import product
 
 from benchmarks.common import DATA, OUT, command, table
-from scootroute.workspace import Workspace
+from scootroute.storage.workspace import Workspace
 
 NIGHT = ("--shift", "8h", "--vans")
 PLANS = {

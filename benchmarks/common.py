@@ -17,11 +17,11 @@ import numpy as np
 
 from scootroute.arrays import Ints
 from scootroute.instances import read_instance
-from scootroute.planning.plan import PlanSettings
-from scootroute.planning.setting_up import street_job
-from scootroute.planning.street_job import StreetJob
+from scootroute.model.plan import PlanSettings
+from scootroute.planning.build_problem import street_job
+from scootroute.planning.prepared_problem import StreetJob
 from scootroute.solve.options import Options
-from scootroute.workspace import Workspace
+from scootroute.storage.workspace import Workspace
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("SCOOTROUTE_DATA", ROOT.parent / "shared" / "data"))

@@ -9,13 +9,13 @@ import pyvrp
 from benchmarks.common import SEEDS, snapped_city, table, timed
 from benchmarks.peers import Routes
 from scootroute.arrays import Ints
-from scootroute.planning.plan import FleetVan, PlanSettings
-from scootroute.planning.setting_up import street_job
+from scootroute.model.plan import FleetVan, PlanSettings
+from scootroute.planning.build_problem import street_job
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.pooling import singles
 from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
-from scootroute.workspace import Workspace
+from scootroute.solve.reformulations import singles
+from scootroute.storage.workspace import Workspace
 
 HOUR, UNLOAD, SECONDS = 3600, 900, 10
 KINDS = (

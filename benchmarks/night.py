@@ -11,8 +11,8 @@ from benchmarks.peers import Routes, pyvrp_routes
 from scootroute.arrays import Ints
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.solve.pooling import singles
 from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.reformulations import singles
 
 SCOOTERS, VANS, SHIFT, K, STOP, LOADING, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 60, 900, 10
 PRIZES = (400, 1000, 5000)  # PyVRP needs a prize for each scooter, in seconds; it is given the best of these

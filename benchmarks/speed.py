@@ -9,10 +9,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from benchmarks.common import DATA, OUT, command, job_in, process, snapped_city, table, timed
-from scootroute.streets.features import STREETS
-from scootroute.streets.fetched import Driving
-from scootroute.streets.network import StreetNetwork
-from scootroute.workspace import Workspace
+from scootroute.storage.workspace import Workspace
+from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.graph.network import StreetNetwork
+from scootroute.streets.osm.tags import STREETS
 
 PORTO = DATA / "porto" / "region.osm.pbf"
 SCATTER = 0.0003  # degrees from a street

@@ -1,7 +1,7 @@
 """The thesis's experiment, on Oslo and Portland. Iterations are fixed, so the figures repeat exactly."""
 
 from benchmarks.common import job_in, snapped_city, table
-from scootroute.planning.street_job import StreetJob
+from scootroute.planning.prepared_problem import StreetJob
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
 

@@ -7,7 +7,7 @@ from benchmarks.common import DATA, OUT, SEEDS, command, job_in, table
 from benchmarks.runs import Entry, measure
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
-from scootroute.workspace import Workspace
+from scootroute.storage.workspace import Workspace
 
 LARGEST = ("X-n548-k50", "X-n801-k40", "X-n957-k87", "portland-600", "oslo-1000")
 MANY_SEEDS = range(1, 13)  # with three, luck hides differences this small

@@ -7,14 +7,14 @@ import numpy as np
 
 from benchmarks.common import DATA, OUT, command, table
 from scootroute.geo import metres_between
-from scootroute.planning.driving import HOUR, traffic_at
+from scootroute.planning.driving_conditions import HOUR, traffic_at
 from scootroute.reporting import SILENT
-from scootroute.scooters.snap import place_depots
-from scootroute.streets.fetched import Driving
+from scootroute.snapping.snap import place_depots
+from scootroute.storage.workspace import Workspace
+from scootroute.streets.fetched_streets import Driving
 from scootroute.streets.routing.router import Router, build_hierarchy
 from scootroute.streets.routing.spots import depot_spot
 from scootroute.streets.routing.weights import measure
-from scootroute.workspace import Workspace
 
 TICK = 15  # seconds between positions
 UTC_OFFSET = HOUR

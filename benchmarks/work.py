@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import SEEDS, job_in, snapped_city, table
-from scootroute.planning.plan import StreetPlan
+from scootroute.model.plan import StreetPlan
 from scootroute.solve.options import Options
 
 K, SECONDS, FEW = 25, 10, 57

@@ -12,11 +12,11 @@ from pathlib import Path
 import osmium
 
 from scootroute.reporting import SILENT
-from scootroute.scooters.snap import place_depots, sample_scooters
-from scootroute.streets.extract import read_extract
-from scootroute.streets.features import NODE_KEYS, area_kind, is_stored, is_wanted
-from scootroute.streets.fetched import Driving, Streets
-from scootroute.streets.mapping import street_map
+from scootroute.snapping.snap import place_depots, sample_scooters
+from scootroute.streets.fetched_streets import Driving, Streets
+from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.extract import read_extract
+from scootroute.streets.osm.tags import NODE_KEYS, area_kind, is_stored, is_wanted
 
 STREETS = Path(__file__).with_name("helsinki.osm.pbf")
 SCOOTERS = Path(__file__).with_name("helsinki-sample-scooters.geojson")

@@ -78,7 +78,7 @@ def area_from(value: Any, option: str) -> Polygons | None:
 
     import shapely
 
-    from scootroute.scooters.geojson import area_in, read_area
+    from scootroute.ingest.formats.geojson import area_in, read_area
 
     if value is None or isinstance(value, (str, os.PathLike)):
         return None if value is None else read_area(Path(value), option)

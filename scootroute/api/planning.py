@@ -8,7 +8,7 @@ from scootroute.api.calling import File, area_from, calling, whole
 from scootroute.api.instances import Result, planned_instance
 from scootroute.api.results import Plan, Scooters
 from scootroute.errors import InputError
-from scootroute.planning.plan import StreetPlan
+from scootroute.model.plan import StreetPlan
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

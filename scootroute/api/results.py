@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scootroute.api.calling import File, Memory, calling
-from scootroute.planning.plan import StreetPlan
+from scootroute.model.plan import StreetPlan
+from scootroute.model.snapped import Placed, Skipped, Snapped
 from scootroute.reporting import counted
-from scootroute.scooters.snapped import Placed, Skipped, Snapped
+from scootroute.streets import fetched_streets
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from networkx import MultiDiGraph
 
-    from scootroute.streets import fetched
 
 SCOOTER_COLUMNS = ("id", "battery", "operator", "task", "walk")
 TRIP_COLUMNS = ("van", "trip", "stops", "load", "swaps", "dropped", "distance", "departure", "duration", "driving_time")
@@ -60,7 +60,7 @@ def _skipped_frame(skipped: Sequence[Skipped]) -> "GeoDataFrame":
 class Streets:
     """From `fetch`. It keeps its routing data, so a second plan on it starts sooner."""
 
-    _streets: "fetched.Streets"
+    _streets: "fetched_streets.Streets"
     _cache: Memory = field(default_factory=Memory)
 
     @property
@@ -167,7 +167,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """As plan.json has it."""
-        from scootroute.workspace import as_json
+        from scootroute.storage.workspace import as_json
 
         return json.loads(as_json(self._plan))
 
@@ -184,9 +184,9 @@ class Plan:
         `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
         """
         from scootroute.checks import require_choice
-        from scootroute.output.formats import BY_SUFFIX, SUFFIXES, write_rendered
+        from scootroute.export.registry import BY_SUFFIX, SUFFIXES, write_rendered
         from scootroute.steps.plan import store_whole
-        from scootroute.workspace import Workspace, as_json
+        from scootroute.storage.workspace import Workspace, as_json
 
         path, by_suffix = Path(path), BY_SUFFIX | {".json": "json"}
         kind = format or by_suffix.get(path.suffix.lower(), path.suffix)
@@ -217,8 +217,8 @@ class Plan:
         )
 
     def __repr__(self) -> str:
-        from scootroute.output.words import work_done
-        from scootroute.planning.results import Results
+        from scootroute.planning.work_totals import Results
+        from scootroute.wording.plan_phrases import work_done
 
         plan = self._plan
         work, vans = work_done(Results(plan), plan.trips), counted(len(plan.vans), "van")

@@ -10,19 +10,19 @@ from scootroute.api.calling import REPLIES, File, area_from, calling, whole
 from scootroute.api.results import Scooters, Streets
 from scootroute.checks import require_range
 from scootroute.errors import InputError
-from scootroute.scooters.columns import guessed_columns, named_columns
-from scootroute.scooters.gis import frame_table
-from scootroute.scooters.records import Table
-from scootroute.scooters.scooter import ReadOptions
-from scootroute.scooters.snapped import SnapSettings
+from scootroute.ingest.columns.names import guessed_columns, named_columns
+from scootroute.ingest.formats.gis import frame_table
+from scootroute.ingest.records import Table
+from scootroute.ingest.scooter import ReadOptions
+from scootroute.model.snapped import SnapSettings
 from scootroute.steps.fetch import found_streets
 from scootroute.steps.options import box_asked, check_layout, check_snapping
 from scootroute.steps.snap import Scatter, Sources, Targets, snapped_to
-from scootroute.streets import fetched
-from scootroute.streets.build import summarise_network
-from scootroute.streets.graphml import from_graph
-from scootroute.streets.mapping import street_map
-from scootroute.streets.vehicles import VEHICLES
+from scootroute.streets import fetched_streets
+from scootroute.streets.graph.build_network import summarise_network
+from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.graphml import from_graph
+from scootroute.streets.profile.vehicles import VEHICLES
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -77,8 +77,8 @@ def fetch(
             )
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
-        summarise_network(found, fetched.Driving().rules_on(found))  # raises if a van cannot drive there
-        return Streets(fetched.Streets(found))
+        summarise_network(found, fetched_streets.Driving().rules_on(found))  # raises if a van cannot drive there
+        return Streets(fetched_streets.Streets(found))
 
 
 def _server(kind: str, url: str | None) -> str | None:

@@ -38,11 +38,11 @@ def compare(
     folder: shared.Folder = None,
 ) -> None:
     """Run every heuristic on the same scooters, and write a report."""
-    from scootroute.planning.plan import PlanSettings
+    from scootroute.model.plan import PlanSettings
     from scootroute.solve.options import Options
     from scootroute.steps.compare import compare_methods
     from scootroute.steps.plan import InstanceFile
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     require_choice("--vehicle", vehicle, *shared.VEHICLES)
     try:

@@ -16,16 +16,16 @@ COLLECT_BELOW, SWAP_BELOW, STOCK = 15.0, 55.0, 14
 
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     """Plan a sample night in central Helsinki, with no network."""
-    from scootroute.planning.crew import VanKind
-    from scootroute.planning.plan import FleetVan, PlanSettings
-    from scootroute.scooters.scooter import ReadOptions
-    from scootroute.scooters.snapped import SnapSettings
+    from scootroute.ingest.scooter import ReadOptions
+    from scootroute.model.plan import FleetVan, PlanSettings
+    from scootroute.model.snapped import SnapSettings
+    from scootroute.planning.fleet import VanKind
     from scootroute.solve.options import Options
     from scootroute.steps.fetch import fetch_streets
     from scootroute.steps.plan import plan_trips
     from scootroute.steps.snap import Sources, Targets, snap_scooters
-    from scootroute.streets.vehicles import CARGO_BIKE, VAN
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
+    from scootroute.streets.profile.vehicles import CARGO_BIKE, VAN
 
     workspace = Workspace(folder)
     if workspace.holds_own_work(PLACE):

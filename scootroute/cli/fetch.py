@@ -38,7 +38,7 @@ def fetch(
     """
     from scootroute.steps.fetch import fetch_streets
     from scootroute.steps.options import box_asked
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     box = box_asked(bbox, around, radius)
     with reporting() as reporter:

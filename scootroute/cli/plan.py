@@ -87,7 +87,7 @@ def plan(
     from scootroute.solve.options import Options
     from scootroute.steps.options import NightAsked
     from scootroute.steps.plan import InstanceFile, plan_trips
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     given = {it.name: context.params[it.name] for it in fields(NightAsked)}
     asked = replace(NightAsked(**given), avoid=closed_area(avoid) if avoid else None)
@@ -104,6 +104,6 @@ def plan(
 
 
 def closed_area(path: Path) -> "Polygons":
-    from scootroute.scooters.geojson import read_area
+    from scootroute.ingest.formats.geojson import read_area
 
     return read_area(path, "--avoid")

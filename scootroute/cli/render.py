@@ -9,7 +9,7 @@ from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.terminal import reporting, say
 from scootroute.errors import InputError
-from scootroute.output.formats import BY_SUFFIX, SUFFIXES, write_rendered
+from scootroute.export.registry import BY_SUFFIX, SUFFIXES, write_rendered
 
 
 def render(
@@ -35,7 +35,7 @@ def render(
 ) -> None:
     """Write the map, a run sheet, or a file for other tools."""
     from scootroute.steps.render import Renderer
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     by_suffix = BY_SUFFIX | {".json": "geojson"}
     kind = (kind or by_suffix.get(output.suffix.lower() if output else "", "html")).lower()

@@ -67,13 +67,13 @@ def replan(
     Each van keeps its next stop, and its route changes only where that pays.
     """
     from scootroute.dispatch.orders import Orders
-    from scootroute.output.night_words import replan_news
-    from scootroute.planning.crew import MOST_VANS
+    from scootroute.planning.fleet import MOST_VANS
     from scootroute.solve.options import Options
     from scootroute.steps.feed import Feed
     from scootroute.steps.options import duration
     from scootroute.steps.replan import replan_night
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
+    from scootroute.wording.night_phrases import replan_news
 
     require_range("--vans", vans, 1, MOST_VANS)
     orders = Orders(

@@ -12,8 +12,8 @@ from scootroute.cli.terminal import reporting, say
 from scootroute.reporting import counted, some
 
 if TYPE_CHECKING:
-    from scootroute.dispatch.night import Night
     from scootroute.dispatch.report import Report, VanReport
+    from scootroute.dispatch.state.night import Night
 
 
 def report(
@@ -24,9 +24,9 @@ def report(
 ) -> None:
     """Show the night so far, or how it ended: done, missing, left, earnings and times."""
     from scootroute.dispatch.report import report_on
-    from scootroute.planning.clock import time_of_day
+    from scootroute.model.clock import time_of_day
     from scootroute.steps.night import night_to_read
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     with reporting() as reporter, night_to_read(Workspace(folder), night, reporter) as found:
         result, listed = report_on(found, found.ledger.furthest.at), _events(found) if with_events else []
@@ -40,7 +40,7 @@ def report(
 
 
 def _events(night: "Night") -> list[dict[str, Any]]:
-    from scootroute.output.night_words import described
+    from scootroute.wording.night_phrases import described
 
     return [
         {"number": it.number, "id": it.id, "kind": it.kind, "at": it.at, "van": it.van}
@@ -54,8 +54,8 @@ def _events(night: "Night") -> list[dict[str, Any]]:
 
 
 def _show(night: "Night", result: "Report") -> None:
-    from scootroute.output.words import SAMPLE_NOTICE, money
-    from scootroute.planning.clock import hours_and_minutes, time_of_day
+    from scootroute.model.clock import hours_and_minutes, time_of_day
+    from scootroute.wording.plan_phrases import SAMPLE_NOTICE, money
 
     def clock(moment: float | None) -> str:
         return "-" if moment is None else time_of_day(result.start, moment)

@@ -21,7 +21,7 @@ def restore(
     """Bring back a night that fetch, snap or plan retired, by default the last."""
     from scootroute.steps.night import restore_night
     from scootroute.steps.plan import save_with_map, vet_tiles
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
 
     vet_tiles(tiles)
     workspace, sought = Workspace(folder), None if which is None else int(which) if which.isdecimal() else Path(which)

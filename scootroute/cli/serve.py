@@ -38,11 +38,11 @@ def serve(
 ) -> None:
     """Run the night live: a page for the dispatcher, and one for each driver's phone."""
     from scootroute.jit import cores
-    from scootroute.server.running import Address, serve_night
     from scootroute.solve.options import Options
     from scootroute.steps.feed import Feed
     from scootroute.steps.plan import vet_tiles
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
+    from scootroute.web.server.listener import Address, serve_night
 
     require_range("--port", port, 0, 65535)
     vet_tiles(tiles)

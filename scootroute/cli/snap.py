@@ -16,7 +16,7 @@ from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
 
 if TYPE_CHECKING:
-    from scootroute.scooters.scooter import ReadOptions
+    from scootroute.ingest.scooter import ReadOptions
 
 
 def snap(
@@ -74,12 +74,12 @@ def snap(
 
     A SOURCE is GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX, told from its content.
     """
-    from scootroute.scooters.geojson import read_area
-    from scootroute.scooters.snapped import SnapSettings
+    from scootroute.ingest.formats.geojson import read_area
+    from scootroute.model.snapped import SnapSettings
     from scootroute.steps.options import check_snapping
     from scootroute.steps.snap import Scatter, Sources, Targets, snap_scooters
-    from scootroute.streets.vehicles import VEHICLES
-    from scootroute.workspace import Workspace
+    from scootroute.storage.workspace import Workspace
+    from scootroute.streets.profile.vehicles import VEHICLES
 
     require_range("--random", random, 1)
     require_range("--seed", seed, 0)
@@ -121,8 +121,8 @@ def read_options(given: dict[str, Any]) -> "ReadOptions":
     """From a command's parsed options, which have the same names."""
     from dataclasses import fields, replace
 
-    from scootroute.scooters.feeds import parse_headers
-    from scootroute.scooters.scooter import ReadOptions
+    from scootroute.ingest.feeds import parse_headers
+    from scootroute.ingest.scooter import ReadOptions
     from scootroute.steps.options import check_layout
 
     options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})

@@ -9,11 +9,11 @@ from scootroute.cli.terminal import console, say
 from scootroute.reporting import counted
 
 if TYPE_CHECKING:
+    from scootroute.model.plan import Plan, StreetPlan
+    from scootroute.model.snapped import Skipped, Snapped
     from scootroute.planning.compare import Row
-    from scootroute.planning.plan import Plan, StreetPlan
-    from scootroute.planning.results import Results
-    from scootroute.scooters.snapped import Skipped, Snapped
-    from scootroute.workspace import Workspace
+    from scootroute.planning.work_totals import Results
+    from scootroute.storage.workspace import Workspace
 
 MOST_TRIPS_LISTED = 60
 LONG_NIGHT = 12 * 3600
@@ -21,8 +21,8 @@ WORTH_SAVING = 0.01  # of the work
 
 
 def show_snapped(snapped: "Snapped") -> None:
-    from scootroute.output.words import SAMPLE_NOTICE
-    from scootroute.scooters.snapped import FILTERED
+    from scootroute.model.snapped import FILTERED
+    from scootroute.wording.plan_phrases import SAMPLE_NOTICE
 
     scooters = snapped.scooters
     say(f"Read      {len(scooters) + len(snapped.skipped)}")
@@ -41,8 +41,8 @@ def show_snapped(snapped: "Snapped") -> None:
 
 
 def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> None:
-    from scootroute import workspace as stored
-    from scootroute.planning.plan import StreetPlan
+    from scootroute.model.plan import StreetPlan
+    from scootroute.storage import workspace as stored
 
     if as_json:
         sys.stdout.write(stored.as_json(plan))
@@ -54,16 +54,16 @@ def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> Non
 
 
 def _show_plan(plan: "Plan") -> None:
-    from scootroute.output import words
-    from scootroute.planning.clock import hours_and_minutes
-    from scootroute.planning.plan import StreetPlan
-    from scootroute.planning.results import Results
+    from scootroute.model.clock import hours_and_minutes
+    from scootroute.model.plan import StreetPlan
+    from scootroute.planning.work_totals import Results
+    from scootroute.wording import plan_phrases
 
     _show_trips(plan)
     if isinstance(plan, StreetPlan):
         results, work = Results(plan), f", {hours_and_minutes(plan.total_duration)} of work"
         _show_vans(plan, results)
-        done = words.work_done(results, plan.trips)
+        done = plan_phrases.work_done(results, plan.trips)
     else:
         done, work, dropped = (
             counted(plan.collected, "scooter"),
@@ -72,8 +72,8 @@ def _show_plan(plan: "Plan") -> None:
         )
         done += f" taken and {dropped:,} put down" * bool(dropped)
     totals = f"{done} in {counted(len(plan.trips), 'trip')}"
-    say(f"{totals}: {words.length(plan, plan.total_distance)}{work} ({plan.method}, k = {plan.k})", "bold")
-    if isinstance(plan, StreetPlan) and (earned := words.earned(results, plan.trips)):
+    say(f"{totals}: {plan_phrases.length(plan, plan.total_distance)}{work} ({plan.method}, k = {plan.k})", "bold")
+    if isinstance(plan, StreetPlan) and (earned := plan_phrases.earned(results, plan.trips)):
         say(earned, "bold")
     if isinstance(plan, StreetPlan) and plan.targets:
         _show_targets(plan)
@@ -91,17 +91,17 @@ def _show_plan(plan: "Plan") -> None:
         say("That is more than a night's work. Add --shift 6h to learn how many vans it takes.")
     if isinstance(plan, StreetPlan) and plan.traffic != 1 and plan.settings.traffic is None:
         say(f"Driving is timed at {plan.traffic:.2f} times the night's, for the traffic at this hour; see --traffic.")
-    if words.proof(plan):
-        say(words.proof(plan), "green")
+    if plan_phrases.proof(plan):
+        say(plan_phrases.proof(plan), "green")
     if plan.skipped:
         say(f"{'Left' if plan.is_mixed else 'Not collected'}: {by_reason(plan.skipped)}")
     if plan.sample:
-        say(f"{words.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
+        say(f"{plan_phrases.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
 
 
 def _show_hours(plan: "StreetPlan") -> None:
-    from scootroute.planning.clock import hours_and_minutes
-    from scootroute.planning.hours import quicker_on_foot, seconds_spent
+    from scootroute.model.clock import hours_and_minutes
+    from scootroute.planning.time_breakdown import quicker_on_foot, seconds_spent
 
     spent = (f"{name} {hours_and_minutes(seconds)}" for name, seconds in seconds_spent(plan).items())
     say(", ".join(spent).capitalize())
@@ -112,9 +112,9 @@ def _show_hours(plan: "StreetPlan") -> None:
 
 
 def _show_trips(plan: "Plan") -> None:
-    from scootroute.output import words
-    from scootroute.planning.clock import hours_and_minutes, time_of_day
-    from scootroute.planning.plan import StreetPlan, StreetTrip
+    from scootroute.model.clock import hours_and_minutes, time_of_day
+    from scootroute.model.plan import StreetPlan, StreetTrip
+    from scootroute.wording import plan_phrases
 
     rows, made = [], Counter[int]()
     for trip in plan.trips[:MOST_TRIPS_LISTED]:
@@ -123,7 +123,7 @@ def _show_trips(plan: "Plan") -> None:
         if plan.is_mixed:
             swaps = [trip.swaps] if isinstance(trip, StreetTrip) else []
             counts = [trip.start_load or 0, trip.load, *swaps, sum(stop.dropped for stop in trip.stops)]
-        rows.append([trip.van, made[trip.van], len(trip.stops), *counts, words.length(plan, trip.distance)])
+        rows.append([trip.van, made[trip.van], len(trip.stops), *counts, plan_phrases.length(plan, trip.distance)])
         if isinstance(trip, StreetTrip):
             rows[-1] += [time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
             rows[-1] += [hours_and_minutes(trip.duration)] * (not plan.is_mixed)
@@ -148,30 +148,37 @@ def _show_targets(plan: "StreetPlan") -> None:
 
 
 def _show_vans(plan: "StreetPlan", results: "Results") -> None:
-    from scootroute.output import words
-    from scootroute.planning.clock import time_of_day
+    from scootroute.model.clock import time_of_day
+    from scootroute.wording import plan_phrases
 
     for van in plan.vans if 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
         trips = plan.trips_of(van)
-        work = f"{words.work_done(results, trips)} in {counted(len(trips), 'trip')}"
+        work = f"{plan_phrases.work_done(results, trips)} in {counted(len(trips), 'trip')}"
         if (rest := plan.break_of(van)) is not None:
             work += f", break at {time_of_day(plan.settings.start, rest)}"
         end = "out since" if van in plan.vans_out else "done at"
-        say(f"{words.van_name(plan, van)}: {work}, {end} {time_of_day(plan.settings.start, trips[-1].end)}")
+        say(f"{plan_phrases.van_name(plan, van)}: {work}, {end} {time_of_day(plan.settings.start, trips[-1].end)}")
 
 
 def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
-    from scootroute.output import words
+    from scootroute.wording import plan_phrases
 
     def cells(row: "Row") -> list[object]:
         excesses = (
             "-" if excess is None else f"+{excess:.1f}%" for excess in (row.excess_over_best, row.excess_over_bound)
         )
-        return [row.k, row.method, words.length(plan, row.distance), row.trips, f"{row.seconds:.2f} s", *excesses]
+        return [
+            row.k,
+            row.method,
+            plan_phrases.length(plan, row.distance),
+            row.trips,
+            f"{row.seconds:.2f} s",
+            *excesses,
+        ]
 
     show_table(["k", "Method", "Distance", "Trips", "Run time", "Over best", "Over bound"], map(cells, rows))
     if plan.sample:
-        say(words.SAMPLE_NOTICE, "yellow")
+        say(plan_phrases.SAMPLE_NOTICE, "yellow")
 
 
 def by_reason(skipped: Sequence["Skipped"]) -> str:

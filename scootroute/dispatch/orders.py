@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.dispatch import events
-from scootroute.dispatch.codes import Codes
-from scootroute.dispatch.events import Event
-from scootroute.dispatch.night import Night
+from scootroute.dispatch.progress_codes import Codes
+from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.geo import Polygons, area_of
-from scootroute.planning.clock import hours_and_minutes, offset, time_of_day
+from scootroute.model import events
+from scootroute.model.clock import hours_and_minutes, offset, time_of_day
+from scootroute.model.events import Event
+from scootroute.model.snapped import Placed
 from scootroute.reporting import Reporter, did_you_mean, some
-from scootroute.scooters.snapped import Placed
 
 SHORTEST_END = 3  # characters of an id
 

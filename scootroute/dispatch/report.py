@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from scootroute.dispatch import events
-from scootroute.dispatch.checklist import Checklist
-from scootroute.dispatch.events import Event
-from scootroute.dispatch.night import Night
-from scootroute.dispatch.roster import Refreshed
-from scootroute.planning.plan import StreetPlan
-from scootroute.planning.results import earnings_from
-from scootroute.scooters.snapped import FILTERED, Skipped
+from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.night import Night
+from scootroute.dispatch.state.roster import Refreshed
+from scootroute.model import events
+from scootroute.model.events import Event
+from scootroute.model.plan import StreetPlan
+from scootroute.model.snapped import FILTERED, Skipped
+from scootroute.planning.work_totals import earnings_from
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.jit import clock
-from scootroute.planning.instance_job import InstanceJob
-from scootroute.planning.plan import Plan
-from scootroute.planning.street_job import ROUNDING, StreetJob
+from scootroute.model.plan import Plan
+from scootroute.planning.prepared_instance import InstanceJob
+from scootroute.planning.prepared_problem import ROUNDING, StreetJob
 from scootroute.solve.methods import METHODS, bound_for, validate_problem
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Solution

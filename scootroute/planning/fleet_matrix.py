@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from scootroute.arrays import Floats, Ints, offsets
-from scootroute.planning.matrix import StreetMatrix
+from scootroute.planning.street_matrix import StreetMatrix
 
 
 class FleetMatrix:

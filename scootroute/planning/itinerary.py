@@ -9,15 +9,15 @@ import numpy as np
 
 from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
-from scootroute.planning.clock import time_of_day
+from scootroute.model.clock import time_of_day
+from scootroute.model.plan import Stop, StreetTrip
+from scootroute.model.snapped import Placed, Target
 from scootroute.planning.fleet_matrix import FleetMatrix
-from scootroute.planning.matrix import points_along
 from scootroute.planning.piles import Key, Piles, Reach, key_of
-from scootroute.planning.plan import Stop, StreetTrip
-from scootroute.scooters.snapped import Placed, Target
+from scootroute.planning.street_matrix import points_along
 from scootroute.solve.problem import DROP, Problem, Trip, Visit
 from scootroute.solve.timing import Timeline, timelines
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.graph.network import StreetNetwork
 
 
 class Itinerary:

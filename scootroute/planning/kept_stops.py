@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.geo import metres_between
+from scootroute.model.plan import Stop
+from scootroute.model.snapped import Placed
 from scootroute.planning.piles import Key
-from scootroute.planning.plan import Stop
-from scootroute.scooters.parking import Parking
-from scootroute.scooters.snapped import Placed
+from scootroute.snapping.parking import Parking
 from scootroute.streets.routing.spots import Spot
 
 

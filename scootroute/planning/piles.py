@@ -9,12 +9,12 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints, offsets, ranges
 from scootroute.errors import InputError
-from scootroute.planning.clock import seconds_until
+from scootroute.model.clock import seconds_until
+from scootroute.model.plan import PlanSettings
+from scootroute.model.snapped import Placed
 from scootroute.planning.fleet_matrix import FleetMatrix
-from scootroute.planning.plan import PlanSettings
 from scootroute.reporting import Reporter, counted, some
-from scootroute.scooters.alternatives import Alternatives
-from scootroute.scooters.snapped import Placed
+from scootroute.snapping.alternative_stops import Alternatives
 from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Tasks
 
 WALKING_SPEED = 1.3  # metres a second

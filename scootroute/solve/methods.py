@@ -10,17 +10,17 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.reporting import counted, did_you_mean
-from scootroute.solve.check import check
 from scootroute.solve.classic import linkage
 from scootroute.solve.classic.greedy import greedy
 from scootroute.solve.classic.greedy_clustering import greedy_clustering
 from scootroute.solve.classic.tours import TOURS
-from scootroute.solve.dealing import deal, deal_to_fewest, within_limits
 from scootroute.solve.options import Options
-from scootroute.solve.pooling import singles, walks_in_legs
 from scootroute.solve.problem import SURPLUS, Problem, Solution, Trip
-from scootroute.solve.search import assigns_vans, search
+from scootroute.solve.reformulations import singles, walks_in_legs
+from scootroute.solve.strategy import assigns_vans, search
 from scootroute.solve.timing import duration
+from scootroute.solve.trip_assignment import deal, deal_to_fewest, within_limits
+from scootroute.solve.validation import check
 
 MOST_K = 10**9
 MOST_TRIPS = 200_000
@@ -37,7 +37,7 @@ class Method:
 
 
 def _exact(problem: Problem, options: Options) -> Solution:
-    from scootroute.solve.proof.exact import exact  # scipy and HiGHS are slow to import
+    from scootroute.solve.exact.optimum import exact  # scipy and HiGHS are slow to import
 
     return exact(problem, options)
 
@@ -155,7 +155,7 @@ def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
 
 def bound_for(problem: Problem, solution: Solution, options: Options) -> Solution:
     """The solution with a lower bound, or as it is with a warning where none applies."""
-    from scootroute.solve.proof.bound import prove_bound, too_large
+    from scootroute.solve.exact.lower_bound import prove_bound, too_large
 
     if problem.is_mixed:
         options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scootroute.errors import InputError
-from scootroute.output import comparison
+from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
 from scootroute.planning.compare import Row, compare
-from scootroute.planning.crew import DEFAULT_K
-from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.planning.street_job import StreetJob
+from scootroute.planning.fleet import DEFAULT_K
+from scootroute.planning.prepared_problem import StreetJob
 from scootroute.solve.methods import validate
 from scootroute.solve.options import Options
 from scootroute.steps.plan import InstanceFile, open_job
-from scootroute.workspace import Workspace, write_text
+from scootroute.storage.workspace import Workspace, write_text
+from scootroute.web.pages.compare import page
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,15 @@ def compare_methods(
         options.reporter.warn("These plans share piles between trips, so they are no CVRP results; see --whole-piles.")
     for row, plan in results:
         if isinstance(job, StreetJob) and isinstance(plan, StreetPlan):
-            from scootroute.output.map import map_page
+            from scootroute.web.pages.map.page import map_page
 
             options.reporter.step("Drawing the maps")
-            write_text(workspace.folder / comparison.map_name(row), map_page(plan, job.streets))
+            write_text(workspace.folder / page.map_name(row), map_page(plan, job.streets))
     rows, plan = [row for row, _ in results], results[0][1]
     texts = {
-        "json": comparison.comparison_json(rows, plan),
-        "csv": comparison.comparison_csv(rows),
-        "html": comparison.comparison_page(rows, plan),
+        "json": page.comparison_json(rows, plan),
+        "csv": page.comparison_csv(rows),
+        "html": page.comparison_page(rows, plan),
     }
     for suffix, text in texts.items():
         write_text(workspace.folder / f"compare.{suffix}", text)

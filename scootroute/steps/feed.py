@@ -5,18 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.dispatch.night import Night
-from scootroute.dispatch.roster import Refreshed, refreshed
+from scootroute.dispatch.state.night import Night
+from scootroute.dispatch.state.roster import Refreshed, refreshed
 from scootroute.errors import InputError, NeedsForceError
-from scootroute.planning.crew import settings_for, vans_of
-from scootroute.planning.driving import driving_for
+from scootroute.ingest.scooter import ReadOptions, Source
+from scootroute.ingest.sources import Upload, read_sources
+from scootroute.model.snapped import Snapped
+from scootroute.planning.driving_conditions import driving_for
+from scootroute.planning.fleet import settings_for, vans_of
 from scootroute.reporting import Reporter, counted
-from scootroute.scooters.parking import served_from
-from scootroute.scooters.scooter import ReadOptions, Source
-from scootroute.scooters.snap import snap
-from scootroute.scooters.snapped import Snapped
-from scootroute.scooters.sources import Upload, read_sources
-from scootroute.streets.fetched import Streets
+from scootroute.snapping.parking import served_from
+from scootroute.snapping.snap import snap
+from scootroute.streets.fetched_streets import Streets
 
 FEW = 2  # so many scooters may go from any feed
 

@@ -11,12 +11,12 @@ from scootroute.errors import InputError
 from scootroute.geo import Box, looks_like_position
 from scootroute.reporting import Reporter
 from scootroute.steps.night import retire_night
-from scootroute.streets.build import NetworkSummary, summarise_network
-from scootroute.streets.fetched import Driving
-from scootroute.streets.mapping import street_map
-from scootroute.streets.osm import OsmData
+from scootroute.storage.workspace import Workspace
+from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.graph.build_network import NetworkSummary, summarise_network
+from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.data import OsmData
 from scootroute.streets.street_map import StreetMap
-from scootroute.workspace import Workspace
 
 if TYPE_CHECKING:
     from scootroute.streets.download.replies import ReplyCache, ReplySource
@@ -57,7 +57,7 @@ def found_streets(
     if not source and box is None:
         raise InputError("Say what to fetch: a place such as Oslo, an extract, or an area with --bbox.")
     if is_file or os.path.isfile(source) or LOOKS_LIKE_FILE.search(source):
-        from scootroute.streets.extract import read_extract
+        from scootroute.streets.osm.extract import read_extract
 
         reporter.step(f"Reading {name or source}")
         found, data = Path(source).name, read_extract(Path(source), box, reporter)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from scootroute.dispatch import events
-from scootroute.dispatch.beginning import begin
-from scootroute.dispatch.events import Event
-from scootroute.dispatch.log import Documents, Log
-from scootroute.dispatch.night import Night
+from scootroute.dispatch.log.database import Documents, Log
+from scootroute.dispatch.state.begin_night import begin
+from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError
-from scootroute.planning.plan import Plan, StreetPlan
+from scootroute.model import events
+from scootroute.model.events import Event
+from scootroute.model.plan import Plan, StreetPlan
 from scootroute.reporting import Reporter, counted, some
-from scootroute.workspace import Workspace, on_streets
+from scootroute.storage.workspace import Workspace, on_streets
 
 NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
 

@@ -8,14 +8,14 @@ from typing import Any
 from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
 from scootroute.geo import Box, Polygons, box_around, parse_box, parse_position
-from scootroute.planning.clock import NUMBER, parse_date, parse_duration, parse_time_of_day, time_of_day
-from scootroute.planning.crew import DEFAULT_K, MOST_VANS, VanKind, alike
-from scootroute.planning.plan import OBJECTIVES, PlanSettings
+from scootroute.ingest.scooter import Layout
+from scootroute.model.clock import NUMBER, parse_date, parse_duration, parse_time_of_day, time_of_day
+from scootroute.model.plan import OBJECTIVES, PlanSettings
+from scootroute.model.snapped import SnapSettings
+from scootroute.planning.fleet import DEFAULT_K, MOST_VANS, VanKind, alike
 from scootroute.reporting import Reporter
-from scootroute.scooters.scooter import Layout
-from scootroute.scooters.snapped import SnapSettings
 from scootroute.steps.van_tables import van_kinds
-from scootroute.streets.vehicles import VEHICLES
+from scootroute.streets.profile.vehicles import VEHICLES
 
 LARGEST = {"height": 5, "width": 3, "length": 20, "weight": 44}
 # A bare number is seconds. Up to these, it was more likely meant in this unit.

@@ -9,20 +9,20 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
-from scootroute.planning.crew import DEFAULT_K, VanKind, crew_of, spanning
-from scootroute.planning.instance_job import InstanceJob
-from scootroute.planning.matrix import ArrayCache
-from scootroute.planning.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.planning.setting_up import street_job
-from scootroute.planning.street_job import StreetJob
+from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
+from scootroute.model.snapped import Placed, Snapped, SnapSettings, Target
+from scootroute.planning.build_problem import street_job
+from scootroute.planning.fleet import DEFAULT_K, VanKind, crew_of, spanning
+from scootroute.planning.prepared_instance import InstanceJob
+from scootroute.planning.prepared_problem import StreetJob
+from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import Reporter, counted, some
-from scootroute.scooters.snap import SAMPLE_SIZE, nothing_left
-from scootroute.scooters.snapped import Placed, Snapped, SnapSettings, Target
+from scootroute.snapping.snap import SAMPLE_SIZE, nothing_left
 from scootroute.solve.methods import validate, validate_size
 from scootroute.solve.options import Options
 from scootroute.steps.night import retire_night
-from scootroute.streets.fetched import OLD_STREETS, Streets
-from scootroute.workspace import Workspace, write_text
+from scootroute.storage.workspace import Workspace, write_text
+from scootroute.streets.fetched_streets import OLD_STREETS, Streets
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ def _sample(workspace: Workspace, reporter: Reporter) -> Snapped:
 
 
 def save_with_map(workspace: Workspace, plan: StreetPlan, streets: Streets, tiles: str | None) -> None:
-    from scootroute.output.map import map_page
+    from scootroute.web.pages.map.page import map_page
 
     workspace.save_plan(plan)
     write_text(workspace.map_path, map_page(plan, streets, tiles))
@@ -167,6 +167,6 @@ def store_whole(
 def vet_tiles(tiles: str | None) -> None:
     """Refuse a wrong --tiles before the solving rather than after it."""
     if tiles:
-        from scootroute.output.map import tile_layer
+        from scootroute.web.pages.map.page import tile_layer
 
         tile_layer(tiles)

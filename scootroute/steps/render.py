@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scootroute.errors import InputError
-from scootroute.output import geojson, gpx, run_sheet
-from scootroute.output.driver import RunSheets
-from scootroute.output.formats import write_rendered
-from scootroute.planning.driving import driving_for
-from scootroute.planning.matrix import ArrayCache
-from scootroute.planning.plan import Plan, Stop, StreetPlan
+from scootroute.export import geojson, gpx, run_sheet
+from scootroute.export.registry import write_rendered
+from scootroute.model.plan import Plan, Stop, StreetPlan
+from scootroute.planning.driving_conditions import driving_for
+from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
-from scootroute.streets.fetched import Streets
-from scootroute.workspace import Workspace, on_streets
+from scootroute.storage.workspace import Workspace, on_streets
+from scootroute.streets.fetched_streets import Streets
+from scootroute.web.pages.driver.page import RunSheets
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,14 @@ class Renderer:
         if kind in ("geojson", "gpx"):
             return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
         if kind == "graphml":
-            from scootroute.output.graphml import graphml_text
+            from scootroute.export.graphml import graphml_text
 
             return (graphml_text(plan, self._streets.network(driving_for(plan.settings))),)
         if kind == "vrplib":
             return _vrplib(self.cache, plan, self._streets, self.reporter)
         if van:
             return (self._sheets.saved_page(van),)
-        from scootroute.output.map import map_page
+        from scootroute.web.pages.map.page import map_page
 
         return (map_page(plan, self._streets, tiles),)
 
@@ -74,8 +74,8 @@ def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: Streets)
 
 
 def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
-    from scootroute.output.vrplib import MOST_SCOOTERS, vrplib_texts
-    from scootroute.planning.setting_up import collected_matrix
+    from scootroute.export.vrplib import MOST_SCOOTERS, vrplib_texts
+    from scootroute.planning.build_problem import collected_matrix
 
     if plan.is_mixed:
         plan = _collection_in(plan)

@@ -5,28 +5,28 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from scootroute.dispatch import events
-from scootroute.dispatch.beginning import planning
-from scootroute.dispatch.clock import TOLERANCE, night_time
-from scootroute.dispatch.codes import Codes
-from scootroute.dispatch.events import Event, new_id
-from scootroute.dispatch.log import Documents
-from scootroute.dispatch.night import Night
+from scootroute.dispatch.log.database import Documents
 from scootroute.dispatch.orders import Orders, follow, undoing_the_last_replan
-from scootroute.dispatch.replan import changed_routes, replan
+from scootroute.dispatch.progress_codes import Codes
+from scootroute.dispatch.replan.derive_plan import changed_routes, replan
 from scootroute.dispatch.report import Replanned
+from scootroute.dispatch.state.begin_night import planning
+from scootroute.dispatch.state.night import Night
+from scootroute.dispatch.state.night_clock import TOLERANCE, night_time
 from scootroute.errors import InputError, NeedsForceError, ScootrouteError
-from scootroute.planning.clock import elapsed_at, time_of_day
-from scootroute.planning.plan import StreetPlan
+from scootroute.model import events
+from scootroute.model.clock import elapsed_at, time_of_day
+from scootroute.model.events import Event, new_id
+from scootroute.model.plan import StreetPlan
 from scootroute.reporting import SILENT, Reporter
 from scootroute.solve.options import Options
-from scootroute.solve.search import default_time_limit
+from scootroute.solve.strategy import default_time_limit
 from scootroute.steps.feed import Feed, fresh_roster
 from scootroute.steps.night import opened_night, restore_night
 from scootroute.steps.plan import save_with_map, vet_tiles
 from scootroute.steps.render import refresh_run_sheets
-from scootroute.streets.fetched import Streets
-from scootroute.workspace import Workspace, on_streets
+from scootroute.storage.workspace import Workspace, on_streets
+from scootroute.streets.fetched_streets import Streets
 
 LONGEST_DEFAULT = 3.0  # seconds; the drivers are waiting
 PLANS_SEARCHED = 30  # in the history, for the one that a code names

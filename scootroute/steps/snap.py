@@ -8,23 +8,23 @@ from urllib.parse import urlsplit
 
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
+from scootroute.ingest.read_targets import read_targets
+from scootroute.ingest.records import Table
+from scootroute.ingest.scooter import Layout, ReadOptions
+from scootroute.ingest.sources import read_sources
+from scootroute.ingest.task_selection import FLAT
+from scootroute.model.snapped import Snapped, SnapSettings, Target
 from scootroute.reporting import SILENT, Reporter
-from scootroute.scooters.jobs import FLAT
-from scootroute.scooters.parking import DEPOT_REACH
-from scootroute.scooters.records import Table
-from scootroute.scooters.resnap import fitted
-from scootroute.scooters.scooter import Layout, ReadOptions
-from scootroute.scooters.snap import nothing_left, place_depots, sample_scooters, snap
-from scootroute.scooters.snapped import Snapped, SnapSettings, Target
-from scootroute.scooters.sources import read_sources
-from scootroute.scooters.targets import read_targets
+from scootroute.snapping.parking import DEPOT_REACH
+from scootroute.snapping.resnap import fitted
+from scootroute.snapping.snap import nothing_left, place_depots, sample_scooters, snap
 from scootroute.steps.night import retire_night
+from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import nominatim
 from scootroute.streets.download.replies import ReplyCache, ReplySource
-from scootroute.streets.fetched import OLD_STREETS, Driving, Streets
-from scootroute.streets.network import StreetNetwork
-from scootroute.streets.vehicles import VAN, VEHICLES, Vehicle
-from scootroute.workspace import Workspace
+from scootroute.streets.fetched_streets import OLD_STREETS, Driving, Streets
+from scootroute.streets.graph.network import StreetNetwork
+from scootroute.streets.profile.vehicles import VAN, VEHICLES, Vehicle
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
 from scootroute.geo import parse_position
-from scootroute.planning.clock import parse_duration, parse_time_of_day, time_of_day
-from scootroute.planning.crew import MOST_VANS, VanKind
-from scootroute.planning.plan import FleetVan
+from scootroute.model.clock import parse_duration, parse_time_of_day, time_of_day
+from scootroute.model.plan import FleetVan
+from scootroute.planning.fleet import MOST_VANS, VanKind
 from scootroute.reporting import did_you_mean
-from scootroute.streets.vehicles import VEHICLES
+from scootroute.streets.profile.vehicles import VEHICLES
 
 KEYS = ("name", "count", "vehicle", "k", "batteries", "start", "shift", "depot")
 

@@ -14,9 +14,9 @@ import typer
 
 from scootroute.cli import app
 from scootroute.cli.help import EXAMPLES
-from scootroute.output.words import REASONS
-from scootroute.planning.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
-from scootroute.scooters.snapped import Depot, Placed, Skipped, SnapSettings, Target
+from scootroute.model.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
+from scootroute.model.snapped import Depot, Placed, Skipped, SnapSettings, Target
+from scootroute.wording.plan_phrases import REASONS
 from tests.support.cli import collected
 from tests.support.maps import grid, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from scootroute.workspace import replacing
+from scootroute.storage.workspace import replacing
 from tests.support.cli import collected
 from tests.support.maps import grid, scooter_file
 

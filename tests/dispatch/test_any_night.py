@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from scootroute.dispatch.log import Log
-from scootroute.server.guard import Guard
-from scootroute.server.live import Contact, Live
-from scootroute.server.taps import Tap
+from scootroute.dispatch.log.database import Log
+from scootroute.web.server.guard import Guard
+from scootroute.web.server.live_night import Contact, Live
+from scootroute.web.server.taps import Tap
 from tests.support.cli import Cli
 from tests.support.legality import RawMap
 from tests.support.maps import scooter_file, typed

@@ -6,9 +6,9 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from scootroute.dispatch.checklist import Checklist
-from scootroute.dispatch.log import Log
-from scootroute.dispatch.night import Night
+from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.night import Night
 from tests.support.legality import RawMap
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, ids_of, replan, stops_of

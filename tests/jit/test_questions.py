@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numba
 import pytest
 
-from scootroute.jit.questions import lowest, question, total
+from scootroute.jit.hooks import lowest, question, total
 from scootroute.jit.references import by_reference
 
 

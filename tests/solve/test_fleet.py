@@ -8,7 +8,7 @@ import pytest
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
-from scootroute.solve.search import regions
+from scootroute.solve.strategy import regions
 from scootroute.solve.timing import duration
 from tests.support.oracles import best_tour, random_matrix
 

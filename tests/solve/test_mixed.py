@@ -13,7 +13,7 @@ from scootroute.errors import InputError
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
-from scootroute.solve.search import regions
+from scootroute.solve.strategy import regions
 from scootroute.solve.timing import for_least_work
 from tests.support.oracles import length, random_matrix
 

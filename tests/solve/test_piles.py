@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import scootroute
-from scootroute.solve.check import InvalidSolutionError, check
+from scootroute.solve.exact import optimum as exact
+from scootroute.solve.exact import set_partitioning
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
-from scootroute.solve.proof import exact, partition
+from scootroute.solve.validation import InvalidSolutionError, check
 from tests.support.cli import collected
 from tests.support.oracles import optimum, random_problem
 
@@ -43,7 +44,7 @@ def test_enumeration_keeps_piles_whole(seed, monkeypatch):
     problem = random_problem(seed, 20, spots=1 + seed % 3 // 2, whole_piles=True)
     best = solve(problem, "exact", Options()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    monkeypatch.setattr(partition, "FEW_ENOUGH", 5)
+    monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
     proved = solve(problem, "exact", Options(iterations=0))
     assert (proved.cost, proved.optimal) == (best, True)
 

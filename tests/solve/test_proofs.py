@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import scootroute
+from scootroute.solve.exact import optimum as exact
+from scootroute.solve.exact import set_partitioning
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
-from scootroute.solve.proof import exact, partition
 from tests.support.oracles import optimum, random_problem
 
 
@@ -27,7 +28,7 @@ def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, mo
     problem = replace(random_problem(seed, 14, spots=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
     best = solve(problem, "exact", Options()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    monkeypatch.setattr(partition, "FEW_ENOUGH", 5)
+    monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
     proved = solve(problem, "exact", Options(iterations=0))  # a poor start leaves the proof to find the optimum
     assert (proved.cost, proved.optimal) == (best, True)
 

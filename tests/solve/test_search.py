@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import scootroute
-from scootroute.solve.check import InvalidSolutionError, check
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Trip, Visit
+from scootroute.solve.validation import InvalidSolutionError, check
 from tests.support.oracles import optimum, random_problem
 
 

@@ -5,11 +5,11 @@ import pytest
 
 import scootroute
 from scootroute.solve.classic.tours.cutting_plane import cutting_plane
+from scootroute.solve.exact import optimum as exact
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Deadline, Options
 from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
-from scootroute.solve.proof import exact
-from scootroute.solve.search.magnitudes import ceilings
+from scootroute.solve.strategy.big_m import ceilings
 from tests.support.oracles import best_tour, length, optimum
 
 

@@ -1,9 +1,9 @@
 import pytest
 import shapely
 
-from scootroute.streets.features import PARK, WATER
-from scootroute.streets.mapping import street_map
-from scootroute.streets.overpass_json import from_overpass
+from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.overpass_json import from_overpass
+from scootroute.streets.osm.tags import PARK, WATER
 from tests.support.maps import Map, grid, lat_lon
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from scootroute import web
+from scootroute import http_client
 from tests.support.maps import grid
 from tests.support.server import reply
 
@@ -78,7 +78,7 @@ def test_a_slow_handshake_is_waited_for_and_a_bad_certificate_named(cli, serve, 
     ],
 )
 def test_a_broken_connection_is_named(cli, listen, monkeypatch, waits, scheme, handle, words, tries):
-    monkeypatch.setattr(web, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(http_client, "CONNECT_SECONDS", 0.5)
     message = cli.error(*FETCH, f"{scheme}://{listen(handle)}", code=3)
     assert words in message.splitlines()[-1] and len(waits) == tries - 1
     assert not any(false in message for false in ("may be offline", "certificate", "did not answer within"))
@@ -91,7 +91,7 @@ def test_one_hiccup_does_not_end_a_fetch(cli, serve, waits):
 
 def test_a_slow_look_up_is_tried_again(cli, serve, monkeypatch, waits):
     server, look_up, slow = serve({"/interpreter": STREETS}), socket.getaddrinfo, [1, 1, 1, 1]
-    monkeypatch.setattr(web, "LOOK_UP_SECONDS", 0.2)
+    monkeypatch.setattr(http_client, "LOOK_UP_SECONDS", 0.2)
     monkeypatch.setattr(socket, "getaddrinfo", lambda *it: (slow and server.closing.wait(slow.pop()), look_up(*it))[1])
     assert "looking its name up took over 0.2 s, on each of 3" in cli.error(*FETCH, server.url, code=3)
     cli(*FETCH, server.url)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from scootroute.streets.speeds import speed_limit
+from scootroute.streets.profile.speeds import speed_limit
 from tests.support.maps import BACK, BOTH, NEITHER, OUT, Map, bypassed, plan_on, typed, uses_shortcut
 
 

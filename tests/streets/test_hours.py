@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from scootroute.streets.conditions import Conditions
-from scootroute.streets.rules import Rules
-from scootroute.streets.vehicles import VAN
+from scootroute.streets.profile.access import Rules
+from scootroute.streets.profile.conditions import Conditions
+from scootroute.streets.profile.vehicles import VAN
 from tests.support.cli import collected
 from tests.support.maps import BACK, BOTH, NEITHER, Map, bypassed, plan_on, square, uses_shortcut
 

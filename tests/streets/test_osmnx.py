@@ -12,11 +12,11 @@ import pytest
 import requests
 import shapely
 
-from scootroute.streets import json_stream
+from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import outlines
-from scootroute.streets.features import STREETS
-from scootroute.streets.overpass_json import from_overpass, read_overpass_stream
-from scootroute.workspace import Workspace
+from scootroute.streets.osm import json_stream
+from scootroute.streets.osm.overpass_json import from_overpass, read_overpass_stream
+from scootroute.streets.osm.tags import STREETS
 from tests.support.maps import box, grid
 from tests.support.overpass import Overpass, elements_in, polygon_in
 from tests.support.server import reply

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from scootroute.geo import path_length
-from scootroute.streets.overpass_json import from_overpass
+from scootroute.streets.osm.overpass_json import from_overpass
 from scootroute.streets.routing import router as routing
 from scootroute.streets.routing.spots import depot_spot
 from scootroute.streets.routing.weights import measure

@@ -4,8 +4,8 @@ import csv
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from scootroute.streets.fetched import Driving, Streets
-from scootroute.streets.mapping import street_map
+from scootroute.streets.fetched_streets import Driving, Streets
+from scootroute.streets.osm.build_map import street_map
 
 METRES_A_DEGREE = 111_195.08
 

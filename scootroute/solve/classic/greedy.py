@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Options
 from scootroute.solve.problem import Problem, Solution
+from scootroute.solve.spot_selection import best_trip
 
 
 def greedy(problem: Problem, options: Options) -> Solution:

@@ -7,7 +7,7 @@ from typing import IO, Any
 import requests
 import shapely
 
-from scootroute import web
+from scootroute import http_client
 from scootroute.errors import InputError, ServiceError
 from scootroute.geo import on_globe
 from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
@@ -67,10 +67,10 @@ def search(query: str, replies: ReplySource, url: str | None) -> list[Place]:
         # Nominatim's usage policy requires.
         osmnx.geocode_to_gdf(encodable_query, which_result=MAX_RESULTS)
 
-    def send(request: web.Request) -> requests.Response:
+    def send(request: http_client.Request) -> requests.Response:
         return send_with_osmnx(request, geocode, {"nominatim_url": without_login(server)})
 
-    request = web.Request(
+    request = http_client.Request(
         url=f"{server}/search",
         max_bytes=MAX_REPLY_BYTES,
         timeout=TIMEOUT_SECONDS,

@@ -18,7 +18,7 @@ from urllib.parse import urlsplit
 
 import requests
 
-from scootroute import web
+from scootroute import http_client
 from scootroute.errors import ServiceError
 
 # A notebook may have changed any of osmnx's settings, so each one that shapes a request is set here.
@@ -26,8 +26,8 @@ COMMON_SETTINGS = {
     "default_crs": "epsg:4326",
     "doh_url_template": None,  # otherwise osmnx asks Google's name server when a look-up fails
     "http_accept_language": "en",
-    "http_referer": web.USER_AGENT,
-    "http_user_agent": web.USER_AGENT,
+    "http_referer": http_client.USER_AGENT,
+    "http_user_agent": http_client.USER_AGENT,
     "max_query_area_size": math.inf,  # the caller cuts the area into tiles, so that one call is one request
     "nominatim_key": None,
     "overpass_rate_limit": False,  # otherwise osmnx waits a minute in silence for a server with no status page
@@ -46,7 +46,7 @@ class _ResponseArrived(Exception):
 
 
 def send_with_osmnx(
-    request: web.Request, call: Callable[[Any], object], settings: Mapping[str, Any]
+    request: http_client.Request, call: Callable[[Any], object], settings: Mapping[str, Any]
 ) -> requests.Response:
     """Run `call(osmnx)` up to its first request, and return the response with its body still to be read.
 
@@ -96,7 +96,7 @@ def _changed_settings(osmnx_settings: Any, changes: Mapping[str, Any]) -> Iterat
             socket.getaddrinfo = previous_look_up
 
 
-def _readdress(prepared: requests.PreparedRequest, request: web.Request) -> None:
+def _readdress(prepared: requests.PreparedRequest, request: http_client.Request) -> None:
     """Apply any redirect to the request that osmnx has built, and add the login from ~/.netrc or the URL."""
     if request.is_redirected:
         prepared.prepare_url(without_login(request.url), None)

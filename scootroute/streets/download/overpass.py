@@ -9,8 +9,9 @@ from typing import Any
 
 import requests
 
-from scootroute import web
+from scootroute import http_client
 from scootroute.errors import ServiceError
+from scootroute.http_client.faults import StatusError
 from scootroute.streets.download.memory_claim import MemoryClaim
 from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
 from scootroute.streets.download.outlines import cut_into_tiles, square_km, with_street_margin
@@ -22,10 +23,9 @@ from scootroute.streets.download.replies import (
     ReplySource,
     UnusableReplyError,
 )
-from scootroute.streets.features import AREA_TAGS, LINE_TAGS, MODES
-from scootroute.streets.osm import OsmData
-from scootroute.streets.overpass_json import read_overpass_stream
-from scootroute.web_faults import StatusError
+from scootroute.streets.osm.data import OsmData
+from scootroute.streets.osm.overpass_json import read_overpass_stream
+from scootroute.streets.osm.tags import AREA_TAGS, LINE_TAGS, MODES
 
 DEFAULT_URL = "https://overpass-api.de/api"
 QUERY_SECONDS = 180
@@ -109,7 +109,7 @@ class _Download:
         for cache_key, compressed in self.empty_replies.items():
             self.replies.cache.save_reply(cache_key, compressed)
 
-    def _download_tile(self, request: web.Request, cache_key: str, activity: str) -> OsmData:
+    def _download_tile(self, request: http_client.Request, cache_key: str, activity: str) -> OsmData:
         try:
             tile_data, compressed = self._download_with_enough_memory(request, activity)
         except ServiceError as error:
@@ -122,7 +122,7 @@ class _Download:
             self.empty_replies[cache_key] = compressed
         return tile_data
 
-    def _download_with_enough_memory(self, request: web.Request, activity: str) -> tuple[OsmData, bytes]:
+    def _download_with_enough_memory(self, request: http_client.Request, activity: str) -> tuple[OsmData, bytes]:
         while True:
             try:
                 return self.replies.download(request, read_overpass_stream, activity)
@@ -134,8 +134,8 @@ class _Download:
                 f"The area needs more of the server's memory, so {self.claim.mib:,} MiB is asked for."
             )
 
-    def _request(self, query: _Query, tile: Any) -> web.Request:
-        def send(request: web.Request) -> requests.Response:
+    def _request(self, query: _Query, tile: Any) -> http_client.Request:
+        def send(request: http_client.Request) -> requests.Response:
             settings = {
                 "overpass_url": without_login(self.server),
                 "overpass_settings": f"[out:json][timeout:{QUERY_SECONDS}]{{maxsize}}",
@@ -143,7 +143,7 @@ class _Download:
             }
             return send_with_osmnx(request, lambda osmnx: query.ask(osmnx, tile), settings)
 
-        return web.Request(
+        return http_client.Request(
             url=f"{self.server}/interpreter",
             max_bytes=MAX_REPLY_BYTES,
             timeout=2 * QUERY_SECONDS,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from json import JSONDecodeError
 from typing import IO, Protocol, TypeVar
 
-from scootroute import web
+from scootroute import http_client
 from scootroute.errors import ServiceError
 from scootroute.reporting import Reporter
 
@@ -44,7 +44,9 @@ class ReplySource:
     reporter: Reporter
     refresh: bool = False
 
-    def read_saved(self, key: str, request: web.Request, read: Callable[[IO[bytes]], Content]) -> Content | None:
+    def read_saved(
+        self, key: str, request: http_client.Request, read: Callable[[IO[bytes]], Content]
+    ) -> Content | None:
         """Read the cached reply for this key. None if there is none, or if it is damaged."""
         compressed = None if self.refresh else self.cache.load_reply(key)
         if compressed is None:
@@ -53,26 +55,26 @@ class ReplySource:
             content = read(_open(compressed))
         except (ValueError, RecursionError, OSError, EOFError, zlib.error):
             return None
-        self.reporter.warn(f"Using a saved reply from {web.shown(request.url)}; --refresh asks again.")
+        self.reporter.warn(f"Using a saved reply from {http_client.shown(request.url)}; --refresh asks again.")
         return content
 
     def download(
-        self, request: web.Request, read: Callable[[IO[bytes]], Content], activity: str
+        self, request: http_client.Request, read: Callable[[IO[bytes]], Content], activity: str
     ) -> tuple[Content, bytes]:
         """Ask the server. Returns what `read` makes of the reply, and the compressed reply for the cache.
 
         `read` raises `JSONDecodeError`, or a ValueError whose message completes the sentence "The reply ...".
         `activity` is shown as progress, with the megabytes received.
         """
-        server = web.shown(request.url)
+        server = http_client.shown(request.url)
         self.reporter.step(activity)
 
         def compress(chunks: Iterable[bytes]) -> bytes:
             return _compress(chunks, lambda megabytes: self.reporter.step(f"{activity}: {megabytes:,} MB"))
 
         try:
-            compressed = web.download(replace(request, collect_body=compress), self.reporter).body
-        except web.RefusedError as error:
+            compressed = http_client.download(replace(request, collect_body=compress), self.reporter).body
+        except http_client.RefusedError as error:
             if error.status == PROXY_LOGIN_STATUS:
                 raise
             is_blocked = error.status in BLOCKED_STATUSES

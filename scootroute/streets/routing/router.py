@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from scootroute.arrays import Ints, group, ranges
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import IN, OUT, Hierarchy, contract
 from scootroute.streets.routing.labels import build_labels, table, unpack
 from scootroute.streets.routing.spots import Spot

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from scootroute.streets.features import HIGHWAYS, MINOR, PATHS
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.graph.network import StreetNetwork
+from scootroute.streets.osm.tags import HIGHWAYS, MINOR, PATHS
 
 MINOR_CLASSES = frozenset(number for number, highway in enumerate(HIGHWAYS) if highway in MINOR or highway in PATHS)
 

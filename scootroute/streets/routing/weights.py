@@ -8,7 +8,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.jit import kernel
-from scootroute.streets.network import StreetNetwork
+from scootroute.streets.graph.network import StreetNetwork
 
 OBJECTIVE_SHIFT, AVOIDED_SHIFT = 27, 55
 AVOIDED = 1 << AVOIDED_SHIFT

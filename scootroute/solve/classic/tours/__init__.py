@@ -7,9 +7,9 @@ import numpy as np
 from scootroute.arrays import Floats, Ints
 from scootroute.solve.classic.tours.held_karp import HELD_KARP_LIMIT, held_karp
 from scootroute.solve.classic.tours.two_opt import two_opt
-from scootroute.solve.headings import best_trip
 from scootroute.solve.options import Deadline, Options
 from scootroute.solve.problem import Problem, Solution
+from scootroute.solve.spot_selection import best_trip
 
 TOURS = ("2-opt", "held-karp", "cutting-plane")
 

@@ -10,7 +10,7 @@ from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Budget, Deadline, Options
 from scootroute.solve.problem import Problem, Tasks, matrix_costs
-from scootroute.solve.search.plain import search_plain
+from scootroute.solve.strategy.capacitated_search import search_plain
 
 CUTTING_PLANE_LIMIT = 300
 FLOW_UNIT = 100_000  # scipy's maximum flow takes whole numbers

@@ -1,0 +1,1 @@
+"""A night's append-only log of events, on disk and in memory."""

@@ -1,0 +1,1 @@
+"""Plan the rest of a night from where the vans are."""

@@ -1,0 +1,132 @@
+"""Derive a plan from a night's log: what has happened, and the rest from where the vans are."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from scootroute.dispatch.replan.executed import Past, continued, pasts_of
+from scootroute.dispatch.replan.pending_tasks import planned_stops, still_waiting
+from scootroute.dispatch.replan.residual import rest_of_night
+from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.night import Night
+from scootroute.dispatch.state.route_steps import Item, Step, steps_of
+from scootroute.model import events
+from scootroute.model.clock import offset
+from scootroute.model.plan import FleetVan, PlanSettings, StreetPlan, StreetTrip
+from scootroute.model.snapped import Skipped, Snapped
+from scootroute.planning.build_problem import street_job
+from scootroute.planning.kept_stops import UnderWay
+from scootroute.planning.prepared_problem import present, with_trips
+from scootroute.planning.street_matrix import ArrayCache
+from scootroute.solve.options import Options
+from scootroute.solve.reoptimisation import solve_under_way
+from scootroute.streets.fetched_streets import Streets
+
+
+def replan(streets: Streets, night: Night, now: float, cache: ArrayCache, options: Options) -> StreetPlan:
+    fates, gains, crew, vans_out = night.fates(), night.gains(), night.crew, night.vans_out
+    waiting, settings = still_waiting(night, fates), night.settings
+    waiting = replace(waiting, targets=present(waiting.targets, gains))
+    if (
+        settings.whole_piles
+        and max(Counter((s.lat, s.lon) for s in waiting.scooters).values(), default=0) > night.first.k
+    ):
+        options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
+        settings = replace(settings, whole_piles=False)
+    pasts, working = pasts_of(night, streets, now, cache, options), [van for van in crew if van.van not in vans_out]
+    if working:
+        rest = _planned(streets, night, waiting, settings, working, pasts, now, cache, options)
+    else:
+        options.reporter.warn(f"No van is left, so nothing more is planned. --vans {len(crew) + 1} adds one.")
+        rest = _abandoned(night, waiting, settings)
+
+    trips: list[StreetTrip] = []
+    for van in crew:
+        past, ahead = pasts[van.van], rest.trips_of(van.van)
+        if past.under_way:
+            ahead[0] = continued(past.under_way, ahead[0])
+        trips += [*past.finished, *ahead]
+        if ahead and van.shift and ahead[-1].end > offset(settings.start, van.start) + van.shift + 1:
+            options.reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
+    sought = (it.scooter for it in fates.values() if it.scooter and (it.kind in events.SERVED or it.place))
+    plan = replace(
+        rest,
+        k=night.first.k,
+        settings=replace(rest.settings, vans=len(crew)),
+        fleet=_fleet(night, rest, now),
+        vans_out=tuple(sorted(vans_out)),
+        scooters=(*sought, *rest.scooters),
+        targets=present(rest.targets, gains, -1),
+    )
+    return with_trips(plan, trips)
+
+
+def _planned(
+    streets: Streets,
+    night: Night,
+    waiting: Snapped,
+    settings: PlanSettings,
+    working: Sequence[FleetVan],
+    pasts: Mapping[int, Past],
+    now: float,
+    cache: ArrayCache,
+    options: Options,
+) -> StreetPlan:
+    """The solver knows only the vans that work, by their places among those."""
+    crew = [replace(van, van=place) for place, van in enumerate(working, 1)] if night.first.is_mixed else []
+    vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
+    lists = [Checklist(night, van.van) for van in working]
+    under_way = UnderWay(vans_out, planned_stops(night, working, lists))
+    job = street_job(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
+    rest = rest_of_night(job, night, working, lists, pasts, now)
+    solution = solve_under_way(rest.problem, rest.promises, options)
+    plan = job.traced(rest.problem, solution, "search", night.first.k, options.reporter, rest.promised)
+    trips = []
+    for trip, solved in zip(plan.trips, solution.trips, strict=True):
+        promise = rest.promises.get(solved.van)
+        if promise and trip.start_load is not None and solved.visits[:1] == promise.trips[0].visits[:1] != ():
+            trip = replace(trip, start_load=max(trip.start_load, promise.start_load))  # it may have left with them
+        trips.append(replace(trip, van=working[solved.van].van))
+    fleet = tuple(replace(van, van=its.van) for van, its in zip(plan.fleet, working, strict=False))
+    return replace(plan, trips=tuple(trips), fleet=fleet)
+
+
+def _abandoned(night: Night, waiting: Snapped, settings: PlanSettings) -> StreetPlan:
+    left = (
+        Skipped(it.id, "stays" if it.task == "move" else "no-van-for-it", it.lat, it.lon) for it in waiting.scooters
+    )
+    unproved = replace(night.plan, lower_bound=None, optimal=False, driving_time_bound=None, work_bound=None)
+    found = {"scooters": waiting.scooters, "skipped": (*waiting.skipped, *left), "targets": waiting.targets}
+    return replace(unproved, trips=(), fleet=(), settings=settings, roads=waiting.roads, **found)  # type: ignore[arg-type]
+
+
+def _fleet(night: Night, rest: StreetPlan, now: float) -> tuple[FleetVan, ...]:
+    """A break that has begun stays as it was."""
+    if not (rest.fleet or night.plan.fleet):
+        return ()
+    planned = {van.van: van for van in rest.fleet}
+
+    def as_now(van: FleetVan) -> FleetVan:
+        new = planned.get(van.van, replace(van, break_at=None))
+        return replace(new, break_at=van.break_at) if van.break_at is not None and van.break_at < now else new
+
+    return tuple(map(as_now, night.crew))
+
+
+def changed_routes(night: Night, new: StreetPlan) -> tuple[int, ...]:
+    """The vans that have other work ahead of them in the new plan, or the same in another order."""
+
+    def route(pairs: Iterable[tuple[Step, Item]]) -> list[list[object]]:
+        work = (
+            (step.trip_index, night.present_name(it.scooter.id) if it.scooter else (stop.target, stop.dropped))
+            for step, it in pairs
+            if (stop := step.stop)
+        )
+        return [[name for _, name in trip] for _, trip in groupby(work, key=lambda pair: pair[0])]
+
+    placed, changed = new.scooters_by_id(), []
+    for van in range(1, new.van_count + 1):
+        ahead = ((step, it) for step in steps_of(new, van, placed) if not step.is_done for it in step.items)
+        changed += [van] if route(ahead) != route(Checklist(night, van).ahead()) else []
+    return tuple(changed)

@@ -1,0 +1,1 @@
+"""The present state of a night, derived from its log."""

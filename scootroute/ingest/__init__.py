@@ -1,0 +1,1 @@
+"""Read scooters and targets from files and feeds, and choose the scooters that need work."""

@@ -1,0 +1,1 @@
+"""The domain model: tasks, scooters, targets, vehicles, settings, plans and events. It imports no other layer."""

@@ -1,1 +1,0 @@
-"""A Plan in, the text of a file out."""

@@ -1,1 +1,0 @@
-"""Files and feeds in, scooters out; and snapping them to the streets."""

@@ -1,0 +1,188 @@
+"""Each van's night is a chain of trips between depots, and may have only so many."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scootroute.arrays import Ints, Records, record, records
+from scootroute.jit import inlined
+from scootroute.jit.references import move
+from scootroute.solve.problem import Van
+from scootroute.solve.sisr.edits import reprice, touch
+from scootroute.solve.sisr.rng import FINE, below, one_in
+from scootroute.solve.sisr.state import NEVER, NONE, State, World
+
+# A van that is out keeps its first trip, even empty, since it has to drive back.
+NIGHT = record(
+    np.int64, "first_trip", "trip_count", "most_trips", "is_out", "home", "turn"
+)  # the turn picks a new trip's place
+NO_GAP = -2
+HAND_OVER_ONE_IN = 16
+
+
+class Vans(NamedTuple):
+    nights: Records
+    kept_nights: Records
+    depots: Ints
+
+    def shake(self, world: World, state: State, seed: int) -> bool:
+        trip, turn = state.status[seed].trip, below(state, FINE)
+        for van in range(len(self.nights)):
+            self.nights[van].turn = turn
+        if trip != NONE and one_in(state, HAND_OVER_ONE_IN) and not _is_pinned(self, state, trip):
+            _hand_over(self, state, trip)
+        return False
+
+    def room(self, world: World, state: State, trip: int, task: int) -> int:
+        return 0 if state.trips[trip].van == NONE else NEVER
+
+    def openings(self) -> int:
+        """A round trip by any van from any depot."""
+        return len(self.nights) * len(self.depots)
+
+    def try_opening(self, state: State, spare: int, opening: int) -> int:
+        van, depot = opening // len(self.depots), self.depots[opening % len(self.depots)]
+        if self.nights[van].trip_count >= self.nights[van].most_trips:
+            return NEVER
+        before = _gap_at(self, state, van, depot)
+        if before == NO_GAP:
+            return NEVER
+        state.trips[spare].van, state.trips[spare].before = van, before
+        state.visits[spare, 0].spot = state.visits[spare, 1].spot = depot
+        return 0
+
+    def open_trip(self, state: State, trip: int, opening: int) -> None:
+        van, depot = opening // len(self.depots), self.depots[opening % len(self.depots)]
+        _link(self, state, trip, van, _gap_at(self, state, van, depot))
+        self.nights[van].turn += 1
+        state.visits[trip, 0].spot = state.visits[trip, 1].spot = depot
+
+    def settle(self, world: World, state: State) -> None:
+        """Drop emptied trips, and choose the best depot at both ends of the others."""
+        for index in range(state.tally.touched_count):
+            trip = state.touched[index]
+            if state.trips[trip].size == 0 and state.trips[trip].van != NONE and not _is_pinned(self, state, trip):
+                _unlink(self, state, trip)
+                state.visits[trip, 0].spot = state.visits[trip, 1].spot = 0
+                reprice(world, state, trip, 0)
+        for end in range(2 * state.tally.touched_count if len(self.depots) > 1 else 0):
+            trip = state.touched[end // 2]
+            header = state.trips[trip]
+            if header.van != NONE and (end % 2 or not _is_pinned(self, state, trip)):
+                _meet(self, world, state, trip if end % 2 else header.before, header.after if end % 2 else trip)
+
+    def charge(self, world: World, state: State) -> int:
+        for van in range(len(self.nights)):
+            if self.nights[van].trip_count > self.nights[van].most_trips:
+                return NEVER
+        return 0
+
+    def keep(self, world: World, state: State) -> None:
+        move(self.nights[0], self.kept_nights[0], len(self.nights))
+
+    def undo(self, state: State) -> None:
+        move(self.kept_nights[0], self.nights[0], len(self.nights))
+
+
+def trips_left(van: Van) -> int:
+    """A van that is out may always drive back."""
+    return max((van.max_trips or NEVER) - van.trips_done, int(van.is_out))
+
+
+def vans_rule(state: State, vans: Sequence[Van], depots: Ints, homes: Ints) -> Vans:
+    """For a newly loaded state, in which each van's trips are in driving order."""
+    most_trips, is_out = [trips_left(van) for van in vans], [van.is_out for van in vans]
+    nights, trips = (
+        records(NIGHT, len(vans), first_trip=NONE, most_trips=most_trips, is_out=is_out, home=homes),
+        state.trips,
+    )
+    for number, van in enumerate(vans):
+        if len(slots := np.flatnonzero(trips["van"] == number)):
+            nights["first_trip"][number], nights["trip_count"][number] = slots[0], len(slots)
+            trips["before"][slots[1:]], trips["after"][slots[:-1]] = slots[:-1], slots[1:]
+            trips["capacity"][slots[0]] -= van.load
+    return Vans(nights, nights.copy(), depots)
+
+
+@inlined
+def _is_pinned(vans: Vans, state: State, trip: int) -> bool:
+    return (state.trips[trip].before == NONE) & (vans.nights[state.trips[trip].van].is_out == 1)
+
+
+@inlined
+def _gap_at(vans: Vans, state: State, van: int, depot: int) -> int:
+    """A trip after which the van is at the depot, NONE for the start of its night, or NO_GAP. They take turns."""
+    night = vans.nights[van]
+    chosen = NONE if depot == night.home and not night.is_out else NO_GAP
+    trip, wanted = night.first_trip, night.turn % (night.trip_count + 1)
+    for number in range(night.trip_count):
+        if state.visits[trip, state.trips[trip].size + 1].spot == depot and (number < wanted or chosen == NO_GAP):
+            chosen = trip
+        trip = state.trips[trip].after
+    return chosen
+
+
+@inlined
+def _join(vans: Vans, state: State, van: int, before: int, after: int) -> None:
+    if before == NONE:
+        vans.nights[van].first_trip = after
+    else:
+        touch(state, before)
+        state.trips[before].after = after
+    if after != NONE:
+        touch(state, after)
+        state.trips[after].before = before
+
+
+@inlined
+def _link(vans: Vans, state: State, trip: int, van: int, before: int) -> None:
+    after = vans.nights[van].first_trip if before == NONE else state.trips[before].after
+    _join(vans, state, van, before, trip)
+    _join(vans, state, van, trip, after)
+    state.trips[trip].van = van
+    vans.nights[van].trip_count += 1
+
+
+@inlined
+def _unlink(vans: Vans, state: State, trip: int) -> None:
+    touch(state, trip)
+    header = state.trips[trip]
+    _join(vans, state, header.van, header.before, header.after)
+    vans.nights[header.van].trip_count -= 1
+    header.van = NONE
+
+
+@inlined
+def _meet(vans: Vans, world: World, state: State, before: int, after: int) -> None:
+    """Let one trip end and the next begin at the best depot. A night begins and ends at home."""
+    best, cheapest = vans.nights[state.trips[max(before, after)].van].home, NEVER
+    for index in range(len(vans.depots) if min(before, after) != NONE else 0):
+        depot, last, first = vans.depots[index], state.visits[before, state.trips[before].size], state.visits[after, 1]
+        cost = world.pair[depot, last.spot].into + world.pair[depot, first.spot].out_of
+        if cost < cheapest:
+            best, cheapest = depot, cost
+    if before != NONE and state.visits[before, state.trips[before].size + 1].spot != best:
+        touch(state, before)
+        state.visits[before, state.trips[before].size + 1].spot = best
+        reprice(world, state, before, state.trips[before].size)
+    if after != NONE and state.visits[after, 0].spot != best:
+        touch(state, after)
+        state.visits[after, 0].spot = best
+        reprice(world, state, after, 0)
+
+
+@inlined
+def _hand_over(vans: Vans, state: State, trip: int) -> None:
+    """Move a whole trip to a random place in a random van's night, half the time in exchange for the trip there."""
+    giver, place = state.trips[trip].van, state.trips[trip].before
+    _unlink(vans, state, trip)
+    van, before = below(state, len(vans.nights)), NONE
+    night = vans.nights[van]
+    for _ in range(night.is_out + below(state, night.trip_count + 1 - night.is_out)):
+        before = night.first_trip if before == NONE else state.trips[before].after
+    _link(vans, state, trip, van, before)
+    traded = state.trips[trip].after
+    if van != giver and traded != NONE and one_in(state, 2):
+        _unlink(vans, state, traded)
+        _link(vans, state, traded, giver, place)

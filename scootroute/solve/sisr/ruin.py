@@ -1,0 +1,42 @@
+"""Ruin: set some work loose around one task, and put it in order."""
+
+from scootroute.jit import inlined
+from scootroute.solve.sisr import hooks as ask
+from scootroute.solve.sisr.hooks import Rules
+from scootroute.solve.sisr.insertion_order import draw_order, sort_loose
+from scootroute.solve.sisr.rng import below, one_in
+from scootroute.solve.sisr.state import NONE, State, World
+from scootroute.solve.sisr.string_removal import cut_strings, string_count
+from scootroute.solve.sisr.two_opt_star import swap_tails
+
+TAIL_SWAP_ONE_IN = 3
+MOST_DRAWS = 200
+
+
+@inlined
+def ruin(world: World, rules: Rules, state: State) -> bool:
+    """False if it is already clear that nothing good will come of it."""
+    seed = random_task(state, True)
+    if not ask.shake(rules, world, state, seed):
+        strings = string_count(world, state)
+        if state.tally.touched_count == 0 and state.status[seed].trip != NONE and one_in(state, TAIL_SWAP_ONE_IN):
+            if not swap_tails(world, state, seed):
+                return False
+            strings = below(state, 2)
+        cut_strings(world, state, seed, strings)
+    ask.loosen(rules, world, state)
+    draw_order(world, state)
+    ask.rank(rules, world, state)
+    sort_loose(state)
+    return True
+
+
+@inlined
+def random_task(state: State, served: bool) -> int:
+    """A task that is served, or one that is waiting; any task when such are rare."""
+    task = 0
+    for _ in range(MOST_DRAWS):
+        task = below(state, len(state.status))
+        if state.status[task].trip != NONE if served else state.status[task].waiting > 0:
+            break
+    return task

@@ -1,0 +1,1 @@
+"""Read OpenStreetMap data in any format, and build a `StreetMap` from it."""

@@ -1,0 +1,1 @@
+"""The HTML pages, and the server that keeps the live ones up to date."""

@@ -1,0 +1,1 @@
+"""One folder for each page, with its Python, HTML, CSS and JavaScript."""

@@ -1,0 +1,1 @@
+"""The driver's page, saved or live."""

@@ -1,0 +1,1 @@
+"""Phrases that the terminal, the pages and the exports share."""
