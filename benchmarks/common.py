@@ -18,9 +18,9 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.instances import read_instance
 from scootroute.model.plan import PlanSettings
-from scootroute.planning.build_problem import street_job
-from scootroute.planning.prepared_problem import StreetJob
-from scootroute.solve.options import Options
+from scootroute.planning.build_problem import build_problem
+from scootroute.planning.prepared_problem import PreparedProblem
+from scootroute.solve.options import SolverOptions
 from scootroute.storage.workspace import Workspace
 
 ROOT = Path(__file__).parent.parent
@@ -79,7 +79,7 @@ class Case:
 @cache
 def instance(name: str) -> Case:
     (path,) = (path for folder in FOLDERS if (path := DATA / folder / f"{name}.vrp").exists())
-    found = read_instance(path, None, Options().reporter)
+    found = read_instance(path, None, SolverOptions().reporter)
     nodes = np.arange(len(found.labels))
     if path.with_suffix(".sol").exists():
         best = path.with_suffix(".sol").read_text().split()[-1]
@@ -126,9 +126,9 @@ def snapped_city(city: str, *options: object) -> Workspace:
     return workspace
 
 
-def job_in(workspace: Workspace, **settings: Any) -> StreetJob:
+def job_in(workspace: Workspace, **settings: Any) -> PreparedProblem:
     streets = workspace.load_streets()
-    return street_job(streets, workspace.load_snapped(streets), PlanSettings(**settings), workspace, Options())
+    return build_problem(streets, workspace.load_snapped(streets), PlanSettings(**settings), workspace, SolverOptions())
 
 
 def table(titles: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

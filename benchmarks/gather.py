@@ -1,14 +1,14 @@
 """What parking once saves on Oslo."""
 
 from benchmarks.common import job_in, snapped_city, table
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 
 
 def run() -> str:
     rows = []
     for metres in (0, 25, 50, 75, 100):
         plan = job_in(snapped_city("Oslo", "--battery-below", 40, "--gather", metres)).plan(
-            "search", 15, Options(time_limit=3)
+            "search", 15, SolverOptions(time_limit=3)
         )
         walk = sum(scooter.walk for scooter in plan.scooters) / len(plan.scooters)
         stops = sum(len(trip.stops) for trip in plan.trips)

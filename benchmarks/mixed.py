@@ -9,18 +9,18 @@ import pyvrp
 from benchmarks.common import SEEDS, snapped_city, table, timed
 from benchmarks.peers import Routes
 from scootroute.arrays import Ints
-from scootroute.model.plan import FleetVan, PlanSettings
-from scootroute.planning.build_problem import street_job
+from scootroute.model.plan import PlanSettings, Van
+from scootroute.planning.build_problem import build_problem
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.reformulations import singles
 from scootroute.storage.workspace import Workspace
 
 HOUR, UNLOAD, SECONDS = 3600, 900, 10
 KINDS = (
-    FleetVan(1, "van", "van", k=15, batteries=30, start="22:00", shift=6 * HOUR, stop_time=90),
-    FleetVan(2, "bike", "cargo-bike", k=0, batteries=12, start="22:00", shift=5 * HOUR, stop_time=20),
+    Van(1, "van", "van", k=15, batteries=30, start="22:00", shift=6 * HOUR, stop_time=90),
+    Van(2, "bike", "cargo-bike", k=0, batteries=12, start="22:00", shift=5 * HOUR, stop_time=20),
 )
 EACH = 2
 COLLECTED, WITH_DEADLINE = 0.25, 0.3  # shares of the scooters
@@ -54,7 +54,7 @@ def night_in(workspace: Workspace) -> Night:
     """PyVRP has no headings, so both get whole seconds between stops in their best headings."""
     streets, rng = workspace.load_streets(), np.random.default_rng(0)
     settings = PlanSettings(objective="time", value="battery", vans=len(KINDS))
-    job = street_job(streets, workspace.load_snapped(streets), settings, workspace, Options(), KINDS)
+    job = build_problem(streets, workspace.load_snapped(streets), settings, workspace, SolverOptions(), KINDS)
     tasks = singles(job.base).problem.tasks
     is_swap, legs, work = rng.random(len(tasks)) >= COLLECTED, [], []
     for number, kind in enumerate(KINDS):
@@ -81,11 +81,12 @@ def ours(night: Night, seed: int, seconds: float = SECONDS) -> Routes:
     due = np.where(night.due < NO_WAY, night.due, np.inf)
     tasks = Tasks(np.ones(count, int), night.value * 1.0, *places, night.is_swap * SWAP, due=due, vehicles=vehicles)
     vans = [
-        Van(it.shift + 0.02, spot=n * size, home=n * size, k=it.k, batteries=it.batteries) for n, it in enumerate(KINDS)
+        Vehicle(it.shift + 0.02, spot=n * size, home=n * size, k=it.k, batteries=it.batteries)
+        for n, it in enumerate(KINDS)
     ]
     fleet = Fleet(WorkTimes(matrix_costs(matrix)), tuple(van for van in vans for _ in range(EACH)), depots=(0, size))
     problem = Problem(fleet.times.driving, tasks, KINDS[0].k + KINDS[0].batteries, fleet=replace(fleet, stock=0))
-    trips = solve(problem, "search", Options(seconds, seed=seed, threads=1)).trips
+    trips = solve(problem, "search", SolverOptions(seconds, seed=seed, threads=1)).trips
     nights = ([trip for trip in trips if trip.van == van] for van in range(len(fleet.vans)))
     return [[node for trip in its for node in (*(visit.task + 1 for visit in trip.visits), 0)][:-1] for its in nights]
 

@@ -10,8 +10,8 @@ from benchmarks.common import SEEDS, job_in, snapped_city, table, timed
 from benchmarks.peers import Routes, pyvrp_routes
 from scootroute.arrays import Ints
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.reformulations import singles
 
 SCOOTERS, VANS, SHIFT, K, STOP, LOADING, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 60, 900, 10
@@ -33,9 +33,9 @@ def run() -> str:
     )
     spots, handling = np.append(0, stop_of + 1), walks + LOADING
     times = (driving[np.ix_(spots, spots)] + STOP * ((spots[:, None] != spots) & (spots > 0))).astype(np.int64)
-    fleet = Fleet(WorkTimes(matrix_costs(driving), STOP, LOADING, UNLOAD), (Van(SHIFT),) * VANS)
+    fleet = Fleet(WorkTimes(matrix_costs(driving), STOP, LOADING, UNLOAD), (Vehicle(SHIFT),) * VANS)
     problem = Problem(fleet.times.driving, replace(Tasks.at(spots[1:]), walks=walks), K, fleet=fleet)
-    options = Options(time_limit=SECONDS, threads=2)
+    options = SolverOptions(time_limit=SECONDS, threads=2)
     solve(problem, "search", replace(options, time_limit=0.1))
 
     def ours(seed: int) -> Routes:

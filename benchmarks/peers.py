@@ -90,7 +90,9 @@ def vroom(case: Case, _seconds: float, _seed: int) -> Trips:
 
     matrix, k, problem = case.matrix, case.k, library.Input()
     problem.set_durations_matrix("car", matrix.astype(np.uint32))
-    problem.add_vehicle([library.Vehicle(van, start=0, end=0, capacity=[k]) for van in range(len(matrix) // k + 3)])
+    problem.add_vehicle(
+        [library.VehicleProfile(van, start=0, end=0, capacity=[k]) for van in range(len(matrix) // k + 3)]
+    )
     problem.add_job([library.Job(node, location=node, delivery=[1]) for node in range(1, len(matrix))])
     steps = problem.solve(exploration_level=1, nb_threads=1).routes
     return _whole(case, (rows.location_index for _, rows in steps[steps.type == "job"].groupby("vehicle_id")))

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from benchmarks.common import DATA, OUT, command, job_in, process, snapped_city, table, timed
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.osm.tags import STREETS
 
@@ -105,7 +105,7 @@ def _scale(porto: Workspace) -> str:
 
 
 def _scooter_file(porto: Workspace, count: int) -> Path:
-    network, path = porto.load_streets().network(Driving()), OUT / "scooters.csv"
+    network, path = porto.load_streets().network(DrivingConditions()), OUT / "scooters.csv"
     rng = np.random.default_rng(0)
     nodes = rng.integers(len(network.lon), size=count)
     lon, lat = rng.normal((network.lon[nodes], network.lat[nodes]), SCATTER).round(6)

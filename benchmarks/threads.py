@@ -6,7 +6,7 @@ from benchmarks import peers
 from benchmarks.common import DATA, OUT, SEEDS, command, job_in, table
 from benchmarks.runs import Entry, measure
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.storage.workspace import Workspace
 
 LARGEST = ("X-n548-k50", "X-n801-k40", "X-n957-k87", "portland-600", "oslo-1000")
@@ -31,7 +31,8 @@ def run() -> str:
 
     def kilometres(threads: int, longer: int) -> float:
         return (
-            np.mean([solve(problem, "search", Options(3 * longer, None, seed, threads)).cost for seed in SEEDS]) / 1000
+            np.mean([solve(problem, "search", SolverOptions(3 * longer, None, seed, threads)).cost for seed in SEEDS])
+            / 1000
         )
 
     rows.append(["5,000 scooters on Porto, 3 s", *(f"{kilometres(*setting):,.0f} km" for setting in SETTINGS)])

@@ -11,7 +11,7 @@ from scootroute.planning.driving_conditions import HOUR, traffic_at
 from scootroute.reporting import SILENT
 from scootroute.snapping.snap import place_depots
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.routing.router import Router, build_hierarchy
 from scootroute.streets.routing.spots import depot_spot
 from scootroute.streets.routing.weights import measure
@@ -19,7 +19,7 @@ from scootroute.streets.routing.weights import measure
 TICK = 15  # seconds between positions
 UTC_OFFSET = HOUR
 LONGEST_STEP, SHORTEST_TRIP, FARTHEST_END, STANDING = 700, 1000, 50, 10  # metres
-MOST_ROUNDABOUT = 1.3  # times our route's length; a longer trip went somewhere on the way
+MAX_ROUNDABOUT = 1.3  # times our route's length; a longer trip went somewhere on the way
 PERIODS = {"01:00 to 07:00": (0, 7), "07:00 to 10:00": (7, 10), "10:00 to 12:00": (10, 16), "17:30": (16, 19)}
 
 
@@ -48,7 +48,7 @@ def _timed_trips() -> np.ndarray:
     porto = Workspace(OUT / "Porto")
     command(porto.folder, "fetch", DATA / "porto" / "region.osm.pbf")
     streets = porto.load_streets()
-    network = streets.network(Driving())
+    network = streets.network(DrivingConditions())
     parking, trips, spots = place_depots(streets, network, [], SILENT)[0], [], []
     for path in sorted((DATA / "porto" / "taxi").glob("*.csv")):
         for row in csv.DictReader(path.read_text().splitlines()):
@@ -65,5 +65,5 @@ def _timed_trips() -> np.ndarray:
     router = Router(network, "time", build_hierarchy(network, "time", 2), spots)
     weights = np.array([router.weights([number], [number + 1])[0, 0] for number in range(0, len(spots), 2)])
     hours, real, driven = np.array(trips).T
-    direct = (driven <= MOST_ROUNDABOUT * measure(weights, of_objective=False)) & np.isfinite(measure(weights, True))
+    direct = (driven <= MAX_ROUNDABOUT * measure(weights, of_objective=False)) & np.isfinite(measure(weights, True))
     return np.stack([hours, real, measure(weights, of_objective=True)])[:, direct]

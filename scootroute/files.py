@@ -8,7 +8,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 
-MOST_NESTING = 64
+MAX_NESTING = 64
 GZIP_MAGIC = b"\x1f\x8b"
 
 
@@ -82,7 +82,7 @@ def opening_text(data: bytes) -> str:
 
 def parse_json(text: str, name: str, **options: Any) -> Any:
     too_deep = InputError(
-        f"{name} is nested more than {MOST_NESTING} levels deep, as no map or feed is. Check the file."
+        f"{name} is nested more than {MAX_NESTING} levels deep, as no map or feed is. Check the file."
     )
     try:
         document = json.loads(text, **options)
@@ -91,7 +91,7 @@ def parse_json(text: str, name: str, **options: Any) -> Any:
     except ValueError as error:
         raise InputError(f"{name} is not valid JSON ({error}). If it was cut short, get it again.") from None
     level = [document]
-    for _ in range(MOST_NESTING + 1):
+    for _ in range(MAX_NESTING + 1):
         groups = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, (dict, list)))
         level = [child for children in groups for child in children if isinstance(child, (dict, list))]
         if not level:
@@ -103,6 +103,6 @@ def read_json(path: Path, most: int) -> Any:
     return parse_json(decode(read_bytes(path, most), str(path))[0], str(path))
 
 
-def brief(error: BaseException) -> str:
+def summarise_error(error: BaseException) -> str:
     """A library's complaint, fit to quote in a sentence."""
     return " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__

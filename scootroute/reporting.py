@@ -32,7 +32,7 @@ def did_you_mean(name: str, known: Iterable[str], show: Callable[[str], str] = r
     return "".join(f" Did you mean {show(close)}?" for close in difflib.get_close_matches(name, known, 1))
 
 
-def some(names: list[str], most: int = 5) -> str:
+def short_list(names: list[str], most: int = 5) -> str:
     """The first few names, for a message."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(name[:120] for name in names[:most]) + rest

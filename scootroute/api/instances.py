@@ -11,7 +11,7 @@ from scootroute.reporting import SILENT
 
 if TYPE_CHECKING:
     from scootroute.instances.instance import Instance
-    from scootroute.solve.options import Options
+    from scootroute.solve.options import SolverOptions
     from scootroute.solve.problem import Merge
 
 
@@ -46,7 +46,7 @@ def planned_instance(
     k: int,
     method: str,
     fullness: tuple[bool, bool],
-    options: "Options",
+    options: "SolverOptions",
 ) -> Result:
     """`fullness` is full trips and whole piles."""
     from scootroute.solve.methods import solve

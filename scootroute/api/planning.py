@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from shapely import Geometry
 
-    from scootroute.solve.options import Options
+    from scootroute.solve.options import SolverOptions
 
 Duration = str | float | datetime.timedelta  # such as "6h"; a number is seconds
 DURATIONS = ("shift", "break_time", "stop_time", "scooter_time", "swap_time", "unload_time")
@@ -36,7 +36,7 @@ class Solving(TypedDict, total=False):
     bound_time: float
 
 
-class Night(TypedDict, total=False):
+class NightOptions(TypedDict, total=False):
     objective: str
     vans: int | None
     shift: Duration | None
@@ -62,7 +62,7 @@ class Night(TypedDict, total=False):
     unload_time: Duration
 
 
-class OnStreets(Solving, Night, total=False):
+class OnStreets(Solving, NightOptions, total=False):
     pass
 
 
@@ -96,7 +96,7 @@ def plan(
     threads: int | None = None,
     bound: bool = False,
     bound_time: float = 30.0,
-    **night: Unpack[Night],
+    **night: Unpack[NightOptions],
 ) -> Plan | Result:
     """Find trips of at most `k` scooters from the depot.
 
@@ -109,32 +109,34 @@ def plan(
 
     The rest work like the options of `scootroute plan`. Raises `InputError` for input that cannot be planned.
     """
-    from scootroute.solve.options import Options
+    from scootroute.solve.options import SolverOptions
 
     is_on_streets = isinstance(graph_or_matrix, Scooters)
-    if unknown := night.keys() - (Night.__annotations__.keys() if is_on_streets else ()):
+    if unknown := night.keys() - (NightOptions.__annotations__.keys() if is_on_streets else ()):
         raise TypeError(
             f"plan() got an unexpected keyword argument {min(unknown)!r} for a {type(graph_or_matrix).__name__}"
         )
     k, limits = whole("k", k), (time_limit, iterations, seed, threads, tour, bound_time if bound else None)
     if not is_on_streets:
-        return planned_instance(graph_or_matrix, depot, weights, k, method, (full_trips, whole_piles), Options(*limits))
+        return planned_instance(
+            graph_or_matrix, depot, weights, k, method, (full_trips, whole_piles), SolverOptions(*limits)
+        )
     with calling() as reporter:
         if depot is not None or weights is not None:
             raise InputError("On streets, the depot and the scooters are those of `scootroute snap`. Give them there.")
         given = {**night, "full_trips": bool(full_trips), "whole_piles": bool(whole_piles)}
-        return Plan(graph_or_matrix, _on_streets(graph_or_matrix, k, method, given, Options(*limits, reporter)))
+        return Plan(graph_or_matrix, _on_streets(graph_or_matrix, k, method, given, SolverOptions(*limits, reporter)))
 
 
-def _on_streets(scooters: Scooters, k: int, method: str, given: dict[str, Any], options: "Options") -> StreetPlan:
-    from scootroute.steps.options import NightAsked
+def _on_streets(scooters: Scooters, k: int, method: str, given: dict[str, Any], options: "SolverOptions") -> StreetPlan:
+    from scootroute.steps.options import PlanRequest
     from scootroute.steps.plan import job_on_streets, solved, vet_request
 
     tables, streets = (
         [{key: _as_typed(key, it) for key, it in table.items()} for table in given.pop("fleet", None) or ()],
         scooters.streets,
     )
-    asked = NightAsked(**{name: _as_typed(name, value) for name, value in given.items() if value is not None})
+    asked = PlanRequest(**{name: _as_typed(name, value) for name, value in given.items() if value is not None})
     settings = asked.settings(options.reporter)
     kinds = asked.kinds(tables, settings, k)
     vet_request(method, k, settings, kinds, options)

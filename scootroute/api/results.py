@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from scootroute.api.calling import File, Memory, calling
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import Placed, Skipped, Snapped
+from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters
 from scootroute.reporting import counted
 from scootroute.streets import fetched_streets
 
@@ -48,11 +48,11 @@ def _point(place: Any) -> Any:
     return None if place.lat is None else shapely.Point(place.lon, place.lat)
 
 
-def _scooter_row(it: Placed) -> tuple[Any, ...]:
+def _scooter_row(it: PlacedScooter) -> tuple[Any, ...]:
     return it.id, it.battery, it.operator, it.task or "collect", it.walk, _point(it)
 
 
-def _skipped_frame(skipped: Sequence[Skipped]) -> "GeoDataFrame":
+def _skipped_frame(skipped: Sequence[SkippedScooter]) -> "GeoDataFrame":
     return _frame(("id", "reason"), ((it.id, it.reason, _point(it)) for it in skipped))
 
 
@@ -60,7 +60,7 @@ def _skipped_frame(skipped: Sequence[Skipped]) -> "GeoDataFrame":
 class Streets:
     """From `fetch`. It keeps its routing data, so a second plan on it starts sooner."""
 
-    _streets: "fetched_streets.Streets"
+    _streets: "fetched_streets.FetchedStreets"
     _cache: Memory = field(default_factory=Memory)
 
     @property
@@ -76,7 +76,7 @@ class Scooters:
     """From `snap`. `notes` says which columns were taken for what."""
 
     streets: Streets
-    _snapped: Snapped
+    _snapped: SnappedScooters
     notes: tuple[str, ...] = ()
 
     @property
@@ -217,9 +217,9 @@ class Plan:
         )
 
     def __repr__(self) -> str:
-        from scootroute.planning.work_totals import Results
+        from scootroute.planning.work_totals import WorkTotals
         from scootroute.wording.plan_phrases import work_done
 
         plan = self._plan
-        work, vans = work_done(Results(plan), plan.trips), counted(len(plan.vans), "van")
+        work, vans = work_done(WorkTotals(plan), plan.trips), counted(len(plan.vans), "van")
         return f"<Plan: {work} in {counted(len(plan.trips), 'trip')} by {vans}, {plan.total_distance / 1000:,.1f} km>"

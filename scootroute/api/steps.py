@@ -22,7 +22,7 @@ from scootroute.streets import fetched_streets
 from scootroute.streets.graph.build_network import summarise_network
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.graphml import from_graph
-from scootroute.streets.profile.vehicles import VEHICLES
+from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -77,8 +77,10 @@ def fetch(
             )
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
-        summarise_network(found, fetched_streets.Driving().rules_on(found))  # raises if a van cannot drive there
-        return Streets(fetched_streets.Streets(found))
+        summarise_network(
+            found, fetched_streets.DrivingConditions().rules_on(found)
+        )  # raises if a van cannot drive there
+        return Streets(fetched_streets.FetchedStreets(found))
 
 
 def _server(kind: str, url: str | None) -> str | None:
@@ -144,7 +146,7 @@ def snap(
             settings,
             REPLIES,
             reporter,
-            vehicle=VEHICLES[vehicle],
+            vehicle=VEHICLE_PROFILES[vehicle],
             nominatim_url=_server("NOMINATIM", nominatim_url),
             targets=None if targets is None else Targets(_source(targets, "The targets"), fill),
         )

@@ -20,7 +20,7 @@ def compare(
     full_trips: shared.FullTrips = False,
     whole_piles: shared.WholePiles = False,
     u_turns: shared.UTurns = True,
-    vehicle: shared.Vehicle = "van",
+    vehicle: shared.VehicleProfile = "van",
     tour: shared.Tour = "2-opt",
     bound: Annotated[bool, option("Prove a lower bound for each k.", "--bound/--no-bound")] = True,
     bound_time: Annotated[float, option("The most to spend on each proof.", metavar="SECONDS")] = 30,
@@ -39,18 +39,18 @@ def compare(
 ) -> None:
     """Run every heuristic on the same scooters, and write a report."""
     from scootroute.model.plan import PlanSettings
-    from scootroute.solve.options import Options
+    from scootroute.solve.options import SolverOptions
     from scootroute.steps.compare import compare_methods
     from scootroute.steps.plan import InstanceFile
     from scootroute.storage.workspace import Workspace
 
-    require_choice("--vehicle", vehicle, *shared.VEHICLES)
+    require_choice("--vehicle", vehicle, *shared.VEHICLE_PROFILES)
     try:
         ks = list(dict.fromkeys(int(part) for text in k or () for part in text.split(",")))
     except ValueError:
         raise InputError(f"--k takes whole numbers, such as 15 or 10,15,20, not {','.join(k or ())!r}.") from None
     with reporting(compiles=True) as reporter:
-        options = Options(time_limit, iterations, seed, threads, tour, bound_time if bound else None, reporter)
+        options = SolverOptions(time_limit, iterations, seed, threads, tour, bound_time if bound else None, reporter)
         settings = PlanSettings(full_trips=full_trips, u_turns=u_turns, whole_piles=whole_piles, vehicle=vehicle)
         file = InstanceFile(instance, depot_node) if instance else None
         result = compare_methods(Workspace(folder), ks, settings, options, file)

@@ -17,10 +17,10 @@ COLLECT_BELOW, SWAP_BELOW, STOCK = 15.0, 55.0, 14
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     """Plan a sample night in central Helsinki, with no network."""
     from scootroute.ingest.scooter import ReadOptions
-    from scootroute.model.plan import FleetVan, PlanSettings
+    from scootroute.model.plan import PlanSettings, Van
     from scootroute.model.snapped import SnapSettings
-    from scootroute.planning.fleet import VanKind
-    from scootroute.solve.options import Options
+    from scootroute.planning.fleet import VanGroup
+    from scootroute.solve.options import SolverOptions
     from scootroute.steps.fetch import fetch_streets
     from scootroute.steps.plan import plan_trips
     from scootroute.steps.snap import Sources, Targets, snap_scooters
@@ -39,10 +39,12 @@ def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
         # What stays in the workspace is plain collection, which every method can be tried on.
         snap_scooters(workspace, scooters, [DEPOT], SnapSettings(), SILENT)
         settings = PlanSettings(objective="work", stock=STOCK, break_time=15 * 60.0, unload_time=10 * 60.0)
-        van = FleetVan(1, "van", "van", k=10, batteries=12, start="22:00", shift=3.5 * 3600, stop_time=VAN.stop_seconds)
+        van = Van(1, "van", "van", k=10, batteries=12, start="22:00", shift=3.5 * 3600, stop_time=VAN.stop_seconds)
         bike = replace(van, name="bike", vehicle=CARGO_BIKE.name, k=0, batteries=12, shift=2.5 * 3600)
-        kinds = [VanKind(van), VanKind(replace(bike, stop_time=CARGO_BIKE.stop_seconds))]
-        plan = plan_trips(workspace, "search", None, settings, Options(reporter=reporter), kinds=kinds, snapped=night)
+        kinds = [VanGroup(van), VanGroup(replace(bike, stop_time=CARGO_BIKE.stop_seconds))]
+        plan = plan_trips(
+            workspace, "search", None, settings, SolverOptions(reporter=reporter), kinds=kinds, snapped=night
+        )
     show_stored_plan(workspace, plan, as_json=False)
     if open_it:
         open_in_browser(workspace.map_path)

@@ -46,8 +46,8 @@ InstanceFile = Annotated[
     Path | None, option("Use a VRPLIB or GraphML file, with no map.", "--instance", metavar="FILE")
 ]
 DepotNode = Annotated[str | None, option("With --instance: the vertex that is the depot.", metavar="ID")]
-VEHICLES = ("van", "car", "cargo-bike")
-Vehicle = Annotated[str, option("What does the driving.", metavar="|".join(VEHICLES))]
+VEHICLE_PROFILES = ("van", "car", "cargo-bike")
+VehicleProfile = Annotated[str, option("What does the driving.", metavar="|".join(VEHICLE_PROFILES))]
 UTurns = Annotated[bool, option("Allow turning round at a stop on a minor street.", "--u-turns/--no-u-turns")]
 
 Headers = Annotated[

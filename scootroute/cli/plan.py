@@ -32,7 +32,7 @@ def plan(
         str, option("Least driving, by distance or time; least paid work; or earliest finish.", metavar=OBJECTIVES)
     ] = "distance",
     u_turns: shared.UTurns = True,
-    vehicle: shared.Vehicle = "van",
+    vehicle: shared.VehicleProfile = "van",
     height: Annotated[float | None, option("The vehicle's, if it is not the usual.", metavar="METRES")] = None,
     width: Annotated[float | None, option("Likewise.", metavar="METRES")] = None,
     length: Annotated[float | None, option("Likewise.", metavar="METRES")] = None,
@@ -84,20 +84,20 @@ def plan(
     folder: shared.Folder = None,
 ) -> None:
     """Plan the trips, and write plan.json and map.html."""
-    from scootroute.solve.options import Options
-    from scootroute.steps.options import NightAsked
+    from scootroute.solve.options import SolverOptions
+    from scootroute.steps.options import PlanRequest
     from scootroute.steps.plan import InstanceFile, plan_trips
     from scootroute.storage.workspace import Workspace
 
-    given = {it.name: context.params[it.name] for it in fields(NightAsked)}
-    asked = replace(NightAsked(**given), avoid=closed_area(avoid) if avoid else None)
+    given = {it.name: context.params[it.name] for it in fields(PlanRequest)}
+    asked = replace(PlanRequest(**given), avoid=closed_area(avoid) if avoid else None)
     is_vans_typed = getattr(context.get_parameter_source("vans"), "name", "") == "COMMANDLINE"
     tables, workspace = () if instance or is_vans_typed else context.meta.get(VAN_TABLES, ()), Workspace(folder)
     with reporting(compiles=True) as reporter:
         settings = asked.settings(reporter)
         kinds = asked.kinds(tables, settings, k)
         proof_time = None if bound is False else DEFAULT_BOUND_TIME if bound and bound_time is None else bound_time
-        options = Options(time_limit, iterations, seed, threads, tour, proof_time, reporter)
+        options = SolverOptions(time_limit, iterations, seed, threads, tour, proof_time, reporter)
         file = InstanceFile(instance, depot_node) if instance else None
         result = plan_trips(workspace, method, k, settings, options, instance=file, tiles=tiles, kinds=kinds)
     show_stored_plan(workspace, result, as_json)

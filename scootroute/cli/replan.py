@@ -67,15 +67,15 @@ def replan(
     Each van keeps its next stop, and its route changes only where that pays.
     """
     from scootroute.dispatch.orders import Orders
-    from scootroute.planning.fleet import MOST_VANS
-    from scootroute.solve.options import Options
+    from scootroute.planning.fleet import MAX_VANS
+    from scootroute.solve.options import SolverOptions
     from scootroute.steps.feed import Feed
     from scootroute.steps.options import duration
     from scootroute.steps.replan import replan_night
     from scootroute.storage.workspace import Workspace
     from scootroute.wording.night_phrases import replan_news
 
-    require_range("--vans", vans, 1, MOST_VANS)
+    require_range("--vans", vans, 1, MAX_VANS)
     orders = Orders(
         done=tuple(done or ()),
         missing=tuple(missing or ()),
@@ -90,7 +90,7 @@ def replan(
     )
     workspace, feed = Workspace(folder), Feed(sources, read_options(context.params)) if sources else None
     with reporting(compiles=True) as reporter:
-        options = Options(time_limit, iterations, seed, threads, reporter=reporter)
+        options = SolverOptions(time_limit, iterations, seed, threads, reporter=reporter)
         orders = orders if shift is None else replace(orders, shift=duration(shift, "--shift", reporter))
         now = now or time.strftime("%H:%M")
         result = replan_night(workspace, orders, now, feed, options, plan_file=plan_file, tiles=tiles)

@@ -9,7 +9,7 @@ from scootroute.cli import options as shared
 from scootroute.cli.options import option
 from scootroute.cli.summaries import by_reason, show_table
 from scootroute.cli.terminal import reporting, say
-from scootroute.reporting import counted, some
+from scootroute.reporting import counted, short_list
 
 if TYPE_CHECKING:
     from scootroute.dispatch.report import Report, VanReport
@@ -24,7 +24,7 @@ def report(
 ) -> None:
     """Show the night so far, or how it ended: done, missing, left, earnings and times."""
     from scootroute.dispatch.report import report_on
-    from scootroute.model.clock import time_of_day
+    from scootroute.model.clock import format_time_of_day
     from scootroute.steps.night import night_to_read
     from scootroute.storage.workspace import Workspace
 
@@ -34,7 +34,7 @@ def report(
             sys.stdout.write(json.dumps(asdict(result) | ({"events": listed} if with_events else {})) + "\n")
             return
         for it in listed:
-            line = f"{it['number']:>5}  {time_of_day(result.start, it['at'])}  {it['text']}"
+            line = f"{it['number']:>5}  {format_time_of_day(result.start, it['at'])}  {it['text']}"
             say(line + " (undone)" * it["undone"], "dim" * it["undone"])
         _show(found, result)
 
@@ -54,16 +54,16 @@ def _events(night: "Night") -> list[dict[str, Any]]:
 
 
 def _show(night: "Night", result: "Report") -> None:
-    from scootroute.model.clock import hours_and_minutes, time_of_day
+    from scootroute.model.clock import format_duration, format_time_of_day
     from scootroute.wording.plan_phrases import SAMPLE_NOTICE, money
 
     def clock(moment: float | None) -> str:
-        return "-" if moment is None else time_of_day(result.start, moment)
+        return "-" if moment is None else format_time_of_day(result.start, moment)
 
     def cells(van: "VanReport") -> list[object]:
         is_comparable = van.end is not None and van.planned_end is not None and van.state != "out"
         later = (van.end or 0) - (van.planned_end or 0)
-        against = f"{'-' if later < -30 else '+'}{hours_and_minutes(abs(later))}" if is_comparable else "-"
+        against = f"{'-' if later < -30 else '+'}{format_duration(abs(later))}" if is_comparable else "-"
         end = clock(van.end) + " expected" * (van.end is not None and van.state in ("waiting", "working"))
         earned = [] if van.earnings is None else [money(van.earnings)]
         return [van.van, van.state, van.done, van.missing, van.pending, *earned, clock(van.planned_end), end, against]
@@ -75,7 +75,7 @@ def _show(night: "Night", result: "Report") -> None:
         map(cells, result.vans),
     )
     say(f"Done     {len(result.done):,}" + f", and {result.put_down:,} put down" * bool(result.put_down), "bold")
-    say(f"Missing  {len(result.missing):,}" + f" ({some(result.missing)})" * bool(result.missing))
+    say(f"Missing  {len(result.missing):,}" + f" ({short_list(result.missing)})" * bool(result.missing))
     say(f"Pending  {len(result.pending):,}")
     say(f"Left     {by_reason(result.left)}")
     if result.earnings is not None:

@@ -38,7 +38,7 @@ def serve(
 ) -> None:
     """Run the night live: a page for the dispatcher, and one for each driver's phone."""
     from scootroute.jit import cores
-    from scootroute.solve.options import Options
+    from scootroute.solve.options import SolverOptions
     from scootroute.steps.feed import Feed
     from scootroute.steps.plan import vet_tiles
     from scootroute.storage.workspace import Workspace
@@ -49,7 +49,7 @@ def serve(
     if "-" in (sources or ()):
         raise InputError("Standard input can be read only once. Give `serve` a file or a URL.")
     reporter = Reporter(warn=lambda text: say(text, "yellow", stderr=True))
-    options = Options(time_limit, threads=max(1, cores() - 1) if threads is None else threads, reporter=reporter)
+    options = SolverOptions(time_limit, threads=max(1, cores() - 1) if threads is None else threads, reporter=reporter)
 
     def ready(links: dict[str, str]) -> None:
         dispatcher = links.pop("dispatcher")

@@ -49,7 +49,7 @@ def snap(
     max_walk: Annotated[float, option("Skip scooters farther than this from a street.", metavar="METRES")] = 150,
     gather: Annotated[float, option("Serve scooters within this walk from one stop; try 50.", metavar="METRES")] = 0,
     walks: Annotated[str, option("Walk by mapped paths, or in straight lines.", metavar="paths|straight")] = "paths",
-    vehicle: shared.Vehicle = "van",
+    vehicle: shared.VehicleProfile = "van",
     random: Annotated[int | None, option("Scatter N sample scooters instead of reading any.", metavar="N")] = None,
     seed: shared.Seed = 0,
     headers: shared.Headers = None,
@@ -79,7 +79,7 @@ def snap(
     from scootroute.steps.options import check_snapping
     from scootroute.steps.snap import Scatter, Sources, Targets, snap_scooters
     from scootroute.storage.workspace import Workspace
-    from scootroute.streets.profile.vehicles import VEHICLES
+    from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
     require_range("--random", random, 1)
     require_range("--seed", seed, 0)
@@ -109,7 +109,7 @@ def snap(
             depot or (),
             settings,
             reporter,
-            vehicle=VEHICLES[vehicle],
+            vehicle=VEHICLE_PROFILES[vehicle],
             nominatim_url=nominatim_url,
             refresh=refresh,
             targets=Targets(targets, fill) if targets else None,

@@ -10,17 +10,17 @@ from scootroute.reporting import counted
 
 if TYPE_CHECKING:
     from scootroute.model.plan import Plan, StreetPlan
-    from scootroute.model.snapped import Skipped, Snapped
+    from scootroute.model.snapped import SkippedScooter, SnappedScooters
     from scootroute.planning.compare import Row
-    from scootroute.planning.work_totals import Results
+    from scootroute.planning.work_totals import WorkTotals
     from scootroute.storage.workspace import Workspace
 
-MOST_TRIPS_LISTED = 60
+MAX_TRIPS_LISTED = 60
 LONG_NIGHT = 12 * 3600
 WORTH_SAVING = 0.01  # of the work
 
 
-def show_snapped(snapped: "Snapped") -> None:
+def show_snapped(snapped: "SnappedScooters") -> None:
     from scootroute.model.snapped import FILTERED
     from scootroute.wording.plan_phrases import SAMPLE_NOTICE
 
@@ -33,8 +33,8 @@ def show_snapped(snapped: "Snapped") -> None:
     if tasks["swap"] or tasks["move"]:
         say(f"          {tasks[None]} to collect, {tasks['swap']} to swap, {tasks['move']} that may be moved")
     if snapped.targets:
-        lacks = [target.lacks for target in snapped.targets if target.lacks]
-        say(f"Targets   {len(snapped.targets)} ({len(lacks)} short, by {sum(lacks)} in all)", "bold")
+        shortage = [target.shortage for target in snapped.targets if target.shortage]
+        say(f"Targets   {len(snapped.targets)} ({len(shortage)} short, by {sum(shortage)} in all)", "bold")
     say(f"Longest walk {max((scooter.walk for scooter in scooters), default=0):.0f} m")
     if snapped.sample:
         say(SAMPLE_NOTICE, "yellow")
@@ -54,14 +54,14 @@ def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> Non
 
 
 def _show_plan(plan: "Plan") -> None:
-    from scootroute.model.clock import hours_and_minutes
+    from scootroute.model.clock import format_duration
     from scootroute.model.plan import StreetPlan
-    from scootroute.planning.work_totals import Results
+    from scootroute.planning.work_totals import WorkTotals
     from scootroute.wording import plan_phrases
 
     _show_trips(plan)
     if isinstance(plan, StreetPlan):
-        results, work = Results(plan), f", {hours_and_minutes(plan.total_duration)} of work"
+        results, work = WorkTotals(plan), f", {format_duration(plan.total_duration)} of work"
         _show_vans(plan, results)
         done = plan_phrases.work_done(results, plan.trips)
     else:
@@ -82,7 +82,7 @@ def _show_plan(plan: "Plan") -> None:
     shift, vans = plan.settings.shift, plan.settings.vans
     vans_out = plan.vans_out if isinstance(plan, StreetPlan) else ()
     if shift is not None and vans is None:
-        say(f"{counted(len(plan.vans), 'van')} needed for shifts of {hours_and_minutes(shift)}.", "bold")
+        say(f"{counted(len(plan.vans), 'van')} needed for shifts of {format_duration(shift)}.", "bold")
     if vans is not None and vans > len(set(plan.vans) | set(vans_out)):
         could_hurry = isinstance(plan, StreetPlan) and plan.settings.objective != "finish"
         advice = " With --objective finish more of them share it, and are home sooner." * could_hurry
@@ -100,24 +100,24 @@ def _show_plan(plan: "Plan") -> None:
 
 
 def _show_hours(plan: "StreetPlan") -> None:
-    from scootroute.model.clock import hours_and_minutes
-    from scootroute.planning.time_breakdown import quicker_on_foot, seconds_spent
+    from scootroute.model.clock import format_duration
+    from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
 
-    spent = (f"{name} {hours_and_minutes(seconds)}" for name, seconds in seconds_spent(plan).items())
+    spent = (f"{name} {format_duration(seconds)}" for name, seconds in time_breakdown(plan).items())
     say(", ".join(spent).capitalize())
-    savings = [] if plan.settings.chooses_parking else quicker_on_foot(plan)
+    savings = [] if plan.settings.chooses_parking else savings_on_foot(plan)
     if sum(savings) > WORTH_SAVING * plan.total_duration:
         stops = counted(len(savings), "stop")
         say(f"Walking would beat driving to {stops}. --objective work also chooses where to park.")
 
 
 def _show_trips(plan: "Plan") -> None:
-    from scootroute.model.clock import hours_and_minutes, time_of_day
+    from scootroute.model.clock import format_duration, format_time_of_day
     from scootroute.model.plan import StreetPlan, StreetTrip
     from scootroute.wording import plan_phrases
 
     rows, made = [], Counter[int]()
-    for trip in plan.trips[:MOST_TRIPS_LISTED]:
+    for trip in plan.trips[:MAX_TRIPS_LISTED]:
         made[trip.van] += 1
         counts = [trip.load]
         if plan.is_mixed:
@@ -125,12 +125,19 @@ def _show_trips(plan: "Plan") -> None:
             counts = [trip.start_load or 0, trip.load, *swaps, sum(stop.dropped for stop in trip.stops)]
         rows.append([trip.van, made[trip.van], len(trip.stops), *counts, plan_phrases.length(plan, trip.distance)])
         if isinstance(trip, StreetTrip):
-            rows[-1] += [time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
-            rows[-1] += [hours_and_minutes(trip.duration)] * (not plan.is_mixed)
+            rows[-1] += [format_time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
+            rows[-1] += [format_duration(trip.duration)] * (not plan.is_mixed)
     on_streets = isinstance(plan, StreetPlan)
     titles = ["Scooters", "Distance", *["Leaves", "Unloaded", "Takes"] * on_streets]
     if plan.is_mixed:
-        titles = ["Out", "Take", *["Swap"] * on_streets, "Drop", "Distance", *["Leaves", "Done"] * on_streets]
+        titles = [
+            "Out",
+            "Take",
+            *["Swap"] * on_streets,
+            "Drop",
+            "Distance",
+            *["Leaves", "Done"] * on_streets,
+        ]
     show_table(["Van", "Trip", "Stops", *titles], rows)
     if len(plan.trips) > len(rows):
         say(f"... and {counted(len(plan.trips) - len(rows), 'more trip')} in plan.json")
@@ -147,17 +154,20 @@ def _show_targets(plan: "StreetPlan") -> None:
     say(f"{met} of {counted(len(plan.targets), 'target')} met. They lacked {before:,}, and now lack {after:,}.{advice}")
 
 
-def _show_vans(plan: "StreetPlan", results: "Results") -> None:
-    from scootroute.model.clock import time_of_day
+def _show_vans(plan: "StreetPlan", results: "WorkTotals") -> None:
+    from scootroute.model.clock import format_time_of_day
     from scootroute.wording import plan_phrases
 
-    for van in plan.vans if 1 < len(plan.vans) <= MOST_TRIPS_LISTED else ():
+    for van in plan.vans if 1 < len(plan.vans) <= MAX_TRIPS_LISTED else ():
         trips = plan.trips_of(van)
         work = f"{plan_phrases.work_done(results, trips)} in {counted(len(trips), 'trip')}"
         if (rest := plan.break_of(van)) is not None:
-            work += f", break at {time_of_day(plan.settings.start, rest)}"
+            work += f", break at {format_time_of_day(plan.settings.start, rest)}"
         end = "out since" if van in plan.vans_out else "done at"
-        say(f"{plan_phrases.van_name(plan, van)}: {work}, {end} {time_of_day(plan.settings.start, trips[-1].end)}")
+        say(
+            f"{plan_phrases.van_name(plan, van)}: {work}, "
+            f"{end} {format_time_of_day(plan.settings.start, trips[-1].end)}"
+        )
 
 
 def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
@@ -181,7 +191,7 @@ def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
         say(plan_phrases.SAMPLE_NOTICE, "yellow")
 
 
-def by_reason(skipped: Sequence["Skipped"]) -> str:
+def by_reason(skipped: Sequence["SkippedScooter"]) -> str:
     reasons = ", ".join(f"{count} {reason}" for reason, count in Counter(s.reason for s in skipped).most_common())
     return f"{len(skipped)} ({reasons})" if skipped else "0"
 

@@ -8,10 +8,10 @@ from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.geo import Polygons, area_of
 from scootroute.model import events
-from scootroute.model.clock import hours_and_minutes, offset, time_of_day
+from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
 from scootroute.model.events import Event
-from scootroute.model.snapped import Placed
-from scootroute.reporting import Reporter, did_you_mean, some
+from scootroute.model.snapped import PlacedScooter
+from scootroute.reporting import Reporter, did_you_mean, short_list
 
 SHORTEST_END = 3  # characters of an id
 
@@ -96,7 +96,7 @@ def follow(orders: Orders, codes: Codes) -> list[Event]:
     return found
 
 
-def scooter_named(night: Night, text: str, option: str) -> Placed:
+def scooter_named(night: Night, text: str, option: str) -> PlacedScooter:
     """By its id, now or on an older run sheet, or by an end that only it has."""
     scooters = night.first.scooters_by_id() | night.plan.scooters_by_id() | night.known
     if night.present_name(text) in scooters:
@@ -106,14 +106,14 @@ def scooter_named(night: Night, text: str, option: str) -> Placed:
     if len(matches) == 1:
         return scooters[night.present_name(matches[0])]
     if matches:
-        raise InputError(f"{option} {text!r} could be {some(matches)}. Give more of the id.")
+        raise InputError(f"{option} {text!r} could be {short_list(matches)}. Give more of the id.")
     raise InputError(
         f"{option} {text!r} is none of this night's scooters.{did_you_mean(text, scooters)} "
         "Give its id, or the end that the driver's page shows."
     )
 
 
-def withdrawing(night: Night, scooter: Placed, now: float) -> list[Event]:
+def withdrawing(night: Night, scooter: PlacedScooter, now: float) -> list[Event]:
     settling = night.events_on(scooter)
     if settling and settling[0].kind in events.SERVED:
         raise InputError(f"Van {settling[0].van} has served {scooter.id} already. If that is wrong, undo it first.")
@@ -121,7 +121,7 @@ def withdrawing(night: Night, scooter: Placed, now: float) -> list[Event]:
     return [Event(kind=events.WITHDRAWN, at=now, scooter=scooter)] if is_news else []
 
 
-def _not_found(night: Night, scooter: Placed, van: int | None, now: float, reporter: Reporter) -> list[Event]:
+def _not_found(night: Night, scooter: PlacedScooter, van: int | None, now: float, reporter: Reporter) -> list[Event]:
     """A page repeats it in every code. And what one van does not find, another may rightly have taken."""
     settling = night.events_on(scooter)
     served = [it for it in settling if it.kind in events.SERVED]
@@ -150,10 +150,11 @@ def _added_vans(night: Night, orders: Orders, now: float) -> list[Event]:
 
 def _require_time_left(night: Night, shift: float, now: float, force: bool) -> None:
     start = night.first.settings.start
-    end = max(offset(start, van.start) for van in night.crew) + shift
+    end = max(seconds_between(start, van.start) for van in night.crew) + shift
     if end <= now and not force:
         raise NeedsForceError(
-            f"A shift of {hours_and_minutes(shift)} ended at {time_of_day(start, end)}, so all vans would go home.",
+            f"A shift of {format_duration(shift)} ended at {format_time_of_day(start, end)}, "
+            "so all vans would go home.",
             "Give its whole length from the start",
         )
 

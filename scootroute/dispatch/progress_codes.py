@@ -8,11 +8,11 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.model import events
-from scootroute.model.clock import hours_and_minutes, offset, time_of_day
+from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
 from scootroute.model.events import Event
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import Placed, Skipped
-from scootroute.reporting import Reporter, counted, some
+from scootroute.model.snapped import PlacedScooter, SkippedScooter
+from scootroute.reporting import Reporter, counted, short_list
 
 PART = r"\d{1,6}(?:[-.]\d{1,6})?"  # a stop, a run of them, or one scooter of a stop
 CODE = re.compile(rf"(\d{{1,6}})[:=]({PART}(?:,{PART})*)(u?)(?:@([0-9a-f]+))?")
@@ -55,7 +55,7 @@ class Codes:
         self._warn_of(code, van, named, steps, stops, has_mark=bool(match[4]))
         return events.with_misses(self._timed(code, van, named, news), missing)
 
-    def scooter_on_sheet(self, text: str, codes: Sequence[str]) -> tuple[Placed, int] | None:
+    def scooter_on_sheet(self, text: str, codes: Sequence[str]) -> tuple[PlacedScooter, int] | None:
         """As the run sheet of one of these codes has it, with its van. It may have moved or gone since."""
         if match := ONE_SCOOTER.fullmatch(text):
             steps = steps_of(self._named(match[4], text).plan, int(match[1]))
@@ -79,8 +79,11 @@ class Codes:
                 return _Named(plan, None)
         raise _of_another_night(typed)
 
-    def _require_tonights(self, scooters: Sequence[Placed], typed: str) -> None:
-        tonights: list[Placed | Skipped] = [*self.night.known.values(), *self.night.roster.snapped.skipped]
+    def _require_tonights(self, scooters: Sequence[PlacedScooter], typed: str) -> None:
+        tonights: list[PlacedScooter | SkippedScooter] = [
+            *self.night.known.values(),
+            *self.night.roster.snapped.skipped,
+        ]
         places = {(it.id, it.lat, it.lon) for it in tonights}
         if any((it.id, it.lat, it.lon) not in places for it in scooters):
             raise _of_another_night(typed)
@@ -116,7 +119,7 @@ class Codes:
         """At their planned times, or sooner in proportion if the van is ahead of those."""
         night, start = self.night, self.night.first.settings.start
         made = named.planning.at if named.planning else 0.0
-        set_off = offset(start, night.crew[van - 1].start)
+        set_off = seconds_between(start, night.crew[van - 1].start)
         since = min(self.now, max(made, set_off, *(it.at for it in night.ledger.of_van(van))))
         steps = list({id(step): step for step, _ in news}.values())
         spent, until = 0.0, dict[int, float]()
@@ -127,8 +130,8 @@ class Codes:
             raise NeedsForceError(f"Work is done, but the night only starts at {start}.", "Give the time with --now")
         if work > FASTEST * (self.now - since) + LEEWAY and not self.force:
             raise NeedsForceError(
-                f"--done {code} is {hours_and_minutes(work)} of new work by the plan, and van {van} has had "
-                f"{hours_and_minutes(self.now - since)} since {time_of_day(start, since)}.",
+                f"--done {code} is {format_duration(work)} of new work by the plan, and van {van} has had "
+                f"{format_duration(self.now - since)} since {format_time_of_day(start, since)}.",
                 "Check the code and --now",
             )
 
@@ -150,7 +153,7 @@ class Codes:
             (number, it) for number, its in scooters for it in night.events_on(its)[:1] if it.kind in events.SERVED
         ]
         if others := [it.scooter.id for number, it in served if number in stops and it.van != van and it.scooter]:
-            warn(f"--done {code} includes {some(others)}, which another van has served already.")
+            warn(f"--done {code} includes {short_list(others)}, which another van has served already.")
         if beyond := {number for number, it in served if number > max(stops, default=0) and it.van == van}:
             warn(
                 f"Van {van} has {counted(len(beyond), 'stop')} done beyond --done {code}, which stay done. "

@@ -11,7 +11,7 @@ from scootroute.dispatch.state.roster import Refreshed
 from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import FILTERED, Skipped
+from scootroute.model.snapped import FILTERED, SkippedScooter
 from scootroute.planning.work_totals import earnings_from
 
 
@@ -47,7 +47,7 @@ class Report:
     done: list[str]
     missing: list[str]
     pending: list[str]
-    left: list[Skipped]  # wanted, but in no van's route
+    left: list[SkippedScooter]  # wanted, but in no van's route
     put_down: int
     earnings: float | None
     vans: list[VanReport]
@@ -65,16 +65,16 @@ class Replanned:
 
 
 def report_on(night: Night, now: float, lists: Sequence[Checklist] = ()) -> Report:
-    fates, plan, vans_out = night.fates(), night.plan, night.vans_out
+    deciding_events, plan, vans_out = night.deciding_events(), night.plan, night.vans_out
     lists = lists or [Checklist(night, van.van) for van in night.crew]
     # A scooter whose tap is undone may have left the feed meanwhile, or have another id in it.
     opened = [it.scooter for its in lists for _, it in its.open_items() if it.scooter]
     pending = [night.present_name(it.id) for it in opened if night.present_name(it.id) in night.known]
     listed = {it.id for it in plan.skipped}
     lapsed = [it for it in opened if night.present_name(it.id) not in night.known and it.id not in listed]
-    left = [Skipped(it, "withdrawn") for it, event in fates.items() if event.kind == events.WITHDRAWN]
-    left += [Skipped(it.id, "vanished", it.lat, it.lon) for it in lapsed]
-    for it in (it for it in plan.skipped if it.reason not in FILTERED and it.id not in fates):
+    left = [SkippedScooter(it, "withdrawn") for it, event in deciding_events.items() if event.kind == events.WITHDRAWN]
+    left += [SkippedScooter(it.id, "vanished", it.lat, it.lon) for it in lapsed]
+    for it in (it for it in plan.skipped if it.reason not in FILTERED and it.id not in deciding_events):
         scooter = night.known.get(it.id)
         if scooter and night.events_on(scooter):
             continue
@@ -82,13 +82,13 @@ def report_on(night: Night, now: float, lists: Sequence[Checklist] = ()) -> Repo
             pending.append(it.id)  # that was undone, so it waits for the next replan
         else:
             left.append(it)
-    vans = [_van(night, its, fates, now, its.van in vans_out) for its in lists]
+    vans = [_van(night, its, deciding_events, now, its.van in vans_out) for its in lists]
     return Report(
         start=plan.settings.start,
         now=round(now, 2),
         replans=len(night.ledger.of_kind(events.PLANNED)) - 1,
-        done=[name for name, event in fates.items() if event.kind in events.SERVED],
-        missing=[name for name, event in fates.items() if event.kind == events.NOT_FOUND],
+        done=[name for name, event in deciding_events.items() if event.kind in events.SERVED],
+        missing=[name for name, event in deciding_events.items() if event.kind == events.NOT_FOUND],
         pending=list(dict.fromkeys(pending)),
         left=left,
         put_down=sum(van.put_down for van in vans),
@@ -97,8 +97,8 @@ def report_on(night: Night, now: float, lists: Sequence[Checklist] = ()) -> Repo
     )
 
 
-def _van(night: Night, checklist: Checklist, fates: dict[str, Event], now: float, is_out: bool) -> VanReport:
-    counting = [it for it in checklist.events if it.scooter is None or fates.get(it.scooter.id) is it]
+def _van(night: Night, checklist: Checklist, deciding_events: dict[str, Event], now: float, is_out: bool) -> VanReport:
+    counting = [it for it in checklist.events if it.scooter is None or deciding_events.get(it.scooter.id) is it]
     has_more, late = bool(checklist.ahead()) and not is_out, checklist.lateness(now)
     planned, present = (plan.trips_of(checklist.van) for plan in (night.first, night.plan))
     end = present[-1].end + late if has_more else max((it.at for it in counting), default=None)

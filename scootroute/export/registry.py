@@ -17,10 +17,10 @@ BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()}
 
 def write_rendered(path: Path, contents: Sequence[bytes]) -> list[Path]:
     """A second content is VRPLIB's solution, which goes beside its problem."""
-    from scootroute.storage.workspace import replacing
+    from scootroute.storage.workspace import write_atomically
 
     paths = [path, path.with_name(path.name.removesuffix(".vrp") + ".sol")][: len(contents)]
     for target, content in zip(paths, contents, strict=True):
-        with replacing(target) as file:
+        with write_atomically(target) as file:
             file.write(content)
     return paths

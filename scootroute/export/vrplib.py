@@ -8,7 +8,7 @@ from scootroute.arrays import Floats
 from scootroute.model.plan import StreetPlan
 from scootroute.wording import plan_phrases
 
-MOST_SCOOTERS = 5000
+MAX_SCOOTERS = 5000
 
 
 def vrplib_texts(plan: StreetPlan, matrix: Floats) -> tuple[str, str]:

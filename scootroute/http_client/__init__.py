@@ -22,7 +22,7 @@ from scootroute.http_client.faults import Fault, SlowLookUpError, StatusError, f
 from scootroute.reporting import Reporter
 
 USER_AGENT = f"scootroute/{__version__} (route planner for collecting e-scooters)"
-TRIES, MOST_REDIRECTS = 3, 5
+TRIES, MAX_REDIRECTS = 3, 5
 LOOK_UP_SECONDS = 10.0
 CONNECT_SECONDS = 10.0  # for each of a host's addresses, with the TLS handshake
 SHORT_WAIT, LONGEST_WAIT = 0.5, 300.0
@@ -137,7 +137,7 @@ def download(request: Request, reporter: Reporter) -> Reply:
 def _follow_redirects(request: Request) -> Reply:
     """requests would turn a redirected POST into a GET with no body, and knows too little of where keys may go."""
     server = shown(request.url)
-    for _ in range(MOST_REDIRECTS + 1):
+    for _ in range(MAX_REDIRECTS + 1):
         _look_up(request.url)
         with request.send(request) as response:
             if not response.is_redirect:

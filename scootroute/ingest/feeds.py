@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 from scootroute import http_client
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import decode, parse_json
-from scootroute.ingest.scooter import MOST_BYTES
+from scootroute.ingest.scooter import MAX_BYTES
 from scootroute.reporting import Reporter
 
 PATIENCE = 30.0
@@ -56,7 +56,7 @@ class Origin:
             return {**accept, **(self.headers or {})} if self.url and _server(address) == _server(self.url) else accept
 
         reply = http_client.download(
-            http_client.Request(url, MOST_BYTES, PATIENCE, REMEDY, headers_for=headers_for), self.reporter
+            http_client.Request(url, MAX_BYTES, PATIENCE, REMEDY, headers_for=headers_for), self.reporter
         )
         self._agreed[:] = [mds_version] if mds_version else []
         self.next_pages.update({url: reply.next_page} if reply.next_page else {})

@@ -7,10 +7,10 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.geo import area_of, on_globe
-from scootroute.ingest.scooter import Scooter
-from scootroute.ingest.task_selection import job_for
+from scootroute.ingest.scooter import RawScooter
+from scootroute.ingest.task_selection import task_for
 from scootroute.model.snapped import SnapSettings
-from scootroute.reporting import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, short_list
 
 VEHICLE_TYPES = ("scooter", "bicycle", "moped", "car", "other", "all")
 
@@ -21,7 +21,7 @@ def is_position(lon: Any, lat: Any) -> Any:
 
 
 def reasons_to_skip(
-    scooters: Sequence[Scooter], settings: SnapSettings, reporter: Reporter, may_be_empty: bool
+    scooters: Sequence[RawScooter], settings: SnapSettings, reporter: Reporter, may_be_empty: bool
 ) -> list[str]:
     """A reason for each scooter, empty if it is wanted."""
     reasons = [scooter.skip or ("" if is_position(scooter.lon, scooter.lat) else "no-position") for scooter in scooters]
@@ -41,7 +41,7 @@ def reasons_to_skip(
 Verdicts = tuple[list[str], str]
 
 
-def _by_kind(scooters: list[Scooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
+def _by_kind(scooters: list[RawScooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
     if unknown := set(settings.vehicle_types) - set(VEHICLE_TYPES):
         raise InputError(f"There is no vehicle type {unknown.pop()!r}. Choose from: {', '.join(VEHICLE_TYPES)}.")
     kinds, wanted = {scooter.kind or "scooter" for scooter in scooters}, set(settings.vehicle_types or ["scooter"])
@@ -53,18 +53,18 @@ def _by_kind(scooters: list[Scooter], settings: SnapSettings, reporter: Reporter
     return verdicts, f"Every vehicle is of type {seen}. To collect them, add --vehicle-type {min(kinds)}."
 
 
-def _by_operator(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporter) -> Verdicts:
+def _by_operator(scooters: list[RawScooter], settings: SnapSettings, _reporter: Reporter) -> Verdicts:
     def is_wanted(operator: str) -> bool:  # "voi" matches the feed named "Voi Oslo"
         names = {operator.casefold(), *operator.casefold().split()}
         return not settings.operators or any(wanted.casefold() in names for wanted in settings.operators)
 
     seen = sorted({scooter.operator for scooter in scooters} - {""})
-    hint = f"The data has: {some(seen, 10)}." if seen else "The data names no operators; drop --operator."
+    hint = f"The data has: {short_list(seen, 10)}." if seen else "The data names no operators; drop --operator."
     verdicts = ["" if is_wanted(scooter.operator) else "other-operator" for scooter in scooters]
     return verdicts, f"No scooter belongs to {' or '.join(settings.operators)}. {hint}"
 
 
-def _by_area(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporter) -> Verdicts:
+def _by_area(scooters: list[RawScooter], settings: SnapSettings, _reporter: Reporter) -> Verdicts:
     if settings.within is None:
         return [""] * len(scooters), ""
     import shapely
@@ -78,8 +78,8 @@ def _by_area(scooters: list[Scooter], settings: SnapSettings, _reporter: Reporte
     )
 
 
-def _by_battery(scooters: list[Scooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
-    verdicts = ["" if job in ("collect", "swap") else job for job in (job_for(it, settings) for it in scooters)]
+def _by_battery(scooters: list[RawScooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
+    verdicts = ["" if job in ("collect", "swap") else job for job in (task_for(it, settings) for it in scooters)]
     if not settings.has_thresholds:
         return verdicts, ""
     option, limit = ("--battery-below", settings.battery_below)

@@ -26,15 +26,15 @@ from scootroute.ingest.columns.positions import (
 from scootroute.ingest.columns.roles import Roles
 from scootroute.ingest.columns.timestamps import moments, newest
 from scootroute.ingest.records import SAMPLE, Table
-from scootroute.ingest.scooter import ReadOptions, Scooter, require_few_enough
+from scootroute.ingest.scooter import RawScooter, ReadOptions, require_few_enough
 from scootroute.ingest.task_selection import UNREADABLE, is_some_readable, moment_named, task_named
-from scootroute.reporting import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, short_list
 
 SAME_POLL = 120.0  # seconds
 TOLD = ("id", "position", "battery", "type")
 
 
-def scooters_from(table: Table, options: ReadOptions, reporter: Reporter) -> list[Scooter]:
+def scooters_from(table: Table, options: ReadOptions, reporter: Reporter) -> list[RawScooter]:
     require_few_enough(len(table.records), table.name)
     return _Reading(table, options, reporter).scooters() if table.records else []
 
@@ -44,7 +44,7 @@ class _Reading:
         self.table, self.name, self.options, self.reporter = table, table.name, options, reporter
         self.roles, self.position_columns = Roles(table, options, reporter), tuple[str, ...]()
 
-    def scooters(self) -> list[Scooter]:
+    def scooters(self) -> list[RawScooter]:
         roles, records = self.roles, self.table.records
         points = self._points().tolist()
         ids = list(map(cell_values.text, roles.cells("id")))
@@ -62,7 +62,7 @@ class _Reading:
         piles = numbers.pop(roles.taken.get("count", ""), [math.nan] * len(records))
         self._tell()
 
-        scooters: list[Scooter] = []
+        scooters: list[RawScooter] = []
         for row in self._counting(ids, operators, times, points):
             pile = piles[row] if cell_values.text(counts[row]) else 1.0
             faults = {
@@ -72,7 +72,7 @@ class _Reading:
             }
             fault = next((reason for reason, at_fault in faults.items() if at_fault), "")
             unread = self.position_columns if math.isnan(sum(points[row])) else ()
-            scooter = Scooter(
+            scooter = RawScooter(
                 id=ids[row],
                 lon=points[row][0],
                 lat=points[row][1],
@@ -212,5 +212,5 @@ class _Reading:
         self.reporter.note(f"{self.name}: {'; '.join(told)}.")
         if "id" not in taken:
             others = [it for it in roles.columns if it and it not in (*taken.values(), *self.position_columns)]
-            advice = f" If one of {some(others, 8)} holds them, name it with --id-column." if others else ""
+            advice = f" If one of {short_list(others, 8)} holds them, name it with --id-column." if others else ""
             self.reporter.warn(f"{self.name} has no ids, so its scooters are numbered.{advice}")

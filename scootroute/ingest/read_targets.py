@@ -17,10 +17,10 @@ from scootroute.ingest.filters import is_position
 from scootroute.ingest.formats import gbfs
 from scootroute.ingest.read_scooters import scooters_from
 from scootroute.ingest.records import Table
-from scootroute.ingest.scooter import MOST_BYTES, ReadOptions, Scooter, require_few_enough
+from scootroute.ingest.scooter import MAX_BYTES, RawScooter, ReadOptions, require_few_enough
 from scootroute.ingest.sources import opened, parse
 from scootroute.model.snapped import Target
-from scootroute.reporting import Reporter, some
+from scootroute.reporting import Reporter, short_list
 
 LENGTH = re.compile(r"(.*?\d)\s*(m|met(?:er|re)s?|km|ft)\.?", re.I)
 METRES_IN = {"km": 1000.0, "ft": 0.3048}
@@ -35,11 +35,11 @@ def read_targets(
         name, targets = source.name, _from_rows(scooters_from(source, options, reporter), fill, source.name)
     else:
         origin, data = opened(source, options, reporter)
-        name, targets = origin.name, _from_file(unpacked(data, origin.name, MOST_BYTES), origin, fill, options)
+        name, targets = origin.name, _from_file(unpacked(data, origin.name, MAX_BYTES), origin, fill, options)
     if not targets:
         raise InputError(f"{name} holds no targets. Give places with an id, a position and a target.")
     if repeated := [it for it, count in Counter(target.id for target in targets).items() if count > 1]:
-        raise InputError(f"{name} repeats the ids {some(repeated)}. Give each target its own.")
+        raise InputError(f"{name} repeats the ids {short_list(repeated)}. Give each target its own.")
     require_few_enough(sum(max(target.target, target.before) for target in targets), name)
     return tuple(targets)
 
@@ -52,7 +52,7 @@ def _from_file(data: bytes, origin: Origin, fill: float | None, options: ReadOpt
     return _from_rows(parse(data, origin, options), fill, origin.name)
 
 
-def _from_rows(rows: list[Scooter], fill: float | None, name: str) -> list[Target]:
+def _from_rows(rows: list[RawScooter], fill: float | None, name: str) -> list[Target]:
     return [_from_row(row, order, fill, name) for order, row in enumerate(rows, 1)]
 
 
@@ -62,7 +62,7 @@ def _object_in(data: bytes, name: str) -> Any:
     return {}
 
 
-def _from_row(row: Scooter, order: int, fill: float | None, name: str) -> Target:
+def _from_row(row: RawScooter, order: int, fill: float | None, name: str) -> Target:
     numbers = {own_name(column): amount for column, amount in row.numbers.items()}
     cells = {own_name(column): text(cell) for column, cell in (row.cells or {}).items()}
     wanted = numbers.get("target", math.nan)

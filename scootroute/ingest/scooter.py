@@ -8,12 +8,12 @@ from typing import Any
 from scootroute.errors import InputError
 from scootroute.schema import omitted
 
-MOST_SCOOTERS = 500_000
-MOST_BYTES = 200 * 10**6  # for each source, after unpacking
+MAX_SCOOTERS = 500_000
+MAX_BYTES = 200 * 10**6  # for each source, after unpacking
 
 
 @dataclass(frozen=True, slots=True)
-class Scooter:
+class RawScooter:
     id: str  # empty until one is made up
     lon: float = math.nan
     lat: float = math.nan
@@ -35,11 +35,11 @@ class Scooter:
 @dataclass(frozen=True)
 class Source:
     name: str
-    scooters: list[Scooter]
+    scooters: list[RawScooter]
 
 
 @dataclass(frozen=True)
-class Layout:
+class ReadSettings:
     """What the user has said about a source. It is stored, so that a fresh one is read alike."""
 
     lat_column: str | None = None
@@ -58,22 +58,24 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class ReadOptions(Layout):
+class ReadOptions(ReadSettings):
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)  # these may hold keys, so are never stored
     are_targets: bool = False  # which have no piles, and no options for their columns
     needs_types: bool = True  # so that a feed's list of them has to load
 
     @property
-    def layout(self) -> Layout:
-        return Layout(**{it.name: getattr(self, it.name) for it in fields(Layout)})
+    def layout(self) -> ReadSettings:
+        return ReadSettings(**{it.name: getattr(self, it.name) for it in fields(ReadSettings)})
 
     def for_types(self, wanted: Sequence[str]) -> "ReadOptions":
         return replace(self, needs_types="all" not in wanted)
 
-    def completed_by(self, layout: Layout) -> "ReadOptions":
-        return replace(self, **{it.name: getattr(self, it.name) or getattr(layout, it.name) for it in fields(Layout)})
+    def completed_by(self, layout: ReadSettings) -> "ReadOptions":
+        return replace(
+            self, **{it.name: getattr(self, it.name) or getattr(layout, it.name) for it in fields(ReadSettings)}
+        )
 
 
 def require_few_enough(count: float, name: str) -> None:
-    if count > MOST_SCOOTERS:
-        raise InputError(f"{name} holds more than the limit of {MOST_SCOOTERS:,} scooters. Cut it down to one city.")
+    if count > MAX_SCOOTERS:
+        raise InputError(f"{name} holds more than the limit of {MAX_SCOOTERS:,} scooters. Cut it down to one city.")

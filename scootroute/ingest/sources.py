@@ -16,9 +16,9 @@ from scootroute.ingest.formats import gbfs, geojson, gis, mds, nested_json
 from scootroute.ingest.formats.spreadsheets import read_delimited, read_xlsx
 from scootroute.ingest.read_scooters import scooters_from
 from scootroute.ingest.records import Table
-from scootroute.ingest.scooter import MOST_BYTES, ReadOptions, Scooter, Source, require_few_enough
+from scootroute.ingest.scooter import MAX_BYTES, RawScooter, ReadOptions, Source, require_few_enough
 from scootroute.ingest.unique_ids import with_own_ids
-from scootroute.reporting import Reporter, some
+from scootroute.reporting import Reporter, short_list
 
 FENCE = re.compile(r"\A\s*```\w*|^```\s*\Z", re.M)  # as around text that is pasted from a chat
 JSON_START = re.compile(r"""(?:\s*(?://|#)[^\r\n]*[\r\n])*[\s\x1e]*(?=\{|\[\s*(?:[{\[\]"]|\Z))""")  # after any comments
@@ -37,7 +37,7 @@ def read_sources(names: Sequence[str | Upload | Table], options: ReadOptions, re
     """Files, URLs, - for standard input, or records. Every scooter comes back with an id of its own."""
     servers = {http_client.shown(name).split("/")[2] for name in names if isinstance(name, str) and _is_url(name)}
     if options.headers and len(servers) > 1:
-        reporter.warn(f"Each --header goes to all the servers you named: {some(sorted(servers))}.")
+        reporter.warn(f"Each --header goes to all the servers you named: {short_list(sorted(servers))}.")
     sources = []
     for name in names:
         sources.append(_read(name, options, reporter))
@@ -62,9 +62,9 @@ def opened(name: str | Upload, options: ReadOptions, reporter: Reporter) -> tupl
         if not opening or opening.startswith(("<!doctype html", "<html")):
             raise ServiceError(f"{origin.name} sent a web page or nothing, not a feed. Check the address and any key.")
     elif name == "-":
-        origin, data = Origin("standard input", reporter), sys.stdin.buffer.read(MOST_BYTES + 1)
+        origin, data = Origin("standard input", reporter), sys.stdin.buffer.read(MAX_BYTES + 1)
     else:
-        origin, data = Origin(name, reporter, path=Path(name)), read_bytes(Path(name), MOST_BYTES)
+        origin, data = Origin(name, reporter, path=Path(name)), read_bytes(Path(name), MAX_BYTES)
     return origin, data
 
 
@@ -80,13 +80,13 @@ def _read(source: str | Upload | Table, options: ReadOptions, reporter: Reporter
     return Source(name, scooters)
 
 
-def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[Scooter]:
+def parse(data: bytes, origin: Origin, options: ReadOptions) -> list[RawScooter]:
     return [it for table in _tables(data, origin, options) for it in scooters_from(table, options, origin.reporter)]
 
 
 def _tables(data: bytes, origin: Origin, options: ReadOptions) -> list[Table]:
     name, reporter = origin.name, origin.reporter
-    data = unpacked(data, name, MOST_BYTES)
+    data = unpacked(data, name, MAX_BYTES)
 
     def from_gis(parts: dict[str, bytes]) -> list[Table]:
         if origin.is_sealed:  # GDAL opens what such files refer to

@@ -6,23 +6,23 @@ from datetime import datetime
 from typing import Any
 
 from scootroute.ingest.columns.cell_values import text
-from scootroute.ingest.scooter import Scooter
-from scootroute.model.snapped import SnapSettings, Wanted
+from scootroute.ingest.scooter import RawScooter
+from scootroute.model.snapped import SelectedScooter, SnapSettings
 
-FLAT = 20.0  # percent; when rebalancing with no threshold given, such scooters are collected
+FLAT_BATTERY_PERCENT = 20.0  # percent; when rebalancing with no threshold given, such scooters are collected
 HEALTHY = ("battery-not-low", "stays")
 TASK_WORDS = {"swap": r"(battery)?swap(battery)?", "collect": r"collect(ion)?|pickup"}
 UNREADABLE = "?"
 
 
-def job_for(scooter: Scooter, settings: SnapSettings) -> str:
+def task_for(scooter: RawScooter, settings: SnapSettings) -> str:
     """`collect`, `swap`, or the reason for leaving it. Of two thresholds, the lower takes the emptiest."""
     thresholds = ((settings.battery_below, "collect"), (settings.swap_below, "swap"))
     limits, level = sorted((limit, job) for limit, job in thresholds if limit is not None), scooter.battery
     if scooter.task:
         return scooter.task
     if not limits:
-        is_healthy = settings.rebalances and not scooter.disabled and (level is None or level >= FLAT)
+        is_healthy = settings.rebalances and not scooter.disabled and (level is None or level >= FLAT_BATTERY_PERCENT)
         return "stays" if is_healthy else "collect"
     if scooter.disabled and (settings.all_disabled or level is None):
         return "collect"
@@ -55,7 +55,7 @@ def is_some_readable(cells: Sequence[str]) -> bool:
     return not set(cells) <= {"", UNREADABLE}
 
 
-def wanted_as(it: Scooter, job: str, target: str | None = None) -> Wanted:
+def select_scooter(it: RawScooter, job: str, target: str | None = None) -> SelectedScooter:
     facts = (it.battery, it.operator or None, dict(it.numbers) or None)
     window = (None, None) if target else (it.ready or None, it.due or None)
-    return Wanted(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)
+    return SelectedScooter(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from scootroute.ingest.columns.timestamps import newest
-from scootroute.ingest.scooter import Scooter, Source
-from scootroute.reporting import Reporter, counted, some
+from scootroute.ingest.scooter import RawScooter, Source
+from scootroute.reporting import Reporter, counted, short_list
 
 UNMISTAKABLE = 16  # characters; two operators will not both have used such an id
 
@@ -27,7 +27,8 @@ def with_own_ids(sources: list[Source], reporter: Reporter) -> list[Source]:
             source.scooters[index] = replace(scooter, id=fresh)
     if repeated := [name for name, count in uses.items() if name and count > 1]:
         reporter.warn(
-            f"{counted(len(repeated), 'id')} repeated: {some(repeated)}. All are kept; repeats end in #2, #3. If these "
+            f"{counted(len(repeated), 'id')} repeated: {short_list(repeated)}. "
+            "All are kept; repeats end in #2, #3. If these "
             "are polls of one fleet, give only the last, or one file with a --time-column."
         )
     return sources
@@ -36,7 +37,7 @@ def with_own_ids(sources: list[Source], reporter: Reporter) -> list[Source]:
 def _newest_of_all(sources: list[Source], reporter: Reporter) -> list[Source]:
     """Polls of one fleet may come as a file each."""
 
-    def key(it: Scooter) -> Hashable | None:
+    def key(it: RawScooter) -> Hashable | None:
         return (it.operator, it.id) if it.id and (it.operator or len(it.id) >= UNMISTAKABLE) and it.seen > 0 else None
 
     found = [(number, it) for number, source in enumerate(sources) for it in source.scooters]

@@ -7,11 +7,11 @@ from scootroute.instances.instance import Instance
 from scootroute.instances.vrplib import parse_vrplib
 from scootroute.reporting import Reporter
 
-MOST_BYTES = 600 * 10**6
+MAX_BYTES = 600 * 10**6
 
 
 def read_instance(path: Path, depot: str | None, reporter: Reporter) -> Instance:
-    data = unpacked(read_bytes(path, MOST_BYTES), str(path), MOST_BYTES)
+    data = unpacked(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
     if opening_text(data).startswith("<"):
         from scootroute.instances.graph import parse_graphml
 

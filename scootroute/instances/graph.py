@@ -12,18 +12,20 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from scootroute.errors import InputError
-from scootroute.files import brief
+from scootroute.files import summarise_error
 from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
 from scootroute.reporting import Reporter, counted
 
-MOST_VERTICES = 10_000  # that hold scooters
+MAX_VERTICES = 10_000  # that hold scooters
 
 
 def parse_graphml(data: bytes, name: str, depot: str | None, reporter: Reporter) -> Instance:
     try:
         graph = nx.read_graphml(io.BytesIO(data))
     except Exception as error:  # networkx lets many kinds through
-        raise InputError(f"{name} is not readable GraphML ({brief(error)}). Save it again with networkx.") from None
+        raise InputError(
+            f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with networkx."
+        ) from None
     return from_graph(graph, depot, None, reporter)
 
 
@@ -48,8 +50,8 @@ def from_graph(graph: Any, depot: Hashable | None, weights: Mapping[Any, Any] | 
     if stranded:
         reporter.warn(f"Skipped {counted(len(stranded), 'scooter')} outside the depot's strongly connected component.")
     kept = np.union1d(np.flatnonzero(reachable & (counts != 0)), [index[depot]])
-    if len(kept) > MOST_VERTICES:
-        raise InputError(f"{len(kept):,} vertices hold scooters, over the limit of {MOST_VERTICES:,}. Weight fewer.")
+    if len(kept) > MAX_VERTICES:
+        raise InputError(f"{len(kept):,} vertices hold scooters, over the limit of {MAX_VERTICES:,}. Weight fewer.")
     matrix = np.empty((len(kept), len(kept)))
     for low in range(0, len(kept), 256):
         matrix[low : low + 256] = csgraph.dijkstra(arcs, indices=kept[low : low + 256])[:, kept]

@@ -11,7 +11,7 @@ from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
 from scootroute.solve.problem import COLLECT, DROP, TAKE, Costs, Problem, Tasks, matrix_costs
 
-MOST_SCOOTERS = 10_000_000  # a plan names each of them
+MAX_SCOOTERS = 10_000_000  # a plan names each of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +66,8 @@ def scooter_counts(weights: Sequence[Any], labels: Sequence[Hashable]) -> Ints:
     for count, weight, label in zip(counts, weights, labels, strict=True):
         if not count.is_integer():
             raise InputError(f"Vertex {label} has weight {weight}. A weight counts scooters: give a whole number.")
-    if sum(map(abs, counts)) > MOST_SCOOTERS:
-        raise InputError(f"The weights add up to more than the limit of {MOST_SCOOTERS:,} scooters. Scale them down.")
+    if sum(map(abs, counts)) > MAX_SCOOTERS:
+        raise InputError(f"The weights add up to more than the limit of {MAX_SCOOTERS:,} scooters. Scale them down.")
     return np.array(counts, np.int64)
 
 

@@ -10,7 +10,7 @@ from scootroute.errors import InputError
 from scootroute.instances.distances import DISTANCES
 from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
 
-MOST_NODES = 200_000
+MAX_NODES = 200_000
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
@@ -31,8 +31,8 @@ def parse_vrplib(text: str, name: str, depot_label: str | None = None) -> Instan
     size = file.whole("DIMENSION")
     if size is None:
         raise InputError(f"{name} has no DIMENSION line, so it is not VRPLIB. Give a .vrp or a GraphML file.")
-    if size > MOST_NODES:
-        raise file.fault(f"DIMENSION is over the limit of {MOST_NODES:,}")
+    if size > MAX_NODES:
+        raise file.fault(f"DIMENSION is over the limit of {MAX_NODES:,}")
     if "DISTANCE" in file.fields:
         raise file.fault("DISTANCE limits the length of a route, which is not supported")
     axes = 3 if file.fields.get("EDGE_WEIGHT_TYPE", "").endswith("_3D") else 2

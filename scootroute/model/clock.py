@@ -40,19 +40,19 @@ def parse_duration(text: str, option: str) -> float:
     raise InputError(f"{option} takes a length of time up to a week, such as 90s, 15m or 6h30m, not {text!r}.")
 
 
-def time_of_day(start: str, elapsed: float) -> str:
+def format_time_of_day(start: str, elapsed: float) -> str:
     minutes = int(parse_time_of_day(start, "start") + elapsed) % DAY // 60
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
-def offset(start: str, later: str, option: str = "start") -> int:
+def seconds_between(start: str, later: str, option: str = "start") -> int:
     """Seconds from one time of day to the next time the clock shows another, which `option` names in an error."""
     return (parse_time_of_day(later, option) - parse_time_of_day(start, "start")) % DAY
 
 
-def elapsed_at(start: str, now: str) -> int:
+def seconds_into_night(start: str, now: str) -> int:
     """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
-    elapsed = offset(start, now, "--now")
+    elapsed = seconds_between(start, now, "--now")
     return 0 if elapsed > DAY - EARLY else elapsed
 
 
@@ -61,10 +61,10 @@ def seconds_until(moment: str, start: str, day: str | None, shift: float | None)
     if "T" in moment:
         began = datetime.fromisoformat(f"{day or date.today()}T{start}")
         return (datetime.fromisoformat(moment) - began).total_seconds()
-    seconds = offset(start, moment, "A deadline")
+    seconds = seconds_between(start, moment, "A deadline")
     return seconds - DAY if seconds >= max(16 * 3600, shift or 0) else seconds
 
 
-def hours_and_minutes(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

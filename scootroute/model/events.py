@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from scootroute.geo import Polygons
 from scootroute.model.plan import PlanSettings, Stop
-from scootroute.model.snapped import Depot, Placed
+from scootroute.model.snapped import Depot, PlacedScooter
 from scootroute.schema import omitted
 
 TAKEN, SWAPPED, PUT_DOWN, NOT_FOUND, UNLOADED = "taken", "swapped", "put-down", "not-found", "unloaded"
@@ -44,7 +44,7 @@ class Event:
     batch: str | None = None  # shared by all that one replan records
     estimated: bool = omitted(False)  # a code tells what is done, but not when
     van: int | None = None
-    scooter: Placed | None = None
+    scooter: PlacedScooter | None = None
     count: int | None = None  # put down, at the place's target
 
     # Which step of which plan it ticks.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from scootroute.geo import Polygons
-from scootroute.model.snapped import Depot, Placed, Skipped, SnapSettings, Target
+from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnapSettings, Target
 from scootroute.schema import omitted
 
 OBJECTIVES = ("distance", "time", "work", "finish")
@@ -49,7 +49,7 @@ class PlanSettings:
 
 
 @dataclass(frozen=True)
-class FleetVan:
+class Van:
     van: int
     name: str
     vehicle: str
@@ -152,7 +152,7 @@ class _Plan(Generic[AnyTrip]):
     place: str  # the name of the network or the instance
     settings: PlanSettings
     trips: tuple[AnyTrip, ...]
-    skipped: tuple[Skipped, ...]
+    skipped: tuple[SkippedScooter, ...]
 
     @property
     def collected(self) -> int:
@@ -190,10 +190,10 @@ class StreetPlan(_Plan[StreetTrip]):
     snap_settings: SnapSettings
     depot: Depot
     depots: tuple[Depot, ...]
-    fleet: tuple[FleetVan, ...] = omitted(())  # empty if the settings say it all
+    fleet: tuple[Van, ...] = omitted(())  # empty if the settings say it all
     vans_out: tuple[int, ...] = omitted(())  # taken out of the night
     targets: tuple[Target, ...] = omitted(())
-    scooters: tuple[Placed, ...]
+    scooters: tuple[PlacedScooter, ...]
 
     @property
     def van_count(self) -> int:
@@ -203,7 +203,7 @@ class StreetPlan(_Plan[StreetTrip]):
     def break_of(self, van: int) -> float | None:
         return self.fleet[van - 1].break_at if self.fleet else None
 
-    def scooters_by_id(self) -> dict[str, Placed]:
+    def scooters_by_id(self) -> dict[str, PlacedScooter]:
         return {scooter.id: scooter for scooter in self.scooters}
 
     @property
@@ -237,7 +237,7 @@ class InstancePlan(_Plan[InstanceTrip]):
     total_duration: None
     depot: InstanceDepot
     depots: tuple[InstanceDepot, ...]
-    scooters: tuple[Placed, ...] = ()  # always empty
+    scooters: tuple[PlacedScooter, ...] = ()  # always empty
 
     @property
     def shared_piles(self) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from scootroute.geo import Polygons
-from scootroute.ingest.scooter import Layout
+from scootroute.ingest.scooter import ReadSettings
 from scootroute.schema import omitted
 
 # Reasons for skipping that mean the user did not ask for the scooter.
@@ -23,7 +23,7 @@ class SnapSettings:
     walks: str = "paths"
     swap_below: float | None = None
     rebalances: bool = omitted(False)
-    reading: Layout = omitted(Layout())  # noqa: RUF009
+    reading: ReadSettings = omitted(ReadSettings())  # noqa: RUF009
 
     @property
     def has_thresholds(self) -> bool:
@@ -38,7 +38,7 @@ class Depot:
 
 
 @dataclass(frozen=True, slots=True)
-class Wanted:
+class SelectedScooter:
     """A scooter that has passed the filters."""
 
     id: str
@@ -54,7 +54,7 @@ class Wanted:
 
 
 @dataclass(frozen=True, slots=True)
-class Placed:
+class PlacedScooter:
     id: str
     lat: float
     lon: float
@@ -87,13 +87,13 @@ class Target:
     walk: float | None = None  # from a plan's stop
 
     @property
-    def lacks(self) -> int:
+    def shortage(self) -> int:
         """Before the plan."""
         return max(0, self.target - self.before)
 
 
 @dataclass(frozen=True, slots=True)
-class Skipped:
+class SkippedScooter:
     id: str
     reason: str
     lat: float | None = None
@@ -101,15 +101,15 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class Snapped:
+class SnappedScooters:
     network: str  # the id of the fetched streets
     sample: bool
     settings: SnapSettings
     depots: tuple[Depot, ...]
-    scooters: tuple[Placed, ...]
-    skipped: tuple[Skipped, ...]
+    scooters: tuple[PlacedScooter, ...]
+    skipped: tuple[SkippedScooter, ...]
     roads: str | None = None  # the id of the network that node numbers refer to, if it is not `network`
-    unplaced: tuple[Wanted, ...] = omitted(())  # skipped for want of a stop, which another vehicle may find
+    unplaced: tuple[SelectedScooter, ...] = omitted(())  # skipped for want of a stop, which another vehicle may find
     depots_given: list[list[float]] | None = None
     targets: tuple[Target, ...] = omitted(())
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from scootroute.errors import InputError
 from scootroute.jit import clock
 from scootroute.model.plan import Plan
-from scootroute.planning.prepared_instance import InstanceJob
-from scootroute.planning.prepared_problem import ROUNDING, StreetJob
-from scootroute.solve.methods import METHODS, bound_for, validate_problem
-from scootroute.solve.options import Options
+from scootroute.planning.prepared_instance import PreparedInstance
+from scootroute.planning.prepared_problem import ROUNDING, PreparedProblem
+from scootroute.solve.methods import METHODS, add_lower_bound, validate_problem
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Solution
 
 
@@ -25,7 +25,9 @@ class Row:
     excess_over_bound: float | None
 
 
-def compare(job: StreetJob | InstanceJob, ks: Sequence[int], options: Options) -> list[tuple[Row, Plan]]:
+def compare(
+    job: PreparedProblem | PreparedInstance, ks: Sequence[int], options: SolverOptions
+) -> list[tuple[Row, Plan]]:
     results: list[tuple[Row, Plan]] = []
     for k in ks:
         runs: list[tuple[Plan, float]] = []
@@ -62,11 +64,11 @@ def compare(job: StreetJob | InstanceJob, ks: Sequence[int], options: Options) -
     return results
 
 
-def _lower_bound(job: StreetJob | InstanceJob, k: int, best: float, options: Options) -> float | None:
+def _lower_bound(job: PreparedProblem | PreparedInstance, k: int, best: float, options: SolverOptions) -> float | None:
     if options.bound_time is None or options.interrupted.is_set():
         return None
-    bound = bound_for(job.problem(k), Solution((), best), options).lower_bound
-    return round(bound * (1 - ROUNDING), 2) if bound and isinstance(job, StreetJob) else bound
+    bound = add_lower_bound(job.problem(k), Solution((), best), options).lower_bound
+    return round(bound * (1 - ROUNDING), 2) if bound and isinstance(job, PreparedProblem) else bound
 
 
 def _excess(distance: float, reference: float) -> float | None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
-from scootroute.model.clock import time_of_day
+from scootroute.model.clock import format_time_of_day
 from scootroute.model.plan import Stop, StreetTrip
-from scootroute.model.snapped import Placed, Target
+from scootroute.model.snapped import PlacedScooter, Target
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.piles import Key, Piles, Reach, key_of
 from scootroute.planning.street_matrix import points_along
@@ -33,7 +33,7 @@ class Itinerary:
         """`promised` has the van for each scooter that must not change places with another of its pile."""
         self.matrix, self.problem, self.reaches, self.start = matrix, problem, reaches, start
         self.waiting, self.promised = [deque(pile) for pile in piles.members], promised
-        self.served: dict[Key, Placed] = {}  # each with the walk to the stop that is used
+        self.served: dict[Key, PlacedScooter] = {}  # each with the walk to the stop that is used
         self.breaks: dict[int, float] = {}
 
     def drive(self, trips: Sequence[Trip]) -> list[StreetTrip]:
@@ -96,7 +96,7 @@ class Itinerary:
             street=network.street_name(spot.node),
             arrival=round(arrival, 2),
             departure=round(times.departures[run[-1]], 2),
-            arrival_time=time_of_day(self.start, arrival),
+            arrival_time=format_time_of_day(self.start, arrival),
             path_index=path_index,
             node=spot.node,
             state=spot.arrivals[0][0],
@@ -106,7 +106,7 @@ class Itinerary:
             waiting=round(sum(times.waits[visit] for visit in run), 2),
         )
 
-    def _serve(self, visit: Visit, van: int, node: int) -> list[Placed]:
+    def _serve(self, visit: Visit, van: int, node: int) -> list[PlacedScooter]:
         reach = self.reaches[self.matrix.vehicle_of[visit.spot]]
         pile = self.waiting[visit.task]
         if self.promised:

@@ -5,31 +5,33 @@ from dataclasses import dataclass, replace
 
 from scootroute.geo import metres_between
 from scootroute.model.plan import Stop
-from scootroute.model.snapped import Placed
+from scootroute.model.snapped import PlacedScooter
 from scootroute.planning.piles import Key
 from scootroute.snapping.parking import Parking
 from scootroute.streets.routing.spots import Spot
 
 
 @dataclass(frozen=True)
-class KeptStop:
-    placed: Placed  # as that plan had it
+class PreviousStop:
+    placed: PlacedScooter  # as that plan had it
     stop: Stop
     drift: float  # metres by which it may have moved since
 
 
 @dataclass(frozen=True)
-class UnderWay:
+class ReplanContext:
     """Both are by the name of the vehicle."""
 
     vans_out: Sequence[tuple[str, Spot]]  # those that are not at a depot
-    stops: Mapping[str, Mapping[Key, KeptStop]]
+    stops: Mapping[str, Mapping[Key, PreviousStop]]
 
 
-def at_kept_stops(placed: Mapping[Key, Placed], kept: Mapping[Key, KeptStop], parking: Parking) -> dict[Key, Placed]:
+def at_kept_stops(
+    placed: Mapping[Key, PlacedScooter], kept: Mapping[Key, PreviousStop], parking: Parking
+) -> dict[Key, PlacedScooter]:
     network, is_open = parking.network, set(parking.nodes.tolist())
 
-    def kept_at(it: Placed, old: KeptStop) -> Placed:
+    def kept_at(it: PlacedScooter, old: PreviousStop) -> PlacedScooter:
         was, stop = old.placed, old.stop
         drift = (
             0.0 if (was.lon, was.lat) == (it.lon, it.lat) else float(metres_between(was.lon, was.lat, it.lon, it.lat))

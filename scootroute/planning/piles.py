@@ -11,9 +11,9 @@ from scootroute.arrays import Floats, Ints, offsets, ranges
 from scootroute.errors import InputError
 from scootroute.model.clock import seconds_until
 from scootroute.model.plan import PlanSettings
-from scootroute.model.snapped import Placed
+from scootroute.model.snapped import PlacedScooter
 from scootroute.planning.fleet_matrix import FleetMatrix
-from scootroute.reporting import Reporter, counted, some
+from scootroute.reporting import Reporter, counted, short_list
 from scootroute.snapping.alternative_stops import Alternatives
 from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Tasks
 
@@ -23,7 +23,7 @@ KINDS = {None: COLLECT, "swap": SWAP, "drop": DROP, "move": SURPLUS}
 Key = tuple[bool, str]
 
 
-def key_of(it: Placed) -> Key:
+def key_of(it: PlacedScooter) -> Key:
     """A target may have the id of a scooter."""
     return it.task == "drop", it.id
 
@@ -38,10 +38,10 @@ class Reach:
     """The piles that one vehicle can serve, and from where."""
 
     piles: Ints
-    placed: Mapping[Key, Placed]
+    placed: Mapping[Key, PlacedScooter]
     stops: Alternatives
 
-    def fetched_from(self, task: int, member: Placed, node: int) -> Placed:
+    def fetched_from(self, task: int, member: PlacedScooter, node: int) -> PlacedScooter:
         return self.stops.fetched_from(int(np.searchsorted(self.piles, task)), self.placed[key_of(member)], node)
 
 
@@ -49,7 +49,7 @@ class Reach:
 class Piles:
     """One for each task. A target is a member as many times as it lacks a scooter."""
 
-    members: list[list[Placed]]
+    members: list[list[PlacedScooter]]
     values: Floats  # of each member
 
     def tasks(self, reaches: Sequence[Reach], matrix: FleetMatrix, settings: PlanSettings) -> Tasks:
@@ -77,19 +77,19 @@ class Piles:
 
     def name_of(self, task: int) -> str:
         first = self.members[task][0]
-        return f"The pile at {first.lat:.5f},{first.lon:.5f} ({some([first.id])})"
+        return f"The pile at {first.lat:.5f},{first.lon:.5f} ({short_list([first.id])})"
 
     def task_by_key(self) -> dict[Key, int]:
         return {key_of(member): task for task, pile in enumerate(self.members) for member in pile}
 
 
-def window_of(it: Placed, settings: PlanSettings) -> tuple[float, float]:
+def window_of(it: PlacedScooter, settings: PlanSettings) -> tuple[float, float]:
     night = (settings.start, settings.date, settings.shift)
     ready = 0.0 if it.ready is None else max(0.0, seconds_until(it.ready, *night))
     return ready, math.inf if it.due is None else max(-1.0, seconds_until(it.due, *night))
 
 
-def piles_of(members: Sequence[Placed], settings: PlanSettings, reporter: Reporter, is_rest: bool) -> Piles:
+def piles_of(members: Sequence[PlacedScooter], settings: PlanSettings, reporter: Reporter, is_rest: bool) -> Piles:
     """Where piles may be shared, scooters of another value are another pile, so that the best can be picked out."""
     values = _values(members, settings.value, reporter, is_rest).tolist()
     groups: dict[tuple[Any, ...], list[int]] = {}
@@ -104,7 +104,7 @@ def number_under(column: str, numbers: Mapping[str, float] | None) -> float:
     return next((amount for key, amount in (numbers or {}).items() if key.casefold() == column.casefold()), math.nan)
 
 
-def _values(members: Sequence[Placed], column: str | None, reporter: Reporter, is_rest: bool) -> Floats:
+def _values(members: Sequence[PlacedScooter], column: str | None, reporter: Reporter, is_rest: bool) -> Floats:
     """A surplus scooter is worth nothing by itself, and a target with no value of its own is worth the mean."""
     is_moved, is_dropped = (np.array([it.task == task for it in members], bool) for task in ("move", "drop"))
     if column is None or is_moved.all():
@@ -120,7 +120,7 @@ def _values(members: Sequence[Placed], column: str | None, reporter: Reporter, i
         columns = sorted({key for it in members for key in it.numbers or ()})
         columns += ["battery"] * any(it.battery is not None and it.task != "move" for it in members)
         raise InputError(
-            f"No scooter has a number under {column!r}. --value can be: {some(columns, 12) or 'nothing here'}."
+            f"No scooter has a number under {column!r}. --value can be: {short_list(columns, 12) or 'nothing here'}."
         )
     values[is_dropped & np.isnan(values)] = np.nanmean(values)
     if missing := int(np.count_nonzero(~(values >= 0) & ~is_moved)):

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from scootroute.errors import InputError
 from scootroute.instances.instance import Instance
 from scootroute.model.plan import InstanceDepot, InstancePlan, InstanceStop, InstanceTrip, PlanSettings
-from scootroute.model.snapped import Skipped
+from scootroute.model.snapped import SkippedScooter
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import DROP, Fleet, Problem, Van, Visit, WorkTimes, trip_costs
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import DROP, Fleet, Problem, Vehicle, Visit, WorkTimes, trip_costs
 
 
 @dataclass(frozen=True)
-class InstanceJob:
+class PreparedInstance:
     instance: Instance
     name: str
     settings: PlanSettings
@@ -33,10 +33,10 @@ class InstanceJob:
         problem = self.instance.problem(k, self.settings.full_trips, self.settings.whole_piles)
         vans, max_trips = self.settings.vans or 1, self.settings.max_trips
         # Cost stands in for time when trips are dealt out.
-        fleet = Fleet(WorkTimes(problem.costs), (Van(max_trips=max_trips),) * vans)
+        fleet = Fleet(WorkTimes(problem.costs), (Vehicle(max_trips=max_trips),) * vans)
         return replace(problem, fleet=fleet if vans > 1 or max_trips else None)
 
-    def plan(self, method: str, k: int, options: Options) -> InstancePlan:
+    def plan(self, method: str, k: int, options: SolverOptions) -> InstancePlan:
         problem, ids = self.problem(k), [str(label) for label in self.instance.task_labels]
         solution = solve(problem, method, options)
 
@@ -55,9 +55,9 @@ class InstanceJob:
             )
             for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
-        skipped = [Skipped(str(label), "unreachable") for label in self.instance.unreachable]
+        skipped = [SkippedScooter(str(label), "unreachable") for label in self.instance.unreachable]
         for name, left in zip(ids, problem.tasks.quantity - problem.served(solution.trips), strict=True):
-            skipped += [Skipped(name, "over-trip-limit")] * left
+            skipped += [SkippedScooter(name, "over-trip-limit")] * left
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(
             method=method,

@@ -5,30 +5,30 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.model.plan import FleetVan, PlanSettings, StreetPlan, StreetTrip
-from scootroute.model.snapped import Placed, Skipped, Snapped, Target
-from scootroute.planning.fleet import alike
+from scootroute.model.plan import PlanSettings, StreetPlan, StreetTrip, Van
+from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters, Target
+from scootroute.planning.fleet import identical_vans
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.itinerary import Itinerary
 from scootroute.planning.piles import Piles, Reach, window_of
 from scootroute.reporting import Reporter
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, Solution
-from scootroute.solve.timing import for_least_work
-from scootroute.streets.fetched_streets import Streets
+from scootroute.solve.timing import with_working_time_as_cost
+from scootroute.streets.fetched_streets import FetchedStreets
 
 ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
 
 
 @dataclass(frozen=True)
-class StreetJob:
+class PreparedProblem:
     """Everything about planning for these scooters that does not depend on the method or k."""
 
-    streets: Streets
-    snapped: Snapped
+    streets: FetchedStreets
+    snapped: SnappedScooters
     settings: PlanSettings
-    crew: tuple[FleetVan, ...]  # empty if the vans are as the settings say
+    crew: tuple[Van, ...]  # empty if the vans are as the settings say
     matrix: FleetMatrix
     piles: Piles
     reaches: Sequence[Reach]  # for each vehicle
@@ -41,9 +41,9 @@ class StreetJob:
             fleet = replace(fleet, vans=tuple(van if van.k is not None else replace(van, k=k) for van in fleet.vans))
             k = max(1, *((van.k or 0) + van.batteries for van in fleet.vans))
         problem = replace(self.base, k=k, fleet=fleet)
-        return for_least_work(problem) if self.settings.chooses_parking else problem
+        return with_working_time_as_cost(problem) if self.settings.chooses_parking else problem
 
-    def plan(self, method: str, k: int, options: Options) -> StreetPlan:
+    def plan(self, method: str, k: int, options: SolverOptions) -> StreetPlan:
         problem = self.problem(k)
         return self.traced(problem, solve(problem, method, options), method, k, options.reporter, {})
 
@@ -56,7 +56,7 @@ class StreetJob:
         trips = itinerary.drive(solution.trips)
         bound, crew = _bound(problem, solution, trips, settings), self.crew
         if not crew and (problem.is_mixed or settings.break_time):
-            crew = alike(settings, k, settings.vans or max((trip.van for trip in trips), default=1))
+            crew = identical_vans(settings, k, settings.vans or max((trip.van for trip in trips), default=1))
         plan = StreetPlan(
             method=method,
             k=max(van.k for van in crew) if crew else k,
@@ -83,23 +83,25 @@ class StreetJob:
         )
         return with_trips(plan, trips)
 
-    def _left_by(self, trips: Sequence[StreetTrip], problem: Problem) -> list[Skipped]:
+    def _left_by(self, trips: Sequence[StreetTrip], problem: Problem) -> list[SkippedScooter]:
         assert problem.fleet is not None
         settings, served = self.settings, {name for trip in trips for stop in trip.stops for name in stop.served}
-        vans = math.inf if problem.fleet.grows else len(problem.fleet.vans)
+        vans = math.inf if problem.fleet.minimise_fleet else len(problem.fleet.vans)
         room, planned = vans * (settings.max_trips or math.inf) * problem.k, self.piles.task_by_key()
         has_shifts = any(van.shift is not None for van in problem.fleet.vans)
         has_room = any(van.k != 0 for van in problem.fleet.vans)
         usual = "does-not-fit-shift" if has_shifts and len(served) < room else "over-trip-limit"
 
-        def reason(it: Placed) -> str:
+        def reason(it: PlacedScooter) -> str:
             if it.task == "move":
                 return "battery-not-low" if self.snapped.settings.has_thresholds else "stays"
             if (False, it.id) not in planned or not (has_room or it.task == "swap"):
                 return "no-van-for-it"
             return "past-due" if window_of(it, settings)[1] < (settings.shift or math.inf) else usual
 
-        return [Skipped(it.id, reason(it), it.lat, it.lon) for it in self.snapped.scooters if it.id not in served]
+        return [
+            SkippedScooter(it.id, reason(it), it.lat, it.lon) for it in self.snapped.scooters if it.id not in served
+        ]
 
 
 def _bound(problem: Problem, solution: Solution, trips: Sequence[StreetTrip], settings: PlanSettings) -> float | None:
@@ -126,7 +128,7 @@ def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
     )
 
 
-def target_gains(scooters: Sequence[Placed], trips: Sequence[StreetTrip]) -> Counter[str]:
+def target_gains(scooters: Sequence[PlacedScooter], trips: Sequence[StreetTrip]) -> Counter[str]:
     """For each target's id, the scooters put down there less those taken away."""
     home_of, gains = {scooter.id: scooter.target for scooter in scooters if scooter.target}, Counter[str]()
     for stop in (stop for trip in trips for stop in trip.stops):

@@ -16,7 +16,7 @@ from scootroute.streets.routing.router import Router, build_hierarchy
 from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
 from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, measure
 
-MOST_STORED = 4500  # spots; above this, blocks are computed when they are asked for
+MAX_STORED = 4500  # spots; above this, blocks are computed when they are asked for
 CACHE_VERSION = 2  # raise it whenever routing would give other weights
 
 
@@ -82,7 +82,7 @@ class StreetMatrix:
         self.spots = [candidates[index] for index in self.chosen]
 
         self.stored: Ints | None = None
-        if len(self.chosen) <= MOST_STORED:
+        if len(self.chosen) <= MAX_STORED:
             key = f"{CACHE_VERSION} {network.id}" + hashlib.sha256(repr(self.spots).encode()).hexdigest()
             if (saved := cache.load_arrays(f"matrix-{kind}", key)) is None:
                 reporter.step(f"Measuring the ways between {len(stops):,} stops")

@@ -9,7 +9,7 @@ from scootroute.planning.piles import walking_seconds
 CROOKED = 1.3  # a walk's length over the straight line
 
 
-def seconds_spent(plan: StreetPlan) -> dict[str, float]:
+def time_breakdown(plan: StreetPlan) -> dict[str, float]:
     settings, placed, targets = plan.settings, plan.scooters_by_id(), {it.id: it for it in plan.targets}
     stops = [stop for trip in plan.trips for stop in trip.stops]
     walks = sum(placed[name].walk for stop in stops for name in stop.served)
@@ -34,7 +34,7 @@ def seconds_spent(plan: StreetPlan) -> dict[str, float]:
     return usual | {name: seconds for name, seconds in more.items() if seconds}
 
 
-def quicker_on_foot(plan: StreetPlan) -> list[float]:
+def savings_on_foot(plan: StreetPlan) -> list[float]:
     """For each stop that it would be quicker to walk to from the one before, a guess at the seconds saved."""
     savings = []
     for trip in plan.trips:

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from scootroute.model.plan import StreetPlan, StreetTrip
-from scootroute.model.snapped import Placed, Target
+from scootroute.model.snapped import PlacedScooter, Target
 from scootroute.planning.piles import number_under
 
 
-class Results:
+class WorkTotals:
     def __init__(self, plan: StreetPlan) -> None:
         self.plan, self.placed, self.targets = plan, plan.scooters_by_id(), {it.id: it for it in plan.targets}
 
@@ -28,7 +28,7 @@ class Results:
         return earnings_from(self.plan.settings.value, served, drops)
 
 
-def earnings_from(column: str | None, served: Iterable[Placed], drops: Iterable[Target]) -> float | None:
+def earnings_from(column: str | None, served: Iterable[PlacedScooter], drops: Iterable[Target]) -> float | None:
     """The sum under the --value column, if there is one. A move is paid where the scooter is put down."""
     if column is None or column.casefold() == "battery":
         return None

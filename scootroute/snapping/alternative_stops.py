@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints, offsets
 from scootroute.geo import in_space, metres_between
-from scootroute.model.snapped import Placed, SnapSettings
+from scootroute.model.snapped import PlacedScooter, SnapSettings
 from scootroute.snapping.parking import Parking
 from scootroute.streets.graph.network import StreetNetwork
 
@@ -16,7 +16,7 @@ FARTHEST_EXTRA = 120.0  # metres beyond the nearest stop, to another street
 OTHER_STREETS = 3  # for each scooter
 COMPANIONS = 10  # the most neighbours that a shared stop is sought with
 GOOD_ENOUGH = 1.0  # metres of walking; a stop that is offered already may be this much worse than a new one
-MOST_STOPS = 24  # for each scooter
+MAX_STOPS = 24  # for each scooter
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,11 @@ class Alternatives:
     line: Callable[[int, int], list[list[float]] | None] = lambda scooter, node: None
 
     @classmethod
-    def as_snapped(cls, scooters: Sequence[Placed]) -> "Alternatives":
+    def as_snapped(cls, scooters: Sequence[PlacedScooter]) -> "Alternatives":
         nodes, walks = [scooter.node for scooter in scooters], [scooter.walk for scooter in scooters]
         return cls(np.arange(len(scooters) + 1), np.array(nodes, np.int64), np.array(walks))
 
-    def fetched_from(self, number: int, scooter: Placed, node: int) -> Placed:
+    def fetched_from(self, number: int, scooter: PlacedScooter, node: int) -> PlacedScooter:
         if node == scooter.node:
             return scooter
         row = self.first[number] + self.node[self.first[number] : self.first[number + 1]].tolist().index(node)
@@ -60,7 +60,9 @@ class _Rows:
         return self.metres - self.metres[np.searchsorted(self.scooter, self.scooter)]
 
 
-def alternatives(parking: Parking, scooters: Sequence[Placed], settings: SnapSettings, worth: float) -> Alternatives:
+def alternatives(
+    parking: Parking, scooters: Sequence[PlacedScooter], settings: SnapSettings, worth: float
+) -> Alternatives:
     """`worth` is the longest extra walk that saving a stop could pay for."""
     from scootroute.snapping.nearby_stops import Paths, StraightLines
 
@@ -87,7 +89,7 @@ def alternatives(parking: Parking, scooters: Sequence[Placed], settings: SnapSet
     is_offered[rows.node[is_wanted]] = True
     kept = is_wanted | (is_near & is_offered[rows.node])
     rows, is_wanted = rows.where(kept), is_wanted[kept]
-    rows = rows.where(is_wanted | (rows.ranks < MOST_STOPS))
+    rows = rows.where(is_wanted | (rows.ranks < MAX_STOPS))
 
     def line(scooter: int, node: int) -> list[list[float]] | None:
         start, end = (

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats, Ints
 from scootroute.geo import in_space, metres_between
-from scootroute.model.snapped import Placed, Skipped, SnapSettings, Wanted
+from scootroute.model.snapped import PlacedScooter, SelectedScooter, SkippedScooter, SnapSettings
 from scootroute.snapping.gather import gather
 from scootroute.snapping.parking import Parking
 
@@ -23,7 +23,9 @@ class _Walk:
     bends: list[list[float]]
 
 
-def place(parking: Parking, scooters: Sequence[Wanted | Placed], settings: SnapSettings) -> list[Placed | Skipped]:
+def place(
+    parking: Parking, scooters: Sequence[SelectedScooter | PlacedScooter], settings: SnapSettings
+) -> list[PlacedScooter | SkippedScooter]:
     """One for each scooter. `max_walk` is a straight line, so a gap in the map does not decide who is fetched."""
     network = parking.network
     lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).reshape(-1, 2).T
@@ -35,16 +37,18 @@ def place(parking: Parking, scooters: Sequence[Wanted | Placed], settings: SnapS
         kerbs = KDTree(in_space(*network.kerbside.T), balanced_tree=False)
         beside_street |= np.isfinite(kerbs.query(in_space(lon, lat), distance_upper_bound=settings.max_walk)[0])
 
-    def outcome(index: int, it: Wanted | Placed) -> Placed | Skipped:
+    def outcome(index: int, it: SelectedScooter | PlacedScooter) -> PlacedScooter | SkippedScooter:
         walk = walks.get(index)
         if walk is None:
-            return Skipped(it.id, "unreachable" if beside_street[index] else "too-far-from-street", it.lat, it.lon)
+            return SkippedScooter(
+                it.id, "unreachable" if beside_street[index] else "too-far-from-street", it.lat, it.lon
+            )
         stop = [float(network.lon[walk.node]), float(network.lat[walk.node])]
         path = [[it.lon, it.lat], *walk.bends, stop] if walk.bends else None
         is_detour = bool(walk.metres > max(DETOUR_TIMES * straight[index], straight[index] + DETOUR_METRES))
         facts = (it.battery, it.operator, it.numbers)
         job = (it.task, it.ready, it.due, it.target)
-        return Placed(it.id, it.lat, it.lon, walk.node, round(walk.metres, 1), *facts, path, is_detour, *job)
+        return PlacedScooter(it.id, it.lat, it.lon, walk.node, round(walk.metres, 1), *facts, path, is_detour, *job)
 
     return [outcome(index, scooter) for index, scooter in enumerate(scooters)]
 
@@ -79,5 +83,5 @@ def _by_paths(parking: Parking, nodes: Ints, lon: Floats, lat: Floats, reach: fl
     return [_Walk(node, metres, walks.bends_of(index)) if metres < np.inf else None for index, (node, metres) in rows]
 
 
-def with_possible_walks(parking: Parking, settings: SnapSettings) -> SnapSettings:
+def available_walk_settings(parking: Parking, settings: SnapSettings) -> SnapSettings:
     return settings if parking.streets.map is not None else replace(settings, walks="straight")

@@ -11,7 +11,7 @@ from scootroute.arrays import Bools, Floats, Ints, ranges
 from scootroute.errors import InputError
 from scootroute.geo import in_space, metres_between, on_globe
 from scootroute.reporting import Reporter
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.spots import MINOR_CLASSES, depot_spot
 
@@ -20,7 +20,7 @@ ISLAND = 0.2  # a component smaller than this share of the largest
 
 
 class Parking:
-    def __init__(self, streets: Streets, network: StreetNetwork, nodes: Ints) -> None:
+    def __init__(self, streets: FetchedStreets, network: StreetNetwork, nodes: Ints) -> None:
         if len(nodes) == 0:
             raise InputError(f"{network.name} has no street where a van may stop and drive on. Fetch a larger area.")
         self.streets, self.network, self.nodes = streets, network, nodes
@@ -53,7 +53,7 @@ class Parking:
         return int(node)
 
 
-def mainland(streets: Streets, network: StreetNetwork) -> Parking:
+def mainland(streets: FetchedStreets, network: StreetNetwork) -> Parking:
     """Places for a depot: not on a small island of streets, nor in a trap. A van can always turn at a depot."""
     size, links = len(network.state_link), len(network.link_reverse)
     ends = np.flatnonzero((np.diff(network.turn_start)[:links] == 0) & (network.link_reverse >= 0))
@@ -70,7 +70,9 @@ def mainland(streets: Streets, network: StreetNetwork) -> Parking:
     )
 
 
-def served_from(streets: Streets, network: StreetNetwork, depot: int, u_turns: bool = True) -> Parking:
+def parking_reachable_from(
+    streets: FetchedStreets, network: StreetNetwork, depot: int, u_turns: bool = True
+) -> Parking:
     graph, spot = _turn_graph(network), depot_spot(network, depot)
 
     def after_a_turn(arcs: Any, states: list[int]) -> Bools:

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.model.snapped import Placed, Skipped, Snapped, Wanted
+from scootroute.model.snapped import PlacedScooter, SelectedScooter, SkippedScooter, SnappedScooters
 from scootroute.reporting import SILENT, Reporter, counted
-from scootroute.snapping.choose_stops import place, with_possible_walks
-from scootroute.snapping.parking import served_from
+from scootroute.snapping.choose_stops import available_walk_settings, place
+from scootroute.snapping.parking import parking_reachable_from
 from scootroute.snapping.snap import depots_at, place_depots
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 
 
-def fitted(snapped: Snapped, streets: Streets, network: StreetNetwork, u_turns: bool, reporter: Reporter) -> Snapped:
+def resnap_for_network(
+    snapped: SnappedScooters, streets: FetchedStreets, network: StreetNetwork, u_turns: bool, reporter: Reporter
+) -> SnappedScooters:
     """The scooters on this network. What `snap` stored stays as it is."""
     nodes = [scooter.node for scooter in snapped.scooters]
     is_same = (snapped.roads or snapped.network) == network.id
@@ -22,15 +24,15 @@ def fitted(snapped: Snapped, streets: Streets, network: StreetNetwork, u_turns: 
     if not snapped.depots or (is_same and not 0 <= min(numbers) <= max(numbers) < len(network.lon)):
         raise InputError("The snapped scooters name nodes that the streets lack. Run `scootroute snap` again.")
     if is_same and (
-        u_turns or np.isin(nodes, served_from(streets, network, snapped.depots[0].node, False).nodes).all()
+        u_turns or np.isin(nodes, parking_reachable_from(streets, network, snapped.depots[0].node, False).nodes).all()
     ):
         return snapped
     reporter.step("Snapping the scooters for this vehicle and hour")
     positions = snapped.depots_given or [[depot.lon, depot.lat] for depot in snapped.depots]
     parking, depots = place_depots(streets, network, [(lon, lat) for lon, lat in positions], SILENT, u_turns)
-    scooters: list[Wanted | Placed] = [*snapped.scooters, *snapped.unplaced]
-    outcomes = place(parking, scooters, with_possible_walks(parking, snapped.settings))
-    placed, before = tuple(it for it in outcomes if isinstance(it, Placed)), {it.id for it in snapped.scooters}
+    scooters: list[SelectedScooter | PlacedScooter] = [*snapped.scooters, *snapped.unplaced]
+    outcomes = place(parking, scooters, available_walk_settings(parking, snapped.settings))
+    placed, before = tuple(it for it in outcomes if isinstance(it, PlacedScooter)), {it.id for it in snapped.scooters}
     gained = sum(it.id not in before for it in placed)
     if lost := len(before) + gained - len(placed):
         reporter.warn(f"{counted(lost, 'scooter')} cannot be reached with this vehicle and these options at this hour.")
@@ -38,7 +40,7 @@ def fitted(snapped: Snapped, streets: Streets, network: StreetNetwork, u_turns: 
         reporter.warn(f"{counted(gained, 'scooter')} that `snap` skipped can be reached with this vehicle.")
     retried = {it.id for it in snapped.unplaced}
     skipped = [it for it in snapped.skipped if it.id not in retried] + [
-        it for it in outcomes if isinstance(it, Skipped)
+        it for it in outcomes if isinstance(it, SkippedScooter)
     ]
     return replace(
         snapped,

@@ -10,14 +10,14 @@ from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.ingest.filters import is_position, reasons_to_skip
-from scootroute.ingest.scooter import Scooter, Source, require_few_enough
-from scootroute.ingest.task_selection import job_for, wanted_as
-from scootroute.model.snapped import Depot, Placed, Skipped, Snapped, SnapSettings, Target
-from scootroute.reporting import Reporter, counted, some
-from scootroute.snapping.choose_stops import place, with_possible_walks
-from scootroute.snapping.parking import Parking, mainland, served_from
-from scootroute.snapping.surplus import surplus_of
-from scootroute.streets.fetched_streets import Streets
+from scootroute.ingest.scooter import RawScooter, Source, require_few_enough
+from scootroute.ingest.task_selection import select_scooter, task_for
+from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnappedScooters, SnapSettings, Target
+from scootroute.reporting import Reporter, counted, short_list
+from scootroute.snapping.choose_stops import available_walk_settings, place
+from scootroute.snapping.parking import Parking, mainland, parking_reachable_from
+from scootroute.snapping.surplus import find_surplus
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.osm.tags import HIGHWAYS
 
@@ -27,7 +27,7 @@ SAMPLE_SIZE = 150
 
 
 def place_depots(
-    streets: Streets,
+    streets: FetchedStreets,
     network: StreetNetwork,
     positions: Sequence[tuple[float, float]],
     reporter: Reporter,
@@ -47,7 +47,7 @@ def place_depots(
             f"No --depot was given, so a central one is used: {network.lat[first]:.5f},{network.lon[first]:.5f}"
             + (f" ({street})." if street else ".")
         )
-    parking = served_from(streets, network, first, u_turns)
+    parking = parking_reachable_from(streets, network, first, u_turns)
     if len(parking.nodes) < 0.7 * len(main.nodes):
         reporter.warn(
             f"The streets are in separate parts; the depot reaches {len(parking.nodes) / len(main.nodes):.0%} of them."
@@ -70,7 +70,9 @@ def sample_scooters(parking: Parking, count: int, seed: int, max_walk: float) ->
     lat = (network.lat[nodes] + north).round(7)
     lon = (network.lon[nodes] + east / np.cos(np.radians(lat))).round(7)
     rows = zip(lon.tolist(), lat.tolist(), rng.integers(3, 100, count).tolist(), strict=True)
-    return Source("the sample", [Scooter(f"sample-{n}", x, y, float(level)) for n, (x, y, level) in enumerate(rows, 1)])
+    return Source(
+        "the sample", [RawScooter(f"sample-{n}", x, y, float(level)) for n, (x, y, level) in enumerate(rows, 1)]
+    )
 
 
 def snap(
@@ -83,33 +85,37 @@ def snap(
     sample: bool = False,
     may_be_empty: bool = False,
     targets: Sequence[Target] = (),
-) -> Snapped:
+) -> SnappedScooters:
     network, scooters = parking.network, [scooter for source in sources for scooter in source.scooters]
     if sources:
         _require_this_city(parking, sources, reporter, may_be_empty)
     reasons = reasons_to_skip(scooters, settings, reporter, may_be_empty)
-    settings = with_possible_walks(parking, settings)
-    wanted = [wanted_as(it, job_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason]
+    settings = available_walk_settings(parking, settings)
+    wanted = [
+        select_scooter(it, task_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason
+    ]
     outcomes = place(parking, wanted, settings)
-    in_turn = (outcome.reason if isinstance(outcome, Skipped) else "" for outcome in outcomes)
+    in_turn = (outcome.reason if isinstance(outcome, SkippedScooter) else "" for outcome in outcomes)
     reasons = [reason or next(in_turn) for reason in reasons]
     _name_bad_rows(parking, scooters, reasons, settings, reporter)
-    placed = tuple(outcome for outcome in outcomes if isinstance(outcome, Placed))
+    placed = tuple(outcome for outcome in outcomes if isinstance(outcome, PlacedScooter))
     _name_detours(placed, reporter)
-    targets, surplus = surplus_of(parking, scooters, reasons, targets, settings)
+    targets, surplus = find_surplus(parking, scooters, reasons, targets, settings)
     movable = {scooter.id for scooter in surplus}
     skipped = (
-        Skipped(scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ()))
+        SkippedScooter(
+            scooter.id, reason, *((scooter.lat, scooter.lon) if is_position(scooter.lon, scooter.lat) else ())
+        )
         for scooter, reason in zip(scooters, reasons, strict=True)
         if reason and scooter.id not in movable
     )
-    unplaced = tuple(it for it, outcome in zip(wanted, outcomes, strict=True) if isinstance(outcome, Skipped))
+    unplaced = tuple(it for it, outcome in zip(wanted, outcomes, strict=True) if isinstance(outcome, SkippedScooter))
     roads = None if network.id == parking.streets.id else network.id
     found = (depots_at(network, depots), (*placed, *surplus), tuple(skipped))
-    return Snapped(parking.streets.id, sample, settings, *found, roads, unplaced, targets=tuple(targets))
+    return SnappedScooters(parking.streets.id, sample, settings, *found, roads, unplaced, targets=tuple(targets))
 
 
-def nothing_left(skipped: Sequence[Skipped]) -> InputError:
+def no_scooters_error(skipped: Sequence[SkippedScooter]) -> InputError:
     reasons = Counter(scooter.reason for scooter in skipped)
     tally = ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common())
     closed = " Streets may be closed to this vehicle or at this hour." * ("unreachable" in reasons)
@@ -118,9 +124,9 @@ def nothing_left(skipped: Sequence[Skipped]) -> InputError:
     )
 
 
-def _name_detours(placed: Sequence[Placed], reporter: Reporter) -> None:
+def _name_detours(placed: Sequence[PlacedScooter], reporter: Reporter) -> None:
     if detours := sorted((scooter for scooter in placed if scooter.detour), key=lambda scooter: -scooter.walk):
-        names = some([f"{scooter.id} ({scooter.walk:,.0f} m)" for scooter in detours], 3)
+        names = short_list([f"{scooter.id} ({scooter.walk:,.0f} m)" for scooter in detours], 3)
         reporter.warn(f"The walk is far longer than the straight line for {counted(len(detours), 'scooter')}: {names}.")
 
 
@@ -132,7 +138,7 @@ def _edge_advice(network: StreetNetwork, lon: Floats, lat: Floats) -> str:
     )
 
 
-def _positions(scooters: Sequence[Scooter]) -> Floats:
+def _positions(scooters: Sequence[RawScooter]) -> Floats:
     return np.array([(scooter.lon, scooter.lat) for scooter in scooters]).reshape(-1, 2).T
 
 
@@ -168,7 +174,7 @@ def _require_this_city(parking: Parking, sources: Sequence[Source], reporter: Re
 
 
 def _name_bad_rows(
-    parking: Parking, scooters: Sequence[Scooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
+    parking: Parking, scooters: Sequence[RawScooter], reasons: list[str], settings: SnapSettings, reporter: Reporter
 ) -> None:
     faults = {"no-position": "no usable position", "bad-count": "a count that is no whole number"}
     faults |= {"bad-task": "a task other than collect or swap", "bad-time": "a ready or due that is no time (HH:MM)"}
@@ -188,6 +194,6 @@ def _name_bad_rows(
             for i in farthest
         ]
         reporter.warn(
-            f"Skipped {counted(len(rows), 'scooter')} with {fault}: {some(names, 5 if len(rows) < 50 else 3)}."
+            f"Skipped {counted(len(rows), 'scooter')} with {fault}: {short_list(names, 5 if len(rows) < 50 else 3)}."
             + (_edge_advice(parking.network, lon, lat) if reason == "unreachable" else "")
         )

@@ -8,18 +8,22 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.geo import in_space, metres_between
-from scootroute.ingest.scooter import Scooter
-from scootroute.ingest.task_selection import HEALTHY, wanted_as
-from scootroute.model.snapped import Placed, SnapSettings, Target, Wanted
+from scootroute.ingest.scooter import RawScooter
+from scootroute.ingest.task_selection import HEALTHY, select_scooter
+from scootroute.model.snapped import PlacedScooter, SelectedScooter, SnapSettings, Target
 from scootroute.snapping.choose_stops import place
 from scootroute.snapping.parking import Parking
 
 NEAREST_TRIED = 8
 
 
-def surplus_of(
-    parking: Parking, scooters: Sequence[Scooter], reasons: list[str], targets: Sequence[Target], settings: SnapSettings
-) -> tuple[list[Target], list[Placed]]:
+def find_surplus(
+    parking: Parking,
+    scooters: Sequence[RawScooter],
+    reasons: list[str],
+    targets: Sequence[Target],
+    settings: SnapSettings,
+) -> tuple[list[Target], list[PlacedScooter]]:
     """The targets with their counts, and of each one's scooters as many as it can spare, by the shortest walks."""
     healthy = [it for it, reason in zip(scooters, reasons, strict=True) if reason in HEALTHY and not it.disabled]
     homes = _counted_toward(targets, healthy)
@@ -28,20 +32,20 @@ def surplus_of(
     spare = {target.id: target.before - target.target for target in targets}
     offered = _docked_surplus(targets, {scooter.id for scooter in scooters} if targets else set())
     offered += (
-        wanted_as(it, "move", targets[home].id)
+        select_scooter(it, "move", targets[home].id)
         for it, home in zip(healthy, homes, strict=True)
         if home is not None and spare[targets[home].id] > 0
     )
     surplus = []
     for it in sorted(
-        (it for it in place(parking, offered, settings) if isinstance(it, Placed)), key=lambda it: it.walk
+        (it for it in place(parking, offered, settings) if isinstance(it, PlacedScooter)), key=lambda it: it.walk
     ):
         spare[it.target or ""] -= 1
         surplus += [it] * (spare[it.target or ""] >= 0)
     return [replace(target, after=target.before) for target in targets], surplus
 
 
-def _counted_toward(targets: Sequence[Target], scooters: Sequence[Scooter]) -> list[int | None]:
+def _counted_toward(targets: Sequence[Target], scooters: Sequence[RawScooter]) -> list[int | None]:
     """For each scooter, the nearest target that has it within its radius."""
     areas = [number for number, target in enumerate(targets) if target.radius is not None]
     if not (areas and scooters):
@@ -53,7 +57,7 @@ def _counted_toward(targets: Sequence[Target], scooters: Sequence[Scooter]) -> l
     return [areas[row[inside.argmax()]] if inside.any() else None for row, inside in zip(near, is_within, strict=True)]
 
 
-def _docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[Wanted]:
+def _docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[SelectedScooter]:
     """A station's feed only counts its vehicles, so they are numbered."""
     surplus = []
     for target in targets:
@@ -61,5 +65,5 @@ def _docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[Want
             name = f"{target.id}#{order}"
             while name in taken_ids:
                 name += "+"
-            surplus.append(Wanted(name, target.lat, target.lon, task="move", target=target.id))
+            surplus.append(SelectedScooter(name, target.lat, target.lon, task="move", target=target.id))
     return surplus

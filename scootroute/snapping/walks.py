@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats, Ints, group, ranges
-from scootroute.streets.walk_network import TOUCH, Ground
+from scootroute.streets.walk_network import TOUCH, WalkNetwork
 
 BEYOND_NEAREST = 8.0  # metres; a way this much farther than the nearest one may be made for as well
 GPS_ERROR = 5.0  # a scooter that is shut in, but this close to the obstacle, is taken to be on its other side
@@ -35,15 +35,15 @@ class _Steps:
     via: Floats
     node: Ints
 
-    def metres(self, ground: Ground, points: Floats) -> Floats:
+    def metres(self, ground: WalkNetwork, points: Floats) -> Floats:
         return _lengths(points[self.scooter], self.via) + _lengths(self.via, ground.points[self.node])
 
 
-def first_steps(ground: Ground, points: Floats) -> _Steps:
+def first_steps(ground: WalkNetwork, points: Floats) -> _Steps:
     return _joined(_onto_ways(ground, points, 0, TOUCH), _over_squares(ground, points))
 
 
-def walks_to(ground: Ground, stops: Ints, lon: Floats, lat: Floats, reach: float) -> Walks:
+def walks_to(ground: WalkNetwork, stops: Ints, lon: Floats, lat: Floats, reach: float) -> Walks:
     """`stops` are nodes of the ground. Nobody is sent over more than `reach` of open ground."""
     points = ground.flat(lon, lat)
     effort, onward, _ = csgraph.dijkstra(ground.graph, False, stops, return_predecessors=True, min_only=True)
@@ -68,7 +68,7 @@ def walks_to(ground: Ground, stops: Ints, lon: Floats, lat: Floats, reach: float
     return _traced(ground, stops, points, via, node, onward)
 
 
-def _onto_ways(ground: Ground, points: Floats, reach: float, leeway: float) -> _Steps:
+def _onto_ways(ground: WalkNetwork, points: Floats, reach: float, leeway: float) -> _Steps:
     """To both ends of the nearest pieces, and of any within reach: straight if that is clear, else along the piece."""
     pieces, closest = ground.pieces_near(points, PIECES_TRIED)
     metres = _lengths(points[:, None], closest)
@@ -81,7 +81,7 @@ def _onto_ways(ground: Ground, points: Floats, reach: float, leeway: float) -> _
     return _Steps(scooter, np.where(is_straight[:, None], points[scooter], closest[scooter, column]), node)
 
 
-def _over_squares(ground: Ground, points: Floats) -> _Steps:
+def _over_squares(ground: WalkNetwork, points: Floats) -> _Steps:
     square, scooter = shapely.STRtree(shapely.points(points)).query(ground.squares, "contains")
     first, end = ground.square_start[square], ground.square_start[square + 1]
     square, scooter, node = (
@@ -93,7 +93,7 @@ def _over_squares(ground: Ground, points: Floats) -> _Steps:
     return _Steps(scooter[clear], points[scooter[clear]], node[clear])
 
 
-def _to_stops(ground: Ground, tree: KDTree, stops: Ints, points: Floats, reach: float, leeway: float) -> _Steps:
+def _to_stops(ground: WalkNetwork, tree: KDTree, stops: Ints, points: Floats, reach: float, leeway: float) -> _Steps:
     metres, found = tree.query(points, list(range(1, STOPS_TRIED + 1)))
     scooter, column = np.nonzero(metres <= reach + TOUCH)
     node = stops[found[scooter, column]]
@@ -105,7 +105,7 @@ def _joined(one: _Steps, other: _Steps) -> _Steps:
     return _Steps(*(np.concatenate(pair) for pair in zip(vars(one).values(), vars(other).values(), strict=True)))
 
 
-def _traced(ground: Ground, stops: Ints, points: Floats, via: Floats, node: Ints, onward: Ints) -> Walks:
+def _traced(ground: WalkNetwork, stops: Ints, points: Floats, via: Floats, node: Ints, onward: Ints) -> Walks:
     """Follow everyone to their stops, a node at a time."""
     metres = np.where(node < 0, np.inf, _lengths(points, via) + _lengths(via, ground.points[node]))
     bent = np.flatnonzero((via != points).any(axis=1))

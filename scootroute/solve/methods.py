@@ -14,21 +14,21 @@ from scootroute.solve.classic import linkage
 from scootroute.solve.classic.greedy import greedy
 from scootroute.solve.classic.greedy_clustering import greedy_clustering
 from scootroute.solve.classic.tours import TOURS
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import SURPLUS, Problem, Solution, Trip
-from scootroute.solve.reformulations import singles, walks_in_legs
+from scootroute.solve.reformulations import fold_walks_into_legs, singles
 from scootroute.solve.strategy import assigns_vans, search
 from scootroute.solve.timing import duration
-from scootroute.solve.trip_assignment import deal, deal_to_fewest, within_limits
-from scootroute.solve.validation import check
+from scootroute.solve.trip_assignment import assign_to_fewest_vans, assign_trips, within_limits
+from scootroute.solve.validation import validate_solution
 
-MOST_K = 10**9
-MOST_TRIPS = 200_000
+MAX_K = 10**9
+MAX_TRIPS = 200_000
 
 
 @dataclass(frozen=True)
 class Method:
-    run: Callable[[Problem, Options], Solution]
+    run: Callable[[Problem, SolverOptions], Solution]
     full_trips: bool = False
     clusters: bool = False  # so that --tour applies
     takes_piles: bool = False  # otherwise it is given single scooters, as in the thesis
@@ -36,7 +36,7 @@ class Method:
     most_tasks: int = 10_000  # a full matrix of these is 800 MB
 
 
-def _exact(problem: Problem, options: Options) -> Solution:
+def _exact(problem: Problem, options: SolverOptions) -> Solution:
     from scootroute.solve.exact.optimum import exact  # scipy and HiGHS are slow to import
 
     return exact(problem, options)
@@ -53,13 +53,13 @@ METHODS = {
 }
 
 
-def validate(name: str, k: int, full_trips: bool, whole_piles: bool, options: Options) -> None:
+def validate(name: str, k: int, full_trips: bool, whole_piles: bool, options: SolverOptions) -> None:
     """Refuse a request that cannot work, before anything is read."""
     _require_known("method", name, METHODS)
     _require_known("tour", options.tour, TOURS)
     method = METHODS[name]
-    if not 1 <= k <= MOST_K:
-        raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to {MOST_K:,}.")
+    if not 1 <= k <= MAX_K:
+        raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to {MAX_K:,}.")
     if full_trips and whole_piles:
         raise InputError("Whole piles seldom add up to exactly k. Drop --full-trips or --whole-piles.")
     if full_trips and not method.full_trips:
@@ -78,7 +78,7 @@ def validate_size(name: str, piles: Ints) -> None:
         raise InputError(f"{name} takes up to {method.most_tasks:,} {noun}, and there are {count:,}. {remedy}.")
 
 
-def validate_problem(problem: Problem, name: str, options: Options) -> None:
+def validate_problem(problem: Problem, name: str, options: SolverOptions) -> None:
     validate(name, problem.k, problem.full_trips, problem.whole_piles, options)
     piles = np.where(problem.tasks.kind == SURPLUS, 1, problem.tasks.quantity)  # of a surplus, any part will do
     if problem.is_mixed and (name != "search" or problem.full_trips):
@@ -86,7 +86,7 @@ def validate_problem(problem: Problem, name: str, options: Options) -> None:
             f"{'--full-trips' if name == 'search' else name} plans collection only, by vans that are alike. "
             "For swaps, drops, deadlines or a mixed fleet, use --method search without --full-trips."
         )
-    if problem.fleet is not None and problem.fleet.hurries and (name != "search" or problem.full_trips):
+    if problem.fleet is not None and problem.fleet.minimise_makespan and (name != "search" or problem.full_trips):
         raise InputError(
             "Only search, without --full-trips, plans for the earliest finish. Use it, or --objective work."
         )
@@ -101,13 +101,13 @@ def validate_problem(problem: Problem, name: str, options: Options) -> None:
             "Drop --whole-piles, or use search or exact."
         )
     validate_size(name, piles)
-    if problem.size > MOST_TRIPS * problem.k:
-        raise InputError(f"{problem.size:,} scooters need over {MOST_TRIPS:,} trips of {problem.k:,}. Raise --k.")
+    if problem.size > MAX_TRIPS * problem.k:
+        raise InputError(f"{problem.size:,} scooters need over {MAX_TRIPS:,} trips of {problem.k:,}. Raise --k.")
 
 
-def _run(problem: Problem, method: Method, options: Options) -> Solution:
+def _run(problem: Problem, method: Method, options: SolverOptions) -> Solution:
     if problem.counts_walks and not method.parks:
-        folded = walks_in_legs(problem)
+        folded = fold_walks_into_legs(problem)
         solution = _run(folded.problem, method, options)
         return replace(solution, trips=tuple(folded.restored(solution.trips)))
     if method.takes_piles:
@@ -117,7 +117,7 @@ def _run(problem: Problem, method: Method, options: Options) -> Solution:
     return replace(solution, trips=tuple(scooters.restored(solution.trips)))
 
 
-def solve(problem: Problem, name: str, options: Options) -> Solution:
+def solve(problem: Problem, name: str, options: SolverOptions) -> Solution:
     validate_problem(problem, name, options)
     solution = _run(problem, METHODS[name], options)
     if not math.isfinite(solution.cost):
@@ -128,20 +128,20 @@ def solve(problem: Problem, name: str, options: Options) -> Solution:
         solution = replace(solution, trips=tuple(trips)) if problem.fleet.is_home_based else problem.solution(trips)
     if options.bound_time is not None and solution.lower_bound is None:
         if problem.is_mixed or sum(trip.load for trip in solution.trips) == problem.size:
-            solution = bound_for(problem, solution, options)
+            solution = add_lower_bound(problem, solution, options)
         else:
             options.reporter.warn("The bound does not apply: it holds for plans that collect every scooter.")
-    check(problem, solution)
+    validate_solution(problem, solution)
     return solution
 
 
 def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
     assert problem.fleet is not None
-    grows, vans = problem.fleet.grows, len(problem.fleet.vans)
-    if not grows and within_limits(problem, dealt := deal(problem, solution.trips, vans)):
+    minimise_fleet, vans = problem.fleet.minimise_fleet, len(problem.fleet.vans)
+    if not minimise_fleet and within_limits(problem, dealt := assign_trips(problem, solution.trips, vans)):
         return dealt
-    fewest = deal_to_fewest(problem, solution.trips)
-    if fewest is not None and grows:
+    fewest = assign_to_fewest_vans(problem, solution.trips)
+    if fewest is not None and minimise_fleet:
         return fewest
     if fewest is None:
         remedy = f"--shift {math.ceil(max(duration(problem, trip) for trip in solution.trips) / 60)}m or more"
@@ -153,18 +153,18 @@ def _dealt(problem: Problem, solution: Solution, name: str) -> list[Trip]:
     )
 
 
-def bound_for(problem: Problem, solution: Solution, options: Options) -> Solution:
+def add_lower_bound(problem: Problem, solution: Solution, options: SolverOptions) -> Solution:
     """The solution with a lower bound, or as it is with a warning where none applies."""
     from scootroute.solve.exact.lower_bound import prove_bound, too_large
 
     if problem.is_mixed:
         options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")
         return solution
-    fleet, problem = problem.fleet, walks_in_legs(problem).problem if problem.counts_walks else problem
+    fleet, problem = problem.fleet, fold_walks_into_legs(problem).problem if problem.counts_walks else problem
     reason = too_large(problem)
     if fleet is not None and not fleet.is_home_based:
         reason = "it holds for trips that all start and end at one depot"
-    elif fleet is not None and fleet.hurries:
+    elif fleet is not None and fleet.minimise_makespan:
         reason = "it is on the total, and not on when the last van is home"
     elif options.interrupted.is_set():
         reason = "the run was stopped"

@@ -11,7 +11,7 @@ from scootroute.reporting import SILENT, Reporter
 
 
 @dataclass(frozen=True)
-class Options:
+class SolverOptions:
     time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0

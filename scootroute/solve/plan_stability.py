@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from scootroute.reporting import SILENT
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import SURPLUS, Problem, Trip
 from scootroute.solve.timing import timelines
 
@@ -17,14 +17,14 @@ MORE_VALUE, LESS_COST = 0.01, 0.02  # of what the group has left to do
 SOONER = 600.0  # seconds, for its last van
 
 
-def solve_steadily(problem: Problem, options: Options) -> list[Trip]:
+def solve_with_stable_routes(problem: Problem, options: SolverOptions) -> list[Trip]:
     fleet = problem.fleet
     assert fleet is not None
     mended = solve(problem, "search", replace(options, time_limit=None, iterations=0, reporter=SILENT)).trips
     free = solve(problem, "search", options).trips
     is_whole = bool((problem.served(free) == problem.tasks.quantity)[problem.tasks.kind != SURPLUS].all())
     chosen: list[Trip] = []
-    for group in [set(range(len(fleet.vans)))] if fleet.hurries else _trading_groups([*mended, *free]):
+    for group in [set(range(len(fleet.vans)))] if fleet.minimise_makespan else _trading_groups([*mended, *free]):
         old, new = ([trip for trip in trips if trip.van in group] for trips in (mended, free))
         chosen += new if _pays(problem, old, new, is_whole) else old
     if sum(problem.start_load(trip) for trip in chosen if trip.start in fleet.depots) > fleet.stock:

@@ -127,7 +127,7 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Van:
+class Vehicle:
     """A van's limits, and where it stands when planning begins. Its clock stands still during its rest."""
 
     shift: float | None = None  # when it has to be done
@@ -149,7 +149,7 @@ class Van:
     def is_out(self) -> bool:
         return self.spot != self.home
 
-    def unloaded_at(self, depot: int) -> "Van":
+    def unloaded_at(self, depot: int) -> "Vehicle":
         return replace(self, spot=depot, load=0, healthy=0, swapped=0, has_worked=False)
 
     def way_home(self, number: int = 0) -> Trip:
@@ -173,12 +173,12 @@ class WorkTimes:
 @dataclass(frozen=True)
 class Fleet:
     times: WorkTimes
-    vans: tuple[Van, ...] = (Van(),)
-    grows: bool = False  # by copies of its one van, to as few as can do all the work
+    vans: tuple[Vehicle, ...] = (Vehicle(),)
+    minimise_fleet: bool = False  # by copies of its one van, to as few as can do all the work
     depots: tuple[int, ...] = (0,)  # spots at which a van may unload
     under_way: bool = False  # the night has begun, so that vans differ
     draft: tuple[Trip, ...] = ()  # an earlier plan to start from
-    hurries: bool = False  # the last van's return counts before the cost
+    minimise_makespan: bool = False  # the last van's return counts before the cost
     stock: float = math.inf  # healthy scooters in the depots
 
     @property
@@ -191,8 +191,8 @@ class Fleet:
         """Whether every trip runs from the depot to the depot, so that any van can make it."""
         return len(self.depots) == 1 and not self.under_way
 
-    def van(self, number: int) -> Van:
-        return self.vans[0 if self.grows else number]
+    def van(self, number: int) -> Vehicle:
+        return self.vans[0 if self.minimise_fleet else number]
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ class WalksInLegs:
         )
 
 
-def walks_in_legs(problem: Problem) -> WalksInLegs:
+def fold_walks_into_legs(problem: Problem) -> WalksInLegs:
     scooters = Singles(problem, np.arange(len(problem.tasks))) if problem.whole_piles else singles(problem)
     tasks = scooters.problem.tasks
     spot_of, walks = np.append(0, tasks.spots), np.append(0, tasks.walks * tasks.quantity[tasks.task_of_choice])

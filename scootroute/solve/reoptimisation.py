@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scootroute.solve.options import Options
-from scootroute.solve.plan_stability import solve_steadily
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.plan_stability import solve_with_stable_routes
 from scootroute.solve.problem import (
     CHANGE_OF_HEALTHY,
     CHANGE_OF_LOAD,
@@ -16,17 +16,17 @@ from scootroute.solve.problem import (
     Problem,
     Solution,
     Trip,
-    Van,
+    Vehicle,
     visit_columns,
 )
-from scootroute.solve.timing import for_least_work, timelines
-from scootroute.solve.validation import check
+from scootroute.solve.timing import timelines, with_working_time_as_cost
+from scootroute.solve.validation import validate_solution
 
 MARGIN = 1.0  # seconds; the search rounds times up
 
 
 @dataclass(frozen=True)
-class Promise:
+class Commitment:
     """The beginning of a van's draft, up to and with its next stop. The last trip goes on from there.
 
     With no stop ahead, it is only the way to the depot.
@@ -36,18 +36,18 @@ class Promise:
     start_load: int = 0  # of the last trip, if that begins at a depot
 
 
-def solve_under_way(problem: Problem, promises: Mapping[int, Promise], options: Options) -> Solution:
+def reoptimise(problem: Problem, promises: Mapping[int, Commitment], options: SolverOptions) -> Solution:
     """`promises` is by van. One that its shift or a deadline no longer allows is dropped."""
     assert problem.fleet is not None
     ahead = {number: van_after(problem, problem.fleet.vans[number], promise) for number, promise in promises.items()}
     vans = {number: van for number, van in ahead.items() if van is not None}
     rest = _Rest(problem, problem.fleet, {number: promises[number] for number in vans}, vans)
-    solution = problem.solution(rest.restored(solve_steadily(rest.problem, options)))
-    check(problem, solution)
+    solution = problem.solution(rest.restored(solve_with_stable_routes(rest.problem, options)))
+    validate_solution(problem, solution)
     return solution
 
 
-def van_after(problem: Problem, van: Van, promise: Promise) -> Van | None:
+def van_after(problem: Problem, van: Vehicle, promise: Commitment) -> Vehicle | None:
     """The van as it will stand once it has kept its promise, or None if it cannot."""
     *finished, last = promise.trips
     if not last.visits:
@@ -78,7 +78,9 @@ def van_after(problem: Problem, van: Van, promise: Promise) -> Van | None:
 class _Rest:
     """The problem that the promises leave. A van that promised a stop stands on a new spot, a copy of that stop's."""
 
-    def __init__(self, whole: Problem, fleet: Fleet, promises: Mapping[int, Promise], vans: Mapping[int, Van]) -> None:
+    def __init__(
+        self, whole: Problem, fleet: Fleet, promises: Mapping[int, Commitment], vans: Mapping[int, Vehicle]
+    ) -> None:
         self.fleet, self.promises = fleet, promises
         left = whole.tasks.quantity - whole.served([trip for promise in promises.values() for trip in promise.trips])
         self.tasks = np.flatnonzero(left)
@@ -101,7 +103,7 @@ class _Rest:
         )
         tasks = whole.tasks.take(self.tasks, left[self.tasks])
         problem = replace(whole, costs=with_copies(whole.costs), tasks=tasks, fleet=rest)
-        self.problem = for_least_work(problem) if whole.counts_walks else problem
+        self.problem = with_working_time_as_cost(problem) if whole.counts_walks else problem
 
     def _draft_of(self, van: int) -> list[Trip]:
         trips = [trip for trip in self.fleet.draft if trip.van == van]

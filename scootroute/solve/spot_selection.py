@@ -9,7 +9,7 @@ from scootroute.arrays import Bools
 from scootroute.solve.problem import Problem, Trip, Visit
 
 
-def best_trip(
+def choose_best_spots(
     problem: Problem, work: Sequence[tuple[int, int]], start: int = 0, end: int = 0, among: Sequence[Bools] = ()
 ) -> Trip:
     """The cheapest way to serve these pairs of a task and a quantity in this order, perhaps by some choices only."""

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
-from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Trip, Van, leg_costs, visit_columns
+from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Trip, Vehicle, leg_costs, visit_columns
 
 
 def standing_seconds(fleet: Fleet, origins: Ints, targets: Ints) -> Floats:
@@ -32,7 +32,7 @@ def work_seconds(fleet: Fleet, tasks: Tasks) -> Floats:
     return np.where(tasks.kind[tasks.task_of_choice] == SWAP, fleet.times.swapping, fleet.times.loading) + tasks.walks
 
 
-def for_least_work(problem: Problem) -> Problem:
+def with_working_time_as_cost(problem: Problem) -> Problem:
     """The problem whose cost is all time, but for the loading, which no plan can change."""
     assert problem.fleet is not None
     return replace(problem, costs=partial(leg_seconds, problem.fleet), counts_walks=True)
@@ -68,7 +68,7 @@ class Timeline:
     driving: float
 
 
-def timelines(problem: Problem, van: Van, trips: Sequence[Trip]) -> tuple[list[Timeline], float | None]:
+def timelines(problem: Problem, van: Vehicle, trips: Sequence[Trip]) -> tuple[list[Timeline], float | None]:
     """One van's trips, and when its rest begins.
 
     The step that runs over `van.rest_at` ends the same whenever the rest is taken within it. So the van rests before

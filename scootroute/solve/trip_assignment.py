@@ -8,11 +8,11 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.solve.problem import Problem, Trip
-from scootroute.solve.spot_selection import best_trip
+from scootroute.solve.spot_selection import choose_best_spots
 from scootroute.solve.timing import duration
 
 
-def deal(problem: Problem, trips: Sequence[Trip], vans: int) -> list[Trip]:
+def assign_trips(problem: Problem, trips: Sequence[Trip], vans: int) -> list[Trip]:
     """The trips in order of van. They may overrun the fleet's limits: see `within_limits`."""
     assert problem.fleet is not None
     durations = np.array([duration(problem, trip) for trip in trips]) if vans > 1 else np.zeros(len(trips))
@@ -21,7 +21,7 @@ def deal(problem: Problem, trips: Sequence[Trip], vans: int) -> list[Trip]:
     return _via_best_depots(problem, dealt) if len(problem.fleet.depots) > 1 else dealt
 
 
-def deal_to_fewest(problem: Problem, trips: Sequence[Trip]) -> list[Trip] | None:
+def assign_to_fewest_vans(problem: Problem, trips: Sequence[Trip]) -> list[Trip] | None:
     """The trips on as few vans as keep the limits. None if some trip alone is too long."""
     assert problem.fleet is not None
     durations, shift = [duration(problem, trip) for trip in trips], problem.fleet.vans[0].shift or math.inf
@@ -29,7 +29,7 @@ def deal_to_fewest(problem: Problem, trips: Sequence[Trip]) -> list[Trip] | None
     if max(durations, default=0) > shift:
         return None
     vans = max(1, math.ceil(sum(durations) / shift), math.ceil(len(trips) / most_trips))
-    while not within_limits(problem, dealt := deal(problem, trips, vans)):
+    while not within_limits(problem, dealt := assign_trips(problem, trips, vans)):
         vans += 1
     return dealt
 
@@ -77,6 +77,8 @@ def _via_best_depots(problem: Problem, trips: list[Trip]) -> list[Trip]:
         if after is not None and after.van == trip.van:
             there = problem.costs(np.array([trip.visits[-1].spot]), depots)[0]
             end = int(depots[np.argmin(there + problem.costs(depots, np.array([after.visits[0].spot]))[:, 0])])
-        routed.append(replace(best_trip(problem, [visit[:2] for visit in trip.visits], start, end), van=trip.van))
+        routed.append(
+            replace(choose_best_spots(problem, [visit[:2] for visit in trip.visits], start, end), van=trip.van)
+        )
         start = end
     return routed

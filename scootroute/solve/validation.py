@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Costs, Fleet, Problem, Solution, Trip, Van, Visit
+from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Costs, Fleet, Problem, Solution, Trip, Vehicle, Visit
 
 LEGS_AT_ONCE = 100
 
@@ -15,7 +15,7 @@ class InvalidSolutionError(RuntimeError):
     """A method broke the rules, which is a bug."""
 
 
-def check(problem: Problem, solution: Solution) -> None:
+def validate_solution(problem: Problem, solution: Solution) -> None:
     _check_visits(problem, [visit for trip in solution.trips for visit in trip.visits])
     loads = [trip.load for trip in solution.trips]
     _require(not problem.full_trips or sum(load < problem.k for load in loads) <= 1, "more than one trip is not full")
@@ -28,11 +28,11 @@ def check(problem: Problem, solution: Solution) -> None:
     if problem.fleet is None:
         _require(all(trip.start == trip.end == 0 for trip in solution.trips), "a trip misses the depot")
         for trip in {id(trip): trip for trip in solution.trips}.values():
-            _check_loads(problem, Van(), trip, None)
+            _check_loads(problem, Vehicle(), trip, None)
         return
     nights: dict[int, list[Trip]] = {van: [] for van in range(len(problem.fleet.vans))}
     for trip in solution.trips:
-        _require(trip.van in nights or (problem.fleet.grows and trip.van > 0), "there is no such van")
+        _require(trip.van in nights or (problem.fleet.minimise_fleet and trip.van > 0), "there is no such van")
         nights.setdefault(trip.van, []).append(trip)
     taken = sum(_check_night(problem, problem.fleet, van, trips) for van, trips in nights.items())
     _require(taken <= problem.fleet.stock, "the stock is overdrawn")
@@ -53,7 +53,7 @@ def _check_visits(problem: Problem, visits: list[Visit]) -> None:
     _require(may_leave or taken.total() == problem.size, "a scooter is left")
 
 
-def _check_loads(problem: Problem, van: Van, trip: Trip, aboard: Van | None) -> int:
+def _check_loads(problem: Problem, van: Vehicle, trip: Trip, aboard: Vehicle | None) -> int:
     """Returns what the trip takes from the stock. `aboard` is the van as it stands, if that is not at a depot."""
     healthy, others, batteries = (aboard.healthy, aboard.load - aboard.healthy, aboard.swapped) if aboard else (0, 0, 0)
     fewest, most = healthy, healthy + others
@@ -88,7 +88,7 @@ def _check_night(problem: Problem, fleet: Fleet, number: int, trips: list[Trip])
     return taken
 
 
-def _check_times(problem: Problem, fleet: Fleet, van: Van, trips: list[Trip]) -> None:
+def _check_times(problem: Problem, fleet: Fleet, van: Vehicle, trips: list[Trip]) -> None:
     """By the van's own clock, on which all that follows its rest comes that much earlier."""
     times, tasks, seconds = fleet.times, problem.tasks, van.elapsed
     for trip in trips:

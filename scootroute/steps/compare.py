@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from scootroute.errors import InputError
 from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
 from scootroute.planning.compare import Row, compare
-from scootroute.planning.fleet import DEFAULT_K
-from scootroute.planning.prepared_problem import StreetJob
+from scootroute.planning.fleet import DEFAULT_CAPACITY
+from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.solve.methods import validate
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.steps.plan import InstanceFile, open_job
 from scootroute.storage.workspace import Workspace, write_text
 from scootroute.web.pages.compare import page
@@ -23,9 +23,13 @@ class Comparison:
 
 
 def compare_methods(
-    workspace: Workspace, ks: Sequence[int], settings: PlanSettings, options: Options, instance: InstanceFile | None
+    workspace: Workspace,
+    ks: Sequence[int],
+    settings: PlanSettings,
+    options: SolverOptions,
+    instance: InstanceFile | None,
 ) -> Comparison:
-    for k in ks or [DEFAULT_K]:
+    for k in ks or [DEFAULT_CAPACITY]:
         validate("greedy-clustering", k, settings.full_trips, settings.whole_piles, options)
     job, default_k = open_job(workspace, instance, "search", settings, options)
     if job.problem(default_k).is_mixed:
@@ -38,7 +42,7 @@ def compare_methods(
     if any(isinstance(plan, InstancePlan) and plan.shared_piles for _, plan in results):
         options.reporter.warn("These plans share piles between trips, so they are no CVRP results; see --whole-piles.")
     for row, plan in results:
-        if isinstance(job, StreetJob) and isinstance(plan, StreetPlan):
+        if isinstance(job, PreparedProblem) and isinstance(plan, StreetPlan):
             from scootroute.web.pages.map.page import map_page
 
             options.reporter.step("Drawing the maps")

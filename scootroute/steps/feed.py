@@ -10,13 +10,13 @@ from scootroute.dispatch.state.roster import Refreshed, refreshed
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import Upload, read_sources
-from scootroute.model.snapped import Snapped
-from scootroute.planning.driving_conditions import driving_for
-from scootroute.planning.fleet import settings_for, vans_of
+from scootroute.model.snapped import SnappedScooters
+from scootroute.planning.driving_conditions import driving_conditions
+from scootroute.planning.fleet import settings_for_van, vans_of
 from scootroute.reporting import Reporter, counted
-from scootroute.snapping.parking import served_from
+from scootroute.snapping.parking import parking_reachable_from
 from scootroute.snapping.snap import snap
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 
 FEW = 2  # so many scooters may go from any feed
 
@@ -27,7 +27,7 @@ class Feed:
     reading: ReadOptions
 
 
-def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, reporter: Reporter) -> Refreshed:
+def fresh_roster(night: Night, streets: FetchedStreets, feed: Feed, force: bool, reporter: Reporter) -> Refreshed:
     remembered = feed.reading.completed_by(night.roster.snapped.settings.reading)
     try:
         found, fresh = _snapped(night, streets, feed.sources, remembered, reporter)
@@ -39,7 +39,7 @@ def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, report
         except InputError:
             raise error from None
         reporter.warn(f"The feed is read without the options that the earlier scooters had. With them: {error}")
-    settled = set(night.fates()) | {name for name, it in night.known.items() if night.events_on(it)}
+    settled = set(night.deciding_events()) | {name for name, it in night.known.items() if night.events_on(it)}
     # Of a pile that has shrunk, those are gone that a van was to take first.
     due = {name: stop.arrival for trip in night.plan.trips for stop in trip.stops for name in stop.served}
     known = sorted(night.known.values(), key=lambda it: -due.get(it.id, math.inf))
@@ -50,15 +50,15 @@ def fresh_roster(night: Night, streets: Streets, feed: Feed, force: bool, report
 
 
 def _snapped(
-    night: Night, streets: Streets, sources: Sequence[str | Upload], reading: ReadOptions, reporter: Reporter
-) -> tuple[list[Source], Snapped]:
+    night: Night, streets: FetchedStreets, sources: Sequence[str | Upload], reading: ReadOptions, reporter: Reporter
+) -> tuple[list[Source], SnappedScooters]:
     first, found = (
         night.first,
         read_sources(sources, reading.for_types(night.first.snap_settings.vehicle_types), reporter),
     )
-    network = streets.network(driving_for(settings_for(first.settings, vans_of(first)[0])))
+    network = streets.network(driving_conditions(settings_for_van(first.settings, vans_of(first)[0])))
     depots = [network.node_at(depot.lon, depot.lat) for depot in first.depots]
-    parking = served_from(streets, network, depots[0], first.settings.u_turns)
+    parking = parking_reachable_from(streets, network, depots[0], first.settings.u_turns)
     targets = [target for target in first.targets if target.radius is not None]
     settings = replace(first.snap_settings, reading=reading.layout)
     return found, snap(parking, depots, found, settings, reporter, may_be_empty=True, targets=targets)

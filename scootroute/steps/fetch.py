@@ -12,7 +12,7 @@ from scootroute.geo import Box, looks_like_position
 from scootroute.reporting import Reporter
 from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.graph.build_network import NetworkSummary, summarise_network
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.data import OsmData
@@ -37,7 +37,7 @@ def fetch_streets(
 ) -> NetworkSummary:
     """Read or download streets and store them, unless a van cannot drive on any."""
     streets = found_streets(source, box, workspace, reporter, nominatim_url, overpass_url, refresh, name=name)
-    summary = summarise_network(streets, Driving().rules_on(streets))
+    summary = summarise_network(streets, DrivingConditions().rules_on(streets))
     store_streets(workspace, streets, reporter)
     return summary
 

@@ -11,8 +11,8 @@ from scootroute.errors import InputError
 from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.model.plan import Plan, StreetPlan
-from scootroute.reporting import Reporter, counted, some
-from scootroute.storage.workspace import Workspace, on_streets
+from scootroute.reporting import Reporter, counted, short_list
+from scootroute.storage.workspace import Workspace, require_street_plan
 
 NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
 
@@ -21,14 +21,14 @@ NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
 def opened_night(workspace: Workspace, reporter: Reporter, documents: Documents | None = None) -> Iterator[Night]:
     """The present night, begun from plan.json if need be. The workspace must be held."""
     if not workspace.log_path.exists():
-        on_streets(workspace.load_plan())
+        require_street_plan(workspace.load_plan())
     with closing(Log(workspace.log_path, documents)) as log:
         yield _reconciled(workspace, log, reporter)
 
 
 def _reconciled(workspace: Workspace, log: Log, reporter: Reporter) -> Night:
     if (number := log.open_night) is None:
-        return begin(log, on_streets(workspace.load_plan()))
+        return begin(log, require_street_plan(workspace.load_plan()))
     night, stored = Night(log, number), _readable_plan(workspace)
     if stored is not None and _is_copy_of(night, night.planning, stored):
         return night
@@ -39,7 +39,7 @@ def _reconciled(workspace: Workspace, log: Log, reporter: Reporter) -> Night:
         return night
     reporter.warn(f"{workspace.plan_path} has been replaced or edited, so the night begins again from it.")
     _retire(workspace, night, reporter)
-    return begin(log, on_streets(stored))
+    return begin(log, require_street_plan(stored))
 
 
 def _readable_plan(workspace: Workspace) -> Plan | None:
@@ -65,7 +65,7 @@ def night_to_read(workspace: Workspace, number: int | None, reporter: Reporter) 
         if number is None and log.retired_nights and not workspace.plan_path.exists():
             number = log.retired_nights[0]
             reporter.warn(f"There is no plan now, so this is night {number}, the last to be retired.")
-        yield Night(log, number) if number else begin(Log(None), on_streets(workspace.load_plan()))
+        yield Night(log, number) if number else begin(Log(None), require_street_plan(workspace.load_plan()))
 
 
 def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> int | Path | None:
@@ -125,12 +125,14 @@ def _sought(workspace: Workspace, which: int | Path | None) -> tuple[int | None,
         if which is None:
             raise InputError(f"Nothing has been retired in {workspace.folder}, so there is nothing to restore.")
         if isinstance(which, Path):
-            plan = on_streets(workspace.load_plan(which))
+            plan = require_street_plan(workspace.load_plan(which))
             searched = retired[:NIGHTS_SEARCHED] if retired and plan != _readable_plan(workspace) else []
             nights = (Night(log, number) for number in searched)
             return next((night.number for night in nights if _is_copy_of(night, night.planning, plan)), None), plan
         if which not in retired:
-            known = f"The latest are {some(list(map(str, retired)))}." if retired else "No night has been retired."
+            known = (
+                f"The latest are {short_list(list(map(str, retired)))}." if retired else "No night has been retired."
+            )
             raise InputError(f"There is no retired night {which}. {known}")
         return which, Night(log, which).plan
 

@@ -8,14 +8,14 @@ from typing import Any
 from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
 from scootroute.geo import Box, Polygons, box_around, parse_box, parse_position
-from scootroute.ingest.scooter import Layout
-from scootroute.model.clock import NUMBER, parse_date, parse_duration, parse_time_of_day, time_of_day
+from scootroute.ingest.scooter import ReadSettings
+from scootroute.model.clock import NUMBER, format_time_of_day, parse_date, parse_duration, parse_time_of_day
 from scootroute.model.plan import OBJECTIVES, PlanSettings
 from scootroute.model.snapped import SnapSettings
-from scootroute.planning.fleet import DEFAULT_K, MOST_VANS, VanKind, alike
+from scootroute.planning.fleet import DEFAULT_CAPACITY, MAX_VANS, VanGroup, identical_vans
 from scootroute.reporting import Reporter
 from scootroute.steps.van_tables import van_kinds
-from scootroute.streets.profile.vehicles import VEHICLES
+from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
 LARGEST = {"height": 5, "width": 3, "length": 20, "weight": 44}
 # A bare number is seconds. Up to these, it was more likely meant in this unit.
@@ -32,7 +32,7 @@ def duration(text: str, option: str, reporter: Reporter) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NightAsked:
+class PlanRequest:
     """The options of `plan` that describe the night. Lengths of time are as typed."""
 
     objective: str = "distance"
@@ -68,9 +68,9 @@ class NightAsked:
 
         stop_time = seconds(self.stop_time, "--stop-time")
         parsed: dict[str, Any] = {
-            "start": time_of_day("00:00", parse_time_of_day(self.start, "--start")),
+            "start": format_time_of_day("00:00", parse_time_of_day(self.start, "--start")),
             "date": None if self.date is None else parse_date(self.date, "--date"),
-            "stop_time": VEHICLES[self.vehicle].stop_seconds if stop_time is None else stop_time,
+            "stop_time": VEHICLE_PROFILES[self.vehicle].stop_seconds if stop_time is None else stop_time,
             "scooter_time": seconds(self.scooter_time, "--scooter-time"),
             "swap_time": seconds(self.swap_time, "--swap-time"),
             "unload_time": seconds(self.unload_time, "--unload-time"),
@@ -83,17 +83,17 @@ class NightAsked:
 
     def _check(self) -> None:
         require_choice("--objective", self.objective, *OBJECTIVES)
-        require_choice("--vehicle", self.vehicle, *VEHICLES)
+        require_choice("--vehicle", self.vehicle, *VEHICLE_PROFILES)
         require_range("--traffic", self.traffic, 0.1, 10)
         for name, most in LARGEST.items():
             require_range(f"--{name}", getattr(self, name), 0.01, most)
-        require_range("--vans", self.vans, 1, MOST_VANS)
+        require_range("--vans", self.vans, 1, MAX_VANS)
         require_range("--max-trips", self.max_trips, 1, 1_000_000)
         require_range("--batteries", self.batteries, 0, 1_000_000)
         require_range("--stock", self.stock, 0, 1_000_000_000)
 
-    def kinds(self, tables: Sequence[Any], settings: PlanSettings, k: int | None) -> list[VanKind]:
-        usual = alike(settings, DEFAULT_K if k is None else k, 1)[0]
+    def kinds(self, tables: Sequence[Any], settings: PlanSettings, k: int | None) -> list[VanGroup]:
+        usual = identical_vans(settings, DEFAULT_CAPACITY if k is None else k, 1)[0]
         return van_kinds(tables, usual, None if self.stop_time is None else settings.stop_time)
 
 
@@ -111,11 +111,11 @@ def check_snapping(settings: SnapSettings, vehicle: str, fill: float | None, has
     require_range("--max-walk", settings.max_walk, 0, 100_000)
     require_range("--gather", settings.gather, 0, 100_000)
     require_choice("--walks", settings.walks, "paths", "straight")
-    require_choice("--vehicle", vehicle, *VEHICLES)
+    require_choice("--vehicle", vehicle, *VEHICLE_PROFILES)
     if fill is not None and not has_targets:
         raise InputError("--fill says how full targets should be. Name them with --targets.")
 
 
-def check_layout(layout: Layout) -> None:
+def check_layout(layout: ReadSettings) -> None:
     require_choice("--battery-scale", layout.battery_scale, "percent", "fraction")
     require_choice("--decimal-mark", layout.decimal_mark, "point", "comma")

@@ -10,19 +10,19 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
 from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.model.snapped import Placed, Snapped, SnapSettings, Target
-from scootroute.planning.build_problem import street_job
-from scootroute.planning.fleet import DEFAULT_K, VanKind, crew_of, spanning
-from scootroute.planning.prepared_instance import InstanceJob
-from scootroute.planning.prepared_problem import StreetJob
+from scootroute.model.snapped import PlacedScooter, SnappedScooters, SnapSettings, Target
+from scootroute.planning.build_problem import build_problem
+from scootroute.planning.fleet import DEFAULT_CAPACITY, VanGroup, cover_all_shifts, expand_van_groups
+from scootroute.planning.prepared_instance import PreparedInstance
+from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.street_matrix import ArrayCache
-from scootroute.reporting import Reporter, counted, some
-from scootroute.snapping.snap import SAMPLE_SIZE, nothing_left
+from scootroute.reporting import Reporter, counted, short_list
+from scootroute.snapping.snap import SAMPLE_SIZE, no_scooters_error
 from scootroute.solve.methods import validate, validate_size
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace, write_text
-from scootroute.streets.fetched_streets import OLD_STREETS, Streets
+from scootroute.streets.fetched_streets import OLD_STREETS, FetchedStreets
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ def plan_trips(
     method: str,
     k: int | None,
     settings: PlanSettings,
-    options: Options,
+    options: SolverOptions,
     *,
     instance: InstanceFile | None = None,
     tiles: str | None = None,
-    kinds: Sequence[VanKind] = (),
-    snapped: Snapped | None = None,
+    kinds: Sequence[VanGroup] = (),
+    snapped: SnappedScooters | None = None,
 ) -> Plan:
     """Plan, and store the plan and its map. `kinds` are the vans, and `snapped` replaces the stored scooters."""
     vet_tiles(tiles)
@@ -50,19 +50,23 @@ def plan_trips(
         job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
         plan = solved(job, method, default_k if k is None else k, options)
         retire_night(workspace, options.reporter, keeps_any_plan=False)
-        if isinstance(plan, StreetPlan) and isinstance(job, StreetJob):
+        if isinstance(plan, StreetPlan) and isinstance(job, PreparedProblem):
             save_with_map(workspace, plan, job.streets, tiles)
         else:
             workspace.save_plan(plan)
     return plan
 
 
-def vet_request(method: str, k: int | None, settings: PlanSettings, kinds: Sequence[VanKind], options: Options) -> None:
+def vet_request(
+    method: str, k: int | None, settings: PlanSettings, kinds: Sequence[VanGroup], options: SolverOptions
+) -> None:
     only_swaps = k == 0 and bool(settings.batteries or kinds)
-    validate(method, DEFAULT_K if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options)
+    validate(
+        method, DEFAULT_CAPACITY if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options
+    )
 
 
-def solved(job: StreetJob | InstanceJob, method: str, k: int, options: Options) -> Plan:
+def solved(job: PreparedProblem | PreparedInstance, method: str, k: int, options: SolverOptions) -> Plan:
     is_mixed, settings, warn = job.problem(1).is_mixed, job.settings, options.reporter.warn
     if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
         warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
@@ -77,7 +81,7 @@ def solved(job: StreetJob | InstanceJob, method: str, k: int, options: Options) 
     if isinstance(plan, InstancePlan) and (shared := plan.shared_piles):
         warn(
             f"This plan is no CVRP result: it has {counted(len(shared), 'pile')} shared between trips or visits "
-            f"(at vertex {some(shared)}). --whole-piles keeps each pile whole."
+            f"(at vertex {short_list(shared)}). --whole-piles keeps each pile whole."
         )
     return plan
 
@@ -87,44 +91,44 @@ def open_job(
     instance: InstanceFile | None,
     method: str,
     settings: PlanSettings,
-    options: Options,
-    kinds: Sequence[VanKind] = (),
-    snapped: Snapped | None = None,
-) -> tuple[StreetJob | InstanceJob, int]:
+    options: SolverOptions,
+    kinds: Sequence[VanGroup] = (),
+    snapped: SnappedScooters | None = None,
+) -> tuple[PreparedProblem | PreparedInstance, int]:
     """The job and its default k."""
     if instance is not None:
         found = read_instance(instance.path, instance.depot, options.reporter)
-        return InstanceJob(found, instance.path.name, settings), found.k or DEFAULT_K
+        return PreparedInstance(found, instance.path.name, settings), found.k or DEFAULT_CAPACITY
     streets = workspace.load_streets()
     if streets.map is None:
         options.reporter.warn(OLD_STREETS)
     snapped = snapped or workspace.load_snapped(streets) or _sample(workspace, options.reporter)
-    return job_on_streets(streets, snapped, method, settings, workspace, options, kinds), DEFAULT_K
+    return job_on_streets(streets, snapped, method, settings, workspace, options, kinds), DEFAULT_CAPACITY
 
 
 def job_on_streets(
-    streets: Streets,
-    snapped: Snapped,
+    streets: FetchedStreets,
+    snapped: SnappedScooters,
     method: str,
     settings: PlanSettings,
     cache: ArrayCache,
-    options: Options,
-    kinds: Sequence[VanKind],
-) -> StreetJob:
-    timed: list[Placed | Target] = [*snapped.scooters, *snapped.targets]
+    options: SolverOptions,
+    kinds: Sequence[VanGroup],
+) -> PreparedProblem:
+    timed: list[PlacedScooter | Target] = [*snapped.scooters, *snapped.targets]
     if settings.date is None and (streets.has_timed_rules or any("T" in f"{it.ready}{it.due}" for it in timed)):
         settings = replace(settings, date=date.today().isoformat())
-    if crew := crew_of(kinds, snapped.depots):
-        settings = spanning(settings, crew)
+    if crew := expand_van_groups(kinds, snapped.depots):
+        settings = cover_all_shifts(settings, crew)
     validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    job = street_job(streets, snapped, settings, cache, options, crew)
+    job = build_problem(streets, snapped, settings, cache, options, crew)
     if not (job.snapped.scooters or job.snapped.targets):
-        raise nothing_left(job.snapped.skipped)
+        raise no_scooters_error(job.snapped.skipped)
     return job
 
 
 def _nothing_done(plan: StreetPlan) -> InputError:
-    reasons, short = {it.reason for it in plan.skipped}, sum(it.lacks for it in plan.targets)
+    reasons, short = {it.reason for it in plan.skipped}, sum(it.shortage for it in plan.targets)
     has_scooters = plan.settings.stock or any(it.task == "move" for it in plan.scooters)
     hindrances = {
         "No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.": (
@@ -138,14 +142,14 @@ def _nothing_done(plan: StreetPlan) -> InputError:
     return InputError(" ".join(["Nothing is planned.", *(found or ["Every target is met; raise them, or --fill."])]))
 
 
-def _sample(workspace: Workspace, reporter: Reporter) -> Snapped:
+def _sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
     from scootroute.steps.snap import Scatter, snap_scooters
 
     reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
     return snap_scooters(workspace, Scatter(SAMPLE_SIZE), [], SnapSettings(), reporter)
 
 
-def save_with_map(workspace: Workspace, plan: StreetPlan, streets: Streets, tiles: str | None) -> None:
+def save_with_map(workspace: Workspace, plan: StreetPlan, streets: FetchedStreets, tiles: str | None) -> None:
     from scootroute.web.pages.map.page import map_page
 
     workspace.save_plan(plan)
@@ -153,7 +157,12 @@ def save_with_map(workspace: Workspace, plan: StreetPlan, streets: Streets, tile
 
 
 def store_whole(
-    workspace: Workspace, streets: Streets, snapped: Snapped, plan: StreetPlan, tiles: str | None, reporter: Reporter
+    workspace: Workspace,
+    streets: FetchedStreets,
+    snapped: SnappedScooters,
+    plan: StreetPlan,
+    tiles: str | None,
+    reporter: Reporter,
 ) -> None:
     """As if the three commands had been run there."""
     assert streets.map is not None

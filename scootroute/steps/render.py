@@ -8,28 +8,28 @@ from scootroute.errors import InputError
 from scootroute.export import geojson, gpx, run_sheet
 from scootroute.export.registry import write_rendered
 from scootroute.model.plan import Plan, Stop, StreetPlan
-from scootroute.planning.driving_conditions import driving_for
+from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
-from scootroute.storage.workspace import Workspace, on_streets
-from scootroute.streets.fetched_streets import Streets
+from scootroute.storage.workspace import Workspace, require_street_plan
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.driver.page import RunSheets
 
 
 @dataclass(frozen=True)
 class Renderer:
     plan: Plan
-    streets_of: Callable[[StreetPlan], Streets]  # asked only by formats that draw them
+    streets_of: Callable[[StreetPlan], FetchedStreets]  # asked only by formats that draw them
     cache: ArrayCache
     reporter: Reporter
 
     @cached_property
-    def _streets(self) -> Streets:
-        return self.streets_of(on_streets(self.plan))
+    def _streets(self) -> FetchedStreets:
+        return self.streets_of(require_street_plan(self.plan))
 
     @cached_property
     def _sheets(self) -> RunSheets:
-        return RunSheets(on_streets(self.plan), self._streets)
+        return RunSheets(require_street_plan(self.plan), self._streets)
 
     def render(self, kind: str, van: int | None, tiles: str | None = None) -> tuple[bytes, ...]:
         """One file's content, or for VRPLIB the problem and its solution."""
@@ -47,13 +47,13 @@ class Renderer:
         vans = [van] if van else self.plan.vans
         if kind == "csv":
             return (run_sheet.run_sheet_csv(self.plan, vans),)
-        plan = on_streets(self.plan)
+        plan = require_street_plan(self.plan)
         if kind in ("geojson", "gpx"):
             return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
         if kind == "graphml":
             from scootroute.export.graphml import graphml_text
 
-            return (graphml_text(plan, self._streets.network(driving_for(plan.settings))),)
+            return (graphml_text(plan, self._streets.network(driving_conditions(plan.settings))),)
         if kind == "vrplib":
             return _vrplib(self.cache, plan, self._streets, self.reporter)
         if van:
@@ -63,7 +63,7 @@ class Renderer:
         return (map_page(plan, self._streets, tiles),)
 
 
-def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: Streets) -> None:
+def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: FetchedStreets) -> None:
     """Write again those that lie in the workspace, so that none is handed out stale."""
     renderer = Renderer(plan, lambda _plan: streets, workspace, SILENT)
     for path in workspace.run_sheets:
@@ -73,8 +73,8 @@ def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: Streets)
             path.unlink()
 
 
-def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: Streets, reporter: Reporter) -> tuple[str, str]:
-    from scootroute.export.vrplib import MOST_SCOOTERS, vrplib_texts
+def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: FetchedStreets, reporter: Reporter) -> tuple[str, str]:
+    from scootroute.export.vrplib import MAX_SCOOTERS, vrplib_texts
     from scootroute.planning.build_problem import collected_matrix
 
     if plan.is_mixed:
@@ -86,10 +86,8 @@ def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: Streets, reporter: Rep
         raise InputError(
             "This plan collects nothing, and VRPLIB holds only that. Use --format csv, geojson or graphml."
         )
-    if plan.collected > MOST_SCOOTERS:
-        raise InputError(
-            f"VRPLIB is written for up to {MOST_SCOOTERS:,} scooters. Snap fewer, or use --format graphml."
-        )
+    if plan.collected > MAX_SCOOTERS:
+        raise InputError(f"VRPLIB is written for up to {MAX_SCOOTERS:,} scooters. Snap fewer, or use --format graphml.")
     return vrplib_texts(plan, collected_matrix(streets, plan, cache, reporter))
 
 

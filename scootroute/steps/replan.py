@@ -15,18 +15,18 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import TOLERANCE, night_time
 from scootroute.errors import InputError, NeedsForceError, ScootrouteError
 from scootroute.model import events
-from scootroute.model.clock import elapsed_at, time_of_day
+from scootroute.model.clock import format_time_of_day, seconds_into_night
 from scootroute.model.events import Event, new_id
 from scootroute.model.plan import StreetPlan
 from scootroute.reporting import SILENT, Reporter
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.strategy import default_time_limit
 from scootroute.steps.feed import Feed, fresh_roster
 from scootroute.steps.night import opened_night, restore_night
 from scootroute.steps.plan import save_with_map, vet_tiles
 from scootroute.steps.render import refresh_run_sheets
-from scootroute.storage.workspace import Workspace, on_streets
-from scootroute.streets.fetched_streets import Streets
+from scootroute.storage.workspace import Workspace, require_street_plan
+from scootroute.streets.fetched_streets import FetchedStreets
 
 LONGEST_DEFAULT = 3.0  # seconds; the drivers are waiting
 PLANS_SEARCHED = 30  # in the history, for the one that a code names
@@ -37,7 +37,7 @@ def replan_night(
     orders: Orders,
     now: str | None,
     feed: Feed | None,
-    options: Options,
+    options: SolverOptions,
     *,
     plan_file: Path | None = None,
     tiles: str | None = None,
@@ -82,11 +82,11 @@ def _starting_from(
 def _replanned(
     workspace: Workspace,
     night: Night,
-    streets: Streets,
+    streets: FetchedStreets,
     orders: Orders,
     now: str | None,
     feed: Feed | None,
-    options: Options,
+    options: SolverOptions,
 ) -> tuple[Replanned, list[Event]]:
     """The new plan, and the events that put it in force."""
     reporter, elapsed = options.reporter, night_time(night)[0] if now is None else _typed_time(night, now, orders)
@@ -106,7 +106,7 @@ def _replanned(
     return Replanned(plan, elapsed, served, changed, fresh), [replace(event, batch=batch) for event in news]
 
 
-def _hurried(night: Night, options: Options) -> Options:
+def _hurried(night: Night, options: SolverOptions) -> SolverOptions:
     if night.plan.settings.full_trips:
         options.reporter.warn("The rest of the night is planned without --full-trips.")
     if options.time_limit is None and options.iterations is None:
@@ -117,15 +117,16 @@ def _hurried(night: Night, options: Options) -> Options:
 def _earlier_plans(workspace: Workspace) -> Iterator[StreetPlan]:
     for path in workspace.earlier_plans[:PLANS_SEARCHED]:
         with suppress(InputError):
-            yield on_streets(workspace.load_plan(path))
+            yield require_street_plan(workspace.load_plan(path))
 
 
 def _typed_time(night: Night, now: str, orders: Orders) -> float:
     start, last = night.first.settings.start, night.ledger.furthest.at
-    elapsed = elapsed_at(start, now)
+    elapsed = seconds_into_night(start, now)
     if elapsed < last - TOLERANCE and not orders.force:
         raise NeedsForceError(
-            f"It is {now} by --now or this computer, but the night had already reached {time_of_day(start, last)}.",
+            f"It is {now} by --now or this computer, "
+            f"but the night had already reached {format_time_of_day(start, last)}.",
             "Give the right --now, take a wrong replan back with --undo",
         )
     return max(elapsed, last) if elapsed >= last - TOLERANCE else elapsed

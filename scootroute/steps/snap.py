@@ -10,21 +10,21 @@ from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.ingest.read_targets import read_targets
 from scootroute.ingest.records import Table
-from scootroute.ingest.scooter import Layout, ReadOptions
+from scootroute.ingest.scooter import ReadOptions, ReadSettings
 from scootroute.ingest.sources import read_sources
-from scootroute.ingest.task_selection import FLAT
-from scootroute.model.snapped import Snapped, SnapSettings, Target
+from scootroute.ingest.task_selection import FLAT_BATTERY_PERCENT
+from scootroute.model.snapped import SnappedScooters, SnapSettings, Target
 from scootroute.reporting import SILENT, Reporter
 from scootroute.snapping.parking import DEPOT_REACH
-from scootroute.snapping.resnap import fitted
-from scootroute.snapping.snap import nothing_left, place_depots, sample_scooters, snap
+from scootroute.snapping.resnap import resnap_for_network
+from scootroute.snapping.snap import no_scooters_error, place_depots, sample_scooters, snap
 from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import nominatim
 from scootroute.streets.download.replies import ReplyCache, ReplySource
-from scootroute.streets.fetched_streets import OLD_STREETS, Driving, Streets
+from scootroute.streets.fetched_streets import OLD_STREETS, DrivingConditions, FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
-from scootroute.streets.profile.vehicles import VAN, VEHICLES, Vehicle
+from scootroute.streets.profile.vehicles import VAN, VEHICLE_PROFILES, VehicleProfile
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def snap_scooters(
     settings: SnapSettings,
     reporter: Reporter,
     **more: Any,
-) -> Snapped:
+) -> SnappedScooters:
     """As `snapped_to`, on the workspace's streets, and stored."""
     snapped = snapped_to(workspace.load_streets(), scooters, depots, settings, workspace, reporter, **more)
     with workspace.held(reporter):
@@ -63,21 +63,21 @@ def snap_scooters(
 
 
 def snapped_to(
-    streets: Streets,
+    streets: FetchedStreets,
     scooters: Sources | Scatter,
     depots: Sequence[str],
     settings: SnapSettings,
     cache: ReplyCache,
     reporter: Reporter,
     *,
-    vehicle: Vehicle = VAN,
+    vehicle: VehicleProfile = VAN,
     nominatim_url: str | None = None,
     refresh: bool = False,
     targets: Targets | None = None,
-) -> Snapped:
+) -> SnappedScooters:
     """Each depot is a position or an address."""
     given = [parse_position(text, "--depot") if looks_like_position(text) else None for text in depots]
-    network = streets.network(Driving(vehicle))
+    network = streets.network(DrivingConditions(vehicle))
     if streets.map is None:
         reporter.warn(OLD_STREETS)
     if settings.gather > settings.max_walk:
@@ -89,8 +89,11 @@ def snapped_to(
     )
     places = () if targets is None else read_targets(targets.name, targets.fill, _for(targets, scooters), reporter)
     if places and not settings.has_thresholds and (found or isinstance(scooters, Scatter)):
-        reporter.warn(f"Scooters under {FLAT:g}% are collected, as are disabled ones; --battery-below says otherwise.")
-    layout = scooters.reading.layout if isinstance(scooters, Sources) else Layout()
+        reporter.warn(
+            f"Scooters under {FLAT_BATTERY_PERCENT:g}% are collected, as are disabled ones; "
+            "--battery-below says otherwise."
+        )
+    layout = scooters.reading.layout if isinstance(scooters, Sources) else ReadSettings()
     settings = replace(settings, rebalances=bool(places), reading=layout)
     positions = [
         position or _locate(text, cache, network, reporter, nominatim_url, refresh)
@@ -134,16 +137,16 @@ def _require_among_the_streets(targets: Sequence[Target], network: StreetNetwork
         )
 
 
-def _require_another_vehicle(snapped: Snapped, streets: Streets, reporter: Reporter) -> None:
+def _require_another_vehicle(snapped: SnappedScooters, streets: FetchedStreets, reporter: Reporter) -> None:
     """Which vehicle it will be is for `plan` to say, so a snap that suits only another one is no error."""
-    for vehicle in VEHICLES.values():
+    for vehicle in VEHICLE_PROFILES.values():
         with suppress(InputError):
-            if fitted(snapped, streets, streets.network(Driving(vehicle)), True, SILENT).scooters:
+            if resnap_for_network(snapped, streets, streets.network(DrivingConditions(vehicle)), True, SILENT).scooters:
                 reporter.warn(
                     f"These scooters are out of reach, except with `scootroute plan --vehicle {vehicle.name}`."
                 )
                 return
-    raise nothing_left(snapped.skipped)
+    raise no_scooters_error(snapped.skipped)
 
 
 def _locate(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.schema import from_json, to_json
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.street_map import Restriction, StreetMap
 
@@ -20,10 +20,10 @@ def as_stored(streets: StreetMap) -> tuple[dict[str, Any], dict[str, Any]]:
     return facts | {"format": FORMAT, "restrictions": [to_json(each) for each in streets.restrictions]}, arrays
 
 
-def from_stored(stored: dict[str, Any]) -> Streets:
+def from_stored(stored: dict[str, Any]) -> FetchedStreets:
     if stored["format"] == 1:
-        return Streets(_record(StreetNetwork, stored | _lacking_in_format_1(stored)))
-    return Streets(
+        return FetchedStreets(_record(StreetNetwork, stored | _lacking_in_format_1(stored)))
+    return FetchedStreets(
         _record(
             StreetMap, stored | {"restrictions": tuple(from_json(Restriction, it) for it in stored["restrictions"])}
         )

@@ -8,15 +8,15 @@ from typing import Any
 from scootroute.geo import Polygons
 from scootroute.model.clock import parse_date, parse_time_of_day, seconds_until
 from scootroute.model.plan import OBJECTIVES, InstancePlan, Plan, PlanSettings, StreetPlan, StreetTrip
-from scootroute.model.snapped import Snapped
-from scootroute.streets.profile.vehicles import VEHICLES
+from scootroute.model.snapped import SnappedScooters
+from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
 MOST = 10**12  # of any count, length or time
-MOST_PLACES = 10**6  # of vans, and of scooters put down
+MAX_PLACES = 10**6  # of vans, and of scooters put down
 Faults = Iterator[tuple[str, bool]]
 
 
-def require_sound(record: Plan | Snapped) -> None:
+def validate_stored(record: Plan | SnappedScooters) -> None:
     """Raises ValueError, with the first fault."""
     faults = _of_instance(record) if isinstance(record, InstancePlan) else _of_scooters(record)
     for found in (faults, _of_plan(record) if isinstance(record, StreetPlan) else ()):
@@ -39,12 +39,16 @@ def _is_area(area: Polygons | None) -> bool:
 
 def _of_instance(plan: InstancePlan) -> Faults:
     stops = [stop for trip in plan.trips for stop in trip.stops]
-    yield "a number of scooters put down is out of range", _are_amounts((it.dropped for it in stops), MOST_PLACES)
+    yield "a number of scooters put down is out of range", _are_amounts((it.dropped for it in stops), MAX_PLACES)
 
 
-def _of_scooters(record: StreetPlan | Snapped) -> Faults:
-    settings = record.settings if isinstance(record, Snapped) else record.snap_settings
-    placed: list[Any] = [*record.scooters, *record.targets, *(record.unplaced if isinstance(record, Snapped) else ())]
+def _of_scooters(record: StreetPlan | SnappedScooters) -> Faults:
+    settings = record.settings if isinstance(record, SnappedScooters) else record.snap_settings
+    placed: list[Any] = [
+        *record.scooters,
+        *record.targets,
+        *(record.unplaced if isinstance(record, SnappedScooters) else ()),
+    ]
     places: list[Any] = [*placed, *record.depots, *(it for it in record.skipped if (it.lat, it.lon) != (None, None))]
     yield "it has no depot", bool(record.depots)
     yield (
@@ -55,7 +59,7 @@ def _of_scooters(record: StreetPlan | Snapped) -> Faults:
     yield "a walk or a node is out of range", _are_amounts(n for it in record.scooters for n in (it.walk, it.node))
     yield (
         "a target is out of range",
-        _are_amounts((n for it in record.targets for n in (it.target, it.before)), MOST_PLACES),
+        _are_amounts((n for it in record.targets for n in (it.target, it.before)), MAX_PLACES),
     )
     yield "a scooter has an unknown task", all(it.task in (None, "swap", "move") for it in record.scooters)
     yield (
@@ -77,9 +81,9 @@ def _of_plan(plan: StreetPlan) -> Faults:
     yield "its vans hold nothing", plan.k > 0 or bool(plan.fleet)
     for number, van in enumerate(plan.fleet, 1):
         parse_time_of_day(van.start, "start")
-        is_known = van.van == number and van.vehicle in VEHICLES and 0 <= van.depot < len(plan.depots)
+        is_known = van.van == number and van.vehicle in VEHICLE_PROFILES and 0 <= van.depot < len(plan.depots)
         yield f"van {number} of the fleet is broken", is_known and _are_amounts(astuple(van))
-    vans = range(1, 1 + (len(plan.fleet) or MOST_PLACES))
+    vans = range(1, 1 + (len(plan.fleet) or MAX_PLACES))
     yield "it names a van that it does not have", all(van in vans for van in (*plan.vans, *plan.vans_out))
     placed, targets = plan.scooters_by_id(), {None, *(it.id for it in plan.targets)}
     for number, trip in enumerate(plan.trips, 1):
@@ -99,11 +103,11 @@ def _of_settings(settings: PlanSettings) -> Faults:
     parse_time_of_day(settings.start, "start")
     if settings.date is not None:
         parse_date(settings.date, "date")
-    is_known = settings.vehicle in VEHICLES and settings.objective in OBJECTIVES
+    is_known = settings.vehicle in VEHICLE_PROFILES and settings.objective in OBJECTIVES
     yield "its vehicle or its objective is unknown", is_known
     yield (
         "a setting is out of range",
-        _are_amounts(vars(settings).values(), 10**9) and _are_amounts([settings.vans], MOST_PLACES),
+        _are_amounts(vars(settings).values(), 10**9) and _are_amounts([settings.vans], MAX_PLACES),
     )
     yield "its area to avoid is broken", _is_area(settings.avoid)
 
@@ -124,6 +128,6 @@ def _of_trip(trip: StreetTrip, depots: int, targets: set[str | None]) -> Faults:
             stop.target in targets and (stop.target is not None or not stop.dropped),
         )
         is_in_range = _are_amounts([stop.arrival, stop.departure, stop.waiting, stop.node]) and _are_amounts(
-            [stop.dropped], MOST_PLACES
+            [stop.dropped], MAX_PLACES
         )
         yield "has a stop with a number out of range", is_in_range and _is_line([[stop.lon, stop.lat]])

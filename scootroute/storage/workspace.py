@@ -17,27 +17,27 @@ import numpy as np
 
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.files import brief, decode, read_bytes
+from scootroute.files import decode, read_bytes, summarise_error
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
-from scootroute.model.snapped import Snapped
+from scootroute.model.snapped import SnappedScooters
 from scootroute.reporting import Reporter
 from scootroute.schema import from_json, to_json
 from scootroute.storage import network_file
 from scootroute.storage.locking import holding
-from scootroute.storage.validate_stored import require_sound
-from scootroute.streets.fetched_streets import Streets
+from scootroute.storage.validate_stored import validate_stored
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.street_map import StreetMap
 
 FORMAT = 1  # of all files but the streets
-MOST_BYTES = 2000 * 10**6
+MAX_BYTES = 2000 * 10**6
 RUN_SHEET = re.compile(r"van-[0-9]+\.(html|csv|xlsx|gpx|geojson)")
 DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-Record = TypeVar("Record", bound=Plan | Snapped)
+Record = TypeVar("Record", bound=Plan | SnappedScooters)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
+def write_atomically(path: Path) -> Iterator[IO[bytes]]:
     """Write a file so that it is either whole or as it was."""
     draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.part"
     try:
@@ -61,7 +61,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as file:
+    with write_atomically(path) as file:
         file.write(text.encode(errors="replace"))
 
 
@@ -69,7 +69,7 @@ def as_json(record: Any) -> str:
     return json.dumps({"format": FORMAT, **to_json(record)}, default=to_json, allow_nan=False) + "\n"
 
 
-def on_streets(plan: Plan) -> StreetPlan:
+def require_street_plan(plan: Plan) -> StreetPlan:
     if isinstance(plan, InstancePlan):
         raise InputError("This plan is for an instance, which has no map. Read plan.json, or plan on fetched streets.")
     return plan
@@ -127,7 +127,7 @@ class Workspace:
             return not _read_record(_snapped_from, self.scooters_path, "snap").sample
         return False
 
-    def load_streets(self) -> Streets:
+    def load_streets(self) -> FetchedStreets:
         if not self.network_path.is_file():
             raise InputError(
                 f"There are no streets in {self.folder} yet. Run `scootroute fetch PLACE`, or try `scootroute demo`."
@@ -140,13 +140,13 @@ class Workspace:
             raise
         except DAMAGE as error:
             raise InputError(
-                f"{self.network_path} is damaged ({brief(error)}). Run `scootroute fetch` again."
+                f"{self.network_path} is damaged ({summarise_error(error)}). Run `scootroute fetch` again."
             ) from None
 
-    def save_snapped(self, snapped: Snapped) -> None:
+    def save_snapped(self, snapped: SnappedScooters) -> None:
         write_text(self.scooters_path, as_json(snapped))
 
-    def load_snapped(self, streets: Streets) -> Snapped | None:
+    def load_snapped(self, streets: FetchedStreets) -> SnappedScooters | None:
         """None if nothing was snapped, or only a sample on other streets."""
         if not self.scooters_path.exists():
             return None
@@ -172,7 +172,7 @@ class Workspace:
             )
         return _read_record(_plan_from, path or self.plan_path, "plan")
 
-    def streets_of(self, plan: StreetPlan) -> Streets:
+    def streets_of(self, plan: StreetPlan) -> FetchedStreets:
         streets = self.load_streets()
         if streets.id != plan.network:
             raise InputError(
@@ -185,8 +185,8 @@ class Workspace:
         if not self.plan_path.is_file():
             return None
         kept = self.history / f"plan-{max(self._earlier_plans(), default=0) + 1}.json"
-        with replacing(kept) as file:
-            file.write(read_bytes(self.plan_path, MOST_BYTES))
+        with write_atomically(kept) as file:
+            file.write(read_bytes(self.plan_path, MAX_BYTES))
         return kept
 
     def _earlier_plans(self) -> dict[int, Path]:
@@ -200,7 +200,7 @@ class Workspace:
 
     @property
     def plan_has_done_work(self) -> bool:
-        return self.plan_path.is_file() and b'"done": true' in read_bytes(self.plan_path, MOST_BYTES)
+        return self.plan_path.is_file() and b'"done": true' in read_bytes(self.plan_path, MAX_BYTES)
 
     def remove_plan(self) -> None:
         self.plan_path.unlink(missing_ok=True)
@@ -238,7 +238,7 @@ class Workspace:
         return None
 
     def save_reply(self, key: str, compressed: bytes) -> None:
-        with replacing(self._reply_path(key)) as file:
+        with write_atomically(self._reply_path(key)) as file:
             file.write(compressed)
 
     def _reply_path(self, key: str) -> Path:
@@ -257,7 +257,7 @@ def _move(path: Path, folder: Path) -> None:
 
 def _write_arrays(path: Path, facts: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     encoded = np.frombuffer(json.dumps({"format": FORMAT, **facts}).encode(), np.uint8)
-    with replacing(path) as file:
+    with write_atomically(path) as file:
         np.savez(file, facts=encoded, **arrays)
 
 
@@ -274,8 +274,8 @@ def _require_format(document: Any, path: Path, latest: int = FORMAT) -> None:
         )
 
 
-def _snapped_from(document: Any) -> Snapped:
-    return from_json(Snapped, document)
+def _snapped_from(document: Any) -> SnappedScooters:
+    return from_json(SnappedScooters, document)
 
 
 def _plan_from(document: Any) -> Plan:
@@ -283,7 +283,7 @@ def _plan_from(document: Any) -> Plan:
 
 
 def _read_record(read: Callable[[Any], Record], path: Path, command: str) -> Record:
-    text = decode(read_bytes(path, MOST_BYTES), str(path))[0]
+    text = decode(read_bytes(path, MAX_BYTES), str(path))[0]
     try:
         document = json.loads(text)
         _require_format(document, path)
@@ -292,14 +292,14 @@ def _read_record(read: Callable[[Any], Record], path: Path, command: str) -> Rec
     except DAMAGE as error:
         raise _damaged(path, error, command) from None
     try:
-        require_sound(record := read(document))
+        validate_stored(record := read(document))
     except (*DAMAGE, OverflowError) as error:
         raise _damaged(path, error, command) from None
     return record
 
 
 def _damaged(path: Path, error: Exception, command: str) -> InputError:
-    cause = f"it lacks {error}" if isinstance(error, KeyError) else brief(error)
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else summarise_error(error)
     return InputError(
         f"{path} is damaged ({cause}). If it was edited, take that back; or run `scootroute {command}` again."
     )

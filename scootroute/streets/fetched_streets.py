@@ -12,11 +12,11 @@ from scootroute.geo import Polygons, area_of
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.profile.access import Rules
 from scootroute.streets.profile.conditions import Conditions
-from scootroute.streets.profile.vehicles import CAR, VAN, Vehicle
+from scootroute.streets.profile.vehicles import CAR, VAN, VehicleProfile
 from scootroute.streets.street_map import StreetMap
 
 if TYPE_CHECKING:
-    from scootroute.streets.walk_network import Ground
+    from scootroute.streets.walk_network import WalkNetwork
 
 FETCH_AGAIN = "Run `scootroute fetch` and `scootroute snap` again"
 OLD_STREETS = (
@@ -26,10 +26,10 @@ OLD_STREETS = (
 
 
 @dataclass(frozen=True)
-class Driving:
+class DrivingConditions:
     """All that decides which streets are open."""
 
-    vehicle: Vehicle = VAN
+    vehicle: VehicleProfile = VAN
     hours: tuple[datetime, datetime] | None = None  # None stands for a time at which no timed rule is in force
     avoid: Polygons | None = None
 
@@ -40,9 +40,9 @@ class Driving:
 
 
 @dataclass(frozen=True, eq=False)
-class Streets:
+class FetchedStreets:
     source: StreetMap | StreetNetwork  # the first format kept only the van's network
-    _built: list[tuple[Driving, StreetNetwork]] = field(default_factory=list)
+    _built: list[tuple[DrivingConditions, StreetNetwork]] = field(default_factory=list)
 
     @property
     def id(self) -> str:
@@ -56,7 +56,7 @@ class Streets:
     def map(self) -> StreetMap | None:
         return self.source if isinstance(self.source, StreetMap) else None
 
-    def network(self, driving: Driving) -> StreetNetwork:
+    def network(self, driving: DrivingConditions) -> StreetNetwork:
         if isinstance(self.source, StreetNetwork):
             if driving.avoid or (driving.vehicle.modes, driving.vehicle.size) not in [
                 (v.modes, v.size) for v in (VAN, CAR)
@@ -83,7 +83,7 @@ class Streets:
         return any(key.endswith(":conditional") and not key.startswith("maxspeed") for tags in tag_sets for key in tags)
 
     @cached_property
-    def ground(self) -> "Ground | None":
-        from scootroute.streets.walk_network import Ground
+    def ground(self) -> "WalkNetwork | None":
+        from scootroute.streets.walk_network import WalkNetwork
 
-        return None if self.map is None else Ground(self.map)
+        return None if self.map is None else WalkNetwork(self.map)

@@ -17,13 +17,13 @@ from scootroute.streets.street_map import StreetMap
 GAP = 12.0  # metres of open ground from the loose end of a path to the next way
 GAP_TOLL = 500.0  # metres that a gap must save, since a building or an unmapped fence may close it
 RELUCTANCE = 3  # a private way is taken only to save this many times its length
-MOST_ON_A_SQUARE = 60  # nodes that are joined across it
+MAX_ON_A_SQUARE = 60  # nodes that are joined across it
 SMALLEST_WATER = 200.0  # square metres; a fountain is walked round without a thought
 TOUCH = 0.3  # metres at each end of a line, where it may touch an obstacle: gates lie on their fences
 SHUT_BARRIERS = ("fence", "wall", "hedge")
 
 
-class Ground:
+class WalkNetwork:
     """Nodes are those of the map's pieces. Points are in metres east and north of the map's middle."""
 
     def __init__(self, streets: StreetMap) -> None:
@@ -109,7 +109,7 @@ class Ground:
         square, found = shapely.STRtree(shapely.points(self.points[nodes])).query(self.squares, "contains")
         order = np.lexsort((degree[nodes[found]] == 2, square))
         square, found = square[order], nodes[found[order]]
-        kept = np.arange(len(square)) - np.searchsorted(square, square) < MOST_ON_A_SQUARE
+        kept = np.arange(len(square)) - np.searchsorted(square, square) < MAX_ON_A_SQUARE
         return found[kept], group(square[kept], len(self.squares))[1]
 
     def _crossings(self) -> Ints:

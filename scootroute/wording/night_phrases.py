@@ -3,28 +3,28 @@
 from scootroute.dispatch.report import Replanned
 from scootroute.dispatch.state.night import Night
 from scootroute.model import events
-from scootroute.model.clock import hours_and_minutes, time_of_day
+from scootroute.model.clock import format_duration, format_time_of_day
 from scootroute.model.events import Event
 from scootroute.reporting import counted
 
-MOST_NAMED = 12
+MAX_NAMED = 12
 
 
 def replan_news(result: Replanned) -> list[str]:
     start, lines = result.plan.settings.start, []
     if result.undone is not None:
-        lines.append(f"The replan of {time_of_day(start, result.undone)} is undone, with all that it recorded.")
+        lines.append(f"The replan of {format_time_of_day(start, result.undone)} is undone, with all that it recorded.")
     if result.changed is None:
         return lines
     counts = [f"{result.served:,} {'done' if result.plan.is_mixed else 'collected'}"]
     if feed := result.feed:
         counts += [f"{len(feed.gone):,} gone", f"{feed.new:,} new", f"{len(feed.renamed):,} with a new id"]
-    when = f"At {time_of_day(start, result.elapsed)}, {hours_and_minutes(result.elapsed)} into the night"
+    when = f"At {format_time_of_day(start, result.elapsed)}, {format_duration(result.elapsed)} into the night"
     return [*lines, f"{when}: {', '.join(counts)}.", changed_routes(result.changed) + "."]
 
 
 def changed_routes(vans: tuple[int, ...]) -> str:
-    if len(vans) > MOST_NAMED:
+    if len(vans) > MAX_NAMED:
         return f"The routes of {len(vans):,} vans changed"
     if len(vans) > 1:
         return f"The routes of vans {', '.join(map(str, vans[:-1]))} and {vans[-1]} changed"
@@ -32,7 +32,7 @@ def changed_routes(vans: tuple[int, ...]) -> str:
 
 
 def lateness(seconds: float) -> str:
-    return "on time" if abs(seconds) < 90 else f"{hours_and_minutes(abs(seconds))} {'late' if seconds > 0 else 'early'}"
+    return "on time" if abs(seconds) < 90 else f"{format_duration(abs(seconds))} {'late' if seconds > 0 else 'early'}"
 
 
 def described(night: Night, event: Event) -> str:
@@ -53,7 +53,7 @@ def described(night: Night, event: Event) -> str:
         events.WITHDRAWN: f"Dropped {name}",
         events.VAN_OUT: f"{van} is out",
         events.VAN_ADDED: f"{van} is added",
-        events.SHIFT: f"Shifts are {hours_and_minutes(event.shift or 0)}",
+        events.SHIFT: f"Shifts are {format_duration(event.shift or 0)}",
         events.CLOSED: "An area is closed",
         events.FEED: "A fresh feed is loaded",
         events.OPENED: "The night is opened",

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from scootroute.model.clock import hours_and_minutes
+from scootroute.model.clock import format_duration
 from scootroute.model.plan import Plan, StreetPlan, StreetTrip
-from scootroute.model.snapped import Placed, Target
-from scootroute.planning.work_totals import Results
+from scootroute.model.snapped import PlacedScooter, Target
+from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
@@ -58,7 +58,7 @@ def proof(plan: Plan) -> str:
     if plan.gap is None:
         return ""
     if isinstance(plan, StreetPlan) and (seconds := plan.driving_time_bound or plan.work_bound):
-        floor = hours_and_minutes(seconds // 60 * 60)
+        floor = format_duration(seconds // 60 * 60)
     else:
         step = 100 if isinstance(plan, StreetPlan) else 0.01
         floor = length(plan, math.floor((plan.lower_bound or 0) / step + 1e-6) * step)
@@ -66,14 +66,14 @@ def proof(plan: Plan) -> str:
     return f"No {plans} can be {better} than {floor}; this one is at most {excess:.1f}% {worse}."
 
 
-def work_done(results: Results, trips: Sequence[StreetTrip]) -> str:
+def work_done(results: WorkTotals, trips: Sequence[StreetTrip]) -> str:
     counts = results.counts(trips)
     if set(counts) <= {"collected"}:
         return counted(counts.get("collected", 0), "scooter")
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
 
 
-def earned(results: Results, trips: Sequence[StreetTrip]) -> str:
+def earned(results: WorkTotals, trips: Sequence[StreetTrip]) -> str:
     amount = results.earnings(trips)
     return "" if amount is None else f"Earns {money(amount)} ({results.plan.settings.value})"
 
@@ -92,7 +92,7 @@ def to_load(trip: StreetTrip) -> str:
     return " and ".join(things + [f"{trip.swaps:,} batter{'y' if trip.swaps == 1 else 'ies'}"] * bool(trip.swaps))
 
 
-def job(it: Placed | Target, is_mixed: bool) -> str:
+def job(it: PlacedScooter | Target, is_mixed: bool) -> str:
     """What to do, and when."""
     verb = "" if isinstance(it, Target) or not is_mixed else VERBS[it.task]
     window = [f"{word} {moment[-5:]}" for word, moment in (("from", it.ready), ("by", it.due)) if moment]

@@ -14,8 +14,8 @@ import typer
 
 from scootroute.cli import app
 from scootroute.cli.help import EXAMPLES
-from scootroute.model.plan import FleetVan, InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip
-from scootroute.model.snapped import Depot, Placed, Skipped, SnapSettings, Target
+from scootroute.model.plan import InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip, Van
+from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnapSettings, Target
 from scootroute.wording.plan_phrases import REASONS
 from tests.support.cli import collected
 from tests.support.maps import grid, lat_lon, scooter_file, typed
@@ -109,9 +109,9 @@ def test_the_format_page_covers_the_plan(town):
         PlanSettings,
         SnapSettings,
         Depot,
-        Placed,
-        Skipped,
-        FleetVan,
+        PlacedScooter,
+        SkippedScooter,
+        Van,
         Target,
     )
     assert [

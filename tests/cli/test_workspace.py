@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from scootroute.storage.workspace import replacing
+from scootroute.storage.workspace import write_atomically
 from tests.support.cli import collected
 from tests.support.maps import grid, scooter_file
 
@@ -60,7 +60,7 @@ def test_a_damaged_cache_is_rebuilt(town):
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path, write):
-    with pytest.raises(KeyboardInterrupt), replacing(write("plan.json", "old")) as file:
+    with pytest.raises(KeyboardInterrupt), write_atomically(write("plan.json", "old")) as file:
         file.write(b"half")
         raise KeyboardInterrupt
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"plan.json": "old"}

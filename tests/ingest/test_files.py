@@ -172,7 +172,7 @@ def test_refusals(write, content, message):
 
 
 def test_size_is_limited_after_unpacking_too(write, monkeypatch):
-    monkeypatch.setattr(sources, "MOST_BYTES", 1000)
+    monkeypatch.setattr(sources, "MAX_BYTES", 1000)
     for content in (CLEAN * 100, gzip.compress(CLEAN.encode() * 100)):
         with pytest.raises(ScootrouteError, match="over the limit"):
             read(write("a", content))

@@ -74,5 +74,5 @@ def test_the_matrix_is_reused_and_blocks_agree_with_it(town, monkeypatch):
     assert "Measuring" in town("plan", "--method", "greedy").stderr
     assert "Measuring" not in town("plan", "--method", "single-linkage", "--k", 4).stderr
     stored = town.plan()
-    monkeypatch.setattr(street_matrix, "MOST_STORED", 0)
+    monkeypatch.setattr(street_matrix, "MAX_STORED", 0)
     assert town.plan() == stored

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import Driving
+from scootroute.streets.fetched_streets import DrivingConditions
 from tests.support.cli import collected
 from tests.support.legality import metres
 from tests.support.maps import Map, grid, lat_lon, scooter_file, typed
@@ -16,7 +16,7 @@ def scattered(count):
 
 def test_each_scooter_gets_its_nearest_node(town):
     town("snap", scooter_file(scattered(60)))
-    network = Workspace(town.folder).load_streets().network(Driving())
+    network = Workspace(town.folder).load_streets().network(DrivingConditions())
     for scooter in town.file("scooters.json")["scooters"]:
         walks = [metres((scooter["lon"], scooter["lat"]), node) for node in zip(network.lon, network.lat, strict=True)]
         assert scooter["node"] == np.argmin(walks) and scooter["walk"] == pytest.approx(min(walks), abs=0.1)

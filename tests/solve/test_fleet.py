@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.strategy import regions
 from scootroute.solve.timing import duration
 from tests.support.oracles import best_tour, random_matrix
 
-OPTIONS = Options(iterations=15_000)
-ONE_VAN = (Van(),)
+OPTIONS = SolverOptions(iterations=15_000)
+ONE_VAN = (Vehicle(),)
 
 
 def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
@@ -40,7 +40,7 @@ def nights_of_one_van(nodes, k, depots=(0,)):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_short_shift_collects_the_most_value(seed):
-    problem, matrix = night(seed, 6, 2, vans=(Van(shift=55),))
+    problem, matrix = night(seed, 6, 2, vans=(Vehicle(shift=55),))
     best = max(
         problem.tasks.value[np.array(nodes) - 1].sum()
         for count in range(1, 7)
@@ -54,7 +54,7 @@ def test_a_short_shift_collects_the_most_value(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_one_trip_takes_the_scooters_that_make_it_shortest(seed):
-    problem, matrix = night(seed, 11, 4, vans=(Van(max_trips=1),))
+    problem, matrix = night(seed, 11, 4, vans=(Vehicle(max_trips=1),))
     problem = replace(problem, tasks=replace(problem.tasks, value=np.ones(11)))
     solution = solve(problem, "search", OPTIONS)
     assert [trip.load for trip in solution.trips] == [4]
@@ -76,11 +76,11 @@ def test_any_mix_of_limits_passes_the_check(seed):
     k, scooters = int(rng.integers(1, 6)), int(rng.choice([0, 1, 2, 9, 30]))
     starts = ((2, int(rng.integers(k + 1)), 20, 1), (1, 0, 20, 1), (0, 0, 20))
     limits = {"shift": rng.choice([None, 25, 90, 900]), "max_trips": rng.choice([None, 1, 3])}
-    vans = tuple(Van(*limits.values(), *start) for start in starts)
+    vans = tuple(Vehicle(*limits.values(), *start) for start in starts)
     problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), under_way=True)
     piles = rng.integers(1, (1, k, 3 * k)[seed % 3] + 1, scooters)
     problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
-    trips = solve(problem, "search", Options(iterations=1500)).trips
+    trips = solve(problem, "search", SolverOptions(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
     if limits["shift"] is None and limits["max_trips"] is None:
         assert sum(trip.load for trip in trips) == piles.sum()
@@ -89,7 +89,7 @@ def test_any_mix_of_limits_passes_the_check(seed):
 @pytest.mark.parametrize("method", ["search", "greedy", "complete-linkage"])
 @pytest.mark.parametrize("depots", [(0,), (0, 1)])
 def test_work_is_balanced(method, depots):
-    problem, _ = night(1, 60, 4, 1, vans=(Van(),) * 3, depots=depots)
+    problem, _ = night(1, 60, 4, 1, vans=(Vehicle(),) * 3, depots=depots)
     trips = solve(problem, method, OPTIONS).trips
     durations = [duration(problem, trip) for trip in trips]
     assert np.ptp(np.bincount([trip.van for trip in trips], durations, 3)) <= max(durations)
@@ -97,7 +97,7 @@ def test_work_is_balanced(method, depots):
 
 @pytest.mark.parametrize("shift", [32, 70, 200])
 def test_a_shift_alone_finds_few_vans(shift):
-    problem, _ = night(2, 30, 6, vans=(Van(shift),), grows=True)
+    problem, _ = night(2, 30, 6, vans=(Vehicle(shift),), minimise_fleet=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 30
     assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(duration(problem, trip) for trip in trips) / shift)
@@ -114,20 +114,20 @@ def test_a_night_searched_by_region_passes_the_check(small_regions, seed):
     rng = np.random.default_rng(seed)
     limits = ((None, None), (300, None), (None, 9), (2000, 7))[seed % 4]
     starts = [(2, 1, 20, 1), (1, 0, 20, 1), *[(0, 0, 20)] * 6][: rng.choice([1, 3, 8])]
-    problem, _ = night(seed, 70, 4, 2, tuple(Van(*limits, *it) for it in starts), depots=(0, 1), under_way=True)
+    problem, _ = night(seed, 70, 4, 2, tuple(Vehicle(*limits, *it) for it in starts), depots=(0, 1), under_way=True)
     piles = rng.integers(1, (1, 4, 9)[seed % 3] + 1, 70)
     problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
-    trips = solve(problem, "search", Options(iterations=6000)).trips
+    trips = solve(problem, "search", SolverOptions(iterations=6000)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
     assert sum(trip.load for trip in trips) == piles.sum() or any(limits)
 
 
 @pytest.mark.parametrize(("vans", "shift"), [(1, 90), (2, 400), (9, 120)])
 def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
-    problem, _ = night(5, 150, 5, vans=(Van(shift),) * vans)
+    problem, _ = night(5, 150, 5, vans=(Vehicle(shift),) * vans)
 
     def value():
-        return problem.served(solve(problem, "search", Options(iterations=40_000)).trips) @ problem.tasks.value
+        return problem.served(solve(problem, "search", SolverOptions(iterations=40_000)).trips) @ problem.tasks.value
 
     whole = value()
     request.getfixturevalue("small_regions")
@@ -135,5 +135,5 @@ def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
 
 
 def test_a_shift_alone_serves_everything_by_region_too(small_regions):
-    problem, _ = night(2, 90, 6, 1, vans=(Van(100),), grows=True, depots=(0, 1))
+    problem, _ = night(2, 90, 6, 1, vans=(Vehicle(100),), minimise_fleet=True, depots=(0, 1))
     assert sum(trip.load for trip in solve(problem, "search", OPTIONS).trips) == 90

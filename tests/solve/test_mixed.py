@@ -11,10 +11,21 @@ import pytest
 import scootroute
 from scootroute.errors import InputError
 from scootroute.solve.methods import METHODS, solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import (
+    COLLECT,
+    DROP,
+    SURPLUS,
+    SWAP,
+    Fleet,
+    Problem,
+    Tasks,
+    Vehicle,
+    WorkTimes,
+    matrix_costs,
+)
 from scootroute.solve.strategy import regions
-from scootroute.solve.timing import for_least_work
+from scootroute.solve.timing import with_working_time_as_cost
 from tests.support.oracles import length, random_matrix
 
 PARKING, LOADING, UNLOADING, SWAPPING = 1, 2, 5, 3
@@ -73,21 +84,25 @@ def best_of_all(problem, matrix):
                 found[needed] = min(distance, found.get(needed, math.inf))
         return found
 
-    def outcomes(deal):
-        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vans)))
-        value = sum(worth for worth, to in zip(tasks.value, deal, strict=True) if to >= 0)
+    def outcomes(assignment):
+        shares = (tuple(t for t, to in enumerate(assignment) if to == number) for number in range(len(fleet.vans)))
+        value = sum(worth for worth, to in zip(tasks.value, assignment, strict=True) if to >= 0)
         for picks in product(*(nights(*pair).items() for pair in zip(fleet.vans, shares, strict=True))):
             if sum(needed for needed, _ in picks) <= fleet.stock:
                 yield -value, sum(distance for _, distance in picks)
 
-    return min(it for deal in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(deal))
+    return min(
+        it for assignment in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(assignment)
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_small_mixed_nights_match_brute_force(seed):
-    vans = [Van(70.9, k=1 + seed % 2, batteries=1), Van(80.9, elapsed=15, k=0, batteries=2)][: 1 + seed % 3 // 2]
+    vans = [Vehicle(70.9, k=1 + seed % 2, batteries=1), Vehicle(80.9, elapsed=15, k=0, batteries=2)][
+        : 1 + seed % 3 // 2
+    ]
     problem, matrix = mixed(seed, 6 - (len(vans) > 1), vans, stock=seed // 2 % 3)
-    solution = solve(problem, "search", Options(iterations=40_000))
+    solution = solve(problem, "search", SolverOptions(iterations=40_000))
     assert (-problem.served(solution.trips) @ problem.tasks.value, solution.cost) == best_of_all(problem, matrix)
 
 
@@ -99,16 +114,18 @@ def test_any_mixed_night_passes_the_check(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     limits = {"shift": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
     vans = [
-        Van(**limits, spot=2, load=3, healthy=seed % 4, swapped=1, elapsed=9, k=4, batteries=2),
-        Van(**limits, spot=1, home=1, k=0, batteries=5, rest=seed % 2 * 10, rest_at=25),
-        Van(**limits, k=int(rng.integers(1, 9)), elapsed=20),
+        Vehicle(**limits, spot=2, load=3, healthy=seed % 4, swapped=1, elapsed=9, k=4, batteries=2),
+        Vehicle(**limits, spot=1, home=1, k=0, batteries=5, rest=seed % 2 * 10, rest_at=25),
+        Vehicle(**limits, k=int(rng.integers(1, 9)), elapsed=20),
     ]
     count, stock = int(rng.choice([1, 5, 45])), int(rng.choice([0, 4, 99]))
     problem, _ = mixed(
-        seed, count, vans, 1 + seed % 7, stock, 400, depots=(0, 1), under_way=True, hurries=seed % 10 == 0
+        seed, count, vans, 1 + seed % 7, stock, 400, depots=(0, 1), under_way=True, minimise_makespan=seed % 10 == 0
     )
-    problem = replace(for_least_work(problem) if seed % 5 == 0 else problem, whole_piles=seed % 3 == 0 and seed % 7 < 4)
-    trips = solve(problem, "search", Options(iterations=2500)).trips
+    problem = replace(
+        with_working_time_as_cost(problem) if seed % 5 == 0 else problem, whole_piles=seed % 3 == 0 and seed % 7 < 4
+    )
+    trips = solve(problem, "search", SolverOptions(iterations=2500)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
     assert all(problem.tasks.kind[visit.task] == SWAP for trip in trips if trip.van == 1 for visit in trip.visits)
 

@@ -10,13 +10,13 @@ import pytest
 
 from scootroute.errors import InputError
 from scootroute.solve.methods import METHODS, solve
-from scootroute.solve.options import Options
-from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
-from scootroute.solve.timing import duration, for_least_work
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.timing import duration, with_working_time_as_cost
 from tests.support.oracles import random_matrix
 
 PARKING, LOADING, UNLOADING = 9, 2, 5
-OPTIONS = Options(iterations=20_000)
+OPTIONS = SolverOptions(iterations=20_000)
 
 
 def parked(seed, piles, k, spots=6, **fleet):
@@ -26,7 +26,9 @@ def parked(seed, piles, k, spots=6, **fleet):
     walks = np.sort(rng.integers(0, 16, (count, 3))).ravel().astype(float)
     tasks = Tasks(np.array(piles), np.ones(count), 3 * np.arange(count + 1), choices, walks)
     costs = matrix_costs(random_matrix(rng, spots + 1) + 1 - np.eye(spots + 1))
-    return for_least_work(Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, PARKING, LOADING, UNLOADING), **fleet)))
+    return with_working_time_as_cost(
+        Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, PARKING, LOADING, UNLOADING), **fleet))
+    )
 
 
 def least_seconds(problem):
@@ -68,7 +70,7 @@ def test_the_least_work_is_found(seed, method):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_short_shift_parks_so_as_to_collect_the_most(seed):
-    problem = parked(seed, [1] * 6, 3, vans=(Van(shift=75),))
+    problem = parked(seed, [1] * 6, 3, vans=(Vehicle(shift=75),))
     night = least_seconds(problem)
     fitting = [(-n, night(some)) for n in range(7) for some in combinations(range(6), n) if night(some) <= 75]
     trips = solve(problem, "search", OPTIONS).trips
@@ -78,11 +80,13 @@ def test_a_short_shift_parks_so_as_to_collect_the_most(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_earliest_finish_comes_first_and_then_the_least_work(seed):
     vans = 2 + seed % 2
-    problem = parked(seed, [1, 2, 1, 1, 1], 2 + seed % 3, vans=(Van(),) * vans, hurries=True)
+    problem = parked(seed, [1, 2, 1, 1, 1], 2 + seed % 3, vans=(Vehicle(),) * vans, minimise_makespan=True)
     night = least_seconds(problem)
     deals = product(range(vans), repeat=6)
-    nights = ([night(tuple(s for s in range(6) if deal[s] == van)) for van in range(vans)] for deal in deals)
-    found = van_seconds(problem, solve(problem, "search", Options(iterations=50_000)).trips)
+    nights = (
+        [night(tuple(s for s in range(6) if assignment[s] == van)) for van in range(vans)] for assignment in deals
+    )
+    found = van_seconds(problem, solve(problem, "search", SolverOptions(iterations=50_000)).trips)
     assert (found.max(), found.sum()) == min((max(each), sum(each)) for each in nights)
 
 
@@ -97,11 +101,11 @@ def test_every_method_pays_for_its_walks_and_bounds_hold(method, whole_piles):
 
 def test_only_the_search_plans_for_the_finish():
     with pytest.raises(InputError, match="--objective work"):
-        solve(parked(0, [1, 1], 2, vans=(Van(),) * 2, hurries=True), "exact", OPTIONS)
+        solve(parked(0, [1, 1], 2, vans=(Vehicle(),) * 2, minimise_makespan=True), "exact", OPTIONS)
 
 
 def test_too_many_spots_are_thinned_out(monkeypatch):
-    monkeypatch.setattr("scootroute.solve.sisr.tables.MOST_SPOTS", 3)
-    problem = parked(1, [1] * 9, 4, spots=30, vans=(Van(shift=900),) * 2, hurries=True)
+    monkeypatch.setattr("scootroute.solve.sisr.tables.MAX_SPOTS", 3)
+    problem = parked(1, [1] * 9, 4, spots=30, vans=(Vehicle(shift=900),) * 2, minimise_makespan=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 9 and math.isfinite(problem.solution(trips).cost)

@@ -7,8 +7,8 @@ import scootroute
 from scootroute.solve.exact import optimum as exact
 from scootroute.solve.exact import set_partitioning
 from scootroute.solve.methods import METHODS, solve
-from scootroute.solve.options import Options
-from scootroute.solve.validation import InvalidSolutionError, check
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.validation import InvalidSolutionError, validate_solution
 from tests.support.cli import collected
 from tests.support.oracles import optimum, random_problem
 
@@ -33,19 +33,19 @@ def town_of_piles(seed, size, most):
 @pytest.mark.parametrize("seed", range(20))
 def test_whole_piles_match_brute_force(seed):
     problem = random_problem(seed, 8, spots=1 + seed % 3 // 2, whole_piles=True)
-    best, proved = optimum(problem), solve(problem, "exact", Options())
+    best, proved = optimum(problem), solve(problem, "exact", SolverOptions())
     assert (proved.cost, proved.optimal) == (best, True)
-    assert solve(problem, "search", Options(iterations=8000)).cost == best
-    assert solve(problem, "search", Options(iterations=0, bound_time=5)).lower_bound <= best
+    assert solve(problem, "search", SolverOptions(iterations=8000)).cost == best
+    assert solve(problem, "search", SolverOptions(iterations=0, bound_time=5)).lower_bound <= best
 
 
 @pytest.mark.parametrize("seed", range(14))
 def test_enumeration_keeps_piles_whole(seed, monkeypatch):
     problem = random_problem(seed, 20, spots=1 + seed % 3 // 2, whole_piles=True)
-    best = solve(problem, "exact", Options()).cost
+    best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
-    proved = solve(problem, "exact", Options(iterations=0))
+    proved = solve(problem, "exact", SolverOptions(iterations=0))
     assert (proved.cost, proved.optimal) == (best, True)
 
 
@@ -61,7 +61,7 @@ def test_the_bound_is_for_the_problem_asked():
 def test_the_check_catches_a_shared_pile():
     problem = replace(random_problem(0, 12), k=1)
     with pytest.raises(InvalidSolutionError, match="shared"):
-        check(replace(problem, whole_piles=True), solve(problem, "greedy", Options()))
+        validate_solution(replace(problem, whole_piles=True), solve(problem, "greedy", SolverOptions()))
 
 
 @pytest.mark.parametrize("whole_piles", [False, True])

@@ -7,7 +7,7 @@ import scootroute
 from scootroute.solve.exact import optimum as exact
 from scootroute.solve.exact import set_partitioning
 from scootroute.solve.methods import METHODS, solve
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from tests.support.oracles import optimum, random_problem
 
 
@@ -15,30 +15,30 @@ from tests.support.oracles import optimum, random_problem
 @pytest.mark.parametrize("seed", range(16))
 def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
     problem = random_problem(seed, 3 + seed % 5, spots=1 + seed % 3 // 2, full_trips=full_trips)
-    best, proved = optimum(problem), solve(problem, "exact", Options())
+    best, proved = optimum(problem), solve(problem, "exact", SolverOptions())
     assert (proved.cost, proved.lower_bound, proved.optimal) == (best, best, True)
-    assert solve(problem, "greedy", Options(bound_time=5)).lower_bound <= best
+    assert solve(problem, "greedy", SolverOptions(bound_time=5)).lower_bound <= best
     for name in (name for name, method in METHODS.items() if method.full_trips or not full_trips):
-        assert solve(problem, name, Options(iterations=100)).cost >= best
+        assert solve(problem, name, SolverOptions(iterations=100)).cost >= best
 
 
 @pytest.mark.parametrize("full_trips", [False, True])
 @pytest.mark.parametrize("seed", range(14))
 def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, monkeypatch):
     problem = replace(random_problem(seed, 14, spots=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
-    best = solve(problem, "exact", Options()).cost
+    best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
-    proved = solve(problem, "exact", Options(iterations=0))  # a poor start leaves the proof to find the optimum
+    proved = solve(problem, "exact", SolverOptions(iterations=0))  # a poor start leaves the proof to find the optimum
     assert (proved.cost, proved.optimal) == (best, True)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_out_of_time_the_bound_still_holds(seed, monkeypatch):
     problem = replace(random_problem(2 * seed + 1, 14), k=4)
-    best = solve(problem, "exact", Options()).cost
+    best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    hurried = solve(problem, "exact", Options(time_limit=0))
+    hurried = solve(problem, "exact", SolverOptions(time_limit=0))
     assert hurried.lower_bound <= best <= hurried.cost and not hurried.optimal
 
 

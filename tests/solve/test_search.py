@@ -6,9 +6,9 @@ import pytest
 
 import scootroute
 from scootroute.solve.methods import METHODS, solve
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Trip, Visit
-from scootroute.solve.validation import InvalidSolutionError, check
+from scootroute.solve.validation import InvalidSolutionError, validate_solution
 from tests.support.oracles import optimum, random_problem
 
 
@@ -29,7 +29,7 @@ def test_the_smallest_problems(method, scooters, k):
 @pytest.mark.parametrize("seed", range(15))
 def test_search_finds_small_optima_with_piles_and_headings(seed, full_trips):
     problem = random_problem(seed, 7, spots=2, full_trips=full_trips)
-    assert solve(problem, "search", Options(iterations=8000)).cost == optimum(problem)
+    assert solve(problem, "search", SolverOptions(iterations=8000)).cost == optimum(problem)
 
 
 @pytest.mark.parametrize("size", [60, 500, 2000])
@@ -46,7 +46,7 @@ def test_a_seed_repeats_its_plan_on_any_number_of_threads(size, full_trips):
 def test_an_interrupted_search_returns_a_whole_plan():
     stopped = threading.Event()
     stopped.set()
-    solution = solve(random_problem(0, 40), "search", Options(time_limit=1000, interrupted=stopped))
+    solution = solve(random_problem(0, 40), "search", SolverOptions(time_limit=1000, interrupted=stopped))
     assert sum(trip.load for trip in solution.trips) == 40
 
 
@@ -57,7 +57,7 @@ def test_search_comes_within_a_percent_of_the_best_known(cli, data):
 
 def test_the_check_catches_each_fault():
     problem = replace(random_problem(0, 6), k=2)
-    good = solve(problem, "greedy", Options())
+    good = solve(problem, "greedy", SolverOptions())
     first, second, third = good.trips
     joined = Trip(first.visits + second.visits)
     faults = {
@@ -70,4 +70,4 @@ def test_the_check_catches_each_fault():
     }
     for fault, solution in faults.items():
         with pytest.raises(InvalidSolutionError, match=fault):
-            check(problem, solution)
+            validate_solution(problem, solution)

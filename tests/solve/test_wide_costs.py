@@ -7,8 +7,8 @@ import scootroute
 from scootroute.solve.classic.tours.cutting_plane import cutting_plane
 from scootroute.solve.exact import optimum as exact
 from scootroute.solve.methods import solve
-from scootroute.solve.options import Deadline, Options
-from scootroute.solve.problem import Fleet, Problem, Tasks, Van, WorkTimes, matrix_costs
+from scootroute.solve.options import Deadline, SolverOptions
+from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.strategy.big_m import ceilings
 from tests.support.oracles import best_tour, length, optimum
 
@@ -32,16 +32,16 @@ def test_search_and_bound_meet_the_optimum_from_either_side(seed):
     problem = wide_problem(seed, 7)
     best = optimum(problem)
     rounding = 1e-6 if seed % 3 == 2 else 1e-12  # with no gap to tell bands by, costs keep 22 bits
-    assert solve(problem, "search", Options(iterations=20_000)).cost == pytest.approx(best, rel=rounding)
-    assert solve(problem, "greedy", Options(bound_time=0.2)).lower_bound <= best * (1 + 1e-15)
+    assert solve(problem, "search", SolverOptions(iterations=20_000)).cost == pytest.approx(best, rel=rounding)
+    assert solve(problem, "greedy", SolverOptions(bound_time=0.2)).lower_bound <= best * (1 + 1e-15)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_proof_by_enumeration_is_right(seed, monkeypatch):
     problem = wide_problem(seed, 11)
-    best = solve(problem, "exact", Options()).cost
+    best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    proved = solve(problem, "exact", Options(time_limit=3, iterations=0))
+    proved = solve(problem, "exact", SolverOptions(time_limit=3, iterations=0))
     assert proved.lower_bound <= best * (1 + 1e-11)
     assert not proved.optimal or proved.cost == pytest.approx(best, rel=1e-11)
 
@@ -49,8 +49,8 @@ def test_a_proof_by_enumeration_is_right(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(9))
 def test_a_limit_on_trips_changes_nothing_when_it_is_loose(seed):
     problem = wide_problem(seed, 6)
-    fleet = Fleet(WorkTimes(problem.costs), (Van(max_trips=6),), under_way=True)
-    found = solve(replace(problem, fleet=fleet), "search", Options(iterations=30_000))
+    fleet = Fleet(WorkTimes(problem.costs), (Vehicle(max_trips=6),), under_way=True)
+    found = solve(replace(problem, fleet=fleet), "search", SolverOptions(iterations=30_000))
     assert found.cost == pytest.approx(optimum(problem), rel=1e-12)
 
 

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from scootroute.streets.fetched_streets import Driving, Streets
+from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.osm.build_map import street_map
 
 METRES_A_DEGREE = 111_195.08
@@ -30,7 +30,7 @@ def square(west, south, east, north):
 
 
 def network_of(data):
-    return Streets(street_map(data, "test")).network(Driving())
+    return FetchedStreets(street_map(data, "test")).network(DrivingConditions())
 
 
 def plan_on(cli, town, depot, scooters, *options, fetch=(), snap=()):

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from scootroute.errors import InputError
-from scootroute.files import brief
+from scootroute.files import summarise_error
 from scootroute.model.events import OPENED, RETIRED, Event
 from scootroute.schema import from_json, to_json
 
@@ -97,11 +97,12 @@ class Log:
             raise
         except (sqlite3.OperationalError, OSError) as error:
             raise InputError(
-                f"{self.path} cannot be used ({brief(error)}). Free some space, and keep it on a local disk."
+                f"{self.path} cannot be used ({summarise_error(error)}). Free some space, and keep it on a local disk."
             ) from None
         except (sqlite3.DatabaseError, ValueError, TypeError, zlib.error) as error:
             raise InputError(
-                f"{self.path} is damaged ({brief(error)}). Move it away; the night then goes on from plan.json."
+                f"{self.path} is damaged ({summarise_error(error)}). "
+                "Move it away; the night then goes on from plan.json."
             ) from None
 
     def _rows(self, query: str, *values: Any) -> list[Any]:

@@ -5,28 +5,28 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from scootroute.dispatch.replan.executed import Past, continued, pasts_of
-from scootroute.dispatch.replan.pending_tasks import planned_stops, still_waiting
-from scootroute.dispatch.replan.residual import rest_of_night
+from scootroute.dispatch.replan.executed import ExecutedRoute, continued, executed_routes
+from scootroute.dispatch.replan.pending_tasks import pending_scooters, planned_stops
+from scootroute.dispatch.replan.residual import residual_problem
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.model import events
-from scootroute.model.clock import offset
-from scootroute.model.plan import FleetVan, PlanSettings, StreetPlan, StreetTrip
-from scootroute.model.snapped import Skipped, Snapped
-from scootroute.planning.build_problem import street_job
-from scootroute.planning.kept_stops import UnderWay
+from scootroute.model.clock import seconds_between
+from scootroute.model.plan import PlanSettings, StreetPlan, StreetTrip, Van
+from scootroute.model.snapped import SkippedScooter, SnappedScooters
+from scootroute.planning.build_problem import build_problem
+from scootroute.planning.kept_stops import ReplanContext
 from scootroute.planning.prepared_problem import present, with_trips
 from scootroute.planning.street_matrix import ArrayCache
-from scootroute.solve.options import Options
-from scootroute.solve.reoptimisation import solve_under_way
-from scootroute.streets.fetched_streets import Streets
+from scootroute.solve.options import SolverOptions
+from scootroute.solve.reoptimisation import reoptimise
+from scootroute.streets.fetched_streets import FetchedStreets
 
 
-def replan(streets: Streets, night: Night, now: float, cache: ArrayCache, options: Options) -> StreetPlan:
-    fates, gains, crew, vans_out = night.fates(), night.gains(), night.crew, night.vans_out
-    waiting, settings = still_waiting(night, fates), night.settings
+def replan(streets: FetchedStreets, night: Night, now: float, cache: ArrayCache, options: SolverOptions) -> StreetPlan:
+    deciding_events, gains, crew, vans_out = night.deciding_events(), night.gains(), night.crew, night.vans_out
+    waiting, settings = pending_scooters(night, deciding_events), night.settings
     waiting = replace(waiting, targets=present(waiting.targets, gains))
     if (
         settings.whole_piles
@@ -34,7 +34,10 @@ def replan(streets: Streets, night: Night, now: float, cache: ArrayCache, option
     ):
         options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
         settings = replace(settings, whole_piles=False)
-    pasts, working = pasts_of(night, streets, now, cache, options), [van for van in crew if van.van not in vans_out]
+    pasts, working = (
+        executed_routes(night, streets, now, cache, options),
+        [van for van in crew if van.van not in vans_out],
+    )
     if working:
         rest = _planned(streets, night, waiting, settings, working, pasts, now, cache, options)
     else:
@@ -47,9 +50,9 @@ def replan(streets: Streets, night: Night, now: float, cache: ArrayCache, option
         if past.under_way:
             ahead[0] = continued(past.under_way, ahead[0])
         trips += [*past.finished, *ahead]
-        if ahead and van.shift and ahead[-1].end > offset(settings.start, van.start) + van.shift + 1:
+        if ahead and van.shift and ahead[-1].end > seconds_between(settings.start, van.start) + van.shift + 1:
             options.reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
-    sought = (it.scooter for it in fates.values() if it.scooter and (it.kind in events.SERVED or it.place))
+    sought = (it.scooter for it in deciding_events.values() if it.scooter and (it.kind in events.SERVED or it.place))
     plan = replace(
         rest,
         k=night.first.k,
@@ -63,24 +66,24 @@ def replan(streets: Streets, night: Night, now: float, cache: ArrayCache, option
 
 
 def _planned(
-    streets: Streets,
+    streets: FetchedStreets,
     night: Night,
-    waiting: Snapped,
+    waiting: SnappedScooters,
     settings: PlanSettings,
-    working: Sequence[FleetVan],
-    pasts: Mapping[int, Past],
+    working: Sequence[Van],
+    pasts: Mapping[int, ExecutedRoute],
     now: float,
     cache: ArrayCache,
-    options: Options,
+    options: SolverOptions,
 ) -> StreetPlan:
     """The solver knows only the vans that work, by their places among those."""
     crew = [replace(van, van=place) for place, van in enumerate(working, 1)] if night.first.is_mixed else []
     vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
     lists = [Checklist(night, van.van) for van in working]
-    under_way = UnderWay(vans_out, planned_stops(night, working, lists))
-    job = street_job(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
-    rest = rest_of_night(job, night, working, lists, pasts, now)
-    solution = solve_under_way(rest.problem, rest.promises, options)
+    under_way = ReplanContext(vans_out, planned_stops(night, working, lists))
+    job = build_problem(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
+    rest = residual_problem(job, night, working, lists, pasts, now)
+    solution = reoptimise(rest.problem, rest.promises, options)
     plan = job.traced(rest.problem, solution, "search", night.first.k, options.reporter, rest.promised)
     trips = []
     for trip, solved in zip(plan.trips, solution.trips, strict=True):
@@ -92,22 +95,23 @@ def _planned(
     return replace(plan, trips=tuple(trips), fleet=fleet)
 
 
-def _abandoned(night: Night, waiting: Snapped, settings: PlanSettings) -> StreetPlan:
+def _abandoned(night: Night, waiting: SnappedScooters, settings: PlanSettings) -> StreetPlan:
     left = (
-        Skipped(it.id, "stays" if it.task == "move" else "no-van-for-it", it.lat, it.lon) for it in waiting.scooters
+        SkippedScooter(it.id, "stays" if it.task == "move" else "no-van-for-it", it.lat, it.lon)
+        for it in waiting.scooters
     )
     unproved = replace(night.plan, lower_bound=None, optimal=False, driving_time_bound=None, work_bound=None)
     found = {"scooters": waiting.scooters, "skipped": (*waiting.skipped, *left), "targets": waiting.targets}
     return replace(unproved, trips=(), fleet=(), settings=settings, roads=waiting.roads, **found)  # type: ignore[arg-type]
 
 
-def _fleet(night: Night, rest: StreetPlan, now: float) -> tuple[FleetVan, ...]:
+def _fleet(night: Night, rest: StreetPlan, now: float) -> tuple[Van, ...]:
     """A break that has begun stays as it was."""
     if not (rest.fleet or night.plan.fleet):
         return ()
     planned = {van.van: van for van in rest.fleet}
 
-    def as_now(van: FleetVan) -> FleetVan:
+    def as_now(van: Van) -> Van:
         new = planned.get(van.van, replace(van, break_at=None))
         return replace(new, break_at=van.break_at) if van.break_at is not None and van.break_at < now else new
 

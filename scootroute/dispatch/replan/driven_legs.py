@@ -9,10 +9,10 @@ import numpy as np
 from scootroute.arrays import Floats
 from scootroute.geo import bearing, metres_between, turn_angle
 from scootroute.model.plan import PlanSettings
-from scootroute.planning.driving_conditions import driving_for, traffic_for
+from scootroute.planning.driving_conditions import driving_conditions, traffic_for
 from scootroute.planning.street_matrix import ArrayCache, points_along, router_for
-from scootroute.solve.options import Options
-from scootroute.streets.fetched_streets import Streets
+from scootroute.solve.options import SolverOptions
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
 from scootroute.streets.routing.weights import UNREACHED, measure
@@ -51,16 +51,16 @@ class Waypoint:
 
 
 @dataclass(frozen=True)
-class Track:
+class DrivenLeg:
     points: Floats  # after the first
     seconds: float
 
 
-def tracks_between(
-    streets: Streets, legs: Sequence[tuple[Waypoint, Waypoint]], cache: ArrayCache, options: Options
-) -> list[Track]:
+def driven_legs(
+    streets: FetchedStreets, legs: Sequence[tuple[Waypoint, Waypoint]], cache: ArrayCache, options: SolverOptions
+) -> list[DrivenLeg]:
     """By the streets of the plan that led to the second place, else to the first. Failing both, a straight line."""
-    tracks: dict[int, Track] = {}
+    tracks: dict[int, DrivenLeg] = {}
     for end in (1, 0):
         by_settings: dict[int, list[int]] = defaultdict(list)
         for number in (number for number in range(len(legs)) if number not in tracks):
@@ -68,17 +68,17 @@ def tracks_between(
         for numbers in by_settings.values():
             found = _routed(streets, legs[numbers[0]][end].settings, [legs[it] for it in numbers], cache, options)
             tracks |= {number: track for number, track in zip(numbers, found, strict=True) if track}
-    return [tracks.get(number) or Track(np.array([[it.lon, it.lat]]), 0.0) for number, (_, it) in enumerate(legs)]
+    return [tracks.get(number) or DrivenLeg(np.array([[it.lon, it.lat]]), 0.0) for number, (_, it) in enumerate(legs)]
 
 
 def _routed(
-    streets: Streets,
+    streets: FetchedStreets,
     settings: PlanSettings,
     legs: Sequence[tuple[Waypoint, Waypoint]],
     cache: ArrayCache,
-    options: Options,
-) -> list[Track | None]:
-    network = streets.network(driving_for(settings))
+    options: SolverOptions,
+) -> list[DrivenLeg | None]:
+    network = streets.network(driving_conditions(settings))
     nodes = {it: it.node_on(network) for leg in legs for it in leg}
     spots = {it: it.spot_on(network, node) for it, node in nodes.items() if node is not None}
     if not spots:
@@ -87,7 +87,7 @@ def _routed(
     objective, traffic = settings.routed_by, traffic_for(settings)
     router = router_for(network, objective, settings.vehicle, list(numbers), options.workers, cache, options.reporter)
 
-    def track(origin: Waypoint, destination: Waypoint) -> Track | None:
+    def track(origin: Waypoint, destination: Waypoint) -> DrivenLeg | None:
         if origin not in spots or destination not in spots:
             return None
         source, target = numbers[spots[origin]], numbers[spots[destination]]
@@ -95,6 +95,6 @@ def _routed(
         if weight[0, 0] >= UNREACHED:
             return None
         seconds = measure(weight, objective == "time", traffic, overwrite=True)
-        return Track(points_along(network, router.path(source, target)), float(seconds[0, 0]))
+        return DrivenLeg(points_along(network, router.path(source, target)), float(seconds[0, 0]))
 
     return [track(*leg) for leg in legs]

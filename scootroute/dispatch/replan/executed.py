@@ -6,82 +6,93 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from scootroute.dispatch.replan.driven_legs import Track, Waypoint, tracks_between
-from scootroute.dispatch.state.actual_trips import Call, Outing, outings_of
+from scootroute.dispatch.replan.driven_legs import DrivenLeg, Waypoint, driven_legs
+from scootroute.dispatch.state.actual_trips import ActualTrip, Call, actual_trips
 from scootroute.dispatch.state.night import Night
 from scootroute.geo import path_length
 from scootroute.model import events
-from scootroute.model.clock import offset, time_of_day
-from scootroute.model.plan import FleetVan, PlanSettings, Stop, StreetTrip
-from scootroute.planning.driving_conditions import driving_for
-from scootroute.planning.fleet import settings_for
+from scootroute.model.clock import format_time_of_day, seconds_between
+from scootroute.model.plan import PlanSettings, Stop, StreetTrip, Van
+from scootroute.planning.driving_conditions import driving_conditions
+from scootroute.planning.fleet import settings_for_van
 from scootroute.planning.itinerary import joined
 from scootroute.planning.street_matrix import ArrayCache
-from scootroute.snapping.parking import served_from
-from scootroute.solve.options import Options
-from scootroute.streets.fetched_streets import Streets
+from scootroute.snapping.parking import parking_reachable_from
+from scootroute.solve.options import SolverOptions
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.routing.spots import Spot
 
 
 @dataclass(frozen=True)
-class Past:
+class ExecutedRoute:
     finished: tuple[StreetTrip, ...]
-    outings: tuple[Outing, ...]  # one for each trip, the one under way included
+    outings: tuple[ActualTrip, ...]  # one for each trip, the one under way included
     under_way: StreetTrip | None = None  # up to where the van stands
     spot: Spot | None = None  # that place, on the streets that are open now
 
 
 @dataclass(frozen=True)
 class _Route:
-    outing: Outing
+    outing: ActualTrip
     waypoints: list[Waypoint]
     from_depot: int
     to_depot: int
 
 
-def pasts_of(night: Night, streets: Streets, now: float, cache: ArrayCache, options: Options) -> dict[int, Past]:
+def executed_routes(
+    night: Night, streets: FetchedStreets, now: float, cache: ArrayCache, options: SolverOptions
+) -> dict[int, ExecutedRoute]:
     router = _Routes(night, streets)
     routes = {van: router.of(van) for van in night.crew}
     legs = [leg for its in routes.values() for route in its for leg in pairwise(route.waypoints)]
-    tracks, start, pasts = iter(tracks_between(streets, legs, cache, options)), night.first.settings.start, {}
+    tracks, start, pasts = iter(driven_legs(streets, legs, cache, options)), night.first.settings.start, {}
     for van, its in routes.items():
-        trips, clock = list[StreetTrip](), min(now, offset(start, van.start))
+        trips, clock = list[StreetTrip](), min(now, seconds_between(start, van.start))
         for route in its:
             trips.append(_trip(van, route, tracks, (clock, now), start))
             clock = trips[-1].end
         outings = tuple(route.outing for route in its)
         if trips and not trips[-1].done:
-            pasts[van.van] = Past(tuple(trips[:-1]), outings, trips[-1], router.spot(van, its[-1], trips[-1]))
+            pasts[van.van] = ExecutedRoute(tuple(trips[:-1]), outings, trips[-1], router.spot(van, its[-1], trips[-1]))
         else:
-            pasts[van.van] = Past(tuple(trips), outings)
+            pasts[van.van] = ExecutedRoute(tuple(trips), outings)
     return pasts
 
 
 class _Routes:
-    def __init__(self, night: Night, streets: Streets) -> None:
-        self.night, self.streets, self.fates, self.vans_out = night, streets, night.fates(), night.vans_out
+    def __init__(self, night: Night, streets: FetchedStreets) -> None:
+        self.night, self.streets, self.deciding_events, self.vans_out = (
+            night,
+            streets,
+            night.deciding_events(),
+            night.vans_out,
+        )
         self.by_plan = {it.document: it.settings for it in night.ledger.ever(events.PLANNED)}
         self.now, self.distinct = night.settings, list[PlanSettings]()
 
-    def _settings(self, van: FleetVan, settings: PlanSettings | None) -> PlanSettings:
+    def _settings(self, van: Van, settings: PlanSettings | None) -> PlanSettings:
         """One object for all that are equal, since legs are grouped by it."""
-        settings = replace(settings_for(settings or self.night.first.settings, van), vans=None)
+        settings = replace(settings_for_van(settings or self.night.first.settings, van), vans=None)
         if settings not in self.distinct:
             self.distinct.append(settings)
         return self.distinct[self.distinct.index(settings)]
 
-    def _depot(self, van: FleetVan, index: int, settings: PlanSettings) -> Waypoint:
-        depot, network = self.night.first.depots[index], self.streets.network(driving_for(settings))
+    def _depot(self, van: Van, index: int, settings: PlanSettings) -> Waypoint:
+        depot, network = self.night.first.depots[index], self.streets.network(driving_conditions(settings))
         found = Waypoint(depot.lon, depot.lat, depot.node, settings)
         if found.node_on(network) is not None:
             return found
         node = network.node_at(depot.lon, depot.lat)  # another vehicle's depot lies as near as it can
         return Waypoint(float(network.lon[node]), float(network.lat[node]), node, settings)
 
-    def of(self, van: FleetVan) -> list[_Route]:
-        outings, routes, depot = outings_of(van, self.night.ledger.of_van(van.van), self.fates), [], van.depot
+    def of(self, van: Van) -> list[_Route]:
+        outings, routes, depot = (
+            actual_trips(van, self.night.ledger.of_van(van.van), self.deciding_events),
+            [],
+            van.depot,
+        )
         if van.van in self.vans_out:  # however it gets there, it ends at its depot
-            outings += [Outing()] if outings and outings[-1].is_over else []
+            outings += [ActualTrip()] if outings and outings[-1].is_over else []
             outings[-1:] = [replace(it, is_over=True) for it in outings[-1:]]
         for outing in outings:
             ending = outing.unloading
@@ -96,18 +107,18 @@ class _Routes:
             depot = to_depot
         return routes
 
-    def _stop(self, van: FleetVan, call: Call) -> Waypoint:
+    def _stop(self, van: Van, call: Call) -> Waypoint:
         stop, settings = call.place.stop, self._settings(van, self.by_plan.get(call.first.plan))
         return Waypoint(stop.lon, stop.lat, stop.node, settings, stop.state, call.place.came_from)
 
-    def _way_out(self, van: FleetVan, here: Waypoint) -> list[Waypoint]:
+    def _way_out(self, van: Van, here: Waypoint) -> list[Waypoint]:
         """The nearest open stopping place, if the van stands where the streets have been closed since."""
         settings = self._settings(van, self.now)
-        network = self.streets.network(driving_for(settings))
+        network = self.streets.network(driving_conditions(settings))
         node = here.node_on(network)
-        if node is not None and network is self.streets.network(driving_for(here.settings)):
+        if node is not None and network is self.streets.network(driving_conditions(here.settings)):
             return []
-        parking = served_from(
+        parking = parking_reachable_from(
             self.streets, network, self._depot(van, 0, settings).node_on(network) or 0, settings.u_turns
         )
         if node is not None and node in parking.nodes:
@@ -115,19 +126,17 @@ class _Routes:
         node = int(parking.nearest(here.lon, here.lat, np.inf)[1])
         return [Waypoint(float(network.lon[node]), float(network.lat[node]), node, here.settings)]
 
-    def spot(self, van: FleetVan, route: _Route, trip: StreetTrip) -> Spot:
+    def spot(self, van: Van, route: _Route, trip: StreetTrip) -> Spot:
         settings, here = self._settings(van, self.now), route.waypoints[-1]
-        network = self.streets.network(driving_for(settings))
-        is_same = network is self.streets.network(driving_for(here.settings))
+        network = self.streets.network(driving_conditions(settings))
+        is_same = network is self.streets.network(driving_conditions(here.settings))
         here = replace(here, state=here.state if is_same else -1, came_from=here.came_from or trip.path[-2])
         node = here.node_on(network)
         assert node is not None
         return here.spot_on(network, node)
 
 
-def _trip(
-    van: FleetVan, route: _Route, tracks: Iterator[Track], between: tuple[float, float], start: str
-) -> StreetTrip:
+def _trip(van: Van, route: _Route, tracks: Iterator[DrivenLeg], between: tuple[float, float], start: str) -> StreetTrip:
     (clock, now), outing, first = between, route.outing, route.waypoints[0]
     legs = list(islice(tracks, len(route.waypoints) - 1))
     path, ends = joined([np.array([[first.lon, first.lat]]), *(leg.points for leg in legs)])
@@ -170,7 +179,7 @@ def _stop(call: Call, times: Sequence[float], path_index: int, start: str) -> St
         target=call.place.stop.target if dropped else None,
         arrival=round(arrival, 2),
         departure=round(departure, 2),
-        arrival_time=time_of_day(start, arrival),
+        arrival_time=format_time_of_day(start, arrival),
         waiting=round(min(call.place.stop.waiting, departure - arrival), 2),
         path_index=path_index,
         done=True,

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from scootroute.dispatch.replan.executed import Past
+from scootroute.dispatch.replan.executed import ExecutedRoute
 from scootroute.dispatch.state.checklist import Checklist
-from scootroute.model.plan import FleetVan, Stop
-from scootroute.solve.problem import Problem, Van
-from scootroute.solve.reoptimisation import Promise, van_after
+from scootroute.model.plan import Stop, Van
+from scootroute.solve.problem import Problem, Vehicle
+from scootroute.solve.reoptimisation import Commitment, van_after
 from scootroute.solve.timing import timelines
 
 
-def setting_off(van: FleetVan, checklist: Checklist, past: Past, kept: Stop | None, rest: float) -> float | None:
+def setting_off(van: Van, checklist: Checklist, past: ExecutedRoute, kept: Stop | None, rest: float) -> float | None:
     """When it left for its next step; None if that is unknown, or if it is no longer to go there.
 
     `kept` is the first of its stops that is still wanted. A code does not tell when, so its van stands.
@@ -28,7 +28,7 @@ def setting_off(van: FleetVan, checklist: Checklist, past: Past, kept: Stop | No
     return max(moments)
 
 
-def with_head_start(problem: Problem, van: Van, promise: Promise, set_off: float) -> Van:
+def with_head_start(problem: Problem, van: Vehicle, promise: Commitment, set_off: float) -> Vehicle:
     """One that is overdue is taken to need as long again, and at most the whole step."""
     trip = promise.trips[0]
     (line,), rested = timelines(problem, replace(van, elapsed=set_off), [trip])

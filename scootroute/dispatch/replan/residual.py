@@ -8,33 +8,33 @@ from itertools import groupby
 import numpy as np
 
 from scootroute.arrays import Bools
-from scootroute.dispatch.replan.executed import Past
+from scootroute.dispatch.replan.executed import ExecutedRoute
 from scootroute.dispatch.replan.head_start import setting_off, with_head_start
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step
-from scootroute.model.clock import offset
-from scootroute.model.plan import FleetVan, Stop
-from scootroute.planning.fleet import van_for, vehicle_names
-from scootroute.planning.prepared_problem import StreetJob
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, CHANGE_OF_LOAD, DROP, SURPLUS, SWAP, Problem, Trip, Van
-from scootroute.solve.reoptimisation import Promise
-from scootroute.solve.spot_selection import best_trip
+from scootroute.model.clock import seconds_between
+from scootroute.model.plan import Stop, Van
+from scootroute.planning.fleet import build_vehicle, profile_names
+from scootroute.planning.prepared_problem import PreparedProblem
+from scootroute.solve.problem import CHANGE_OF_HEALTHY, CHANGE_OF_LOAD, DROP, SURPLUS, SWAP, Problem, Trip, Vehicle
+from scootroute.solve.reoptimisation import Commitment
+from scootroute.solve.spot_selection import choose_best_spots
 
 
 @dataclass(frozen=True)
 class Rest:
     problem: Problem
-    promises: dict[int, Promise]  # by a van's place among those that work
+    promises: dict[int, Commitment]  # by a van's place among those that work
     promised: dict[str, int]  # that place, for each scooter at a next stop
 
 
-def rest_of_night(
-    job: StreetJob,
+def residual_problem(
+    job: PreparedProblem,
     night: Night,
-    crew: Sequence[FleetVan],
+    crew: Sequence[Van],
     lists: Sequence[Checklist],
-    pasts: Mapping[int, Past],
+    pasts: Mapping[int, ExecutedRoute],
     now: float,
 ) -> Rest:
     """`crew` has the vans that work, and `lists` their checklists."""
@@ -44,11 +44,11 @@ def rest_of_night(
     stock = settings.stock - sum(
         (outing.start_load or 0) - outing.healthy * outing.is_over for past in pasts.values() for outing in past.outings
     )
-    drafter, vehicles, vans_out = _Drafter(job, problem, night, max(0, stock)), vehicle_names(crew), Counter[str]()
-    vans, firsts = list[Van](), list[int]()
+    drafter, vehicles, vans_out = _Drafter(job, problem, night, max(0, stock)), profile_names(crew), Counter[str]()
+    vans, firsts = list[Vehicle](), list[int]()
     for its, usual in zip(crew, problem.fleet.vans, strict=True):
         past, first = pasts[its.van], int(job.matrix.first[vehicles.index(its.vehicle)])
-        van = van_for(its, settings, first + its.depot, now)
+        van = build_vehicle(its, settings, first + its.depot, now)
         van = replace(van, k=usual.k, batteries=usual.batteries, trips_done=sum(bool(it.stops) for it in past.finished))
         if past.under_way:
             aboard, room = past.outings[-1], k if usual.k is None else usual.k
@@ -65,7 +65,7 @@ def rest_of_night(
     for number, its in enumerate(crew):
         kept, rest = drafter.next_stops.get(number), settings.break_time or 0.0
         if (set_off := setting_off(its, lists[number], pasts[its.van], kept, rest)) is not None:
-            way_home = Promise(tuple(trip for trip in draft if trip.van == number)[:1])
+            way_home = Commitment(tuple(trip for trip in draft if trip.van == number)[:1])
             vans[number] = with_head_start(standing, vans[number], promises.setdefault(number, way_home), set_off)
     fleet = replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft), stock=max(0, stock))
     return Rest(job.problem(k, fleet), promises, drafter.promised)
@@ -82,7 +82,7 @@ class _Work:
 class _Drafter:
     """Keeps of each van's route what is still there, and still fits aboard."""
 
-    def __init__(self, job: StreetJob, problem: Problem, night: Night, stock: int) -> None:
+    def __init__(self, job: PreparedProblem, problem: Problem, night: Night, stock: int) -> None:
         self.job, self.problem, self.night, self.stock = job, problem, night, stock
         self.task_by_key, self.left = job.piles.task_by_key(), problem.tasks.quantity.tolist()
         self.promised: dict[str, int] = {}
@@ -90,24 +90,24 @@ class _Drafter:
 
     def drafts(
         self,
-        crew: Sequence[FleetVan],
+        crew: Sequence[Van],
         lists: Sequence[Checklist],
-        vans: Sequence[Van],
+        vans: Sequence[Vehicle],
         firsts: Sequence[int],
         now: float,
-    ) -> tuple[list[Trip], dict[int, Promise]]:
+    ) -> tuple[list[Trip], dict[int, Commitment]]:
         """A van that has not set off by `now` is promised nothing."""
         draft, promises = list[Trip](), {}
         for number, (its, van, first) in enumerate(zip(crew, vans, firsts, strict=True)):
             trips, promise = self._trips(number, van, first, lists[number].ahead())
             draft += trips
-            if promise and (van.is_out or offset(self.job.settings.start, its.start) <= now):
+            if promise and (van.is_out or seconds_between(self.job.settings.start, its.start) <= now):
                 promises[number] = promise
         return draft, promises
 
     def _trips(
-        self, number: int, van: Van, first: int, ahead: Sequence[tuple[Step, Item]]
-    ) -> tuple[list[Trip], Promise | None]:
+        self, number: int, van: Vehicle, first: int, ahead: Sequence[tuple[Step, Item]]
+    ) -> tuple[list[Trip], Commitment | None]:
         assert self.problem.fleet is not None
         trips, promise, here = list[Trip](), None, van.spot
         for _, group in groupby(ahead, key=lambda pair: pair[0].trip_index):
@@ -119,18 +119,18 @@ class _Drafter:
             if not (work or is_out):
                 continue
             jobs, among = [(it.task, it.quantity) for it in work], [self._choices(it, first) for it in work]
-            trips.append(replace(best_trip(self.problem, jobs, here, first + old.to_depot, among), van=number))
+            trips.append(replace(choose_best_spots(self.problem, jobs, here, first + old.to_depot, among), van=number))
             here, self.stock = trips[-1].end, self.stock - start_load
             if work and promise is None:
                 at_next = [it for it in work if it.stop is work[0].stop]
-                promise = Promise(
+                promise = Commitment(
                     (*trips[:-1], replace(trips[-1], visits=trips[-1].visits[: len(at_next)])), start_load
                 )
                 self.next_stops[number] = work[0].stop
                 self.promised |= {name: number for it in at_next for name in it.names}
         return trips, promise
 
-    def _fitting(self, pairs: Sequence[tuple[Step, Item]], van: Van, depot: int) -> list[_Work]:
+    def _fitting(self, pairs: Sequence[tuple[Step, Item]], van: Vehicle, depot: int) -> list[_Work]:
         tasks, vehicle_of = self.problem.tasks, self.job.matrix.vehicle_of
         load, healthy, swapped, work = van.load, van.healthy, van.swapped, []
         room = self.problem.k if van.k is None else van.k

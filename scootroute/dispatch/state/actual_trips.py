@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from scootroute.model import events
 from scootroute.model.events import Event, Place
-from scootroute.model.plan import FleetVan
+from scootroute.model.plan import Van
 
 
 @dataclass
@@ -19,7 +19,7 @@ class Call:
 
 
 @dataclass
-class Outing:
+class ActualTrip:
     """A trip, with what is aboard at its end."""
 
     calls: list[Call] = field(default_factory=list)
@@ -48,24 +48,24 @@ class Outing:
         elif event.scooter:
             self.others += 1
 
-    def has_room_for(self, event: Event, van: FleetVan) -> bool:
+    def has_room_for(self, event: Event, van: Van) -> bool:
         """Healthy scooters are not counted: a drop that nobody reported would explain them."""
         if event.kind == events.SWAPPED:
             return not 0 < van.batteries <= self.swapped
         return not (event.kind == events.TAKEN and 0 < van.k <= self.others)
 
 
-def outings_of(van: FleetVan, found: Sequence[Event], fates: Mapping[str, Event]) -> list[Outing]:
+def actual_trips(van: Van, found: Sequence[Event], deciding_events: Mapping[str, Event]) -> list[ActualTrip]:
     """A van that takes more than it holds must have unloaded in between."""
-    outings, unloadings = [Outing()], set[tuple[int | None, ...]]()
+    outings, unloadings = [ActualTrip()], set[tuple[int | None, ...]]()
     for event in found:
         if event.kind == events.UNLOADED and (event.plan, event.trip, event.stop) not in unloadings:
             unloadings.add((event.plan, event.trip, event.stop))
             outings[-1].unloading, outings[-1].is_over = event, True
-            outings.append(Outing())
-        elif event.place and (fates.get(event.scooter.id) is event if event.scooter else event.count):
+            outings.append(ActualTrip())
+        elif event.place and (deciding_events.get(event.scooter.id) is event if event.scooter else event.count):
             if not outings[-1].has_room_for(event, van):
                 outings[-1].is_over = True
-                outings.append(Outing())
+                outings.append(ActualTrip())
             outings[-1].add(event, event.place)
     return outings if outings[-1].calls else outings[:-1]

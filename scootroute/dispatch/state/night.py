@@ -12,9 +12,9 @@ from scootroute.dispatch.state.route_steps import Step, steps_of
 from scootroute.geo import metres_between
 from scootroute.model import events
 from scootroute.model.events import Event
-from scootroute.model.plan import FleetVan, PlanSettings, StreetPlan
-from scootroute.model.snapped import Placed
-from scootroute.planning.fleet import alike, spanning
+from scootroute.model.plan import PlanSettings, StreetPlan, Van
+from scootroute.model.snapped import PlacedScooter
+from scootroute.planning.fleet import cover_all_shifts, identical_vans
 
 ELSEWHERE = 100.0  # metres; a scooter that a feed shows this far from where it was missed is worth another call
 
@@ -75,7 +75,7 @@ class Night:
         return self._now.roster
 
     @property
-    def known(self) -> dict[str, Placed]:
+    def known(self) -> dict[str, PlacedScooter]:
         """All that may be served, whether it has been or not."""
         return self._now.known
 
@@ -88,11 +88,12 @@ class Night:
     # Vans
 
     @property
-    def crew(self) -> tuple[FleetVan, ...]:
+    def crew(self) -> tuple[Van, ...]:
         """With those that are out."""
         first, plan = self.first, self.plan
         vans = list(
-            first.fleet or alike(replace(first.settings, batteries=plan.settings.batteries), first.k, first.van_count)
+            first.fleet
+            or identical_vans(replace(first.settings, batteries=plan.settings.batteries), first.k, first.van_count)
         )
         added = {it.van: it for it in self.ledger.ever(events.VAN_ADDED)}
         counting = [it.van or 0 for it in self.ledger.of_kind(events.VAN_ADDED)]
@@ -116,7 +117,7 @@ class Night:
         """For the rest of the night."""
         first, crew = self.first.settings, self.crew
         closed = [polygon for event in self.ledger.of_kind(events.CLOSED) for polygon in event.area or ()]
-        shift = spanning(first, crew).shift if self.ledger.of_kind(events.SHIFT) else first.shift
+        shift = cover_all_shifts(first, crew).shift if self.ledger.of_kind(events.SHIFT) else first.shift
         avoid, batteries = [*(first.avoid or ()), *closed] or None, self.plan.settings.batteries
         return replace(first, vans=len(crew), full_trips=False, shift=shift, avoid=avoid, batteries=batteries)
 
@@ -128,7 +129,7 @@ class Night:
             (it for it in self.ledger.other_names.get(name, ()) if it in self.known), key=name.__ne__, default=name
         )
 
-    def events_on(self, scooter: Placed) -> list[Event]:
+    def events_on(self, scooter: PlacedScooter) -> list[Event]:
         """Those that settle it, under any of its ids, with the one that decides first."""
         found = self.ledger.of_scooter(scooter.id)
         for name in self.ledger.other_names.get(scooter.id, ()):
@@ -145,25 +146,25 @@ class Night:
 
         return sorted(filter(holds, found), key=lambda event: (event.kind not in events.SERVED, event.number))
 
-    def fates(self) -> dict[str, Event]:
+    def deciding_events(self) -> dict[str, Event]:
         """The deciding event of each scooter that has one, by the id in that event."""
-        fates, known = {}, self.known
+        deciding_events, known = {}, self.known
         for name in self.ledger.scooters:
             if (own := self.ledger.of_scooter(name)) and own[0].scooter:
                 settling = self.events_on(known.get(name, own[0].scooter))
                 if settling and settling[0].scooter and settling[0].scooter.id == name:
-                    fates[name] = settling[0]
-        return fates
+                    deciding_events[name] = settling[0]
+        return deciding_events
 
     def served_count(self) -> int:
-        return sum(it.kind in events.SERVED for it in self.fates().values())
+        return sum(it.kind in events.SERVED for it in self.deciding_events().values())
 
     def gains(self) -> Counter[str]:
         """For each target, the scooters put down there less those taken away."""
         gains = Counter[str]()
         for event in self.ledger.of_kind(events.PUT_DOWN):
             gains[event.target or ""] += event.count or 0
-        taken = (it.scooter for it in self.fates().values() if it.kind == events.TAKEN)
+        taken = (it.scooter for it in self.deciding_events().values() if it.kind == events.TAKEN)
         gains.subtract(it.target for it in taken if it and it.target)
         return gains
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from scootroute.geo import in_space
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import Placed, Skipped, Snapped, Target
+from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters, Target
 
 SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
 
@@ -18,7 +18,7 @@ SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
 class Roster:
     """What the latest feed showed. It does not say what is done, so it stays true when an event is undone."""
 
-    snapped: Snapped
+    snapped: SnappedScooters
     lapsed: tuple[str, ...] = ()  # skipped now, but once wanted; these are never forgotten
 
     @classmethod
@@ -27,19 +27,19 @@ class Roster:
         skipped = tuple(it for it in plan.skipped if it.id not in placed)
         found = (plan.snap_settings, plan.depots, plan.scooters, skipped, plan.roads)
         lapsed = tuple(it.id for it in skipped if it.reason in ("vanished", "not-found", "withdrawn"))
-        return cls(Snapped(plan.network, plan.sample, *found, targets=plan.targets), lapsed)
+        return cls(SnappedScooters(plan.network, plan.sample, *found, targets=plan.targets), lapsed)
 
 
 @dataclass(frozen=True)
 class Refreshed:
     roster: Roster
     renamed: dict[str, str]
-    gone: tuple[Placed, ...]  # were waiting, and are no longer there to be served
+    gone: tuple[PlacedScooter, ...]  # were waiting, and are no longer there to be served
     new: int
 
 
 def refreshed(
-    old: Roster, known: Sequence[Placed], settled: set[str], fresh: Snapped, gains: Counter[str]
+    old: Roster, known: Sequence[PlacedScooter], settled: set[str], fresh: SnappedScooters, gains: Counter[str]
 ) -> Refreshed:
     """`known` has all that may be served, and of those at one place the last vanish first.
 
@@ -52,12 +52,14 @@ def refreshed(
     # Those that are settled come last, since a feed may lag behind the van. With no id, only its place finds one again.
     unseen = names.counted & set(old.lapsed) - settled
     nameless = [
-        Placed(it.id, it.lat, it.lon, 0, 0) for it in old.snapped.skipped if it.id in unseen and it.lat and it.lon
+        PlacedScooter(it.id, it.lat, it.lon, 0, 0)
+        for it in old.snapped.skipped
+        if it.id in unseen and it.lat and it.lon
     ]
     groups = ([it for it in loose if it.id not in settled], nameless, [it for it in loose if it.id in settled])
     old_name = _recognised(groups, names.trusted, fresh)
 
-    def name_of(it: Placed) -> str:
+    def name_of(it: PlacedScooter) -> str:
         return old_name[it.id] if it.id in old_name and it.id in names.counted else names.own(it.id)
 
     scooters = [replace(it, id=name_of(it)) for it in fresh.scooters]
@@ -67,9 +69,9 @@ def refreshed(
     unplaced = tuple(it for it in fresh.unplaced if it.id not in names.reserved)
 
     present, was_lapsed = {it.id for it in scooters} | set(renamed), set(old.lapsed)
-    earlier: list[Placed | Skipped] = [*(it for it in old.snapped.skipped if it.id in was_lapsed), *loose]
+    earlier: list[PlacedScooter | SkippedScooter] = [*(it for it in old.snapped.skipped if it.id in was_lapsed), *loose]
     lapsed, listed = {it.id: it for it in earlier if it.id not in present}, {it.id for it in skipped}
-    skipped += [Skipped(it.id, "vanished", it.lat, it.lon) for it in lapsed.values() if it.id not in listed]
+    skipped += [SkippedScooter(it.id, "vanished", it.lat, it.lon) for it in lapsed.values() if it.id not in listed]
     accounted_for = present | settled | {it.id for it in unplaced}
     snapped = replace(
         fresh,
@@ -86,7 +88,7 @@ def refreshed(
 
 
 class _Names:
-    def __init__(self, earlier: set[str], fresh: Snapped) -> None:
+    def __init__(self, earlier: set[str], fresh: SnappedScooters) -> None:
         self.taken = earlier | {it.id for it in fresh.scooters} | {it.id for it in fresh.skipped}
         self.counted = _counted_ids(self.taken)
         self.trusted, self.reserved = earlier - self.counted, earlier & self.counted
@@ -100,7 +102,7 @@ class _Names:
         return name
 
 
-def _recognised(groups: Sequence[Sequence[Placed]], trusted: set[str], fresh: Snapped) -> dict[str, str]:
+def _recognised(groups: Sequence[Sequence[PlacedScooter]], trusted: set[str], fresh: SnappedScooters) -> dict[str, str]:
     """Old ids by fresh id. Earlier groups are matched first."""
     old_name = {it.id: it.id for it in fresh.scooters if it.id in trusted}
     filtered = {it.id for it in fresh.skipped} & trusted
@@ -123,7 +125,7 @@ def _counted_ids(names: set[str]) -> set[str]:
     return numbered | {name.rpartition("#")[0] for name in numbered}
 
 
-def _at_same_place(old: Sequence[Placed], fresh: Sequence[Placed]) -> dict[str, str]:
+def _at_same_place(old: Sequence[PlacedScooter], fresh: Sequence[PlacedScooter]) -> dict[str, str]:
     """Old ids by fresh id, the closest pairs first."""
     from scipy.spatial import KDTree
 

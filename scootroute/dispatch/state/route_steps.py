@@ -6,7 +6,7 @@ from typing import Any
 
 from scootroute.model.events import PUT_DOWN, SWAPPED, TAKEN, UNLOADED, Event, Place
 from scootroute.model.plan import Stop, StreetPlan, StreetTrip
-from scootroute.model.snapped import Depot, Placed
+from scootroute.model.snapped import Depot, PlacedScooter
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Item:
     """One thing to tick."""
 
     kind: str  # of the event that says it is done
-    scooter: Placed | None = None
+    scooter: PlacedScooter | None = None
     so_far: int = 0  # for a drop, all that the van has put down at this target by then
 
 
@@ -49,7 +49,7 @@ class Step:
         return Event(van=self.van, plan=plan, at=round(at, 2), **facts | more)
 
 
-def steps_of(plan: StreetPlan, van: int, placed: Mapping[str, Placed] | None = None) -> list[Step]:
+def steps_of(plan: StreetPlan, van: int, placed: Mapping[str, PlacedScooter] | None = None) -> list[Step]:
     placed = plan.scooters_by_id() if placed is None else placed
     steps, number, dropped = list[Step](), 0, dict[str | None, int]()
     for index, trip in enumerate(plan.trips_of(van)):

@@ -9,12 +9,12 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
-from scootroute.files import brief
+from scootroute.files import summarise_error
 from scootroute.ingest.columns.cell_values import degrees, items, number, text
 from scootroute.ingest.columns.names import ALSO_SIZES, chosen_columns, guessed_columns, named_columns, own_name, plain
 from scootroute.ingest.columns.numbers import small_numbers
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.reporting import some
+from scootroute.reporting import short_list
 
 WKT_POINT = re.compile(r"(?:SRID=(\d+);)?\s*POINT\s*[ZM]{0,2}\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.I)
 BETWEEN_THE_TWO = re.compile(r"\s*[;/]\s*|,\s+|\s+|,|(?<=[NSEW])(?=\d)")
@@ -75,7 +75,7 @@ def no_positions(name: str, columns: Sequence[str], options: ReadOptions) -> Inp
         remedy = "Add a header row such as id,lat,lon"
     wanted = " and ".join(asked) if asked else "for latitude and longitude"
     return InputError(
-        f"{name} has no column{'s' * (len(asked) != 1)} {wanted}; it has {some(list(columns), 12)!r}. {remedy}."
+        f"{name} has no column{'s' * (len(asked) != 1)} {wanted}; it has {short_list(list(columns), 12)!r}. {remedy}."
     )
 
 
@@ -138,5 +138,5 @@ def in_degrees(points: Floats, crs: Any, name: str, remedy: str) -> Floats:
         return np.array(pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x.tolist(), y.tolist())).T
     except (pyproj.exceptions.ProjError, ValueError) as error:
         raise InputError(
-            f"The coordinate system of {name}, {str(crs)[:40]!r}, is unknown ({brief(error)}). {remedy}."
+            f"The coordinate system of {name}, {str(crs)[:40]!r}, is unknown ({summarise_error(error)}). {remedy}."
         ) from None

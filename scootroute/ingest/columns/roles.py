@@ -13,7 +13,7 @@ from scootroute.ingest.columns.numbers import small_numbers
 from scootroute.ingest.columns.timestamps import CLOCK, is_moment
 from scootroute.ingest.records import SAMPLE, Table
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.reporting import Reporter, did_you_mean, some
+from scootroute.reporting import Reporter, did_you_mean, short_list
 
 NO_COLUMN = "none"
 NEARLY_ALL = 0.9
@@ -61,7 +61,7 @@ class Roles:
             return found[0] if found else ""
         lack = f"{self.table.name} has no column {chosen!r} for --{role}-column"
         if not self.table.is_standard:
-            raise InputError(f"{lack}.{did_you_mean(chosen, self.columns)} It has: {some(self.columns, 20)}.")
+            raise InputError(f"{lack}.{did_you_mean(chosen, self.columns)} It has: {short_list(self.columns, 20)}.")
         self.reporter.warn(f"{lack}, so it is read by its standard.")
         return None
 

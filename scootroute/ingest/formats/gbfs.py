@@ -13,7 +13,7 @@ from scootroute.ingest.columns.timestamps import seconds_of
 from scootroute.ingest.feeds import Origin, resolve
 from scootroute.ingest.formats.nested_json import flattened
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MOST_BYTES, ReadOptions, require_few_enough
+from scootroute.ingest.scooter import MAX_BYTES, ReadOptions, require_few_enough
 from scootroute.reporting import counted
 
 VEHICLE_FEEDS = ("vehicle_status", "free_bike_status")
@@ -172,15 +172,15 @@ def _in_use(vehicles: list[dict[str, Any]], keys: tuple[str, ...]) -> str:
 
 def _saved(origin: Origin, feed: str) -> Any:
     path = _beside(origin, origin.path, feed) if origin.path else None
-    return read_json(path, MOST_BYTES) if path and path.is_file() else None
+    return read_json(path, MAX_BYTES) if path and path.is_file() else None
 
 
 def _beside(origin: Origin, own: Path, feed: str) -> Path | None:
     """acme_gbfs.json goes with acme_vehicle_types.json. Plain names belong to the feed that has a plain name too."""
     plain = own.with_name(f"{feed}.json")
     for main in (main for main in MAIN_FEEDS if main in own.name):
-        if (alike := own.with_name(own.name.replace(main, feed))).is_file() or alike == plain:
-            return alike
+        if (sibling := own.with_name(own.name.replace(main, feed))).is_file() or sibling == plain:
+            return sibling
     if not plain.is_file() or any(own.with_name(f"{main}.json").is_file() for main in VEHICLE_FEEDS if main != feed):
         return None
     origin.reporter.warn(f"{plain.name} lies beside {own.name}, and is taken to be of the same feed.")

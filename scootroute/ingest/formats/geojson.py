@@ -15,7 +15,7 @@ from scootroute.ingest.columns.names import is_sure, named_columns, own_name
 from scootroute.ingest.columns.positions import DEGREES, SAVE_IN_DEGREES, in_degrees, pair_of
 from scootroute.ingest.formats.nested_json import flattened
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MOST_BYTES, require_few_enough
+from scootroute.ingest.scooter import MAX_BYTES, require_few_enough
 
 BY_GEOMETRY = {"position": "the geometry"}
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
@@ -51,7 +51,7 @@ def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Rec
 
 
 def read_area(path: Path, option: str) -> Polygons:
-    return area_in(mapping(read_json(path, MOST_BYTES)), str(path), option)
+    return area_in(mapping(read_json(path, MAX_BYTES)), str(path), option)
 
 
 def area_in(document: dict[str, Any], name: str, option: str) -> Polygons:

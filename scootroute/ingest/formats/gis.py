@@ -12,12 +12,12 @@ from typing import Any
 from defusedxml import ElementTree
 
 from scootroute.errors import InputError
-from scootroute.files import MOST_NESTING, brief, decode, read_bytes, too_big
+from scootroute.files import MAX_NESTING, decode, read_bytes, summarise_error, too_big
 from scootroute.ingest.formats.geojson import BY_GEOMETRY, point_records
 from scootroute.ingest.formats.nested_json import flattened
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MOST_BYTES, MOST_SCOOTERS, require_few_enough
-from scootroute.reporting import Reporter, some
+from scootroute.ingest.scooter import MAX_BYTES, MAX_SCOOTERS, require_few_enough
+from scootroute.reporting import Reporter, short_list
 
 SHAPEFILE_MAGIC, GEOPACKAGE_MAGIC = b"\x00\x00\x27\x0a", b"SQLite format 3"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -34,15 +34,15 @@ def read_gis(parts: dict[str, bytes], name: str, reporter: Reporter) -> list[Tab
         path = Path(folder, "scooters" + next(iter(parts)))
         try:
             layers = ["waypoints"] if path.suffix == ".gpx" else list(geopandas.list_layers(path).dropna().name)
-            frames = {layer: geopandas.read_file(path, layer=layer, rows=MOST_SCOOTERS + 1) for layer in layers}
+            frames = {layer: geopandas.read_file(path, layer=layer, rows=MAX_SCOOTERS + 1) for layer in layers}
             frames = {
                 key: frame for key, frame in frames.items() if frame.geom_type.isin(["Point", "MultiPoint"]).any()
             }
         except Exception as error:  # GDAL and pandas let many kinds through
-            cause = brief(error).replace(str(path), "it")
+            cause = summarise_error(error).replace(str(path), "it")
             raise InputError(f"{name} cannot be read ({cause}). Export it again, or as GeoJSON.") from None
     if len(frames) > 1:
-        reporter.warn(f"{name}: read all of the point layers {some(list(frames))}.")
+        reporter.warn(f"{name}: read all of the point layers {short_list(list(frames))}.")
     return [frame_table(_without_kml_extras(it) if path.suffix == ".kml" else it, name) for it in frames.values()]
 
 
@@ -89,12 +89,14 @@ def xml_suffix(data: bytes, name: str) -> str:
         for event, element in ElementTree.iterparse(io.BytesIO(data), ("start", "end")):
             root = root or element.tag.rpartition("}")[2].lower()
             depth += 1 if event == "start" else -1
-            if root not in ("kml", "gpx") or depth > MOST_NESTING:
-                raise ValueError(f"nested over {MOST_NESTING} deep" if depth > MOST_NESTING else f"it is <{root[:30]}>")
+            if root not in ("kml", "gpx") or depth > MAX_NESTING:
+                raise ValueError(f"nested over {MAX_NESTING} deep" if depth > MAX_NESTING else f"it is <{root[:30]}>")
             if event == "end":
                 element.clear()
     except (ValueError, SyntaxError, LookupError) as error:
-        raise InputError(f"{name} is not valid KML or GPX ({brief(error)}). Export it again, or as GeoJSON.") from None
+        raise InputError(
+            f"{name} is not valid KML or GPX ({summarise_error(error)}). Export it again, or as GeoJSON."
+        ) from None
     return "." + root
 
 
@@ -103,7 +105,7 @@ def shapefile_parts(data: bytes, path: Path | None, name: str) -> dict[str, byte
     for suffix in SHAPEFILE_PARTS[1:] if path else ():
         for sibling in (Path(str(path)).with_suffix(suffix), Path(str(path)).with_suffix(suffix.upper())):
             if sibling.is_file():
-                parts[suffix] = read_bytes(sibling, MOST_BYTES)
+                parts[suffix] = read_bytes(sibling, MAX_BYTES)
     if not {".shx", ".dbf"} <= set(parts):
         raise InputError(f"{name} is one part of a Shapefile. Put its .shx and .dbf files beside it, or give a zip.")
     return parts
@@ -113,8 +115,8 @@ def unzip(data: bytes, name: str) -> dict[str, bytes] | None:
     """The one data set in an archive, by suffix; None if the archive is a workbook."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-            raise too_big(f"{name}, unpacked,", MOST_BYTES)
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise too_big(f"{name}, unpacked,", MAX_BYTES)
         paths = {PurePosixPath(member.lower()): member for member in archive.namelist() if "__MACOSX" not in member}
         if PurePosixPath("xl/workbook.xml") in paths:
             return None
@@ -128,7 +130,7 @@ def unzip(data: bytes, name: str) -> dict[str, bytes] | None:
     except InputError:
         raise
     except Exception as error:  # zipfile and zlib let many kinds through
-        raise InputError(f"{name} is a damaged archive ({brief(error)}). Get it again.") from None
+        raise InputError(f"{name} is a damaged archive ({summarise_error(error)}). Get it again.") from None
     if not (parts[".shp"].startswith(SHAPEFILE_MAGIC) if ".shp" in parts else xml_suffix(parts[".kml"], name)):
         raise InputError(f"The Shapefile in {name} is damaged. Export it again.")
     return parts

@@ -15,10 +15,10 @@ from scootroute.ingest.feeds import Origin, resolve
 from scootroute.ingest.formats.gbfs import data_of, warn_if_stale
 from scootroute.ingest.formats.nested_json import flattened
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MOST_BYTES, ReadOptions, require_few_enough
+from scootroute.ingest.scooter import MAX_BYTES, ReadOptions, require_few_enough
 from scootroute.reporting import counted
 
-MOST_PAGES = 2000
+MAX_PAGES = 2000
 SKIPS = {"reserved": "reserved", "on_trip": "in-use", "stopped": "in-use"}
 SKIPS |= dict.fromkeys(("removed", "missing", "elsewhere"), "not-on-street")
 STATUS, NOT_OFFERED = "vehicles_status", (401, 403, 404, 501)
@@ -106,7 +106,7 @@ def _pages(page: Any, origin: Origin, url: str | None) -> Iterator[Any]:
             )
             return
         url = link
-        if url in seen or len(seen) >= MOST_PAGES:
+        if url in seen or len(seen) >= MAX_PAGES:
             raise ServiceError(f"The pages of {origin.name} never end. Tell its operator, or give saved pages.")
         seen.add(url)
         page = origin.get_json(url)
@@ -120,7 +120,7 @@ def _registry(statuses: list[dict[str, Any]], origin: Origin, options: ReadOptio
         found: list[dict[str, Any]] = []
         for path in sorted(origin.path.parent.glob("*vehicles*.json")) if origin.path else ():
             with suppress(InputError):  # it may be about something else
-                found += map(mapping, _listed(read_json(path, MOST_BYTES), "vehicles") or ())
+                found += map(mapping, _listed(read_json(path, MAX_BYTES), "vehicles") or ())
         return found
     url = _with_path(origin.url, lambda path: path.removesuffix("/status"))
     try:

@@ -10,12 +10,12 @@ from scootroute.ingest.columns.positions import no_positions, position_columns
 from scootroute.ingest.formats.json_tables import as_records
 from scootroute.ingest.records import SAMPLE, Record, Table
 from scootroute.ingest.scooter import ReadOptions, require_few_enough
-from scootroute.reporting import Reporter, some
+from scootroute.reporting import Reporter, short_list
 
-VEHICLES = re.compile(r"vehic|scooter|bike|birds|device|fleet|moped|^cars$|fahrzeug|trottinette", re.I)
+VEHICLE_PROFILES = re.compile(r"vehic|scooter|bike|birds|device|fleet|moped|^cars$|fahrzeug|trottinette", re.I)
 PLACES = re.compile(r"station|zone|area|region|cit(y|ies)|parking|depot|hub|bounds|history|trail|route|trips", re.I)
 POSITION = re.compile(r"^(lat|lon|lng|[xy]$)", re.I)  # a group's own is not its members'
-MOST_LISTS, MOST_FIELDS = 200, 500
+MAX_LISTS, MAX_FIELDS = 200, 500
 
 
 def flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -23,7 +23,7 @@ def flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
-            fields |= flattened(value, f"{prefix}{key}.") if len(value) <= MOST_FIELDS else {}
+            fields |= flattened(value, f"{prefix}{key}.") if len(value) <= MAX_FIELDS else {}
         elif not isinstance(value, list) or (
             len(value) in (2, 3) and not any(isinstance(it, (dict, list)) for it in value)
         ):
@@ -36,7 +36,7 @@ def tables_in(document: Any, name: str, options: ReadOptions, reporter: Reporter
     if options.records is not None:
         chosen = [path for path in lists if {path, path.rpartition(".")[2]} & set(options.records.split(","))]
         if not chosen:
-            known = some(list(filter(None, lists))) or "none"
+            known = short_list(list(filter(None, lists))) or "none"
             raise InputError(f"{name} has no list {options.records!r} for --records. It has: {known}.")
     else:
         chosen = _likeliest(lists, name, options, reporter)
@@ -62,30 +62,33 @@ def _likeliest(
         return path.rpartition(".")[2]
 
     wanted = [
-        path for path in lists if options.are_targets or VEHICLES.search(last(path)) or not PLACES.search(last(path))
+        path
+        for path in lists
+        if options.are_targets or VEHICLE_PROFILES.search(last(path)) or not PLACES.search(last(path))
     ]
     placed = [path for path in wanted if position_columns(columns(path), lists[path][:SAMPLE], name, options)]
     if "" in placed:
         return [""]
-    named = _outermost([path for path in placed if VEHICLES.search(last(path)) and not options.are_targets])
+    named = _outermost([path for path in placed if VEHICLE_PROFILES.search(last(path)) and not options.are_targets])
     if named:
         apart = (
             it for it in placed if not any(f"{it}.".startswith(f"{its}.") or its.startswith(f"{it}.") for its in named)
         )
         if unread := list(apart):
             reporter.warn(
-                f"{name} also has positions under {some(unread)}; to read those too, list all in --records as a,b."
+                f"{name} also has positions under {short_list(unread)}; "
+                "to read those too, list all in --records as a,b."
             )
         return named
     outermost = _outermost(placed)
     if len(outermost) > 1:
         remedy = "Keep only one" if options.are_targets else "Choose with --records, which takes several as a,b"
-        raise InputError(f"{name} has several lists with positions: {some(outermost)}. {remedy}.")
-    if outermost or any(not lists[path] and (not path or VEHICLES.search(last(path))) for path in wanted):
+        raise InputError(f"{name} has several lists with positions: {short_list(outermost)}. {remedy}.")
+    if outermost or any(not lists[path] and (not path or VEHICLE_PROFILES.search(last(path))) for path in wanted):
         return outermost
     if filled := [path for path in wanted if lists[path]]:
         raise no_positions(name, columns(max(filled, key=lambda path: len(lists[path]))), options)
-    others = f" (its lists are {some(list(lists))}; --records takes one)" if any(lists.values()) else ""
+    others = f" (its lists are {short_list(list(lists))}; --records takes one)" if any(lists.values()) else ""
     raise InputError(
         f"{name} is JSON with no list of vehicles in it{others}. From a GBFS feed give gbfs.json, vehicle_status or "
         "free_bike_status."
@@ -102,11 +105,15 @@ class _Lists:
     def __init__(self, document: Any, name: str) -> None:
         self.name, self.found = name, defaultdict[str, list[dict[str, Any]]](list)
         self._walk(document, "", {})
-        if isinstance(document, dict) and not any(self.found.values()) and not any(map(VEHICLES.search, self.found)):
+        if (
+            isinstance(document, dict)
+            and not any(self.found.values())
+            and not any(map(VEHICLE_PROFILES.search, self.found))
+        ):
             self.found[""] = [flattened(document)] if document else []
 
     def _walk(self, value: Any, path: str, inherited: dict[str, Any]) -> None:
-        if len(self.found) > MOST_LISTS:
+        if len(self.found) > MAX_LISTS:
             return
         if _is_keyed(value):
             value = [{"key": key, **record} for key, record in value.items()]

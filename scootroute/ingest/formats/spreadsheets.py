@@ -10,15 +10,15 @@ from itertools import islice
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.files import brief
+from scootroute.files import summarise_error
 from scootroute.ingest.columns import cell_values
 from scootroute.ingest.columns.positions import no_positions, position_columns
 from scootroute.ingest.records import Record, Table
 from scootroute.ingest.scooter import ReadOptions, require_few_enough
-from scootroute.reporting import Reporter, some
+from scootroute.reporting import Reporter, short_list
 
 TITLE_ROWS = 50
-MOST_COLUMNS = 500
+MAX_COLUMNS = 500
 SHIELD = re.compile(r"'(?='*\s*[=+\-@])")  # the apostrophe that keeps a spreadsheet from running a cell
 
 
@@ -64,18 +64,20 @@ def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) 
             if not usable:
                 raise _no_header(name, [row for top in tops for row in top[:3]], options)
             if len(usable) > 1:
-                reporter.warn(f"{name}: read all of the sheets {some([sheet.title for sheet, _ in usable])}.")
+                reporter.warn(f"{name}: read all of the sheets {short_list([sheet.title for sheet, _ in usable])}.")
             return [_table(islice(_sheet_rows(sheet), it.row + 1, None), it, name) for sheet, it in usable]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds through
-        raise InputError(f"{name} is a damaged workbook ({brief(error)}). Save it again, or as CSV.") from None
+        raise InputError(
+            f"{name} is a damaged workbook ({summarise_error(error)}). Save it again, or as CSV."
+        ) from None
 
 
 def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would hide rows
     for row in islice(sheet.iter_rows(), 1 << 20):
-        yield [_as_shown(cell) for cell in row[:MOST_COLUMNS]]
+        yield [_as_shown(cell) for cell in row[:MAX_COLUMNS]]
 
 
 def _as_shown(cell: Any) -> Any:
@@ -96,7 +98,7 @@ def _find_headers(tops: Sequence[Sequence[Sequence[Any]]], name: str, options: R
 
 def _find_header(rows: Sequence[Sequence[Any]], name: str, options: ReadOptions, may_guess: bool) -> _Header | None:
     for index, row in enumerate(rows):
-        names = [cell_values.text(cell) for cell in row[:MOST_COLUMNS]]
+        names = [cell_values.text(cell) for cell in row[:MAX_COLUMNS]]
         below = [dict(zip(names, it, strict=False)) for it in rows[index + 1 :] if any(map(cell_values.text, it))]
         if position := position_columns(names, below, name, options, may_guess):
             return _Header(index, names, position)
@@ -112,7 +114,7 @@ def _table(rows: Iterable[Sequence[Any]], header: _Header, name: str) -> Table:
     records: list[Record] = []
     too_wide, width = [], max(index for index, column in enumerate(header.names) if column) + 1
     for line, row in enumerate(rows, header.row + 2):
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row[:MOST_COLUMNS]]
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row[:MAX_COLUMNS]]
         filled = [index for index, cell in enumerate(cells) if cell != ""]
         if not filled or cells[:width] == header.names[:width] or (filled == [0] and str(cells[0]).startswith("#")):
             continue

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.spot_selection import best_trip
+from scootroute.solve.spot_selection import choose_best_spots
 
 
-def greedy(problem: Problem, options: Options) -> Solution:
+def greedy(problem: Problem, options: SolverOptions) -> Solution:
     matrix = problem.task_matrix()
     waiting = np.arange(1, problem.size + 1)
     trips = []
@@ -17,5 +17,5 @@ def greedy(problem: Problem, options: Options) -> Solution:
             nearest = int(np.argmin(matrix[here, waiting]))
             here, waiting = int(waiting[nearest]), np.delete(waiting, nearest)
             order.append((here - 1, 1))
-        trips.append(best_trip(problem, order))
+        trips.append(choose_best_spots(problem, order))
     return problem.solution(trips)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from scootroute.solve.classic.tours import order_clusters
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Problem, Solution
 
 
-def greedy_clustering(problem: Problem, options: Options) -> Solution:
+def greedy_clustering(problem: Problem, options: SolverOptions) -> Solution:
     deadline = options.deadline(options.time_limit)
     matrix = problem.task_matrix()
     waiting = np.arange(1, problem.size + 1)

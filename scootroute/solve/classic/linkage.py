@@ -7,13 +7,13 @@ import numpy as np
 from scootroute.arrays import Floats, Ints
 from scootroute.jit import compiled, inlined
 from scootroute.solve.classic.tours import order_clusters
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Problem, Solution
 
 SINGLE, COMPLETE, AVERAGE = range(3)
 
 
-def linkage(problem: Problem, options: Options, rule: int) -> Solution:
+def linkage(problem: Problem, options: SolverOptions, rule: int) -> Solution:
     deadline = options.deadline(options.time_limit)
     matrix = problem.task_matrix()
     apart = matrix[1:, 1:] + matrix[1:, 1:].T

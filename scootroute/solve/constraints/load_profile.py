@@ -15,7 +15,7 @@ from scootroute.solve.problem import CHANGE_OF_HEALTHY, CHANGE_OF_LOAD, SWAP
 from scootroute.solve.sisr.state import NONE, State
 
 FREE = -1  # a trip may leave with any load
-MOST_COUNTED = 1 << 12  # scooters in one surcharge, so that it cannot overflow
+MAX_COUNTED = 1 << 12  # scooters in one surcharge, so that it cannot overflow
 ROOMY = 1 << 30
 EFFECT = record(np.int32, "healthy", "load", "batteries")  # of one scooter
 # Up to and with a position, and from it on: the fewest healthy scooters and the most of all, counted from the start.

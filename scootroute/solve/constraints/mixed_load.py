@@ -14,7 +14,7 @@ from scootroute.jit import inlined
 from scootroute.solve.constraints.load_profile import (
     BAY,
     FREE,
-    MOST_COUNTED,
+    MAX_COUNTED,
     ROOMY,
     Holds,
     bay_of,
@@ -25,20 +25,20 @@ from scootroute.solve.constraints.load_profile import (
     undo_holds,
     with_visit,
 )
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, SURPLUS, Van
+from scootroute.solve.problem import CHANGE_OF_HEALTHY, SURPLUS, Vehicle
 from scootroute.solve.sisr.edits import offer_again, shed, touch
 from scootroute.solve.sisr.insertion import BARRED
 from scootroute.solve.sisr.rng import FINE, below, one_in
 from scootroute.solve.sisr.state import NEVER, NO_WAY, NONE, State, World
-from scootroute.solve.sisr.string_removal import MOST_PASSES, cut_passes
+from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
 
 # `price` is that of dropping a scooter that the trip lacks, and 0 forbids it.
 MOOD = record(np.int64, "price", "most_dropped", "kept_dropped")
 STRICT_ONE_IN = 4
 DOUBLINGS = 8  # from a sixteenth of the scale up to the highest such price
-MOST_MORE_BITS = 4  # drops grow by little at a time, or they would leave no time to fetch the scooters
+MAX_MORE_BITS = 4  # drops grow by little at a time, or they would leave no time to fetch the scooters
 SOURCES = 12  # places with a surplus that each task knows of
-MOST_SOURCES_OFFERED = 4
+MAX_SOURCES_OFFERED = 4
 RELIEF = NO_WAY // 64  # for a scooter that a surplus makes up for
 
 
@@ -53,7 +53,7 @@ class Cargo(NamedTuple):
         """A trip that fetches its own scooters is long."""
         is_ours = self.sources.shape[1] > 0 and one_in(state, 2)
         if is_ours:
-            cut_passes(world, state, seed, 1 + below(state, MOST_PASSES))
+            cut_passes(world, state, seed, 1 + below(state, MAX_PASSES))
         return is_ours
 
     def loosen(self, world: World, state: State) -> None:
@@ -62,14 +62,14 @@ class Cargo(NamedTuple):
         self.mood.price = 0 if is_strict else 1 + (world.scale << below(state, DOUBLINGS)) // 16
         if is_strict:
             return
-        more = below(state, 1 << below(state, MOST_MORE_BITS))
+        more = below(state, 1 << below(state, MAX_MORE_BITS))
         self.mood.most_dropped = min(self.supply, self.mood.kept_dropped + more)
         for index in range(state.tally.touched_count):
             trip = state.touched[index]
             for position in range(1, state.trips[trip].size + 1):
                 if world.tasks[state.visits[trip, position].task].value == 0:
                     offer_again(world, state, state.visits[trip, position].task)
-        for _ in range(1 + below(state, MOST_SOURCES_OFFERED) if state.tally.loose_count else 0):
+        for _ in range(1 + below(state, MAX_SOURCES_OFFERED) if state.tally.loose_count else 0):
             near = state.loose[below(state, state.tally.loose_count)].task
             offer_again(world, state, self.sources[near, below(state, 1 + below(state, self.sources.shape[1]))])
 
@@ -103,7 +103,7 @@ class Cargo(NamedTuple):
 
     def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
         start, excess = with_visit(self.holds, state, trip, after, task, quantity)
-        lack = max(-MOST_COUNTED, min(excess + _lack(self, start) - _lack(self, 0), MOST_COUNTED))
+        lack = max(-MAX_COUNTED, min(excess + _lack(self, start) - _lack(self, 0), MAX_COUNTED))
         if lack <= 0:
             return RELIEF * lack
         return self.mood.price * lack if self.mood.price and self.holds.effects[task].load < 0 else BARRED
@@ -137,7 +137,7 @@ class Cargo(NamedTuple):
 
 
 def cargo_rule(
-    world: World, state: State, kinds: Ints, vans: Sequence[Van], depots: Sequence[int], stock: float
+    world: World, state: State, kinds: Ints, vans: Sequence[Vehicle], depots: Sequence[int], stock: float
 ) -> Cargo:
     bays = records(
         BAY,

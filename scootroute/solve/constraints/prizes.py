@@ -14,7 +14,7 @@ from scootroute.solve.sisr.state import NONE, State, World
 MOOD = record(np.bool_, "afresh", "thrifty")  # of this iteration
 AFRESH_ONE_IN = 50
 UNRANKED_ONE_IN = 2
-MOST_OFFERED_HERE, MOST_OFFERED_ELSEWHERE = 9, 7
+MAX_OFFERED_HERE, MAX_OFFERED_ELSEWHERE = 9, 7
 KEY_STEPS = 256  # to a unit of cost for each unit of value
 
 
@@ -28,8 +28,8 @@ class Value(NamedTuple):
         self.mood.afresh, self.mood.thrifty = afresh, one_in(state, 2)
         if choosing:
             here, elsewhere = (
-                below(state, MOST_OFFERED_HERE + 1),
-                below(state, 2) * below(state, MOST_OFFERED_ELSEWHERE + 1),
+                below(state, MAX_OFFERED_HERE + 1),
+                below(state, 2) * below(state, MAX_OFFERED_ELSEWHERE + 1),
             )
             _offer_near(world, state, seed, 0 if afresh else here)
             _offer_near(world, state, random_task(state, False), 2 * world.typical_trip if afresh else elsewhere)

@@ -8,7 +8,7 @@ from scootroute.arrays import Ints, record, records
 from scootroute.solve.constraints.load_profile import (
     BAY,
     FREE,
-    MOST_COUNTED,
+    MAX_COUNTED,
     Holds,
     keep_holds,
     new_holds,
@@ -20,7 +20,7 @@ from scootroute.solve.constraints.load_profile import (
 from scootroute.solve.sisr.or_opt import move_stretch
 from scootroute.solve.sisr.rng import below
 from scootroute.solve.sisr.state import NEVER, NO_WAY, State, World
-from scootroute.solve.sisr.string_removal import MOST_PASSES, cut_passes
+from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
 from scootroute.solve.sisr.two_opt_star import HOPELESS
 
 FINE = record(np.int64, "price", "rounds", "legal_rounds")
@@ -43,7 +43,7 @@ class Overload(NamedTuple):
                 for joint in (seed + 0, end, gap):
                     cut_passes(world, state, joint, below(state, 2))
         elif draw < STRETCHES_IN_TEN + PASSES_IN_TEN:
-            cut_passes(world, state, seed, 1 + below(state, MOST_PASSES))
+            cut_passes(world, state, seed, 1 + below(state, MAX_PASSES))
         return draw < STRETCHES_IN_TEN + PASSES_IN_TEN
 
     def room(self, world: World, state: State, trip: int, task: int) -> int:
@@ -53,7 +53,7 @@ class Overload(NamedTuple):
         """The first plan has to be legal."""
         price = 4 * NO_WAY if state.tally.best_shortfall == NEVER else self.fine.price
         return price * max(
-            -MOST_COUNTED, min(with_visit(self.holds, state, trip, after, task, quantity)[1], MOST_COUNTED)
+            -MAX_COUNTED, min(with_visit(self.holds, state, trip, after, task, quantity)[1], MAX_COUNTED)
         )
 
     def update(self, world: World, state: State, trip: int, position: int) -> None:

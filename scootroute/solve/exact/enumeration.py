@@ -12,7 +12,7 @@ from scootroute.solve.exact.pricing import ARRIVING, MEMORY_OF, Labels
 from scootroute.solve.exact.relaxation import Relaxation
 from scootroute.solve.options import Deadline
 
-MOST_PATHS = 1 << 23
+MAX_PATHS = 1 << 23
 SPOT, PARENT, OWED = range(3)  # OWED is what the path must still take at its spot
 
 
@@ -38,10 +38,10 @@ def trips_under(pricer: Pricer, prices: Floats, threshold: float, deadline: Dead
     pricer.certify(prices)
     relaxation, costs = pricer.relaxation, pricer.true_costs
     paths = Paths(
-        np.zeros((MOST_PATHS, 3), np.int32),
-        np.zeros(MOST_PATHS),
-        np.zeros(MOST_PATHS, np.int64),
-        np.zeros(2 * MOST_PATHS, np.int32),
+        np.zeros((MAX_PATHS, 3), np.int32),
+        np.zeros(MAX_PATHS),
+        np.zeros(MAX_PATHS, np.int64),
+        np.zeros(2 * MAX_PATHS, np.int32),
         np.random.default_rng(0).integers(1 << 62, size=len(prices)),
         np.zeros(len(prices), np.int64),
     )

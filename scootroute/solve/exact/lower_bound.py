@@ -19,9 +19,9 @@ from scootroute.solve.options import Deadline
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.reformulations import pooled
 
-MOST_SPOTS = 4000
-MOST_STATES = 400_000  # spots times k
-MOST_STEPS = 200_000_000  # in one round of pricing, where each number of scooters is tried at each spot
+MAX_SPOTS = 4000
+MAX_STATES = 400_000  # spots times k
+MAX_STEPS = 200_000_000  # in one round of pricing, where each number of scooters is tried at each spot
 SAFETY = 1e-12  # relative; far above the rounding error of a plan's cost
 SETTLED, SHARPEST = 1e-9, 1e-6  # relative to a plan's cost, and to a scooter's share of it
 EPSILON = float(np.finfo(float).eps)
@@ -30,13 +30,13 @@ EPSILON = float(np.finfo(float).eps)
 def too_large(problem: Problem) -> str | None:
     tasks, most = pooled(problem).problem.tasks, min(problem.k, problem.size)
     spots = len(tasks.spots) + 1
-    if spots > MOST_SPOTS or spots * most > MOST_STATES:
+    if spots > MAX_SPOTS or spots * most > MAX_STATES:
         return (
-            f"proofs go up to {MOST_SPOTS:,} stops (each heading counts) and {MOST_STATES:,} for stops times k, "
+            f"proofs go up to {MAX_SPOTS:,} stops (each heading counts) and {MAX_STATES:,} for stops times k, "
             f"and this has {spots:,} stops"
         )
-    if not problem.whole_piles and np.minimum(tasks.quantity, most)[tasks.task_of_choice].sum() * most > MOST_STEPS:
-        return f"where piles may be shared, proofs go up to {MOST_STEPS:,} for scooters times k"
+    if not problem.whole_piles and np.minimum(tasks.quantity, most)[tasks.task_of_choice].sum() * most > MAX_STEPS:
+        return f"where piles may be shared, proofs go up to {MAX_STEPS:,} for scooters times k"
     return None
 
 

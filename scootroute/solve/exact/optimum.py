@@ -10,17 +10,17 @@ from scootroute.solve.classic.tours.held_karp import SubsetTours
 from scootroute.solve.exact.enumeration import TripList, trips_under
 from scootroute.solve.exact.lower_bound import Certificate, Pricer, best_certificate, too_large, with_bound
 from scootroute.solve.exact.set_partitioning import cheapest_partition
-from scootroute.solve.options import Budget, Deadline, Options
+from scootroute.solve.options import Budget, Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Solution, Trip, Visit
 from scootroute.solve.reformulations import joined, singles
-from scootroute.solve.strategy.capacitated_search import search_plain
+from scootroute.solve.strategy.capacitated_search import search_capacitated
 
 SUBSET_LIMIT = 16
 DEFAULT_TIME_LIMIT = 120.0
 TASKS_A_SECOND = 40  # of the search for a first plan
 
 
-def exact(problem: Problem, options: Options) -> Solution:
+def exact(problem: Problem, options: SolverOptions) -> Solution:
     if (len(problem.tasks) if problem.whole_piles else problem.size) <= SUBSET_LIMIT:
         solution = problem.solution(_by_subsets(problem))
         return Solution(solution.trips, solution.cost, solution.cost, optimal=True)
@@ -31,7 +31,7 @@ def exact(problem: Problem, options: Options) -> Solution:
         budget = Budget(options.deadline(min(deadline.left / 4, len(problem.tasks) / TASKS_A_SECOND)))
     else:
         budget = Budget(deadline, options.iterations)
-    solution = problem.solution(search_plain(problem, options, budget))
+    solution = problem.solution(search_capacitated(problem, options, budget))
     if solution.cost == 0:
         return with_bound(solution, 0.0, False)
     pricer = Pricer(problem, solution.cost)

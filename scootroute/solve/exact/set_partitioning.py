@@ -10,7 +10,7 @@ from scootroute.arrays import Floats, Ints
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Deadline
 
-MOST_FOR_BRANCHING = 8000  # with more, HiGHS's presolve overruns any deadline
+MAX_FOR_BRANCHING = 8000  # with more, HiGHS's presolve overruns any deadline
 FEW_ENOUGH = 1500  # trips; below this HiGHS's own branching is quicker than more cuts
 
 
@@ -51,7 +51,7 @@ def cheapest_partition(
         wanted = np.zeros(len(alive), bool)
         wanted[np.argsort(net)[:500]] = wanted[active[np.argsort(net[active])[:6000]]] = True
         alive, active, rows.table = alive[keep], np.flatnonzero(wanted[keep]), rows.table[keep]
-    if len(alive) > MOST_FOR_BRANCHING:
+    if len(alive) > MAX_FOR_BRANCHING:
         return Choice(None, bound)
     # Every choice pays the same in prices. Without them, what is left to compare is not drowned in rounding.
     net = np.append(costs[alive] - cover[alive][:, 1:] @ prices[1:], ceiling - demand[1:] @ prices[1:])

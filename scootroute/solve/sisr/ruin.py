@@ -10,7 +10,7 @@ from scootroute.solve.sisr.string_removal import cut_strings, string_count
 from scootroute.solve.sisr.two_opt_star import swap_tails
 
 TAIL_SWAP_ONE_IN = 3
-MOST_DRAWS = 200
+MAX_DRAWS = 200
 
 
 @inlined
@@ -35,7 +35,7 @@ def ruin(world: World, rules: Rules, state: State) -> bool:
 def random_task(state: State, served: bool) -> int:
     """A task that is served, or one that is waiting; any task when such are rare."""
     task = 0
-    for _ in range(MOST_DRAWS):
+    for _ in range(MAX_DRAWS):
         task = below(state, len(state.status))
         if state.status[task].trip != NONE if served else state.status[task].waiting > 0:
             break

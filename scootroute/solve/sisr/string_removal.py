@@ -6,7 +6,7 @@ from scootroute.solve.sisr.rng import below, one_in, uniform
 from scootroute.solve.sisr.state import NONE, State, World
 
 LONGEST_STRING, LONGEST_PASS = 10, 6
-MOST_PASSES = 4
+MAX_PASSES = 4
 SHORT_MIDDLE_ONE_IN = 10
 
 

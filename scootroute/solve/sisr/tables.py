@@ -18,11 +18,11 @@ from scootroute.solve.sisr.two_opt_star import OVERFLOW
 
 LONGEST_ROUND_TRIP = 1 << 23
 VALUE_STEPS = 100_000
-MOST_HOPS_IN_A_TRIP = 200  # keeps the scale up where tasks lie in tight clusters
+MAX_HOPS_IN_A_TRIP = 200  # keeps the scale up where tasks lie in tight clusters
 # Each for small piles and for large ones.
 MEAN_REMOVED = (10, 4)  # visits in an iteration
 SCALE = (1, 0.5)  # of a typical hop
-MOST_SPOTS = 7000
+MAX_SPOTS = 7000
 BAND = 64  # rows and columns that are transposed together
 LONGEST_ROUND = 400  # visits
 REPEATS = 8  # visits that a trip may have beyond one for each task
@@ -75,7 +75,7 @@ class Tables:
         choices = records(CHOICE, len(work), spot=tasks.spots, cost=whole_steps(work * unit), opposite=opposite)
         near, hops = neighbours(pair, table, choices)
         passable = table["remoteness"][table["remoteness"] < NO_WAY]
-        hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MOST_HOPS_IN_A_TRIP)
+        hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MAX_HOPS_IN_A_TRIP)
         scale = max(1, int(hop * by_pile_size(problem, *SCALE)))
         typical = float(np.minimum(tasks.quantity, problem.k).mean())
         trip = min(len(tasks), max(round(problem.k / typical), self.long_trip // 8))
@@ -129,7 +129,7 @@ class Tables:
 
 def _within_memory(tasks: Tasks, trips: Sequence[Trip]) -> Tasks:
     """If the spots are too many, only those that are some task's nearest, or that the trips use."""
-    if len(np.unique(tasks.spots)) <= MOST_SPOTS:
+    if len(np.unique(tasks.spots)) <= MAX_SPOTS:
         return tasks
     return tasks.with_choices(np.isin(tasks.spots, np.append(tasks.spots[_is_nearest(tasks)], visit_columns(trips)[2])))
 

@@ -9,7 +9,7 @@ from scootroute.solve.sisr.string_removal import cut_string
 
 NEIGHBOURS = 20
 OVERFLOW = 2  # typical visits by which a trip may be over capacity until it is trimmed
-MOST_EXTRA_TRIMMED = 3
+MAX_EXTRA_TRIMMED = 3
 HOPELESS = 2  # typical hops above the limit
 
 
@@ -70,7 +70,7 @@ def _exchange(world: World, state: State, joint: int, other_joint: int, backward
 
 @inlined
 def _trim(world: World, state: State, trip: int, joint: int) -> None:
-    header, extra = state.trips[trip], below(state, MOST_EXTRA_TRIMMED + 1)
+    header, extra = state.trips[trip], below(state, MAX_EXTRA_TRIMMED + 1)
     while header.size and (extra or header.load > header.capacity):
         excess = max(header.load - header.capacity, 0)
         length = min(header.size, (excess + world.typical_quantity - 1) // world.typical_quantity + extra)

@@ -2,9 +2,9 @@
 
 import math
 
-from scootroute.solve.options import Budget, Options
+from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.strategy.capacitated_search import search_plain
+from scootroute.solve.strategy.capacitated_search import search_capacitated
 from scootroute.solve.strategy.fleet_size import enough_vans, fewest_vans, given_vans
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 0.2, 10.0  # seconds
@@ -15,7 +15,7 @@ def default_time_limit(tasks: int) -> float:
     return min(LONGEST_DEFAULT, SHORTEST_DEFAULT + tasks / TASKS_A_SECOND)
 
 
-def search(problem: Problem, options: Options) -> Solution:
+def search(problem: Problem, options: SolverOptions) -> Solution:
     seconds = options.time_limit
     if seconds is None and options.iterations is None:
         seconds = default_time_limit(len(problem.tasks) + problem.size // problem.k)
@@ -24,10 +24,10 @@ def search(problem: Problem, options: Options) -> Solution:
         "Searching" + ("" if seconds is None else f" for {seconds:.3g} s") + "; Ctrl-C keeps the best"
     )
     if fleet is None or not assigns_vans(problem):
-        return problem.solution(search_plain(problem, options, budget))
+        return problem.solution(search_capacitated(problem, options, budget))
     if problem.size == 0:
         return problem.solution([van.way_home(number) for number, van in enumerate(fleet.vans) if van.is_out])
-    plan = given_vans if not fleet.grows else enough_vans if problem.is_mixed else fewest_vans
+    plan = given_vans if not fleet.minimise_fleet else enough_vans if problem.is_mixed else fewest_vans
     return problem.solution(plan(problem, fleet, options, budget))
 
 
@@ -38,4 +38,4 @@ def assigns_vans(problem: Problem) -> bool:
         return False
     if problem.is_mixed and fleet.stock < math.inf:
         return True
-    return fleet.is_limited or not fleet.is_home_based or (fleet.hurries and len(fleet.vans) > 1)
+    return fleet.is_limited or not fleet.is_home_based or (fleet.minimise_makespan and len(fleet.vans) > 1)

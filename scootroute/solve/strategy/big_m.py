@@ -18,7 +18,7 @@ SAMPLED_SPOTS = 300
 GAP = 16  # a factor between two costs with none in between
 WIDEST_BAND = 2.0**16
 FAIR_SHARE = 3  # one in so many
-MOST_CEILINGS = 6
+MAX_CEILINGS = 6
 SHARE_FOR_TRIALS = 0.3
 
 
@@ -50,7 +50,7 @@ def ceilings(problem: Problem) -> list[float]:
     lowest = np.sort(between.min(axis=1, initial=np.inf, where=between > 0))[len(sample) // FAIR_SHARE]
     costs = costs[costs >= lowest]
     found: list[float] = []
-    while len(costs) > 1 and len(found) < MOST_CEILINGS:
+    while len(costs) > 1 and len(found) < MAX_CEILINGS:
         gaps = np.flatnonzero(costs[1:] / GAP >= costs[:-1])
         top = max(gaps.max(initial=-1), np.searchsorted(costs, costs[-1] / WIDEST_BAND) - 1)
         if top < 0:

@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.solve.options import Budget, Options
+from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem, Trip
 from scootroute.solve.reformulations import pooled
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM
 from scootroute.solve.sisr.pile_size import by_pile_size
-from scootroute.solve.spot_selection import best_trip
+from scootroute.solve.spot_selection import choose_best_spots
 from scootroute.solve.strategy.big_m import at_every_magnitude
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.strategy.regions import (
@@ -32,17 +32,17 @@ from scootroute.solve.strategy.regions import (
 )
 
 WORTH_DIVIDING = 400  # tasks; with fewer, threads do better to compete
-MOST_VANLOADS = 8  # of one pile that are searched; the rest go straight home
+MAX_VANLOADS = 8  # of one pile that are searched; the rest go straight home
 ITERATIONS_FOR_A_START = (1000, 150)  # for each task; for small piles and for large ones
 SHARE_FOR_STARTS = (0.5, 0.35)
-MOST_STARTS, MOST_REHEATS = 64, 4
+MAX_STARTS, MAX_REHEATS = 64, 4
 THINNING = 3  # one in so many plans goes on to the next reheat
 NEIGHBOURHOOD = 24  # tasks that are numbered together
 ITERATIONS_FOR_A_ROUND = 150  # for each task; setting a region up costs about as much as 25
-MOST_ROUNDS = 40
+MAX_ROUNDS = 40
 
 
-def search_plain(problem: Problem, options: Options, budget: Budget) -> list[Trip]:
+def search_capacitated(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
     if problem.size == 0:
         return []
     pools = pooled(problem)
@@ -56,15 +56,17 @@ def search_plain(problem: Problem, options: Options, budget: Budget) -> list[Tri
 def _without_shuttles(problem: Problem) -> tuple[Problem, list[Trip]]:
     """Take full loads off very large piles, so that the search's size follows the piles and not their scooters."""
     quantity, k = problem.tasks.quantity, problem.k
-    loads = np.maximum(quantity // k - MOST_VANLOADS, 0)
+    loads = np.maximum(quantity // k - MAX_VANLOADS, 0)
     shuttles = [
-        trip for task in np.flatnonzero(loads).tolist() for trip in [best_trip(problem, [(task, k)])] * loads[task]
+        trip
+        for task in np.flatnonzero(loads).tolist()
+        for trip in [choose_best_spots(problem, [(task, k)])] * loads[task]
     ]
     return replace(problem, tasks=replace(problem.tasks, quantity=quantity - loads * k)), shuttles
 
 
 class _Search:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self.problem, self.options = problem, options
         self.rng = np.random.default_rng(options.seed)
         self.lanes = lanes(options)
@@ -78,14 +80,14 @@ class _Search:
         order = np.concatenate(split(problem, problem.tasks.first_spots, size // NEIGHBOURHOOD + 1, self.rng))
         whole = Region(problem, Share(order, problem.tasks.quantity[order]))
         share, each = by_pile_size(problem, *SHARE_FOR_STARTS), by_pile_size(problem, *ITERATIONS_FOR_A_START)
-        starts = int(min(expected_iterations(budget) * share / (size * each), MOST_STARTS))
+        starts = int(min(expected_iterations(budget) * share / (size * each), MAX_STARTS))
         if starts == 0:
             return self._race(whole, [[]], budget, HOT)[0]
         field = self._race(whole, [[]] * starts, budget.share(share), HOT)
         budget = budget.rest(share)
         if self.lanes > 1 and size >= max(WORTH_DIVIDING, 20 * self.trip_size):
             return self._by_regions(field[0], budget, WARM)
-        for part in budget.parts(min(starts, MOST_REHEATS)):
+        for part in budget.parts(min(starts, MAX_REHEATS)):
             starts = max(1, starts // THINNING)
             field = self._race(whole, [outcome.trips for outcome in field[:starts]], part, WARM)
         return field[0]
@@ -106,7 +108,7 @@ class _Search:
         smallest = max(100, min(5 * self.trip_size, self.region_size))
         count = max(1, min(count, self.size // smallest))
         affordable = expected_iterations(budget) * self.lanes / self.size / ITERATIONS_FOR_A_ROUND
-        rounds = int(np.clip(affordable, 2, MOST_ROUNDS))
+        rounds = int(np.clip(affordable, 2, MAX_ROUNDS))
         schedule = np.geomspace(heat, COLD, rounds + 1).tolist()
         current = best
         for done, part in enumerate(budget.parts(rounds)):

@@ -16,10 +16,10 @@ from scootroute.solve.constraints.parking_choice import parking_rules
 from scootroute.solve.constraints.prizes import value_rule
 from scootroute.solve.constraints.shift_length import Time, time_rule
 from scootroute.solve.constraints.time_windows import DAY, WINDOW, Schedule, schedule_rule
-from scootroute.solve.constraints.trip_chains import trips_left, vans_rule
+from scootroute.solve.constraints.trip_chains import remaining_trips, vans_rule
 from scootroute.solve.constraints.workload_balance import Balance
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip, Van, visit_columns
+from scootroute.solve.problem import Problem, Trip, Vehicle, visit_columns
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM, complete, cool
 from scootroute.solve.sisr.hooks import Rules
 from scootroute.solve.sisr.state import State, World
@@ -43,10 +43,10 @@ class Run(NamedTuple):
     trips: list[Trip]
 
 
-class Night:
+class FleetRegion:
     """The tables that all runs on one share of the tasks have in common."""
 
-    def __init__(self, problem: Problem, share: Share, vans: Sequence[Van], stock: float | None = None) -> None:
+    def __init__(self, problem: Problem, share: Share, vans: Sequence[Vehicle], stock: float | None = None) -> None:
         assert problem.fleet is not None
         self.problem, self.fleet = problem, problem.fleet
         bases = list(dict.fromkeys([*self.fleet.depots, *(van.spot for van in vans)]))
@@ -55,7 +55,7 @@ class Night:
         seconds, work = leg_seconds(self.fleet, tables.spots, tables.spots), work_seconds(self.fleet, tables.local)
         self.has_shifts = any(van.shift is not None for van in vans) or problem.tasks.has_windows
         self.stock = self.fleet.stock if stock is None else stock
-        self.lost_value: dict[tuple[Van, ...], int] = {}
+        self.lost_value: dict[tuple[Vehicle, ...], int] = {}
         self.ticks = TICKS if self.has_shifts or problem.is_mixed else steps_for(seconds, work)
         self.work = whole_steps(work * self.ticks)
         if self.has_shifts or problem.counts_walks:
@@ -71,12 +71,12 @@ class Night:
             return self.timed_world
         return self.tables.world(self.problem.costs(self.tables.spots, self.tables.spots), len(self.fleet.depots))
 
-    def feasible(self, vans: Sequence[Van], draft: Sequence[Trip]) -> list[Trip]:
+    def feasible(self, vans: Sequence[Vehicle], draft: Sequence[Trip]) -> list[Trip]:
         return [trip for number, van in enumerate(vans) for trip in self._cut_short(draft, number, van)]
 
     def run(
         self,
-        vans: Sequence[Van],
+        vans: Sequence[Vehicle],
         trips: Sequence[Trip],
         budget: Budget,
         seed: int,
@@ -95,7 +95,7 @@ class Night:
                 heat, budget = SETTLING, budget.rest(SHARE_FOR_FILLING)
             trips = self.tables.read(state.best)
         pressure = EASY_PRESSURE
-        if self.fleet.hurries and is_last:
+        if self.fleet.minimise_makespan and is_last:
             state = self._cool(vans, trips, budget.share(SHARE_FOR_EASING), seed + 2, (heat, cold), pressure)
             trips, budget = self.tables.read(state.best), budget.rest(SHARE_FOR_EASING)
             heat, pressure = min(heat, SETTLING), FULL_PRESSURE
@@ -106,7 +106,12 @@ class Night:
         return Run((int(state.tally["best_shortfall"]), int(state.tally["best_score"])), self.tables.read(routes))
 
     def _fill(
-        self, vans: Sequence[Van], trips: Sequence[Trip], budget: Budget, seed: int, temperatures: tuple[float, float]
+        self,
+        vans: Sequence[Vehicle],
+        trips: Sequence[Trip],
+        budget: Budget,
+        seed: int,
+        temperatures: tuple[float, float],
     ) -> State:
         world = self.timed_world
         rules, state = self._start(world, vans, trips, seed, 0, 0.0)
@@ -116,7 +121,7 @@ class Night:
         cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= self._hopeless(vans))
         return state
 
-    def _hopeless(self, vans: Sequence[Van]) -> int:
+    def _hopeless(self, vans: Sequence[Vehicle]) -> int:
         if (key := tuple(vans)) not in self.lost_value:
             tasks = replace(self.tables.local, spots=self.tables.spots[self.tables.local.spots])
             values = self.timed_world.tasks["value"].astype(np.int64)
@@ -133,7 +138,7 @@ class Night:
 
     def _cool(
         self,
-        vans: Sequence[Van],
+        vans: Sequence[Vehicle],
         trips: Sequence[Trip],
         budget: Budget,
         seed: int,
@@ -141,14 +146,14 @@ class Night:
         pressure: int,
     ) -> State:
         vans_differ = self.problem.is_mixed and len({(van.k, van.batteries, van.shift) for van in vans}) > 1
-        imbalance = 0.0 if self.fleet.hurries or vans_differ else self._cost_of_a_tick() / 2
+        imbalance = 0.0 if self.fleet.minimise_makespan or vans_differ else self._cost_of_a_tick() / 2
         rules, state = self._start(self.world, vans, trips, seed, pressure * len(vans), imbalance)
-        state.tally["price"] *= 1 + self.fleet.hurries * pressure
+        state.tally["price"] *= 1 + self.fleet.minimise_makespan * pressure
         cool(self.world, rules, state, budget, temperatures)
         return state
 
     def _start(
-        self, world: World, vans: Sequence[Van], trips: Sequence[Trip], seed: int, pressure: int, imbalance: float
+        self, world: World, vans: Sequence[Vehicle], trips: Sequence[Trip], seed: int, pressure: int, imbalance: float
     ) -> tuple[Rules, State]:
         """Complete the trips, the farthest tasks first. If that leaves some, begin again with the most rewarding."""
         for is_choosing in (False, True):
@@ -163,7 +168,7 @@ class Night:
                 break
         return rules, state
 
-    def _rules(self, world: World, state: State, vans: Sequence[Van], pressure: int, imbalance: float) -> Rules:
+    def _rules(self, world: World, state: State, vans: Sequence[Vehicle], pressure: int, imbalance: float) -> Rules:
         """`pressure` is the price of the last van's tick, and `imbalance` that of one by which vans differ too much."""
         limits = np.array([self._time_limit(van) for van in vans])
         time: Time | Schedule = time_rule(state, self.legs, self.work, self.tables.local.least(self.work), limits)
@@ -184,11 +189,11 @@ class Night:
         else:
             first = (load_rule(world, state, full_trips=False), value_rule())
         last: Finish | Balance = Balance(time.spare, self._tolerance(), imbalance)
-        if self.fleet.hurries:
+        if self.fleet.minimise_makespan:
             last = finish_rule(time, starts, pressure)
         return (*first, chains, *parking_rules(self.problem, world), time, last)
 
-    def share_that_fits(self, vans: Sequence[Van]) -> float:
+    def share_that_fits(self, vans: Sequence[Vehicle]) -> float:
         """A guess that errs high."""
         each = max(1.0, self._mean_work() / self.ticks + float(np.mean(self.fleet.times.parking)) / 2)
         room = sum(min((van.max_trips or math.inf) * self.problem.k, (van.shift or math.inf) / each) for van in vans)
@@ -207,7 +212,7 @@ class Night:
         spots = self.world.tasks["spot"]
         return float(self.world.tasks["remoteness"].mean() / max(1.0, 2 * np.median(self.legs["out_of"][0, spots])))
 
-    def _time_limit(self, van: Van) -> int:
+    def _time_limit(self, van: Vehicle) -> int:
         """In ticks. A van that is out may always drive back."""
         left = (ENDLESS if van.shift is None else van.shift * self.ticks) - van.elapsed * self.ticks
         return max(math.floor(left) - self.problem.is_mixed, self._ticks(van.way_home()))
@@ -217,9 +222,9 @@ class Night:
         work = quantities @ self.work[self.tables.choices_at(tasks, spots)]
         return int(self.legs["out_of"][route[:-1], route[1:]].sum(dtype=np.int64) + work)
 
-    def _cut_short(self, draft: Sequence[Trip], number: int, van: Van) -> list[Trip]:
+    def _cut_short(self, draft: Sequence[Trip], number: int, van: Vehicle) -> list[Trip]:
         """One van's trips in the draft, up to where they would break a limit."""
-        trips = [trip for trip in draft if trip.van == number][: trips_left(van)]
+        trips = [trip for trip in draft if trip.van == number][: remaining_trips(van)]
         if van.is_out and not trips:
             trips = [van.way_home(number)]
         ticks, limit = [self._ticks(trip) for trip in trips], self._time_limit(van)

@@ -13,10 +13,10 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.jit import clock
-from scootroute.solve.options import Budget, Options
-from scootroute.solve.problem import Problem, Trip, Van
+from scootroute.solve.options import Budget, SolverOptions
+from scootroute.solve.problem import Problem, Trip, Vehicle
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM
-from scootroute.solve.strategy.fleet_region import Night, Run
+from scootroute.solve.strategy.fleet_region import FleetRegion, Run
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.strategy.regions import Share, region_size, split, visits_in_a_trip
 from scootroute.solve.strategy.shift_segments import Piece, cut_night
@@ -24,29 +24,31 @@ from scootroute.solve.strategy.task_estimates import Prospects
 
 SHARE_FOR_STARTS = 0.25
 ITERATIONS_FOR_A_START = 1500  # for each task that can be served
-MOST_STARTS = 30
+MAX_STARTS = 30
 MARGIN = 0.5  # waiting tasks that are offered, for each one served
 PIECES_IN_A_REGION = 2  # at least
 TRIPS_IN_A_PIECE = 4  # at least, or the ends of its shift would waste too much
 ITERATIONS_FOR_A_ROUND = 100  # for each task
 LONGEST_TIMETABLE = 4000  # tasks; such a night cannot be cut into pieces
-MOST_ROUNDS = 40
-MOST_FOR_SETTING_UP = 0.3  # of a round
+MAX_ROUNDS = 40
+MAX_FOR_SETTING_UP = 0.3  # of a round
 
 
-class NightSearch:
-    def __init__(self, problem: Problem, options: Options) -> None:
+class FleetSearch:
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self.problem, self.options, self.lanes = problem, options, lanes(options)
         self.rng = np.random.default_rng(options.seed)
         self.prospects, self.region_size = Prospects(problem, self.rng), region_size(problem)
-        self.whole: Night | None = None
+        self.whole: FleetRegion | None = None
         self.setting_up: list[float] = []  # the seconds that each region of this round took to set up
 
-    def search(self, vans: Sequence[Van], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
+    def search(self, vans: Sequence[Vehicle], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
         """The most value, then the least cost."""
         tasks, most = self.problem.tasks, 2 * self.region_size
         if len(tasks) <= most:
-            self.whole = self.whole or Night(self.problem, Share(np.arange(len(tasks)), tasks.quantity, draft), vans)
+            self.whole = self.whole or FleetRegion(
+                self.problem, Share(np.arange(len(tasks)), tasks.quantity, draft), vans
+            )
             return self._race(self.whole, vans, draft, budget)
         likely = self.prospects.likely_count(vans)
         if tasks.has_windows and likely > LONGEST_TIMETABLE * len(vans):
@@ -57,12 +59,14 @@ class NightSearch:
             return self._in_rounds(vans, list(draft), budget, likely)
         waiting = tasks.quantity - self.problem.served(draft)
         offered = self.prospects.ranked(np.flatnonzero(waiting))[:most]
-        return self._race(Night(self.problem, Share.served_by(draft).plus(offered, waiting), vans), vans, draft, budget)
+        return self._race(
+            FleetRegion(self.problem, Share.served_by(draft).plus(offered, waiting), vans), vans, draft, budget
+        )
 
-    def _race(self, night: Night, vans: Sequence[Van], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
+    def _race(self, night: FleetRegion, vans: Sequence[Vehicle], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
         draft, servable = night.feasible(vans, draft), len(night.tables.tasks) * night.share_that_fits(vans)
         affordable = expected_iterations(budget) * SHARE_FOR_STARTS / (max(1, servable) * ITERATIONS_FOR_A_START)
-        starts = int(np.clip(affordable, 1, MOST_STARTS))
+        starts = int(np.clip(affordable, 1, MAX_STARTS))
 
         def lane(seed: int) -> list[Run]:
             return [night.run(vans, draft, part, seed + run) for run, part in enumerate(budget.parts(starts))]
@@ -70,9 +74,9 @@ class NightSearch:
         found = in_parallel(self.options, lane, draw_seeds(self.rng, self.lanes))
         return min((run for runs in found for run in runs), key=lambda run: run.rank).trips
 
-    def _in_rounds(self, vans: Sequence[Van], trips: list[Trip], budget: Budget, likely: int) -> list[Trip]:
+    def _in_rounds(self, vans: Sequence[Vehicle], trips: list[Trip], budget: Budget, likely: int) -> list[Trip]:
         affordable = expected_iterations(budget) * self.lanes / likely / ITERATIONS_FOR_A_ROUND
-        rounds, heat = int(np.clip(affordable, 2, MOST_ROUNDS)), WARM if trips else HOT
+        rounds, heat = int(np.clip(affordable, 2, MAX_ROUNDS)), WARM if trips else HOT
         best: tuple[float, list[Trip]] | None = None
         while best is None or (rounds and not budget.deadline.passed):
             cooled, self.setting_up = COLD * (heat / COLD) ** (1 - 1 / rounds), []
@@ -81,12 +85,12 @@ class NightSearch:
             best = (value, trips) if best is None or value >= best[0] else best
             budget, heat, rounds = budget.rest(1 / rounds), cooled, rounds - 1
             if budget.iterations is None:
-                shortest = sum(self.setting_up) / self.lanes / MOST_FOR_SETTING_UP
+                shortest = sum(self.setting_up) / self.lanes / MAX_FOR_SETTING_UP
                 rounds = min(rounds, 1 + int(budget.deadline.left / max(shortest, 1e-3)))
         return best[1]
 
     def _round(
-        self, vans: Sequence[Van], trips: list[Trip], budget: Budget, temperatures: tuple[float, float], likely: int
+        self, vans: Sequence[Vehicle], trips: list[Trip], budget: Budget, temperatures: tuple[float, float], likely: int
     ) -> list[Trip]:
         problem = self.problem
         regions = min(likely * (1 + MARGIN), len(problem.tasks)) / self.region_size
@@ -111,7 +115,7 @@ class NightSearch:
             share = Share.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
             if len(share.tasks):
                 limits, began = [piece.van for piece in members], clock()
-                night = Night(problem, share, limits, stocks[index])
+                night = FleetRegion(problem, share, limits, stocks[index])
                 self.setting_up.append(clock() - began)
                 draft = night.run(limits, night.feasible(limits, draft), part, seeds[index], temperatures).trips
             return [

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.solve.options import Budget, Options
+from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import SURPLUS, Fleet, Problem, Trip
 from scootroute.solve.strategy.big_m import at_every_magnitude
-from scootroute.solve.strategy.capacitated_search import search_plain
-from scootroute.solve.strategy.fleet_search import NightSearch
+from scootroute.solve.strategy.capacitated_search import search_capacitated
+from scootroute.solve.strategy.fleet_search import FleetSearch
 from scootroute.solve.timing import duration, work_seconds
-from scootroute.solve.trip_assignment import deal, deal_to_fewest, within_limits
+from scootroute.solve.trip_assignment import assign_to_fewest_vans, assign_trips, within_limits
 
 SHARE_FOR_A_DRAFT = 0.25
 SAVING_HOPED_FOR = 0.05  # in working time, when the search aims at that rather than at distance
@@ -21,19 +21,21 @@ FIRST_GUESS = 0.8  # of the vans that the work seems to need
 ROUNDING = 0.5  # seconds; the search rounds times up
 
 
-def given_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
+def given_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
     draft: Sequence[Trip] = fleet.draft
     vans = len(fleet.vans)
     if not (fleet.under_way or problem.is_mixed) and _might_fit(problem, fleet):
-        draft = deal(problem, search_plain(problem, options, budget.share(SHARE_FOR_A_DRAFT)), vans)
+        draft = assign_trips(problem, search_capacitated(problem, options, budget.share(SHARE_FOR_A_DRAFT)), vans)
         budget = budget.rest(SHARE_FOR_A_DRAFT)
         if _dealing_will_do(fleet) and within_limits(problem, draft):
-            longer = deal(problem, search_plain(problem, replace(options, seed=options.seed + 1), budget), vans)
+            longer = assign_trips(
+                problem, search_capacitated(problem, replace(options, seed=options.seed + 1), budget), vans
+            )
             fitting = [trips for trips in (list(draft), longer) if within_limits(problem, trips)]
             return min(fitting, key=lambda trips: problem.solution(trips).cost)
 
     def search(problem: Problem, budget: Budget) -> list[Trip]:
-        night = NightSearch(problem, options)
+        night = FleetSearch(problem, options)
         if trips := night.search(fleet.vans, draft, budget):
             return trips
         if not (fleet.under_way or problem.is_mixed):
@@ -43,15 +45,15 @@ def given_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget)
     return _rebalanced(problem, at_every_magnitude(problem, budget, search), vans)
 
 
-def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
+def fewest_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
     """Deal a plain plan out, then try to do with fewer vans for as long as the work might fit."""
     shift = fleet.vans[0].shift or math.inf
-    plain = search_plain(problem, options, budget.share(0.5))
-    best, budget = deal_to_fewest(problem, plain), budget.rest(0.5)
+    plain = search_capacitated(problem, options, budget.share(0.5))
+    best, budget = assign_to_fewest_vans(problem, plain), budget.rest(0.5)
     vans = max(1, math.ceil((1 - SAVING_HOPED_FOR) * sum(duration(problem, trip) for trip in plain) / shift))
     if best is not None and ((_dealing_will_do(fleet) and best[-1].van < vans) or budget.deadline.passed):
         return best
-    night = NightSearch(problem, options)
+    night = FleetSearch(problem, options)
     reachable = int(problem.tasks.quantity[night.prospects.solo_seconds <= shift - ROUNDING].sum())
     if reachable == 0:
         raise _shift_too_short(night)
@@ -64,7 +66,7 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
         else:
             too_few, vans = vans, min(problem.size, max(vans + 1, math.ceil(vans * reachable / max(1, collected))))
     while (vans := len({trip.van for trip in best}) - 1) > too_few and not budget.deadline.passed:
-        from_home = deal(problem, [replace(trip, start=0, end=0) for trip in best], vans)
+        from_home = assign_trips(problem, [replace(trip, start=0, end=0) for trip in best], vans)
         trips = night.search(fleet.vans * vans, from_home, budget.share(0.5))
         if sum(trip.load for trip in trips) < reachable:
             break
@@ -73,9 +75,9 @@ def fewest_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget
     return _rebalanced(problem, night.search(fleet.vans * used, _renumbered(best), budget.rest(0.5)), used)
 
 
-def enough_vans(problem: Problem, fleet: Fleet, options: Options, budget: Budget) -> list[Trip]:
+def enough_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
     """Mixed work cannot be dealt out, so vans are added for as long as they get more of it done."""
-    night, is_wanted = NightSearch(problem, options), problem.tasks.kind != SURPLUS
+    night, is_wanted = FleetSearch(problem, options), problem.tasks.kind != SURPLUS
     seconds = night.prospects.seconds[is_wanted] @ problem.tasks.quantity[is_wanted]
     vans, wanted = (
         max(1, int(FIRST_GUESS * seconds / (fleet.vans[0].shift or math.inf))),
@@ -99,7 +101,7 @@ def _renumbered(trips: Sequence[Trip]) -> list[Trip]:
 
 
 def _dealing_will_do(fleet: Fleet) -> bool:
-    return fleet.is_home_based and not fleet.hurries
+    return fleet.is_home_based and not fleet.minimise_makespan
 
 
 def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
@@ -107,7 +109,7 @@ def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
     if (
         _dealing_will_do(problem.fleet)
         and not problem.is_mixed
-        and within_limits(problem, dealt := deal(problem, trips, vans))
+        and within_limits(problem, dealt := assign_trips(problem, trips, vans))
     ):
         return dealt
     return trips
@@ -121,7 +123,7 @@ def _might_fit(problem: Problem, fleet: Fleet) -> bool:
     return has_trips and standing <= sum(van.shift or math.inf for van in fleet.vans)
 
 
-def _shift_too_short(night: NightSearch) -> InputError:
+def _shift_too_short(night: FleetSearch) -> InputError:
     minutes = math.floor((night.prospects.solo_seconds.min() + ROUNDING) / 60) + 1
     return InputError(
         f"The shift is shorter than any trip: fetching and unloading the nearest scooter takes {minutes} min. "

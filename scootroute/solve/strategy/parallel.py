@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from scootroute.solve.options import Budget, Options
+from scootroute.solve.options import Budget, SolverOptions
 
 TYPICAL_SPEED = 400_000  # iterations a second; only used to decide how many runs the time is worth
 
@@ -14,7 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def lanes(options: Options) -> int:
+def lanes(options: SolverOptions) -> int:
     """How many runs go side by side. Fixed when iterations are given, so that any machine finds the same plan."""
     return options.workers if options.iterations is None else 2
 
@@ -23,7 +23,7 @@ def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
     return rng.integers(1 << 62, size=count).tolist()
 
 
-def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def in_parallel(options: SolverOptions, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     with ThreadPoolExecutor(options.workers) as pool:
         try:
             return list(pool.map(work, items))
@@ -32,7 +32,7 @@ def in_parallel(options: Options, work: Callable[[Item], Result], items: Iterabl
             raise
 
 
-def in_lanes(options: Options, work: Callable[[int, Budget], Result], count: int, budget: Budget) -> list[Result]:
+def in_lanes(options: SolverOptions, work: Callable[[int, Budget], Result], count: int, budget: Budget) -> list[Result]:
     """Do numbered jobs. Each lane takes every so many, and divides the budget among them."""
     width = lanes(options)
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from scootroute.arrays import Bools, Ints
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, DROP, Fleet, Tasks, Van
+from scootroute.solve.problem import CHANGE_OF_HEALTHY, DROP, Fleet, Tasks, Vehicle
 from scootroute.solve.timing import leg_seconds, work_seconds
 
 
-def hopeless(fleet: Fleet, tasks: Tasks, vans: Sequence[Van], stock: float, values: Ints) -> int:
+def hopeless(fleet: Fleet, tasks: Tasks, vans: Sequence[Vehicle], stock: float, values: Ints) -> int:
     """What no van could reach in time, and the drops for which there are no scooters."""
     is_lost = tasks.least(~_in_time(fleet, tasks, vans))
     drops = (tasks.kind == DROP) & ~is_lost
@@ -19,7 +19,7 @@ def hopeless(fleet: Fleet, tasks: Tasks, vans: Sequence[Van], stock: float, valu
     return int(values[is_lost] @ tasks.quantity[is_lost] + each_drop[: int(max(0, len(each_drop) - supply))].sum())
 
 
-def _in_time(fleet: Fleet, tasks: Tasks, vans: Sequence[Van]) -> Bools:
+def _in_time(fleet: Fleet, tasks: Tasks, vans: Sequence[Vehicle]) -> Bools:
     """For each choice, whether some van could serve it if it did nothing else."""
     ready, due, work = tasks.ready[tasks.task_of_choice], tasks.due[tasks.task_of_choice], work_seconds(fleet, tasks)
     back, found = leg_seconds(fleet, tasks.spots, np.array(fleet.depots)).min(axis=1), np.zeros(len(work), bool)

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from scootroute.solve.constraints.trip_chains import trips_left
-from scootroute.solve.problem import Problem, Trip, Van
+from scootroute.solve.constraints.trip_chains import remaining_trips
+from scootroute.solve.problem import Problem, Trip, Vehicle
 from scootroute.solve.timing import duration
 
 
 @dataclass(frozen=True)
 class Piece:
     number: int  # of the real van
-    van: Van
+    van: Vehicle
     trips: Sequence[Trip]
 
 
-def cut_night(problem: Problem, number: int, van: Van, trips: Sequence[Trip], count: int) -> list[Piece]:
+def cut_night(problem: Problem, number: int, van: Vehicle, trips: Sequence[Trip], count: int) -> list[Piece]:
     """The pieces meet at home, and share out the time and the trips that the van has to spare."""
-    trips = trips[: trips_left(van)] or [van.way_home(number)] * van.is_out
+    trips = trips[: remaining_trips(van)] or [van.way_home(number)] * van.is_out
     if count == 1:
         return [Piece(number, van, trips)]
     parts = [list(trips[low:high]) for low, high in _spans(len(trips), count)]
@@ -27,7 +27,7 @@ def cut_night(problem: Problem, number: int, van: Van, trips: Sequence[Trip], co
     seconds = [sum(duration(problem, trip) for trip in part) for part in parts]
     end, pieces = van.elapsed + sum(seconds), list[Piece]()
     at_home = van.unloaded_at(van.home)
-    for part, own, (low, high) in zip(parts, seconds, _spans(trips_left(van) - len(trips), count), strict=True):
+    for part, own, (low, high) in zip(parts, seconds, _spans(remaining_trips(van) - len(trips), count), strict=True):
         limits = replace(at_home if pieces else van, elapsed=end - own)
         if van.shift is not None:
             limits = replace(limits, shift=end + (van.shift - end) / count)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
-from scootroute.solve.constraints.trip_chains import trips_left
-from scootroute.solve.problem import SURPLUS, Problem, Van
+from scootroute.solve.constraints.trip_chains import remaining_trips
+from scootroute.solve.problem import SURPLUS, Problem, Vehicle
 from scootroute.solve.strategy.regions import split
 from scootroute.solve.timing import leg_seconds, work_seconds
 
@@ -53,12 +53,12 @@ class Prospects:
         values = np.where(every.kind == SURPLUS, every.value.mean(), every.value)
         return tasks[np.argsort(-values[tasks] / self.seconds[tasks] * blur, kind="stable")]
 
-    def likely_count(self, vans: Sequence[Van]) -> int:
+    def likely_count(self, vans: Sequence[Vehicle]) -> int:
         """How many tasks these vans will serve."""
         best = self.ranked(np.arange(len(self.problem.tasks)))
         quantity = self.problem.tasks.quantity[best]
         seconds = sum(max(0, (van.shift or math.inf) - van.elapsed) for van in vans)
-        room = float(sum(trips_left(van) for van in vans) * self.problem.k)
+        room = float(sum(remaining_trips(van) for van in vans) * self.problem.k)
         return 1 + int(
             ((np.cumsum(quantity * self.seconds[best]) <= seconds) & (np.cumsum(quantity) <= room))[:-1].sum()
         )

@@ -13,7 +13,7 @@ from scootroute.streets.street_map import Restriction, StreetMap
 
 Route = tuple[int, ...]
 LONGEST_VIA = 60  # links
-MOST_TRIED = 10_000  # routes through one restriction's via ways
+MAX_TRIED = 10_000  # routes through one restriction's via ways
 # The angles, in degrees to the right, that each name of a turn can mean.
 ANGLES = {"left_turn": (-170, -20), "right_turn": (20, 170), "straight_on": (-45, 45)}
 
@@ -109,7 +109,7 @@ class _Resolver:
             yield from (path for path in paths if self.map_node[links.head[path[0]]] == restriction.via_node)
             return
         goals = {node for way in restriction.targets for node in self.streets.nodes_of(way)}
-        for _ in range(MOST_TRIED):
+        for _ in range(MAX_TRIED):
             if not paths:
                 return
             path = paths.pop()

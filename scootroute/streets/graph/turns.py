@@ -10,7 +10,7 @@ from scootroute.streets.graph.restrictions import Route
 from scootroute.streets.graph.segments import Segments
 from scootroute.streets.osm.tags import FAST, HIGHWAYS, MAIN
 from scootroute.streets.profile.access import Access
-from scootroute.streets.profile.vehicles import Vehicle
+from scootroute.streets.profile.vehicles import VehicleProfile
 
 STRAIGHT, SQUARE, HAIRPIN = 30, 90, 140  # degrees
 
@@ -28,7 +28,7 @@ class Turns:
 class Junctions:
     """Every pair of links that meet, and what the shape of the streets says about turning from one to the other."""
 
-    def __init__(self, segments: Segments, links: Links, highway: Ints, vehicle: Vehicle) -> None:
+    def __init__(self, segments: Segments, links: Links, highway: Ints, vehicle: VehicleProfile) -> None:
         self.segments, self.links, self.vehicle = segments, links, vehicle
         self.is_fast, self.is_main = (np.isin(HIGHWAYS, list(kinds))[highway] for kinds in (FAST, MAIN))
         by_tail, starts = group(links.tail, len(segments.lon))

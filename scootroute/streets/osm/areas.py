@@ -12,7 +12,7 @@ from scootroute.streets.osm.tags import SQUARE, WATER, area_kind
 
 MARGIN = 0.02  # degrees around the streets; areas are cut off there
 OFFSHORE = 2e-6  # degrees; a step to the side of a coastline
-MOST_AT_SEA = 0.02  # of the streets' nodes, on piers and bridges; with more, the coast was too broken to tell
+MAX_AT_SEA = 0.02  # of the streets' nodes, on piers and bridges; with more, the coast was too broken to tell
 
 
 def areas_in(data: OsmData, street_points: Floats) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def _seas(data: OsmData, frame: Any, street_points: Floats) -> list[Any]:
 
     shapely.prepare(faces)
     seaward = (face for face in faces if count(face, middles + right) > count(face, middles - right))
-    seas = [face for face in seaward if count(face, street_points) <= MOST_AT_SEA * len(street_points)]
+    seas = [face for face in seaward if count(face, street_points) <= MAX_AT_SEA * len(street_points)]
     return list(shapely.intersection(np.array(seas, object), _known_part(frame, shapely.get_coordinates(ends))))
 
 

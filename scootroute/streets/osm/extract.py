@@ -12,7 +12,7 @@ from typing import Any, cast
 import osmium
 
 from scootroute.errors import InputError
-from scootroute.files import GZIP_MAGIC, brief, decode, opening_text, parse_json, read_bytes
+from scootroute.files import GZIP_MAGIC, decode, opening_text, parse_json, read_bytes, summarise_error
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
 from scootroute.streets.osm.data import OsmData, Relation, Way, inside
@@ -21,7 +21,7 @@ from scootroute.streets.osm.overpass_json import from_overpass
 from scootroute.streets.osm.tags import NODE_KEYS, WAY_TAGS
 from scootroute.streets.osm.xml_reader import as_overpass_reply, needs_care
 
-MOST_TEXT_BYTES = 1000 * 10**6  # for JSON and GraphML, which are read whole
+MAX_TEXT_BYTES = 1000 * 10**6  # for JSON and GraphML, which are read whole
 LONGEST_WAY = 0.5  # degrees; a way that starts farther than this from the box is not looked at
 HEAD = 4096
 XML_FORMS: tuple[tuple[bytes, Callable[..., Any], str], ...] = (
@@ -62,13 +62,13 @@ def read_extract(path: Path, box: Box | None, reporter: Reporter) -> OsmData:
     except InputError:
         raise
     except DAMAGE as error:
-        raise InputError(f"{path} is damaged or cut short ({brief(error)}). Download it again.") from None
+        raise InputError(f"{path} is damaged or cut short ({summarise_error(error)}). Download it again.") from None
     if "<graphml" in opening_text(head):
         from scootroute.streets.osm.graphml import from_graphml
 
-        return from_graphml(read_bytes(path, MOST_TEXT_BYTES), str(path), box, reporter)
+        return from_graphml(read_bytes(path, MAX_TEXT_BYTES), str(path), box, reporter)
     if opening_text(head).startswith("{"):
-        return _from_reply(parse_json(decode(read_bytes(path, MOST_TEXT_BYTES), str(path))[0], str(path)), path, box)
+        return _from_reply(parse_json(decode(read_bytes(path, MAX_TEXT_BYTES), str(path))[0], str(path)), path, box)
     raise InputError(
         f"{path} is not a street file. Give .osm.pbf, OSM XML (plain, .gz or .bz2), Overpass JSON or osmnx GraphML."
     )

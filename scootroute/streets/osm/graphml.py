@@ -11,7 +11,7 @@ import pyproj
 import shapely
 
 from scootroute.errors import InputError
-from scootroute.files import brief
+from scootroute.files import summarise_error
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
 from scootroute.streets.osm.data import OsmData, Tags, Way, inside, name_in
@@ -24,7 +24,9 @@ def from_graphml(content: bytes, name: str, box: Box | None, reporter: Reporter)
     try:
         graph = nx.read_graphml(io.BytesIO(content))
     except Exception as error:  # networkx lets many kinds through
-        raise InputError(f"{name} is not readable GraphML ({brief(error)}). Save it again with osmnx.") from None
+        raise InputError(
+            f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with osmnx."
+        ) from None
     return from_graph(graph, name, box, reporter)
 
 
@@ -35,7 +37,9 @@ def from_graph(graph: Any, name: str, box: Box | None, reporter: Reporter) -> Os
     except KeyError:
         raise InputError(f"{name} has nodes without x and y. For a graph with no map, use `plan --instance`.") from None
     except Exception as error:  # as do shapely and pyproj
-        raise InputError(f"{name} is not readable as osmnx's ({brief(error)}). Make it again with osmnx.") from None
+        raise InputError(
+            f"{name} is not readable as osmnx's ({summarise_error(error)}). Make it again with osmnx."
+        ) from None
     lost = "turn restrictions" + ("" if graph.is_directed() else " and, being undirected, no one-way directions")
     reporter.warn(f"This graph has no {lost}, so routes may not be legal to drive. An OSM extract has them.")
     return data

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scootroute.streets.osm.tags import FAST, LIMITS
 from scootroute.streets.profile.conditions import Conditions, measure
-from scootroute.streets.profile.vehicles import Vehicle
+from scootroute.streets.profile.vehicles import VehicleProfile
 
 Tags = Mapping[str, str]
 
@@ -39,7 +39,7 @@ class WayRule(NamedTuple):
 
 @dataclass(frozen=True)
 class Rules:
-    vehicle: Vehicle
+    vehicle: VehicleProfile
     conditions: Conditions
 
     def way(self, tags: Tags) -> WayRule:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from scootroute.streets.osm.tags import FAST
-from scootroute.streets.profile.vehicles import Vehicle
+from scootroute.streets.profile.vehicles import VehicleProfile
 
 SIGNAL_SECONDS = 8.0
 JUNCTION_SECONDS = 1.5
@@ -22,7 +22,7 @@ NATIONAL_ZONES = {
 }
 
 
-def metres_a_second(tags: Mapping[str, str], direction: str, vehicle: Vehicle) -> float:
+def metres_a_second(tags: Mapping[str, str], direction: str, vehicle: VehicleProfile) -> float:
     highway = tags["highway"]
     keys = (f"maxspeed:{direction}", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
     limit = next(filter(None, (speed_limit(tags[key]) for key in keys if key in tags)), vehicle.limits[highway])

@@ -15,7 +15,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class VehicleProfile:
     name: str
     size: Size
     modes: tuple[str, ...]  # the access keys that speak of it, the most general first
@@ -32,7 +32,7 @@ class Vehicle:
     stop_seconds: float
     is_in_traffic: bool
 
-    def sized(self, **measures: float | None) -> "Vehicle":
+    def sized(self, **measures: float | None) -> "VehicleProfile":
         size = replace(self.size, **{name: value for name, value in measures.items() if value is not None})
         is_lorry = "goods" in self.modes and size.weight > HEAVIEST_VAN
         return replace(self, size=size, modes=self.modes + ("hgv",) * is_lorry)
@@ -49,7 +49,7 @@ MOTOR_LIMITS = {
     **{"unclassified": 35, "residential": 30, "road": 30, "living_street": 15, "service": 15},
     **{"busway": 30, "track": 15, "pedestrian": 8, "cycleway": 10, "path": 8, "footway": 8, "bridleway": 8},
 }
-VAN = Vehicle(
+VAN = VehicleProfile(
     name="van",
     size=Size(height=2.6, width=2.0, length=6.0, weight=HEAVIEST_VAN),
     modes=("access", "vehicle", "motor_vehicle", "motorcar", "goods"),
@@ -74,7 +74,7 @@ CAR = replace(
     turn_seconds=(1.5, 5.0, 15.0),
     stop_seconds=60.0,
 )
-CARGO_BIKE = Vehicle(
+CARGO_BIKE = VehicleProfile(
     name="cargo-bike",
     size=Size(height=1.9, width=0.9, length=2.6, weight=0.3),
     modes=("access", "vehicle", "bicycle", "cargo_bike"),
@@ -101,4 +101,4 @@ CARGO_BIKE = Vehicle(
     stop_seconds=20.0,
     is_in_traffic=False,
 )
-VEHICLES = {vehicle.name: vehicle for vehicle in (VAN, CAR, CARGO_BIKE)}
+VEHICLE_PROFILES = {vehicle.name: vehicle for vehicle in (VAN, CAR, CARGO_BIKE)}

@@ -15,7 +15,7 @@ OTHER, WEIGHT, MIDDLE = range(3)  # columns of an arc; MIDDLE is -1 unless it is
 START, COUNT, ROOM = range(3)
 WITNESS_LIMIT = 80  # vertices settled; giving up sooner only costs a needless shortcut
 SHARE_IN_CELLS = 0.95  # the most important vertices need witnesses from beyond their cell
-MOST_SHORTCUTS = 1 << 18  # around one vertex
+MAX_SHORTCUTS = 1 << 18  # around one vertex
 
 
 class Hierarchy(NamedTuple):
@@ -96,7 +96,7 @@ def _stage(vertices: Ints, keep: Bools, arcs: Ints, depth: Ints, count: int) -> 
             distance=np.full(size, UNREACHED),
             reached=np.empty(size, np.int32),
             heap=np.empty((WITNESS_LIMIT * size + 2, 2), np.int64),
-            shortcuts=np.empty((MOST_SHORTCUTS, 3), np.int64),
+            shortcuts=np.empty((MAX_SHORTCUTS, 3), np.int64),
         )
         if _contract_all(work, np.ascontiguousarray(arcs), vertices, keep):
             break
@@ -190,7 +190,7 @@ def _find_shortcuts(work: _Work, vertex: int) -> int:
         reached = _search_around(work, source, vertex, weight)
         for arc in _span(work, vertex, OUT):
             target, total = arcs[arc, OTHER], weight + arcs[arc, WEIGHT]
-            if total < work.distance[target] and count < MOST_SHORTCUTS:
+            if total < work.distance[target] and count < MAX_SHORTCUTS:
                 work.shortcuts[count, 0], work.shortcuts[count, 1], work.shortcuts[count, 2] = source, target, total
                 count += 1
         for index in range(reached):
@@ -239,7 +239,7 @@ def _contract_all(work: _Work, arcs: Ints, names: Ints, keep: Bools) -> bool:
         if waiting and priority > queue[0, 0]:
             waiting = push(queue, waiting, priority, vertex)
             continue
-        if shortcuts == MOST_SHORTCUTS:
+        if shortcuts == MAX_SHORTCUTS:
             raise ValueError("the street graph is too dense to contract")
         work.order[done], done = vertex, done + 1
         _detach(work, vertex)

@@ -24,13 +24,13 @@ from scootroute.web.pages.board.page import board_page
 from scootroute.web.pages.driver.page import driver_page
 from scootroute.web.pages.shared.html import asset
 from scootroute.web.server.batches import Batches
-from scootroute.web.server.guard import DISPATCHER, HEADERS, MOST_FEED_BYTES, RefusalError, body_of, json_of, policy_for
+from scootroute.web.server.guard import DISPATCHER, HEADERS, MAX_FEED_BYTES, RefusalError, body_of, json_of, policy_for
 from scootroute.web.server.live_night import NO_NIGHT, Contact, Live
 from scootroute.web.server.replanner import Replanner
-from scootroute.web.server.taps import MOST_TAPS, Tap
+from scootroute.web.server.taps import MAX_TAPS, Tap
 from scootroute.web.server.views import Views, as_text, zipped
 
-MOST_VANS_ADDED = 100  # by one order
+MAX_VANS_ADDED = 100  # by one order
 
 Result = TypeVar("Result")
 Handler = Callable[[Request], Awaitable[Any]]
@@ -123,8 +123,8 @@ class Site:
     async def taps(self, request: Request) -> Any:
         van, holder = self._van(request)
         taps = (await _body(request, _Taps)).taps
-        if len(taps) > MOST_TAPS:
-            raise RefusalError(413, f"Send at most {MOST_TAPS} taps at once.")
+        if len(taps) > MAX_TAPS:
+            raise RefusalError(413, f"Send at most {MAX_TAPS} taps at once.")
         self.guard.of_holders.spend(holder, max(0, len(taps) - 1))
         return await self._phones.answer(Contact(van, taps, taps[-1].plan if taps else None))
 
@@ -151,8 +151,8 @@ class Site:
         order = await _body(request, _Order)
         if order.feed and not self.feed.sources:
             raise InputError("`serve` was given no feed to read. Start it with one, or upload a file.")
-        if (order.vans or 0) >= len(await self.on_night(self.live.holders)) + MOST_VANS_ADDED:
-            raise InputError(f"Add at most {MOST_VANS_ADDED} vans at once.")
+        if (order.vans or 0) >= len(await self.on_night(self.live.holders)) + MAX_VANS_ADDED:
+            raise InputError(f"Add at most {MAX_VANS_ADDED} vans at once.")
         shift = None if order.shift is None else parse_duration(order.shift, "A shift")
         out = () if order.vanOut is None else (order.vanOut,)
         orders = Orders(vans_out=out, vans=order.vans, like=order.like, shift=shift, undo=order.undo)
@@ -160,7 +160,7 @@ class Site:
 
     async def upload(self, request: Request) -> Any:
         self.guard.admit(request, DISPATCHER)
-        upload = Upload("The uploaded file", await body_of(request, MOST_FEED_BYTES))
+        upload = Upload("The uploaded file", await body_of(request, MAX_FEED_BYTES))
         return self._start(request, Orders(), replace(self.feed, sources=[upload]))
 
     async def withdraw(self, request: Request) -> Any:

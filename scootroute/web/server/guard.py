@@ -13,9 +13,9 @@ from typing import Any
 from starlette.requests import ClientDisconnect, Request
 
 DISPATCHER = "dispatcher"
-MOST_BYTES, MOST_FEED_BYTES = 64_000, 20 * 10**6
+MAX_BYTES, MAX_FEED_BYTES = 64_000, 20 * 10**6
 BODY_SECONDS = 60.0
-MOST_ADDRESSES = 10_000
+MAX_ADDRESSES = 10_000
 HEADERS = {"Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
 
 
@@ -39,7 +39,7 @@ class Rate:
         level = min(self.at_once, level + self.each_second * (now - then))
         if level < amount:
             raise RefusalError(429, "Too many requests. Wait a few seconds.")
-        if len(self._levels) > MOST_ADDRESSES:
+        if len(self._levels) > MAX_ADDRESSES:
             self._levels.clear()
         self._levels[asker] = (level - amount, now)
 
@@ -87,7 +87,7 @@ async def body_of(request: Request, most: int) -> bytes:
 
 async def json_of(request: Request) -> dict[str, Any]:
     try:
-        document = json.loads(await body_of(request, MOST_BYTES))
+        document = json.loads(await body_of(request, MAX_BYTES))
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, dict):

@@ -14,7 +14,7 @@ import uvicorn
 from scootroute.dispatch.log.database import Log
 from scootroute.errors import InputError
 from scootroute.reporting import Reporter
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.steps.feed import Feed
 from scootroute.steps.night import opened_night
 from scootroute.storage.workspace import Workspace
@@ -25,7 +25,7 @@ from scootroute.web.server.replanner import Replanner
 from scootroute.web.server.views import Views
 
 USUAL_PORT = 8642
-MOST_CONNECTIONS = 2000
+MAX_CONNECTIONS = 2000
 LOOK_AGAIN = 0.5  # seconds between looks at what other commands have done
 TURN = 0.0005  # seconds for which a replan may keep Python from the taps
 
@@ -41,7 +41,7 @@ def serve_night(
     workspace: Workspace,
     address: Address,
     feed: Feed,
-    options: Options,
+    options: SolverOptions,
     ready: Callable[[dict[str, str]], None],
     *,
     renew: Sequence[str] = (),
@@ -64,7 +64,7 @@ def serve_night(
             access_log=False,
             log_level="error",
             server_header=False,
-            limit_concurrency=MOST_CONNECTIONS,
+            limit_concurrency=MAX_CONNECTIONS,
             timeout_keep_alive=30,
             timeout_graceful_shutdown=3,
         )
@@ -118,11 +118,11 @@ def _listening(address: Address, log: Log, reporter: Reporter) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         try:
-            listener = socket.create_server((host, port), family=family, backlog=MOST_CONNECTIONS)
+            listener = socket.create_server((host, port), family=family, backlog=MAX_CONNECTIONS)
         except OSError:
             if address.port is not None:
                 raise
-            listener = socket.create_server((host, 0), family=family, backlog=MOST_CONNECTIONS)
+            listener = socket.create_server((host, 0), family=family, backlog=MAX_CONNECTIONS)
             reporter.warn(f"Port {port} is taken, so these links have another. Is `serve` running already?")
             if log.fact("port") is not None:
                 return listener

@@ -11,7 +11,7 @@ from scootroute.dispatch.orders import Orders
 from scootroute.errors import NeedsForceError, ScootrouteError
 from scootroute.model.events import new_id
 from scootroute.reporting import Reporter
-from scootroute.solve.options import Options
+from scootroute.solve.options import SolverOptions
 from scootroute.steps.feed import Feed
 from scootroute.steps.replan import replan_night
 from scootroute.storage.workspace import Workspace
@@ -34,7 +34,7 @@ class Job:
 
 
 class Replanner:
-    def __init__(self, workspace: Workspace, options: Options, documents: Documents, tiles: str | None) -> None:
+    def __init__(self, workspace: Workspace, options: SolverOptions, documents: Documents, tiles: str | None) -> None:
         self.workspace, self.options, self.documents, self.tiles = workspace, options, documents, tiles
         self.job: Job | None = None
         import_module("scootroute.web.pages.map.page")  # now, rather than while every phone asks for its new sheet

@@ -14,7 +14,7 @@ from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.wording.night_phrases import described
 
-MOST_TAPS = 100  # in one request
+MAX_TAPS = 100  # in one request
 UNLISTED_SHOWN = 50
 
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import Depot, Placed, Target
+from scootroute.model.snapped import Depot, PlacedScooter, Target
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.board.page import routes
 from scootroute.web.pages.driver.page import RunSheets
 from scootroute.web.pages.shared.base_map import base_map
@@ -33,18 +33,18 @@ class Views:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self._streets: Streets | None = None
+        self._streets: FetchedStreets | None = None
         self._base_map = ("", b"")
         self._sheets: tuple[int, RunSheets, dict[int | None, bytes]] | None = None
 
-    def _streets_of(self, plan: StreetPlan) -> Streets:
+    def _streets_of(self, plan: StreetPlan) -> FetchedStreets:
         if self._streets is None or self._streets.id != plan.network:
             self._streets = self.workspace.streets_of(plan)
         return self._streets
 
     def base_map(self, _number: int, _plan: StreetPlan, first: StreetPlan) -> bytes:
         if self._base_map[0] != (name := _base_map_id(first)):
-            places: list[Depot | Placed | Target] = [*first.depots, *first.scooters, *first.targets]
+            places: list[Depot | PlacedScooter | Target] = [*first.depots, *first.scooters, *first.targets]
             shown = np.array([(it.lon, it.lat) for it in places])
             self._base_map = (name, zipped(as_text(base_map(self._streets_of(first), shown) | {"id": name})))
         return self._base_map[1]

@@ -7,15 +7,15 @@ import numpy as np
 from scootroute.arrays import Floats, Ints
 from scootroute.solve.classic.tours.held_karp import HELD_KARP_LIMIT, held_karp
 from scootroute.solve.classic.tours.two_opt import two_opt
-from scootroute.solve.options import Deadline, Options
+from scootroute.solve.options import Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.spot_selection import best_trip
+from scootroute.solve.spot_selection import choose_best_spots
 
 TOURS = ("2-opt", "held-karp", "cutting-plane")
 
 
 def order_clusters(
-    problem: Problem, matrix: Floats, clusters: Sequence[Ints], options: Options, deadline: Deadline
+    problem: Problem, matrix: Floats, clusters: Sequence[Ints], options: SolverOptions, deadline: Deadline
 ) -> Solution:
     """One trip for each cluster of rows of the task matrix."""
     if options.tour == "held-karp" and max(map(len, clusters), default=0) > HELD_KARP_LIMIT:
@@ -26,7 +26,7 @@ def order_clusters(
         costs = matrix[np.ix_(rows, rows)]
         no_way = costs[np.isfinite(costs)].sum() + 1
         order = _tour(np.minimum(costs, no_way), options.tour, deadline)
-        trips.append(best_trip(problem, [(row - 1, 1) for row in rows[order].tolist()]))
+        trips.append(choose_best_spots(problem, [(row - 1, 1) for row in rows[order].tolist()]))
     if deadline.passed:
         options.reporter.warn(f"Time ran out before {options.tour} had ordered every trip; raise --time-limit.")
     return problem.solution(trips)

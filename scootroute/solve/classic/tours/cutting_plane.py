@@ -8,9 +8,9 @@ from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
 from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.highs import Program
-from scootroute.solve.options import Budget, Deadline, Options
+from scootroute.solve.options import Budget, Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Tasks, matrix_costs
-from scootroute.solve.strategy.capacitated_search import search_plain
+from scootroute.solve.strategy.capacitated_search import search_capacitated
 
 CUTTING_PLANE_LIMIT = 300
 FLOW_UNIT = 100_000  # scipy's maximum flow takes whole numbers
@@ -65,7 +65,7 @@ def _length(costs: Floats, tour: Ints) -> float:
 def _good_tour(costs: Floats, deadline: Deadline) -> Ints:
     size = len(costs) - 1
     problem = Problem(matrix_costs(costs), Tasks.at(np.arange(1, size + 1)), size, full_trips=True)
-    return np.array(search_plain(problem, Options(), Budget(deadline, 20 * size * size))[0].route[1:-1])
+    return np.array(search_capacitated(problem, SolverOptions(), Budget(deadline, 20 * size * size))[0].route[1:-1])
 
 
 def _starved_sets(flow: Floats) -> list[Bools]:

@@ -11,7 +11,7 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
 from scootroute.dispatch.state.route_steps import steps_of
 from scootroute.model import events
-from scootroute.model.clock import hours_and_minutes, time_of_day
+from scootroute.model.clock import format_duration, format_time_of_day
 from scootroute.model.events import Event
 from scootroute.model.snapped import FILTERED
 from scootroute.web.pages.driver.page import RunSheets, leg_of
@@ -75,10 +75,10 @@ def progress(night: Night) -> dict[str, Any]:
         "plan": night.planning.document,
         "place": plan.place,
         "notice": plan_phrases.SAMPLE_NOTICE if plan.sample else "",
-        "clock": time_of_day(report.start, now),
+        "clock": format_time_of_day(report.start, now),
         "isWall": is_wall,
         "start": report.start,
-        "shift": hours_and_minutes(shift) if shift else "",
+        "shift": format_duration(shift) if shift else "",
         "replans": report.replans,
         "done": len(report.done) + report.put_down,
         "missing": len(report.missing),
@@ -104,8 +104,8 @@ def _van(night: Night, checklist: Checklist, van: VanReport) -> dict[str, Any]:
         "passedOver": len(checklist.passed_over()),
         "late": van.late,
         "lateness": lateness(van.late),
-        "end": None if van.end is None else time_of_day(start, van.end),
-        "plannedEnd": None if van.planned_end is None else time_of_day(start, van.planned_end),
+        "end": None if van.end is None else format_time_of_day(start, van.end),
+        "plannedEnd": None if van.planned_end is None else format_time_of_day(start, van.planned_end),
         "next": next((index for index, step in enumerate(checklist.steps) if ahead and step is ahead[0][0]), None),
         "at": _whereabouts(checklist.events),
         "marks": "".join(OPEN if kind is None else LETTERS.get(kind, "d") for kind in marks),
@@ -127,7 +127,7 @@ def _event(night: Night, event: Event) -> dict[str, Any]:
     text, is_undone = described(night, event), event.id in night.ledger.undone
     return {
         "number": event.number,
-        "time": time_of_day(night.plan.settings.start, event.at),
+        "time": format_time_of_day(night.plan.settings.start, event.at),
         "text": text,
         "undone": is_undone,
         "canUndo": not is_undone and can_be_undone(night, event),

@@ -8,12 +8,12 @@ import numpy as np
 
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.geo import bearing, path_length
-from scootroute.model.clock import time_of_day
+from scootroute.model.clock import format_time_of_day
 from scootroute.model.plan import StreetPlan
-from scootroute.planning.driving_conditions import driving_for
-from scootroute.planning.fleet import settings_for, vans_of
-from scootroute.planning.work_totals import Results
-from scootroute.streets.fetched_streets import Streets
+from scootroute.planning.driving_conditions import driving_conditions
+from scootroute.planning.fleet import settings_for_van, vans_of
+from scootroute.planning.work_totals import WorkTotals
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.driver.directions import Directions, Turn
 from scootroute.web.pages.shared.base_map import base_map
 from scootroute.web.pages.shared.html import MAP_SCRIPTS, packed_points, page_with_map
@@ -51,8 +51,8 @@ def _in_common(one: str, other: str) -> int:
 class RunSheets:
     """What all vans' pages of one plan share."""
 
-    def __init__(self, plan: StreetPlan, streets: Streets) -> None:
-        self.plan, self.streets, self.results, self.is_mixed = plan, streets, Results(plan), plan.is_mixed
+    def __init__(self, plan: StreetPlan, streets: FetchedStreets) -> None:
+        self.plan, self.streets, self.results, self.is_mixed = plan, streets, WorkTotals(plan), plan.is_mixed
         self.ends, self.fingerprint = distinctive_ends(self.results.placed), plan.fingerprint
         self._directions: dict[str, Directions] = {}
 
@@ -89,7 +89,7 @@ class RunSheets:
         if trip.done:
             return []
         if its.vehicle not in self._directions:
-            network = self.streets.network(driving_for(settings_for(self.plan.settings, its)))
+            network = self.streets.network(driving_conditions(settings_for_van(self.plan.settings, its)))
             self._directions[its.vehicle] = Directions(network, self.streets.map)
         return self._directions[its.vehicle].turns(np.array(trip.path), [0, *(stop.path_index for stop in trip.stops)])
 
@@ -111,7 +111,7 @@ class RunSheets:
             else f"Unload: {plan_phrases.depot_name(trip.to_depot)}",
             "lat": trip.path[last][1],
             "lon": trip.path[last][0],
-            "time": stop.arrival_time if stop else time_of_day(settings.start, trip.end - unloading),
+            "time": stop.arrival_time if stop else format_time_of_day(settings.start, trip.end - unloading),
             "done": step.is_done,
             "notes": notes + self._break_before(step, before),
             "leg": packed_points(*leg.T),
@@ -124,7 +124,7 @@ class RunSheets:
         begins, settings = self.plan.break_of(step.van), self.plan.settings
         if begins is None or not (before.ends if before else 0) <= begins + 0.01 < step.ends:
             return []
-        times = (time_of_day(settings.start, moment) for moment in (begins, begins + (settings.break_time or 0)))
+        times = (format_time_of_day(settings.start, moment) for moment in (begins, begins + (settings.break_time or 0)))
         return [f"Break {'–'.join(times)}"]
 
     def _item(self, step: Step, item: Item) -> dict[str, Any]:

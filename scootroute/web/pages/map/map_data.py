@@ -7,17 +7,17 @@ import numpy as np
 from scootroute.model.clock import parse_time_of_day
 from scootroute.model.plan import StreetPlan
 from scootroute.model.snapped import FILTERED
-from scootroute.planning.fleet import vehicle_names
-from scootroute.planning.work_totals import Results
-from scootroute.streets.fetched_streets import Streets
+from scootroute.planning.fleet import profile_names
+from scootroute.planning.work_totals import WorkTotals
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.shared.base_map import base_map
 from scootroute.web.pages.shared.html import COLOURS, packed_points, van_colour
 from scootroute.wording import plan_phrases
 
 
-def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
+def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
     paths = [np.array(trip.path) for trip in plan.trips]
-    results, is_mixed = Results(plan), plan.is_mixed
+    results, is_mixed = WorkTotals(plan), plan.is_mixed
     placed, place_of = results.placed, {target.id: number for number, target in enumerate(plan.targets)}
 
     def scooter(name: str) -> list[Any]:
@@ -75,7 +75,7 @@ def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
         "proof": plan_phrases.proof(plan),
         "notice": plan_phrases.SAMPLE_NOTICE if plan.sample else "",
         "depots": [[plan_phrases.depot_name(index), depot.lat, depot.lon] for index, depot in enumerate(plan.depots)],
-        "vehicle": " and ".join(vehicle_names(plan.fleet) or [plan.settings.vehicle]).replace("-", " "),
+        "vehicle": " and ".join(profile_names(plan.fleet) or [plan.settings.vehicle]).replace("-", " "),
         "avoid": plan.settings.avoid or [],
         "trips": trips,
         "vans": {van: _van(plan, results, van) for van in plan.vans},
@@ -90,7 +90,7 @@ def map_data(plan: StreetPlan, streets: Streets) -> dict[str, Any]:
     }
 
 
-def _van(plan: StreetPlan, results: Results, van: int) -> dict[str, Any]:
+def _van(plan: StreetPlan, results: WorkTotals, van: int) -> dict[str, Any]:
     rest, work = plan.break_of(van), plan_phrases.work_done(results, plan.trips_of(van))
     pause = None if rest is None else [rest, plan.settings.break_time]
     return {"name": plan_phrases.van_name(plan, van), "work": work, "rest": pause, "colour": van_colour(van)}

@@ -8,7 +8,7 @@ import xyzservices
 
 from scootroute.errors import InputError
 from scootroute.model.plan import StreetPlan
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.map.map_data import map_data
 from scootroute.web.pages.shared.html import DRAWING_SCRIPTS, HEAD, asset, data_blob, leaflet, scripts, styles
 
@@ -35,7 +35,7 @@ class _Verbatim(folium.Element):  # type: ignore[misc]
         return self.text
 
 
-def map_page(plan: StreetPlan, streets: Streets, tiles: str | None = None) -> str:
+def map_page(plan: StreetPlan, streets: FetchedStreets, tiles: str | None = None) -> str:
     data = {**map_data(plan, streets), "tiles": tile_layer(tiles)}
     leaflet_map = folium.Map(
         location=(plan.depot.lat, plan.depot.lon),

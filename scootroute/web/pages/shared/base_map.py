@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from scootroute.arrays import Floats, Ints, offsets, ranges
-from scootroute.streets.fetched_streets import Streets
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.osm.tags import HIGHWAYS, PATHS, SQUARE
 from scootroute.streets.profile.access import is_underground
 from scootroute.streets.street_map import MISSING, StreetMap
 from scootroute.web.pages.shared.html import packed, packed_points
 
-MOST_STREET_POINTS, MOST_AREA_POINTS = 300_000, 80_000
+MAX_STREET_POINTS, MAX_AREA_POINTS = 300_000, 80_000
 RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 1, "tertiary": 2, "service": 4} | dict.fromkeys(PATHS, 5)
 SIDE_STREET, NOT_DRAWN = 3, -1
 LEAST_MARGIN, CLOSE_MARGIN = (0.04, 0.02), (0.016, 0.008)  # degrees
@@ -27,14 +27,14 @@ class _Lines:
     name: Ints
 
 
-def base_map(streets: Streets, shown: Floats, is_close_up: bool = False) -> dict[str, Any]:
+def base_map(streets: FetchedStreets, shown: Floats, is_close_up: bool = False) -> dict[str, Any]:
     """What lies around the points shown. If that is too much, the smallest is left out."""
     margin = np.array(CLOSE_MARGIN) if is_close_up else np.maximum(0.6 * np.ptp(shown, axis=0), LEAST_MARGIN)
     frame, source = (shown.min(axis=0) - margin, shown.max(axis=0) + margin), streets.source
     lines = _ways(source) if isinstance(source, StreetMap) else _links(source)
     chosen = np.flatnonzero(_overlapping(lines.points, lines.start, *frame) & (lines.rank != NOT_DRAWN))
     chosen, sizes = chosen[np.argsort(lines.rank[chosen], kind="stable")], np.diff(lines.start)
-    chosen = np.sort(chosen[np.cumsum(sizes[chosen]) <= MOST_STREET_POINTS])
+    chosen = np.sort(chosen[np.cumsum(sizes[chosen]) <= MAX_STREET_POINTS])
     names, name_of = np.unique(lines.name[chosen], return_inverse=True)
     return {
         "points": packed_points(*lines.points[ranges(lines.start[chosen], lines.start[chosen + 1])].T),
@@ -81,7 +81,7 @@ def _areas(streets: StreetMap, low: Floats, high: Floats) -> dict[str, str]:
     )
     chosen = np.flatnonzero(_overlapping(streets.ring_points, first_point, low, high))
     chosen = chosen[np.lexsort((-spans[chosen].prod(axis=1), streets.area_kind[chosen] == SQUARE))]
-    chosen = chosen[np.cumsum(np.diff(first_point)[chosen]) <= max(MOST_AREA_POINTS, np.diff(first_point).max())]
+    chosen = chosen[np.cumsum(np.diff(first_point)[chosen]) <= max(MAX_AREA_POINTS, np.diff(first_point).max())]
     rings = ranges(streets.area_start[chosen], streets.area_start[chosen + 1])
     return {
         "points": packed_points(*streets.ring_points[ranges(first_point[chosen], first_point[chosen + 1])].T),

@@ -59,7 +59,8 @@ def page_with_map(name: str, title: str, data: Any, script_names: Sequence[str],
 
 def _page(name: str, title: str, head: str, tail: str) -> str:
     head = f'<meta charset="utf-8"><title>{title}</title>{HEAD}{head}'
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{asset(f"{name}/{name}.html")}{tail}</body></html>\n'
+    body = asset(f"{name}/{name}.html")
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{body}{tail}</body></html>\n'
 
 
 def leaflet() -> str:
