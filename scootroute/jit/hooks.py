@@ -1,10 +1,10 @@
-"""Put one question to each member of a tuple, in compiled code.
+"""Hooks: call one method on every constraint in a tuple, in compiled code.
 
-The members are named tuples, and one answers by having a method of the question's name. Which of them do is settled
-while compiling, so a member that is absent or silent leaves no trace in the machine code.
+A constraint is a named tuple, and it implements a hook by having a method of the hook's name. Which constraints do is
+settled while compiling, so one that is absent, or lacks the method, leaves no trace in the machine code.
 
 A misspelt method would thus be ignored, and its constraint with it. So compiling first checks that each public method
-of a member has the name and the parameters of a question. Questions declared in one module belong together.
+of a constraint has the name and the parameters of a hook. Hooks declared in one module belong together.
 """
 
 import inspect
@@ -21,83 +21,96 @@ from scootroute.jit.fragments import callable_like, fragment
 from scootroute.jit.references import Reference
 from scootroute.reporting import did_you_mean
 
-# For each module that declares questions, the declarations by name.
-_declarations: defaultdict[str, dict[str, Callable[..., Any]]] = defaultdict(dict)
+# Given an LLVM builder and two int64 values, emits the code that combines them, and returns the combined value.
+Combiner = Callable[[Any, Any, Any], Any]
+# The functions that declare hooks, by name.
+Declarations = Mapping[str, Callable[..., Any]]
+
+_declarations_by_module: defaultdict[str, dict[str, Callable[..., Any]]] = defaultdict(dict)
 
 
-def total(builder: Any, one: Any, other: Any) -> Any:
-    return builder.add(one, other)
+def sum_of_results(builder: Any, first: Any, second: Any) -> Any:
+    """Make a hook return the sum of the constraints' results."""
+    return builder.add(first, second)
 
 
-def lowest(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.icmp_signed("<", one, other), one, other)
+def min_of_results(builder: Any, first: Any, second: Any) -> Any:
+    """Make a hook return the lowest of the constraints' results."""
+    return builder.select(builder.icmp_signed("<", first, second), first, second)
 
 
-def highest(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.icmp_signed(">", one, other), one, other)
+def max_of_results(builder: Any, first: Any, second: Any) -> Any:
+    """Make a hook return the highest of the constraints' results. For booleans, that is whether any is true."""
+    return builder.select(builder.icmp_signed(">", first, second), first, second)
 
 
-def question(combine: Callable[..., Any] | None = None, unanswered: int = 0) -> Callable[[Function], Function]:
-    """Declare a question by a function with no body, whose first argument is a reference to the tuple.
+def hook(combine: Combiner | None = None, initial: int = 0) -> Callable[[Function], Function]:
+    """Declare a hook by a function with no body, whose first argument is a reference to the tuple of constraints.
 
-    Answers are whole numbers, folded from `unanswered` on by `total`, `lowest` or `highest`.
+    Calling the hook calls each constraint's method, in the tuple's order. The results are integers or booleans, and
+    `combine` folds them into one, starting from `initial`. Without `combine`, the results are ignored.
     """
 
     def declare(declaration: Function) -> Function:
-        questions = _declarations[declaration.__module__]
-        questions[declaration.__name__] = declaration
+        declarations = _declarations_by_module[declaration.__module__]
+        declarations[declaration.__name__] = declaration
 
-        def resolve(members: Any, *arguments: Any) -> Any:
-            calls = {}
-            for index, member in enumerate(members.target):
-                method = _checked_methods(member.instance_class, questions).get(declaration.__name__)
+        def resolve(constraints_type: Any, *argument_types: Any) -> Any:
+            calls = {}  # by the constraint's position in the tuple
+            for position, constraint_type in enumerate(constraints_type.target):
+                method = _checked_methods(constraint_type.instance_class, declarations).get(declaration.__name__)
                 if method is None:
                     continue
-                signature, call = fragment(method, Reference(member), *arguments)
+                signature, emit_call = fragment(method, Reference(constraint_type), *argument_types)
                 if combine is not None:
-                    _require_whole_answer(method, signature.return_type)
-                calls[index] = (signature, call)
-
-            def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-                result = context.get_constant(types.int64, unanswered)
-                for index, (signature, call) in calls.items():
-                    member = cgutils.gep_inbounds(builder, values[0], 0, index)
-                    answer = call(context, builder, signature, [member, *values[1:]])
-                    if combine is not None:
-                        result = combine(
-                            builder, result, context.cast(builder, answer, signature.return_type, types.int64)
-                        )
-                return result
-
-            return types.int64(members, *arguments), generate
+                    _require_integer_result(method, signature.return_type)
+                calls[position] = (signature, emit_call)
+            return types.int64(constraints_type, *argument_types), _emitter_of_calls(calls, combine, initial)
 
         return callable_like(declaration, resolve)
 
     return declare
 
 
-def _checked_methods(rule_class: type, questions: Mapping[str, Callable[..., Any]]) -> dict[str, FunctionType]:
-    """Return a rule's public methods by name, inherited ones included. Raise TypeError if one answers no question."""
+def _emitter_of_calls(calls: Mapping[int, Any], combine: Combiner | None, initial: int) -> Callable[..., Any]:
+    """Return the code generator for one use of a hook: it calls each method in turn, and combines the results."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        constraints, *arguments = values
+        combined = context.get_constant(types.int64, initial)
+        for position, (signature, emit_call) in calls.items():
+            constraint = cgutils.gep_inbounds(builder, constraints, 0, position)
+            result = emit_call(context, builder, signature, [constraint, *arguments])
+            if combine is not None:
+                result = context.cast(builder, result, signature.return_type, types.int64)
+                combined = combine(builder, combined, result)
+        return combined
+
+    return emit
+
+
+def _checked_methods(constraint_class: type, declarations: Declarations) -> dict[str, FunctionType]:
+    """Return a constraint's public methods by name, inherited ones included. Raise TypeError if one is no hook."""
     methods = {}
-    for name, method in inspect.getmembers(rule_class, inspect.isfunction):
+    for name, method in inspect.getmembers(constraint_class, inspect.isfunction):
         if name.startswith("_"):
             continue
-        title = f"{rule_class.__name__}.{name}"
-        if name not in questions:
+        title = f"{constraint_class.__name__}.{name}"
+        if name not in declarations:
             raise TypeError(
-                f"{title} answers no question, so it would never be called.{did_you_mean(name, questions, str)} "
-                f"The questions are {', '.join(sorted(questions))}. A helper's name must begin with an underscore."
+                f"{title} implements no hook, so it would never be called.{did_you_mean(name, declarations, str)} "
+                f"The hooks are {', '.join(sorted(declarations))}. A helper's name must begin with an underscore."
             )
         # Arguments are passed by position, and most are integers, so only the names reveal a wrong order.
-        expected = ["self", *list(inspect.signature(questions[name]).parameters)[1:]]
-        found = list(inspect.signature(method).parameters)
-        if found != expected:
-            raise TypeError(f"{title} takes ({', '.join(found)}), but must take ({', '.join(expected)}).")
+        expected = ["self", *list(inspect.signature(declarations[name]).parameters)[1:]]
+        actual = list(inspect.signature(method).parameters)
+        if actual != expected:
+            raise TypeError(f"{title} takes ({', '.join(actual)}), but must take ({', '.join(expected)}).")
         methods[name] = method
     return methods
 
 
-def _require_whole_answer(method: FunctionType, answer_type: Any) -> None:
+def _require_integer_result(method: FunctionType, result_type: Any) -> None:
     """Raise TypeError unless a method returns an integer or a boolean. A fraction would be cut off unnoticed."""
-    if not isinstance(answer_type, (types.Integer, types.Boolean)):
-        raise TypeError(f"{method.__qualname__} returns {answer_type}, but must return an integer or a boolean.")
+    if not isinstance(result_type, (types.Integer, types.Boolean)):
+        raise TypeError(f"{method.__qualname__} returns {result_type}, but must return an integer or a boolean.")

@@ -7,7 +7,7 @@ public method is an error, as are other parameter names.
 
 from typing import Any
 
-from scootroute.jit.hooks import highest, lowest, question, total
+from scootroute.jit.hooks import hook, max_of_results, min_of_results, sum_of_results
 from scootroute.solve.sisr.state import NEVER, State, World
 
 # mypy: disable-error-code="empty-body"
@@ -18,17 +18,17 @@ Rules = tuple[Any, ...]
 # While ruining.
 
 
-@question(highest)
+@hook(max_of_results)
 def shake(rules: Rules, world: World, state: State, seed: int) -> bool:
     """Make a move of your own before strings are cut near the seed. True if it takes their place."""
 
 
-@question()
+@hook()
 def loosen(rules: Rules, world: World, state: State) -> None:
     """The strings are cut. Cut more, if you need to."""
 
 
-@question()
+@hook()
 def rank(rules: Rules, world: World, state: State) -> None:
     """Overrule the keys by which the loose tasks will be sorted."""
 
@@ -36,34 +36,34 @@ def rank(rules: Rules, world: World, state: State) -> None:
 # What an insertion costs, and whether it is allowed.
 
 
-@question(lowest, NEVER)
+@hook(min_of_results, NEVER)
 def room(rules: Rules, world: World, state: State, trip: int, task: int) -> int:
     """The most of this task that the trip could take."""
 
 
-@question(highest)
+@hook(max_of_results)
 def narrow(rules: Rules, world: World, state: State, task: int, choice: int, offer: Any) -> bool:
     """Draw in the positions at which this choice is tried. True if neither it nor a later one is worth trying."""
 
 
-@question(total)
+@hook(sum_of_results)
 def surcharge(
     rules: Rules, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
 ) -> int:
     """What a visit after this position costs beyond its legs; BARRED if it is not allowed."""
 
 
-@question(highest, 1)
+@hook(max_of_results, 1)
 def openings(rules: Rules) -> int:
     """In how many ways a new trip might begin."""
 
 
-@question(highest)
+@hook(max_of_results)
 def try_opening(rules: Rules, state: State, spare: int, opening: int) -> int:
     """Dress the spare trip up as this new one. NEVER if it may not begin; among equal offers, the lowest wins."""
 
 
-@question(highest)
+@hook(max_of_results)
 def leaves(rules: Rules, world: World, state: State, task: int, offer: int) -> bool:
     """Whether to leave what is loose of the task rather than take this offer, which is NONE if there is none."""
 
@@ -71,17 +71,17 @@ def leaves(rules: Rules, world: World, state: State, task: int, offer: int) -> b
 # How to update.
 
 
-@question()
+@hook()
 def open_trip(rules: Rules, state: State, trip: int, opening: int) -> None:
     """This empty trip begins in this way."""
 
 
-@question()
+@hook()
 def update(rules: Rules, world: World, state: State, trip: int, position: int) -> None:
     """The trip has taken a visit, at or just before this position."""
 
 
-@question()
+@hook()
 def settle(rules: Rules, world: World, state: State) -> None:
     """Any touched trip may have changed in any way."""
 
@@ -89,26 +89,26 @@ def settle(rules: Rules, world: World, state: State) -> None:
 # How an iteration ends.
 
 
-@question(highest)
+@hook(max_of_results)
 def repair(rules: Rules, world: World, state: State) -> bool:
     """Shed work that turns out not to be allowed. True if you did, and then the rules settle and repair again."""
 
 
-@question(total)
+@hook(sum_of_results)
 def flaws(rules: Rules) -> int:
     """Above 0 if the plan is let pass at a charge, but is no answer."""
 
 
-@question(total)
+@hook(sum_of_results)
 def charge(rules: Rules, world: World, state: State) -> int:
     """What the plan costs beyond its legs, never below 0; NEVER if it is not allowed."""
 
 
-@question()
+@hook()
 def keep(rules: Rules, world: World, state: State) -> None:
     """The touched trips stay as they are now."""
 
 
-@question()
+@hook()
 def undo(rules: Rules, state: State) -> None:
     """The touched trips go back to how they were last kept."""
