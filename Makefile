@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-oldest lint bench clean
+.PHONY: demo test test-oldest lint bench same-as clean
 
 demo: .venv/.product
 	$(BIN)/scootroute demo
@@ -24,6 +24,14 @@ lint: .venv/.dev
 # All of them, or some: make bench ONLY="routes night"
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# Check that the working tree behaves exactly as a commit did: make same-as REV=main [ONLY="methods piles"]
+REV ?= HEAD
+same-as: .venv/.product
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	git archive --output "$$folder/source.tar" $(REV) scootroute data && tar -xf "$$folder/source.tar" -C "$$folder" && \
+	$(BIN)/python -m benchmarks.snapshot record "$$folder/records" $(ONLY) --source "$$folder" && \
+	$(BIN)/python -m benchmarks.snapshot compare "$$folder/records" $(ONLY)
 
 clean:
 	rm -rf .numba-cache .venv-oldest benchmarks/out
