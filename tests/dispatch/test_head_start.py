@@ -12,6 +12,7 @@ from scootroute.dispatch.state.night import Night
 from tests.support.legality import RawMap
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, ids_of, replan, stops_of
+from tests.support.scenarios import scenarios
 
 SHIFT = 45  # minutes
 
@@ -92,9 +93,17 @@ def test_a_van_on_its_way_home_unloads_before_it_takes_new_work(town, options):
     assert plan["trips"][1]["departure"] == pytest.approx(trip["duration"], abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_times_stay_in_order_at_any_pace(town, seed):
-    rng, rules = np.random.default_rng(seed), [[], ["--batteries", 1], ["--break", "5m"], ["--max-trips", 2]][seed]
+@scenarios(
+    4,
+    rules={
+        "plain": [],
+        "batteries": ["--batteries", 1],
+        "break": ["--break", "5m"],
+        "trip-limit": ["--max-trips", 2],
+    },
+)
+def test_times_stay_in_order_at_any_pace(town, seed, rules):
+    rng = np.random.default_rng(seed)
     full_night(town, "--k", 3, *rules)
     pace, clock = {van: rng.uniform(0.6, 1.4) for van in (1, 2)}, {1: 0.0, 2: 0.0}
     for minute in range(4, 60, 5):
@@ -110,5 +119,6 @@ def test_times_stay_in_order_at_any_pace(town, seed):
         RawMap("town.osm").check(plan)
         for van in (1, 2):
             times = [moment for it in stops_of(plan, van) for moment in (it["arrival"], it["departure"])]
+            assert times
             assert times == sorted(times)
             assert all(it.get("done") or minute <= it["departure"] / 60 <= SHIFT for it in stops_of(plan, van))

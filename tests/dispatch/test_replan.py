@@ -5,6 +5,7 @@ from tests.support.cli import collected
 from tests.support.legality import RawMap
 from tests.support.maps import lat_lon, scooter_file, square, typed
 from tests.support.night import PLACES, ahead_of, done_ids, planned_night, reasons, replan, stops_of
+from tests.support.scenarios import scenarios
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -102,14 +103,14 @@ def test_a_night_that_goes_to_plan_is_left_alone(town, objective):
         assert places[0] == places[1]
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_each_van_keeps_its_next_stop_when_all_else_changes(town, seed):
-    first = planned_night(town, "--iterations", 0, "--seed", seed, "--objective", ("distance", "work")[seed % 2])
+@scenarios(4, objective=["distance", "work"], stops_done=range(4))
+def test_each_van_keeps_its_next_stop_when_all_else_changes(town, seed, objective, stops_done):
+    first = planned_night(town, "--iterations", 0, "--seed", seed, "--objective", objective)
     moved = {name: np.add(place, 5) for name, place in PLACES.items()}
     fresh = scooter_file(moved | {f"new{n}": (60 + 120 * n, 0) for n in range(6)})
-    result = town("replan", fresh, "--now", "22:20", "--done", f"1:{seed}", "--done", "2:1", "--iterations", 3000)
+    result = town("replan", fresh, "--now", "22:20", "--done", f"1:{stops_done}", "--done", "2:1", "--iterations", 3000)
     new = town.file("plan.json")
-    for van, count in ((1, seed), (2, 1)):
+    for van, count in ((1, stops_done), (2, 1)):
         before, after = stops_of(first, van)[count], stops_of(new, van)[count]
         assert (before["lat"], before["lon"]) == (after["lat"], after["lon"])
         assert set(before["scooters"]) <= set(after["scooters"])
@@ -137,7 +138,9 @@ def test_streets_closed_in_the_night_are_left_and_not_entered(town, first, write
         town, "--now", "22:50", "--done", f"1:{count}", "--avoid", write("a.json", square(100, 100, 380, 380))
     )
     (south, west), (north, east) = lat_lon(100, 100), lat_lon(380, 380)
-    for trip in (trip for trip in plan["trips"] if not trip.get("done")):
+    trips_ahead = [trip for trip in plan["trips"] if not trip.get("done")]
+    assert trips_ahead
+    for trip in trips_ahead:
         # A van that is out may have to cross the area to get away from where it stands.
         is_out = any(stop.get("done") for stop in trip["stops"])
         free = next((it["path_index"] for it in trip["stops"] if not it.get("done")), -1) if is_out else 0

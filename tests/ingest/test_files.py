@@ -179,7 +179,9 @@ def test_size_is_limited_after_unpacking_too(write, monkeypatch):
 
 
 def test_every_real_file_reads_to_an_independent_count(data):
-    for path in (data / "oslo").glob("*.csv"):
+    tables = sorted((data / "oslo").glob("*.csv"))
+    assert tables
+    for path in tables:
         lines = path.read_text().splitlines()
         rows = list(csv.DictReader(lines, delimiter=";" if ";" in lines[0] else ","))
         assert [(s.lat, s.battery) for s in read(path)] == [(float(row["lat"]), float(row["battery"])) for row in rows]

@@ -96,7 +96,9 @@ def test_bad_vrplib_is_refused(cli, write, old, new, message):
 
 
 def test_shared_instances_price_their_best_known_solutions(data):
-    for path in (data / "instances").glob("*.sol"):
+    solutions = sorted((data / "instances").glob("*.sol"))
+    assert solutions
+    for path in solutions:
         known, matrix = vrplib.read_solution(path), matrix_of(read_instance(path.with_suffix(".vrp"), None, SILENT))
         assert sum(length(matrix, route) for route in known["routes"]) == known["cost"]
 

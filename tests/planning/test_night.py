@@ -7,6 +7,7 @@ from tests.support.cli import collected
 from tests.support.legality import RawMap
 from tests.support.maps import scooter_file, typed
 from tests.support.oracles import check_night
+from tests.support.scenarios import scenarios
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "exact"])
@@ -23,17 +24,41 @@ def test_an_overfull_night_in_oslo(oslo):
     assert "does-not-fit-shift" in {skipped["reason"] for skipped in plan["skipped"]}
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_random_nights_keep_times_loads_and_shifts(town, seed):
-    rng = np.random.default_rng(seed)
-    town("snap", "--random", 45, "--seed", seed, *[f"--depot={typed(x, x)}" for x in (0, 600)[: 1 + seed % 2]])
-    limits = [["--shift", "50m"], ["--vans", 3], ["--vans", 2, "--shift", "1h30m"], ["--vans", 2, "--max-trips", 2]][
-        seed // 3
-    ]
-    plan = town.plan("--k", rng.integers(2, 9), "--stop-time", rng.integers(100), "--unload-time", "5m", *limits)
+def plan_random_night(town, seed, depots, k, *limits):
+    """Plan for 45 random scooters, and check the plan's times, loads and shifts and that it is legal to drive."""
+    town("snap", "--random", 45, "--seed", seed, *[f"--depot={depot}" for depot in depots])
+    stop_time = np.random.default_rng(seed).integers(100)
+    plan = town.plan("--k", k, "--stop-time", stop_time, "--unload-time", "5m", *limits)
     check_night(plan)
     RawMap("town.osm").check(plan)
-    assert (len(collected(plan)) == 45) == (seed < 6) or "--shift" in limits
+    return plan
+
+
+DEPOTS = {"one-depot": [typed(0, 0)], "two-depots": [typed(0, 0), typed(600, 600)]}
+
+
+@pytest.mark.parametrize("limits", [("--shift", "50m"), ("--vans", 3)], ids=["as-many-vans-as-needed", "no-shift"])
+@scenarios(3, depots=DEPOTS, k=[2, 5, 8])
+def test_random_nights_with_room_for_everything_collect_it(town, seed, depots, k, limits):
+    plan = plan_random_night(town, seed, depots, k, *limits)
+    assert len(collected(plan)) == 45
+
+
+@scenarios(3, depots=DEPOTS, k=[2, 3, 4])
+def test_random_nights_short_of_time_fill_their_shifts(town, seed, depots, k):
+    plan = plan_random_night(town, seed, depots, k, "--vans", 2, "--shift", "50m")
+    assert len(collected(plan)) + len(plan["skipped"]) == 45
+    assert {skipped["reason"] for skipped in plan["skipped"]} == {"does-not-fit-shift"}
+    ends = check_night(plan)
+    assert len(ends) == 2
+    assert min(ends.values()) > 40 * 60
+
+
+@scenarios(3, depots=DEPOTS, k=[3, 6, 7])
+def test_random_nights_short_of_trips_fill_every_trip(town, seed, depots, k):
+    plan = plan_random_night(town, seed, depots, k, "--vans", 2, "--max-trips", 2)
+    assert len(collected(plan)) == 4 * k
+    assert {skipped["reason"] for skipped in plan["skipped"]} == {"over-trip-limit"}
 
 
 def test_times_run_past_midnight(town):

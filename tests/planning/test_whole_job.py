@@ -12,6 +12,7 @@ from tests.support.legality import RawMap
 from tests.support.maps import Map, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed
 from tests.support.night import reasons
+from tests.support.scenarios import scenarios
 
 DEPOT = ("--depot", typed(0, 0))
 FLEET = """
@@ -31,6 +32,7 @@ start = "21:30"
 shift = "90m"
 depot = 2
 """
+VANS_ALIKE = "vans = 2\nshift = '2h'\nk = 5\nbatteries = 6"
 
 
 def stops_of(plan):
@@ -50,7 +52,8 @@ def targets_file(places, **columns):
     )
 
 
-def random_night(town, write, seed):
+def snap_random_night(town, seed):
+    """Snap 70 scooters with random batteries and time windows, and seven targets."""
     rng = np.random.default_rng(seed)
     places = {f"s{n}": rng.integers(0, 720, 2) // (1, 120) * (1, 120) for n in range(70)}
 
@@ -62,7 +65,6 @@ def random_night(town, write, seed):
     columns |= {"ready": moments(0.15, 0, 50), "due": moments(0.25, 20, 130), "bounty": dict.fromkeys(places, 2)}
     wanted = {f"t{n}": (120 * n, 120 * rng.integers(7), rng.integers(7)) for n in range(7)}
     targets = targets_file(wanted, radius=dict.fromkeys(wanted, 170), due={"t1": "23:30"})
-    write("scootroute.toml", FLEET if seed % 3 else "vans = 2\nshift = '2h'\nk = 5\nbatteries = 6")
     town(
         "snap",
         scooter_file(places, **columns),
@@ -74,18 +76,28 @@ def random_night(town, write, seed):
         "--targets",
         targets,
     )
-    options = ["--stock", seed % 4 * 3, "--unload-time", "4m", "--break", f"{seed % 2 * 10}m", "--value", "bounty"]
-    return town.plan(*options, "--objective", ("distance", "work", "time", "work", "finish")[seed % 5])
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_random_mixed_nights_keep_every_rule_and_replan(town, write, seed):
-    plan = random_night(town, write, seed)
+@scenarios(
+    15,
+    fleet={"van-and-bikes": FLEET, "vans-alike": VANS_ALIKE},
+    objective=["distance", "time", "work", "finish"],
+    stock=[0, 3, 6, 9],
+    break_time={"no-break": "0m", "break": "10m"},
+    stops_done=[1, 2, 3, 4],
+    feed={"no-feed": [], "fresh-feed": ["scooters.csv"]},
+)
+def test_random_mixed_nights_keep_every_rule_and_replan(
+    town, write, seed, fleet, objective, stock, break_time, stops_done, feed
+):
+    write("scootroute.toml", fleet)
+    snap_random_night(town, seed)
+    options = ["--stock", stock, "--unload-time", "4m", "--break", break_time, "--value", "bounty"]
+    plan = town.plan(*options, "--objective", objective)
     served = check_mixed(plan)
     assert len(served) + len(plan["skipped"]) == 70 and swapped(plan) and collected(plan)
     van = plan["trips"][0]["van"]
-    done = [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]][: 1 + seed % 4]
-    feed = ["scooters.csv"] * (seed % 2)
+    done = [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]][:stops_done]
     again = town.plan(*feed, "--now", "22:25", "--done", f"{van}:{len(done)}", command="replan")
     check_mixed(again)
     assert [(it["scooters"], it.get("swapped"), it.get("dropped")) for it in stops_of(again) if it.get("done")] == [
@@ -273,7 +285,9 @@ def test_oslo_bysykkel_is_rebalanced(cli, data):
 
 
 def test_the_exports_say_what_to_do(town, write):
-    plan = random_night(town, write, 7)
+    write("scootroute.toml", FLEET)
+    snap_random_night(town, seed=7)
+    plan = town.plan("--stock", 9, "--unload-time", "4m", "--break", "10m", "--value", "bounty", "--objective", "time")
     rows = list(csv.DictReader(io.StringIO(town("render", "--format", "csv", "--output", "-").stdout.lstrip("\ufeff"))))
     drops = sum(stop.get("dropped", 0) for stop in stops_of(plan))
     assert sorted(row["scooter"] for row in rows if row["task"] == "swap") == sorted(swapped(plan))

@@ -12,16 +12,27 @@ from tests.support.oracles import check_night
 WORK = ("--objective", "work")
 
 
-def check_walks(plan):
-    """Each scooter's walk leads to the stop that takes it, and is within reach."""
+def check_walks(plan, snapped):
+    """Check that each scooter's walk leads to the stop that takes it, and that a stop chosen for it is within reach.
+
+    `snapped` is the workspace's scooters.json, which has the walk to each scooter's nearest stop.
+    """
+    assert collected(plan)
+    max_walk = plan["snap_settings"]["max_walk"]
+    nearest_walks = {scooter["id"]: scooter["walk"] for scooter in snapped["scooters"]}
     placed = {scooter["id"]: scooter for scooter in plan["scooters"]}
     for stop in (stop for trip in plan["trips"] for stop in trip["stops"]):
-        for it in map(placed.get, stop["scooters"]):
-            ends = [[it["lon"], it["lat"]], [stop["lon"], stop["lat"]]]
-            line = it.get("walk_path", ends)
-            assert [line[0], line[-1]] == ends and it["node"] == stop["node"]
-            assert sum(metres(*step) for step in pairwise(line)) == pytest.approx(it["walk"], abs=1)
-            assert it["walk"] > 150 or metres(*ends) <= plan["snap_settings"]["max_walk"] + 0.1
+        for name in stop["scooters"]:
+            scooter = placed[name]
+            ends = [[scooter["lon"], scooter["lat"]], [stop["lon"], stop["lat"]]]
+            line = scooter.get("walk_path", ends)
+            assert [line[0], line[-1]] == ends
+            assert scooter["node"] == stop["node"]
+            assert sum(metres(*step) for step in pairwise(line)) == pytest.approx(scooter["walk"], abs=1)
+            # Only the walk to the nearest stop may be longer than --max-walk, where it has to go round an obstacle.
+            assert scooter["walk"] <= max(max_walk, nearest_walks[name])
+            if scooter["walk"] != nearest_walks[name]:
+                assert metres(*ends) <= max_walk + 0.1
 
 
 def boulevard():
@@ -38,7 +49,7 @@ def test_a_scooter_across_the_road_is_fetched_over_the_crossing(cli):
     plan = cli.plan(*WORK)
     assert plan["total_distance"] < 1100 and [it["walk"] for it in plan["scooters"]] == pytest.approx([2, 18], abs=0.2)
     assert cli.file("scooters.json")["scooters"][1]["walk"] == pytest.approx(2, abs=0.2)
-    check_walks(plan)
+    check_walks(plan, cli.file("scooters.json"))
 
 
 def test_nobody_is_sent_over_a_fence_or_beyond_the_longest_walk(cli):
@@ -74,16 +85,27 @@ def test_idle_vans_are_put_to_work_for_an_early_finish(town):
 
 
 @pytest.mark.parametrize("objective", ["work", "finish"])
-@pytest.mark.parametrize("limits", [("--vans", 2), ("--shift", "70m"), ("--vans", 2, "--shift", "1h")], ids=str)
-def test_nights_that_choose_their_parking_replan_and_export(town, objective, limits):
+@pytest.mark.parametrize(
+    ("limits", "everything_fits"),
+    [
+        pytest.param(("--vans", 2), True, id="no-shift"),
+        pytest.param(("--shift", "70m"), True, id="as-many-vans-as-needed"),
+        pytest.param(("--vans", 2, "--shift", "1h"), False, id="short-of-time"),
+    ],
+)
+def test_nights_that_choose_their_parking_replan_and_export(town, objective, limits, everything_fits):
     town("snap", "--random", 60, "--depot", typed(0, 0), "--depot", typed(600, 600))
     plan = town.plan("--objective", objective, "--k", 8, "--unload-time", "5m", *limits)
     again = town.plan("--now", "22:20", "--done", "1:2", command="replan")
     for each in (plan, again):
         check_night(each)
-        check_walks(each)
+        check_walks(each, town.file("scooters.json"))
         RawMap("town.osm").check(each)
-    assert len(collected(again)) == 60 or "--shift" in limits
+    assert (len(collected(plan)) == 60) == everything_fits
+    # The vans are behind their plans at 22:20, so with a shift they lose scooters that fitted before.
+    left_for_time = [skipped for skipped in again["skipped"] if skipped["reason"] == "does-not-fit-shift"]
+    assert len(collected(again)) + len(left_for_time) == 60
+    assert bool(left_for_time) == ("--shift" in limits)
     for kind in ("vrplib", "geojson", "graphml"):
         town("render", "--format", kind)
 
@@ -93,6 +115,6 @@ def test_work_saves_hours_in_oslo_by_real_walks(oslo, data):
     assert sorted(collected(plan)) == sorted(collected(usual))
     assert plan["total_duration"] < 0.95 * usual["total_duration"]
     check_night(plan)
-    check_walks(plan)
+    check_walks(plan, oslo.file("scooters.json"))
     RawMap(data / "oslo/centre.osm.pbf").check(plan)
     assert len(RawPaths(data / "oslo/centre.osm.pbf").far_longer(plan)) < 0.005 * len(plan["scooters"])

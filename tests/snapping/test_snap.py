@@ -17,7 +17,9 @@ def scattered(count):
 def test_each_scooter_gets_its_nearest_node(town):
     town("snap", scooter_file(scattered(60)))
     network = Workspace(town.folder).load_streets().network(DrivingConditions())
-    for scooter in town.file("scooters.json")["scooters"]:
+    scooters = town.file("scooters.json")["scooters"]
+    assert len(scooters) == 60
+    for scooter in scooters:
         walks = [metres((scooter["lon"], scooter["lat"]), node) for node in zip(network.lon, network.lat, strict=True)]
         assert scooter["node"] == np.argmin(walks) and scooter["walk"] == pytest.approx(min(walks), abs=0.1)
 

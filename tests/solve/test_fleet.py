@@ -11,9 +11,11 @@ from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, 
 from scootroute.solve.strategy import regions
 from scootroute.solve.timing import duration
 from tests.support.oracles import best_tour, random_matrix
+from tests.support.scenarios import scenarios
 
 OPTIONS = SolverOptions(iterations=15_000)
 ONE_VAN = (Vehicle(),)
+PILES = {name: name for name in ("single-scooters", "whole-piles", "shared-piles")}
 
 
 def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
@@ -24,6 +26,13 @@ def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
     costs = matrix_costs(matrix)
     tasks = replace(Tasks.at(np.arange(1 + bases, spots)), value=rng.integers(1, 9, scooters).astype(float))
     return Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, 1, 2, 5), vans, **fleet)), matrix
+
+
+def with_piles(problem, piles, rng):
+    """Give each task a random quantity. Whole piles fit in a van, and shared ones hold up to three vanloads."""
+    largest = {"single-scooters": 1, "whole-piles": problem.k, "shared-piles": 3 * problem.k}[piles]
+    quantities = rng.integers(1, largest + 1, len(problem.tasks))
+    return replace(problem, tasks=replace(problem.tasks, quantity=quantities), whole_piles=piles == "whole-piles")
 
 
 def nights_of_one_van(nodes, k, depots=(0,)):
@@ -70,20 +79,29 @@ def test_vans_unload_wherever_is_best(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_any_mix_of_limits_passes_the_check(seed):
+@scenarios(
+    40,
+    piles=PILES,
+    scooters=[0, 1, 2, 9, 30],
+    limits={
+        f"shift={shift},max_trips={max_trips}": {"shift": shift, "max_trips": max_trips}
+        for shift, max_trips in product([None, 25, 90, 900], [None, 1, 3])
+    },
+)
+def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
     rng = np.random.default_rng(seed)
-    k, scooters = int(rng.integers(1, 6)), int(rng.choice([0, 1, 2, 9, 30]))
-    starts = ((2, int(rng.integers(k + 1)), 20, 1), (1, 0, 20, 1), (0, 0, 20))
-    limits = {"shift": rng.choice([None, 25, 90, 900]), "max_trips": rng.choice([None, 1, 3])}
-    vans = tuple(Vehicle(*limits.values(), *start) for start in starts)
+    k = int(rng.integers(1, 6))
+    vans = (
+        Vehicle(**limits, spot=2, load=int(rng.integers(k + 1)), elapsed=20, trips_done=1),
+        Vehicle(**limits, spot=1, elapsed=20, trips_done=1),
+        Vehicle(**limits, elapsed=20),
+    )
     problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), under_way=True)
-    piles = rng.integers(1, (1, k, 3 * k)[seed % 3] + 1, scooters)
-    problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
+    problem = with_piles(problem, piles, rng)
     trips = solve(problem, "search", SolverOptions(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
     if limits["shift"] is None and limits["max_trips"] is None:
-        assert sum(trip.load for trip in trips) == piles.sum()
+        assert sum(trip.load for trip in trips) == problem.size
 
 
 @pytest.mark.parametrize("method", ["search", "greedy", "complete-linkage"])
@@ -109,17 +127,31 @@ def small_regions(monkeypatch):
     monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 2)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_a_night_searched_by_region_passes_the_check(small_regions, seed):
-    rng = np.random.default_rng(seed)
-    limits = ((None, None), (300, None), (None, 9), (2000, 7))[seed % 4]
-    starts = [(2, 1, 20, 1), (1, 0, 20, 1), *[(0, 0, 20)] * 6][: rng.choice([1, 3, 8])]
-    problem, _ = night(seed, 70, 4, 2, tuple(Vehicle(*limits, *it) for it in starts), depots=(0, 1), under_way=True)
-    piles = rng.integers(1, (1, 4, 9)[seed % 3] + 1, 70)
-    problem = replace(problem, tasks=replace(problem.tasks, quantity=piles), whole_piles=seed % 3 == 1)
+@scenarios(
+    24,
+    piles=PILES,
+    van_count=[1, 3, 8],
+    limits={
+        "unlimited": {},
+        "short-shift": {"shift": 300},
+        "trip-limit": {"max_trips": 9},
+        "long-shift,trip-limit": {"shift": 2000, "max_trips": 7},
+    },
+)
+def test_a_night_searched_by_region_passes_the_check(small_regions, seed, piles, van_count, limits):
+    loaded_van = Vehicle(**limits, spot=2, load=1, elapsed=20, trips_done=1)
+    van_at_second_depot = Vehicle(**limits, spot=1, elapsed=20, trips_done=1)
+    vans_at_home = [Vehicle(**limits, elapsed=20)] * 6
+    vans = (loaded_van, van_at_second_depot, *vans_at_home)[:van_count]
+    problem, _ = night(seed, 70, 4, 2, vans, depots=(0, 1), under_way=True)
+    problem = with_piles(problem, piles, np.random.default_rng(seed))
     trips = solve(problem, "search", SolverOptions(iterations=6000)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
-    assert sum(trip.load for trip in trips) == piles.sum() or any(limits)
+    served = sum(trip.load for trip in trips)
+    if limits:
+        assert served > 0
+    else:
+        assert served == problem.size
 
 
 @pytest.mark.parametrize(("vans", "shift"), [(1, 90), (2, 400), (9, 120)])

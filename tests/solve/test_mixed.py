@@ -1,7 +1,7 @@
 """Swaps, drops, deadlines and vans that differ, against brute force."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import accumulate, combinations, pairwise, permutations, product
 
@@ -26,7 +26,8 @@ from scootroute.solve.problem import (
 )
 from scootroute.solve.strategy import regions
 from scootroute.solve.timing import with_working_time_as_cost
-from tests.support.oracles import length, random_matrix
+from tests.support.oracles import METRIC_OR_NOT, length, random_matrix
+from tests.support.scenarios import scenarios
 
 PARKING, LOADING, UNLOADING, SWAPPING = 1, 2, 5, 3
 
@@ -84,59 +85,99 @@ def best_of_all(problem, matrix):
                 found[needed] = min(distance, found.get(needed, math.inf))
         return found
 
-    def outcomes(assignment):
-        shares = (tuple(t for t, to in enumerate(assignment) if to == number) for number in range(len(fleet.vans)))
-        value = sum(worth for worth, to in zip(tasks.value, assignment, strict=True) if to >= 0)
+    def outcomes(deal):
+        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vans)))
+        value = sum(worth for worth, to in zip(tasks.value, deal, strict=True) if to >= 0)
         for picks in product(*(nights(*pair).items() for pair in zip(fleet.vans, shares, strict=True))):
             if sum(needed for needed, _ in picks) <= fleet.stock:
                 yield -value, sum(distance for _, distance in picks)
 
-    return min(
-        it for assignment in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(assignment)
-    )
+    return min(it for deal in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(deal))
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_small_mixed_nights_match_brute_force(seed):
-    vans = [Vehicle(70.9, k=1 + seed % 2, batteries=1), Vehicle(80.9, elapsed=15, k=0, batteries=2)][
-        : 1 + seed % 3 // 2
-    ]
-    problem, matrix = mixed(seed, 6 - (len(vans) > 1), vans, stock=seed // 2 % 3)
+SMALL_VAN = Vehicle(70.9, k=1, batteries=1)
+LARGER_VAN = Vehicle(70.9, k=2, batteries=1)
+LATE_BIKE = Vehicle(80.9, elapsed=15, k=0, batteries=2)
+
+
+@scenarios(
+    24,
+    vans={
+        "small-van": [SMALL_VAN],
+        "larger-van": [LARGER_VAN],
+        "small-van,late-bike": [SMALL_VAN, LATE_BIKE],
+        "larger-van,late-bike": [LARGER_VAN, LATE_BIKE],
+    },
+    stock=[0, 1, 2],
+)
+def test_small_mixed_nights_match_brute_force(seed, vans, stock):
+    task_count = 6 if len(vans) == 1 else 5  # as many as brute force manages quickly
+    problem, matrix = mixed(seed, task_count, vans, stock=stock)
     solution = solve(problem, "search", SolverOptions(iterations=40_000))
     assert (-problem.served(solution.trips) @ problem.tasks.value, solution.cost) == best_of_all(problem, matrix)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_any_mixed_night_passes_the_check(seed, monkeypatch):
-    if seed % 4 == 3:
+@dataclass(frozen=True)
+class SearchMode:
+    least_work: bool = False
+    earliest_finish: bool = False
+    whole_piles: bool = False
+    by_region: bool = False
+
+
+SEARCH_MODES = {
+    "distance": SearchMode(),
+    "distance,whole-piles": SearchMode(whole_piles=True),
+    "distance,by-region": SearchMode(by_region=True),
+    "distance,whole-piles,by-region": SearchMode(whole_piles=True, by_region=True),
+    "work": SearchMode(least_work=True),
+    "work,whole-piles": SearchMode(least_work=True, whole_piles=True),
+    "work,by-region": SearchMode(least_work=True, by_region=True),
+    "work,whole-piles,by-region": SearchMode(least_work=True, whole_piles=True, by_region=True),
+    "finish": SearchMode(least_work=True, earliest_finish=True),
+    "finish,whole-piles": SearchMode(least_work=True, earliest_finish=True, whole_piles=True),
+}
+
+
+@scenarios(
+    60,
+    mode=SEARCH_MODES,
+    task_count=[1, 5, 45],
+    largest_pile=range(1, 8),
+    healthy_aboard=range(4),
+    break_length={"no-break": 0, "break": 10},
+)
+def test_any_mixed_night_passes_the_check(
+    seed, mode, task_count, largest_pile, healthy_aboard, break_length, monkeypatch
+):
+    if mode.by_region:
         monkeypatch.setattr(regions, "REGION_TASKS", 8)
         monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 1)
     rng = np.random.default_rng(seed)
     limits = {"shift": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
     vans = [
-        Vehicle(**limits, spot=2, load=3, healthy=seed % 4, swapped=1, elapsed=9, k=4, batteries=2),
-        Vehicle(**limits, spot=1, home=1, k=0, batteries=5, rest=seed % 2 * 10, rest_at=25),
+        Vehicle(**limits, spot=2, load=3, healthy=healthy_aboard, swapped=1, elapsed=9, k=4, batteries=2),
+        Vehicle(**limits, spot=1, home=1, k=0, batteries=5, rest=break_length, rest_at=25),
         Vehicle(**limits, k=int(rng.integers(1, 9)), elapsed=20),
     ]
-    count, stock = int(rng.choice([1, 5, 45])), int(rng.choice([0, 4, 99]))
-    problem, _ = mixed(
-        seed, count, vans, 1 + seed % 7, stock, 400, depots=(0, 1), under_way=True, minimise_makespan=seed % 10 == 0
-    )
-    problem = replace(
-        with_working_time_as_cost(problem) if seed % 5 == 0 else problem, whole_piles=seed % 3 == 0 and seed % 7 < 4
-    )
+    stock = int(rng.choice([0, 4, 99]))
+    fleet_settings = {"depots": (0, 1), "under_way": True, "minimise_makespan": mode.earliest_finish}
+    problem, _ = mixed(seed, task_count, vans, most=largest_pile, stock=stock, horizon=400, **fleet_settings)
+    if mode.least_work:
+        problem = with_working_time_as_cost(problem)
+    if mode.whole_piles:
+        quantities = np.minimum(problem.tasks.quantity, 4)  # a whole pile has to fit in the first van
+        problem = replace(problem, tasks=replace(problem.tasks, quantity=quantities), whole_piles=True)
     trips = solve(problem, "search", SolverOptions(iterations=2500)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
     assert all(problem.tasks.kind[visit.task] == SWAP for trip in trips if trip.van == 1 for visit in trip.visits)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_rebalancing_matches_brute_force(seed):
-    rng, k = np.random.default_rng(seed), 3 + seed % 4
-    matrix, demands = (
-        random_matrix(rng, 7, metric=seed % 2 == 0),
-        [0, -1, *rng.choice([-3, -2, -1, 1, 2, 3], 5).tolist()],
-    )
+@scenarios(16, metric=METRIC_OR_NOT, k=range(3, 7))
+def test_rebalancing_matches_brute_force(seed, metric, k):
+    rng = np.random.default_rng(seed)
+    matrix = random_matrix(rng, 7, metric=metric)
+    demands = [0, -1, *rng.choice([-3, -2, -1, 1, 2, 3], 5).tolist()]
 
     @cache
     def best(left):

@@ -14,6 +14,7 @@ from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.timing import duration, with_working_time_as_cost
 from tests.support.oracles import random_matrix
+from tests.support.scenarios import scenarios
 
 PARKING, LOADING, UNLOADING = 9, 2, 5
 OPTIONS = SolverOptions(iterations=20_000)
@@ -59,10 +60,10 @@ def van_seconds(problem, trips):
     return np.bincount([trip.van for trip in trips], [duration(problem, trip) for trip in trips])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@scenarios(12, k=[2, 3, 4])
 @pytest.mark.parametrize("method", ["search", "exact"])
-def test_the_least_work_is_found(seed, method):
-    problem = parked(seed, [1, 1, 2, 1, 1], 2 + seed % 3)
+def test_the_least_work_is_found(seed, k, method):
+    problem = parked(seed, [1, 1, 2, 1, 1], k)
     solution = solve(problem, method, OPTIONS)
     assert solution.cost + 6 * LOADING == least_seconds(problem)(tuple(range(6)))
     assert van_seconds(problem, solution.trips).sum() == solution.cost + 6 * LOADING
@@ -77,15 +78,12 @@ def test_a_short_shift_parks_so_as_to_collect_the_most(seed):
     assert (-sum(trip.load for trip in trips), van_seconds(problem, trips).sum()) == min(fitting)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_earliest_finish_comes_first_and_then_the_least_work(seed):
-    vans = 2 + seed % 2
-    problem = parked(seed, [1, 2, 1, 1, 1], 2 + seed % 3, vans=(Vehicle(),) * vans, minimise_makespan=True)
+@scenarios(12, vans=[2, 3], k=[2, 3, 4])
+def test_the_earliest_finish_comes_first_and_then_the_least_work(seed, vans, k):
+    problem = parked(seed, [1, 2, 1, 1, 1], k, vans=(Vehicle(),) * vans, minimise_makespan=True)
     night = least_seconds(problem)
     deals = product(range(vans), repeat=6)
-    nights = (
-        [night(tuple(s for s in range(6) if assignment[s] == van)) for van in range(vans)] for assignment in deals
-    )
+    nights = ([night(tuple(s for s in range(6) if deal[s] == van)) for van in range(vans)] for deal in deals)
     found = van_seconds(problem, solve(problem, "search", SolverOptions(iterations=50_000)).trips)
     assert (found.max(), found.sum()) == min((max(each), sum(each)) for each in nights)
 

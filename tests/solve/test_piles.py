@@ -10,7 +10,8 @@ from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.validation import InvalidSolutionError, validate_solution
 from tests.support.cli import collected
-from tests.support.oracles import optimum, random_problem
+from tests.support.oracles import PROBLEM_SHAPES, optimum, random_problem
+from tests.support.scenarios import scenarios
 
 THESIS_METHODS = [name for name, method in METHODS.items() if not method.takes_piles]
 # Three piles side by side, far from the depot.
@@ -30,18 +31,18 @@ def town_of_piles(seed, size, most):
     return np.abs(np.subtract.outer(points, points)), np.append(0, rng.integers(1, most + 1, size))
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_whole_piles_match_brute_force(seed):
-    problem = random_problem(seed, 8, spots=1 + seed % 3 // 2, whole_piles=True)
+@scenarios(20, shape=PROBLEM_SHAPES)
+def test_whole_piles_match_brute_force(seed, shape):
+    problem = random_problem(seed, 8, whole_piles=True, **shape)
     best, proved = optimum(problem), solve(problem, "exact", SolverOptions())
     assert (proved.cost, proved.optimal) == (best, True)
     assert solve(problem, "search", SolverOptions(iterations=8000)).cost == best
     assert solve(problem, "search", SolverOptions(iterations=0, bound_time=5)).lower_bound <= best
 
 
-@pytest.mark.parametrize("seed", range(14))
-def test_enumeration_keeps_piles_whole(seed, monkeypatch):
-    problem = random_problem(seed, 20, spots=1 + seed % 3 // 2, whole_piles=True)
+@scenarios(14, shape=PROBLEM_SHAPES)
+def test_enumeration_keeps_piles_whole(seed, shape, monkeypatch):
+    problem = random_problem(seed, 20, whole_piles=True, **shape)
     best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
@@ -59,7 +60,7 @@ def test_the_bound_is_for_the_problem_asked():
 
 
 def test_the_check_catches_a_shared_pile():
-    problem = replace(random_problem(0, 12), k=1)
+    problem = replace(random_problem(0, 12, coinciding_piles=True), k=1)
     with pytest.raises(InvalidSolutionError, match="shared"):
         validate_solution(replace(problem, whole_piles=True), solve(problem, "greedy", SolverOptions()))
 

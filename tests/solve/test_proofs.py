@@ -8,13 +8,14 @@ from scootroute.solve.exact import optimum as exact
 from scootroute.solve.exact import set_partitioning
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
-from tests.support.oracles import optimum, random_problem
+from tests.support.oracles import PROBLEM_SHAPES, optimum, random_problem
+from tests.support.scenarios import scenarios
 
 
 @pytest.mark.parametrize("full_trips", [False, True])
-@pytest.mark.parametrize("seed", range(16))
-def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
-    problem = random_problem(seed, 3 + seed % 5, spots=1 + seed % 3 // 2, full_trips=full_trips)
+@scenarios(16, shape=PROBLEM_SHAPES, scooters=range(3, 8))
+def test_bound_optimum_and_heuristics_are_in_order(seed, shape, scooters, full_trips):
+    problem = random_problem(seed, scooters, full_trips=full_trips, **shape)
     best, proved = optimum(problem), solve(problem, "exact", SolverOptions())
     assert (proved.cost, proved.lower_bound, proved.optimal) == (best, best, True)
     assert solve(problem, "greedy", SolverOptions(bound_time=5)).lower_bound <= best
@@ -23,9 +24,9 @@ def test_bound_optimum_and_heuristics_are_in_order(seed, full_trips):
 
 
 @pytest.mark.parametrize("full_trips", [False, True])
-@pytest.mark.parametrize("seed", range(14))
-def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, monkeypatch):
-    problem = replace(random_problem(seed, 14, spots=1 + seed % 3 // 2, full_trips=full_trips), k=3 + seed % 4)
+@scenarios(14, shape=PROBLEM_SHAPES, k=range(3, 7))
+def test_enumeration_and_cuts_agree_with_the_subset_program(seed, shape, k, full_trips, monkeypatch):
+    problem = replace(random_problem(seed, 14, full_trips=full_trips, **shape), k=k)
     best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
@@ -35,7 +36,7 @@ def test_enumeration_and_cuts_agree_with_the_subset_program(seed, full_trips, mo
 
 @pytest.mark.parametrize("seed", range(4))
 def test_out_of_time_the_bound_still_holds(seed, monkeypatch):
-    problem = replace(random_problem(2 * seed + 1, 14), k=4)
+    problem = replace(random_problem(seed, 14, metric=False), k=4)
     best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
     hurried = solve(problem, "exact", SolverOptions(time_limit=0))
@@ -55,7 +56,9 @@ def test_oslo_40_is_proved(cli, data):
 
 
 def test_no_bound_exceeds_a_best_known(cli, data):
-    for solution in sorted((data / "instances").glob("*.sol")):
+    solutions = sorted((data / "instances").glob("*.sol"))
+    assert solutions
+    for solution in solutions:
         plan = cli.plan("--instance", solution.with_suffix(".vrp"), "--method", "greedy", "--bound", "--bound-time", 1)
         assert 0 < plan["lower_bound"] <= float(solution.read_text().split()[-1])
 

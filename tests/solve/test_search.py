@@ -9,7 +9,8 @@ from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Trip, Visit
 from scootroute.solve.validation import InvalidSolutionError, validate_solution
-from tests.support.oracles import optimum, random_problem
+from tests.support.oracles import METRIC_OR_NOT, optimum, random_problem
+from tests.support.scenarios import scenarios
 
 
 def plane(size, seed=0):
@@ -26,9 +27,9 @@ def test_the_smallest_problems(method, scooters, k):
 
 
 @pytest.mark.parametrize("full_trips", [False, True])
-@pytest.mark.parametrize("seed", range(15))
-def test_search_finds_small_optima_with_piles_and_headings(seed, full_trips):
-    problem = random_problem(seed, 7, spots=2, full_trips=full_trips)
+@scenarios(15, metric=METRIC_OR_NOT, coinciding_piles={"separate-piles": False, "coinciding-piles": True})
+def test_search_finds_small_optima_with_piles_and_headings(seed, metric, coinciding_piles, full_trips):
+    problem = random_problem(seed, 7, spots=2, metric=metric, coinciding_piles=coinciding_piles, full_trips=full_trips)
     assert solve(problem, "search", SolverOptions(iterations=8000)).cost == optimum(problem)
 
 
@@ -46,7 +47,9 @@ def test_a_seed_repeats_its_plan_on_any_number_of_threads(size, full_trips):
 def test_an_interrupted_search_returns_a_whole_plan():
     stopped = threading.Event()
     stopped.set()
-    solution = solve(random_problem(0, 40), "search", SolverOptions(time_limit=1000, interrupted=stopped))
+    solution = solve(
+        random_problem(0, 40, coinciding_piles=True), "search", SolverOptions(time_limit=1000, interrupted=stopped)
+    )
     assert sum(trip.load for trip in solution.trips) == 40
 
 
@@ -56,7 +59,7 @@ def test_search_comes_within_a_percent_of_the_best_known(cli, data):
 
 
 def test_the_check_catches_each_fault():
-    problem = replace(random_problem(0, 6), k=2)
+    problem = replace(random_problem(0, 6, coinciding_piles=True), k=2)
     good = solve(problem, "greedy", SolverOptions())
     first, second, third = good.trips
     joined = Trip(first.visits + second.visits)

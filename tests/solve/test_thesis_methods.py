@@ -10,7 +10,8 @@ from scootroute.solve.classic.tours.cutting_plane import cutting_plane
 from scootroute.solve.classic.tours.held_karp import held_karp
 from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.options import Deadline
-from tests.support.oracles import best_tour, length, random_matrix
+from tests.support.oracles import METRIC_OR_NOT, best_tour, length, random_matrix
+from tests.support.scenarios import scenarios
 
 RULES = {"single": np.min, "complete": np.max, "average": np.mean}
 
@@ -78,9 +79,9 @@ def test_two_opt_starts_from_nearest_neighbours_and_takes_the_best_reversal_at_i
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 5, 7, 14])
-@pytest.mark.parametrize("seed", range(4))
-def test_exact_tours_agree_with_each_other_and_brute_force(size, seed):
-    matrix = random_matrix(np.random.default_rng(seed), size + 1, metric=seed % 2)
+@scenarios(4, metric=METRIC_OR_NOT)
+def test_exact_tours_agree_with_each_other_and_brute_force(size, seed, metric):
+    matrix = random_matrix(np.random.default_rng(seed), size + 1, metric=metric)
     tours = held_karp(matrix), cutting_plane(matrix, Deadline())
     assert all(sorted(tour) == list(range(1, size + 1)) for tour in tours)
     assert length(matrix, tours[0]) == length(matrix, tours[1])

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -11,52 +11,73 @@ from scootroute.solve.options import Deadline, SolverOptions
 from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
 from scootroute.solve.strategy.big_m import ceilings
 from tests.support.oracles import best_tour, length, optimum
+from tests.support.scenarios import scenarios
+
+CAPACITIES = [2, 3, 4, 5]
 
 
-def wide_matrix(seed, size):
-    """Small costs, and some forbidden arcs: at one huge cost, at two, or at any in between."""
-    rng = np.random.default_rng(seed)
-    matrix = rng.integers(1, 20, (size, size)) / (1 if seed % 2 else 7)
-    huge = (1e9, rng.choice([1e6, 1e12], matrix.shape), np.floor(10 ** rng.uniform(1, 12, matrix.shape)))[seed % 3]
-    matrix = np.where(rng.random(matrix.shape) < 0.35, huge, matrix)
-    np.fill_diagonal(matrix, 0)
-    return matrix
+@dataclass(frozen=True)
+class WideCosts:
+    """Small costs, and a third of the arcs forbidden by a huge cost."""
+
+    bands: tuple[float, ...] | None  # the huge costs; None spreads them over every magnitude from 10 to 1e12
+    divisor: int = 1  # of the small costs, to make them fractions
+
+    def matrix(self, seed, size):
+        rng = np.random.default_rng(seed)
+        shape = (size, size)
+        small = rng.integers(1, 20, shape) / self.divisor
+        huge = np.floor(10 ** rng.uniform(1, 12, shape)) if self.bands is None else rng.choice(self.bands, shape)
+        matrix = np.where(rng.random(shape) < 0.35, huge, small)
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def problem(self, seed, scooters, k):
+        return Problem(matrix_costs(self.matrix(seed, scooters + 1)), Tasks.at(np.arange(1, scooters + 1)), k)
 
 
-def wide_problem(seed, scooters):
-    return Problem(matrix_costs(wide_matrix(seed, scooters + 1)), Tasks.at(np.arange(1, scooters + 1)), 2 + seed % 4)
+WIDE_COSTS = {
+    "one-band,integers": WideCosts(bands=(1e9,)),
+    "one-band,fractions": WideCosts(bands=(1e9,), divisor=7),
+    "two-bands,integers": WideCosts(bands=(1e6, 1e12)),
+    "two-bands,fractions": WideCosts(bands=(1e6, 1e12), divisor=7),
+    "every-magnitude,integers": WideCosts(bands=None),
+    "every-magnitude,fractions": WideCosts(bands=None, divisor=7),
+}
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_search_and_bound_meet_the_optimum_from_either_side(seed):
-    problem = wide_problem(seed, 7)
+@scenarios(36, costs=WIDE_COSTS, k=CAPACITIES)
+def test_search_and_bound_meet_the_optimum_from_either_side(seed, costs, k):
+    problem = costs.problem(seed, 7, k)
     best = optimum(problem)
-    rounding = 1e-6 if seed % 3 == 2 else 1e-12  # with no gap to tell bands by, costs keep 22 bits
+    rounding = 1e-6 if costs.bands is None else 1e-12  # with no gap to tell bands by, costs keep 22 bits
     assert solve(problem, "search", SolverOptions(iterations=20_000)).cost == pytest.approx(best, rel=rounding)
     assert solve(problem, "greedy", SolverOptions(bound_time=0.2)).lower_bound <= best * (1 + 1e-15)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_proof_by_enumeration_is_right(seed, monkeypatch):
-    problem = wide_problem(seed, 11)
+@scenarios(12, costs=WIDE_COSTS, k=CAPACITIES)
+def test_a_proof_by_enumeration_is_right(seed, costs, k, monkeypatch):
+    problem = costs.problem(seed, 11, k)
     best = solve(problem, "exact", SolverOptions()).cost
     monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    proved = solve(problem, "exact", SolverOptions(time_limit=3, iterations=0))
+    # The default time limit is far more than the proof needs, so that it also completes on a busy machine.
+    proved = solve(problem, "exact", SolverOptions(iterations=0))
+    assert proved.optimal
+    assert proved.cost == pytest.approx(best, rel=1e-11)
     assert proved.lower_bound <= best * (1 + 1e-11)
-    assert not proved.optimal or proved.cost == pytest.approx(best, rel=1e-11)
 
 
-@pytest.mark.parametrize("seed", range(9))
-def test_a_limit_on_trips_changes_nothing_when_it_is_loose(seed):
-    problem = wide_problem(seed, 6)
+@scenarios(9, costs=WIDE_COSTS, k=CAPACITIES)
+def test_a_limit_on_trips_changes_nothing_when_it_is_loose(seed, costs, k):
+    problem = costs.problem(seed, 6, k)
     fleet = Fleet(WorkTimes(problem.costs), (Vehicle(max_trips=6),), under_way=True)
     found = solve(replace(problem, fleet=fleet), "search", SolverOptions(iterations=30_000))
     assert found.cost == pytest.approx(optimum(problem), rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_exact_tours_are_exact(seed):
-    matrix = wide_matrix(seed, 8)
+@scenarios(12, costs=WIDE_COSTS)
+def test_exact_tours_are_exact(seed, costs):
+    matrix = costs.matrix(seed, 8)
     assert length(matrix, cutting_plane(matrix, Deadline())) == pytest.approx(best_tour(matrix, range(1, 8)), rel=1e-12)
 
 

@@ -19,16 +19,37 @@ def random_matrix(rng, size, metric=True):
     return matrix
 
 
-def random_problem(seed, scooters, spots=1, full_trips=False, whole_piles=False):
-    """With piles, some at one place, and with shortcuts for odd seeds."""
+METRIC_OR_NOT = {"metric": True, "shortcuts": False}
+# Arguments for `random_problem`. With two spots, a pile can be served in either heading.
+PROBLEM_SHAPES = {
+    "metric": {},
+    "shortcuts": {"metric": False},
+    "metric,headings": {"spots": 2},
+    "shortcuts,headings": {"metric": False, "spots": 2},
+    "metric,coinciding-piles": {"coinciding_piles": True},
+    "shortcuts,coinciding-piles": {"metric": False, "coinciding_piles": True},
+    "metric,headings,coinciding-piles": {"spots": 2, "coinciding_piles": True},
+    "shortcuts,headings,coinciding-piles": {"metric": False, "spots": 2, "coinciding_piles": True},
+}
+
+
+def random_problem(
+    seed, scooters, *, spots=1, metric=True, coinciding_piles=False, full_trips=False, whole_piles=False
+):
+    """Build a collection problem with random piles, each of which has up to `spots` spots.
+
+    Unless the costs are `metric`, a detour can be cheaper than the direct way. With `coinciding_piles`, the last pile
+    lies at the same place as the first.
+    """
     rng = np.random.default_rng(seed)
     piles = np.unique(rng.integers(0, max(1, scooters), scooters), return_counts=True)[1]
     first_spot = offsets(rng.integers(1, spots + 1, len(piles)))
     choices = first_spot[-1]
     places = Tasks(piles, np.ones(len(piles)), first_spot, np.arange(1, choices + 1), np.zeros(choices))
     place_of = np.arange(len(piles))
-    place_of[-1:] *= seed % 5 != 0
-    matrix = random_matrix(rng, choices + 1, metric=seed % 2 == 0)
+    if coinciding_piles:
+        place_of[-1] = 0
+    matrix = random_matrix(rng, choices + 1, metric=metric)
     k = int(rng.integers(1, 5)) + (int(piles.max()) - 1 if whole_piles else 0)
     return Problem(matrix_costs(matrix), places.take(place_of, piles), k, full_trips, whole_piles)
 

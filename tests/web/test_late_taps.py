@@ -92,6 +92,7 @@ def test_a_van_that_has_worked_outlasts_the_undoing_of_its_adding(van):
 def test_a_mixed_fleets_vans_keep_their_stops_through_a_replan(cli):
     cli("demo")
     first = cli.file("plan.json")
+    half_done_stops = 0
     for number in range(2, 8):
         stops = stops_of(cli.file("plan.json"), 1)
         upcoming = next(stop for stop in stops[number - 1 :] if not stop.get("done"))
@@ -102,4 +103,6 @@ def test_a_mixed_fleets_vans_keep_their_stops_through_a_replan(cli):
         if len(upcoming["scooters"] + upcoming.get("swapped", [])) + bool(upcoming.get("dropped")) > 1:
             rest = stops_of(plan, 1)[order]
             assert (rest["lat"], rest["lon"]) == (upcoming["lat"], upcoming["lon"])
+            half_done_stops += 1
+    assert half_done_stops > 0
     assert len(plan["scooters"]) == len(first["scooters"])
