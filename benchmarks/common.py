@@ -17,7 +17,7 @@ import numpy as np
 
 from scootroute.arrays import Ints
 from scootroute.instances import read_instance
-from scootroute.model.plan import PlanSettings
+from scootroute.model.settings import PlanSettings
 from scootroute.planning.build_problem import build_problem
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.solve.options import SolverOptions

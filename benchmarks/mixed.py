@@ -9,12 +9,16 @@ import pyvrp
 from benchmarks.common import SEEDS, snapped_city, table, timed
 from benchmarks.peers import Routes
 from scootroute.arrays import Ints
-from scootroute.model.plan import PlanSettings, Van
+from scootroute.model.settings import PlanSettings
+from scootroute.model.tasks import TaskKind
+from scootroute.model.vehicles import Van, Vehicle, VehicleState, VehicleType
 from scootroute.planning.build_problem import build_problem
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import SWAP, Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.problem import Fleet, Problem, WorkTimes
 from scootroute.solve.reformulations import singles
+from scootroute.solve.tasks import Tasks, kind_codes
+from scootroute.solve.trips import matrix_costs
 from scootroute.storage.workspace import Workspace
 
 HOUR, UNLOAD, SECONDS = 3600, 900, 10
@@ -79,15 +83,19 @@ def ours(night: Night, seed: int, seconds: float = SECONDS) -> Routes:
     spots, vehicles = (np.arange(1, size)[:, None] + (0, size)).ravel(), np.tile((0, 1), count)
     places = (2 * np.arange(size), spots, night.work[:, 1:].T.ravel() * 1.0)
     due = np.where(night.due < NO_WAY, night.due, np.inf)
-    tasks = Tasks(np.ones(count, int), night.value * 1.0, *places, night.is_swap * SWAP, due=due, vehicles=vehicles)
+    kinds = kind_codes(TaskKind.SWAP if is_swap else TaskKind.COLLECT for is_swap in night.is_swap)
+    tasks = Tasks(np.ones(count, int), night.value * 1.0, *places, kinds, due=due, profiles=vehicles)
     vans = [
-        Vehicle(it.shift + 0.02, spot=n * size, home=n * size, k=it.k, batteries=it.batteries)
+        Vehicle(
+            VehicleType(shift_end=it.shift + 0.02, home=n * size, capacity=it.k, batteries=it.batteries),
+            VehicleState(spot=n * size),
+        )
         for n, it in enumerate(KINDS)
     ]
     fleet = Fleet(WorkTimes(matrix_costs(matrix)), tuple(van for van in vans for _ in range(EACH)), depots=(0, size))
     problem = Problem(fleet.times.driving, tasks, KINDS[0].k + KINDS[0].batteries, fleet=replace(fleet, stock=0))
     trips = solve(problem, "search", SolverOptions(seconds, seed=seed, threads=1)).trips
-    nights = ([trip for trip in trips if trip.van == van] for van in range(len(fleet.vans)))
+    nights = ([trip for trip in trips if trip.van == van] for van in range(len(fleet.vehicles)))
     return [[node for trip in its for node in (*(visit.task + 1 for visit in trip.visits), 0)][:-1] for its in nights]
 
 

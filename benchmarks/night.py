@@ -11,8 +11,11 @@ from benchmarks.peers import Routes, pyvrp_routes
 from scootroute.arrays import Ints
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.reformulations import singles
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import matrix_costs
+from tests.support.fleets import vehicle, work_times
 
 SCOOTERS, VANS, SHIFT, K, STOP, LOADING, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 60, 900, 10
 PRIZES = (400, 1000, 5000)  # PyVRP needs a prize for each scooter, in seconds; it is given the best of these
@@ -33,7 +36,7 @@ def run() -> str:
     )
     spots, handling = np.append(0, stop_of + 1), walks + LOADING
     times = (driving[np.ix_(spots, spots)] + STOP * ((spots[:, None] != spots) & (spots > 0))).astype(np.int64)
-    fleet = Fleet(WorkTimes(matrix_costs(driving), STOP, LOADING, UNLOAD), (Vehicle(SHIFT),) * VANS)
+    fleet = Fleet(work_times(matrix_costs(driving), STOP, LOADING, UNLOAD), (vehicle(shift_end=SHIFT),) * VANS)
     problem = Problem(fleet.times.driving, replace(Tasks.at(spots[1:]), walks=walks), K, fleet=fleet)
     options = SolverOptions(time_limit=SECONDS, threads=2)
     solve(problem, "search", replace(options, time_limit=0.1))

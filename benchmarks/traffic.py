@@ -7,7 +7,8 @@ import numpy as np
 
 from benchmarks.common import DATA, OUT, command, table
 from scootroute.geo import metres_between
-from scootroute.planning.driving_conditions import HOUR, traffic_at
+from scootroute.model.clock import HOUR
+from scootroute.planning.driving_conditions import traffic_at
 from scootroute.reporting import SILENT
 from scootroute.snapping.snap import place_depots
 from scootroute.storage.workspace import Workspace

@@ -11,9 +11,10 @@ from pathlib import Path
 
 import osmium
 
+from scootroute.api.results import Streets
 from scootroute.reporting import SILENT
 from scootroute.snapping.snap import place_depots, sample_scooters
-from scootroute.streets.fetched_streets import DrivingConditions, Streets
+from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.extract import read_extract
 from scootroute.streets.osm.tags import NODE_KEYS, area_kind, is_stored, is_wanted

@@ -50,7 +50,7 @@ def planned_instance(
 ) -> Result:
     """`fullness` is full trips and whole piles."""
     from scootroute.solve.methods import solve
-    from scootroute.solve.problem import trip_costs
+    from scootroute.solve.trips import trip_costs
 
     instance = _instance(source, depot, weights)
     problem, labels = instance.problem(k, *fullness), instance.task_labels
@@ -70,7 +70,7 @@ def planned_instance(
         unreachable=instance.unreachable,
         forest=None if merges is None else _forest(merges, each_scooter(piles)),
         shared=tuple(labels[task] for task in sorted(visits) if visits[task] > 1),
-        start_loads=tuple(problem.start_load(trip) if problem.is_mixed else 0 for trip in solution.trips),
+        start_loads=tuple(0 if problem.is_plain_collection else problem.start_load(trip) for trip in solution.trips),
     )
 
 

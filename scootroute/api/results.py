@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from scootroute.api.calling import File, Memory, calling
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.snapped import SnappedScooters
 from scootroute.reporting import counted
 from scootroute.streets import fetched_streets
 
@@ -49,7 +50,7 @@ def _point(place: Any) -> Any:
 
 
 def _scooter_row(it: PlacedScooter) -> tuple[Any, ...]:
-    return it.id, it.battery, it.operator, it.task or "collect", it.walk, _point(it)
+    return it.id, it.battery, it.operator, it.task.value, it.walk, _point(it)
 
 
 def _skipped_frame(skipped: Sequence[SkippedScooter]) -> "GeoDataFrame":

@@ -14,7 +14,7 @@ from scootroute.ingest.columns.names import guessed_columns, named_columns
 from scootroute.ingest.formats.gis import frame_table
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.model.snapped import SnapSettings
+from scootroute.model.settings import SnapSettings
 from scootroute.steps.fetch import found_streets
 from scootroute.steps.options import box_asked, check_layout, check_snapping
 from scootroute.steps.snap import Scatter, Sources, Targets, snapped_to

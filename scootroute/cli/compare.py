@@ -38,7 +38,7 @@ def compare(
     folder: shared.Folder = None,
 ) -> None:
     """Run every heuristic on the same scooters, and write a report."""
-    from scootroute.model.plan import PlanSettings
+    from scootroute.model.settings import PlanSettings
     from scootroute.solve.options import SolverOptions
     from scootroute.steps.compare import compare_methods
     from scootroute.steps.plan import InstanceFile

@@ -17,9 +17,8 @@ COLLECT_BELOW, SWAP_BELOW, STOCK = 15.0, 55.0, 14
 def demo(open_it: shared.Open = False, folder: shared.Folder = None) -> None:
     """Plan a sample night in central Helsinki, with no network."""
     from scootroute.ingest.scooter import ReadOptions
-    from scootroute.model.plan import PlanSettings, Van
-    from scootroute.model.snapped import SnapSettings
-    from scootroute.planning.fleet import VanGroup
+    from scootroute.model.settings import PlanSettings, SnapSettings
+    from scootroute.model.vehicles import Van, VanGroup
     from scootroute.solve.options import SolverOptions
     from scootroute.steps.fetch import fetch_streets
     from scootroute.steps.plan import plan_trips

@@ -75,7 +75,7 @@ def snap(
     A SOURCE is GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shapefile, KML or GPX, told from its content.
     """
     from scootroute.ingest.formats.geojson import read_area
-    from scootroute.model.snapped import SnapSettings
+    from scootroute.model.settings import SnapSettings
     from scootroute.steps.options import check_snapping
     from scootroute.steps.snap import Scatter, Sources, Targets, snap_scooters
     from scootroute.storage.workspace import Workspace

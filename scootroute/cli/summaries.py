@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from scootroute.cli.terminal import console, say
+from scootroute.model.tasks import TaskKind
 from scootroute.reporting import counted
 
 if TYPE_CHECKING:
     from scootroute.model.plan import Plan, StreetPlan
-    from scootroute.model.snapped import SkippedScooter, SnappedScooters
-    from scootroute.planning.compare import Row
+    from scootroute.model.scooters import SkippedScooter
+    from scootroute.model.snapped import SnappedScooters
+    from scootroute.planning.compare import ComparisonRow
     from scootroute.planning.work_totals import WorkTotals
     from scootroute.storage.workspace import Workspace
 
@@ -21,7 +23,7 @@ WORTH_SAVING = 0.01  # of the work
 
 
 def show_snapped(snapped: "SnappedScooters") -> None:
-    from scootroute.model.snapped import FILTERED
+    from scootroute.model.skip_reasons import FILTERED
     from scootroute.wording.plan_phrases import SAMPLE_NOTICE
 
     scooters = snapped.scooters
@@ -30,8 +32,11 @@ def show_snapped(snapped: "SnappedScooters") -> None:
     say(f"Skipped   {by_reason([s for s in snapped.skipped if s.reason not in FILTERED])}")
     say(f"Snapped   {len(scooters)} (stops: {len({scooter.node for scooter in scooters})})", "bold")
     tasks = Counter(scooter.task for scooter in scooters)
-    if tasks["swap"] or tasks["move"]:
-        say(f"          {tasks[None]} to collect, {tasks['swap']} to swap, {tasks['move']} that may be moved")
+    if set(tasks) - {TaskKind.COLLECT}:
+        say(
+            f"          {tasks[TaskKind.COLLECT]} to collect, {tasks[TaskKind.SWAP]} to swap, "
+            f"{tasks[TaskKind.SURPLUS]} that may be moved"
+        )
     if snapped.targets:
         shortage = [target.shortage for target in snapped.targets if target.shortage]
         say(f"Targets   {len(snapped.targets)} ({len(shortage)} short, by {sum(shortage)} in all)", "bold")
@@ -94,7 +99,7 @@ def _show_plan(plan: "Plan") -> None:
     if plan_phrases.proof(plan):
         say(plan_phrases.proof(plan), "green")
     if plan.skipped:
-        say(f"{'Left' if plan.is_mixed else 'Not collected'}: {by_reason(plan.skipped)}")
+        say(f"{'Left' if not plan.is_plain_collection else 'Not collected'}: {by_reason(plan.skipped)}")
     if plan.sample:
         say(f"{plan_phrases.SAMPLE_NOTICE} For real ones, run `scootroute snap FILE|URL --depot LAT,LON`.", "yellow")
 
@@ -113,23 +118,24 @@ def _show_hours(plan: "StreetPlan") -> None:
 
 def _show_trips(plan: "Plan") -> None:
     from scootroute.model.clock import format_duration, format_time_of_day
-    from scootroute.model.plan import StreetPlan, StreetTrip
+    from scootroute.model.plan import StreetPlan
+    from scootroute.model.trips import StreetTrip
     from scootroute.wording import plan_phrases
 
     rows, made = [], Counter[int]()
     for trip in plan.trips[:MAX_TRIPS_LISTED]:
         made[trip.van] += 1
         counts = [trip.load]
-        if plan.is_mixed:
+        if not plan.is_plain_collection:
             swaps = [trip.swaps] if isinstance(trip, StreetTrip) else []
             counts = [trip.start_load or 0, trip.load, *swaps, sum(stop.dropped for stop in trip.stops)]
         rows.append([trip.van, made[trip.van], len(trip.stops), *counts, plan_phrases.length(plan, trip.distance)])
         if isinstance(trip, StreetTrip):
             rows[-1] += [format_time_of_day(plan.settings.start, moment) for moment in (trip.departure, trip.end)]
-            rows[-1] += [format_duration(trip.duration)] * (not plan.is_mixed)
+            rows[-1] += [format_duration(trip.duration)] * (plan.is_plain_collection)
     on_streets = isinstance(plan, StreetPlan)
     titles = ["Scooters", "Distance", *["Leaves", "Unloaded", "Takes"] * on_streets]
-    if plan.is_mixed:
+    if not plan.is_plain_collection:
         titles = [
             "Out",
             "Take",
@@ -146,7 +152,7 @@ def _show_trips(plan: "Plan") -> None:
 def _show_targets(plan: "StreetPlan") -> None:
     before, after = (sum(max(0, it.target - getattr(it, when)) for it in plan.targets) for when in ("before", "after"))
     met = sum(target.after >= target.target for target in plan.targets)
-    supply = plan.settings.stock + sum(scooter.task == "move" for scooter in plan.scooters)
+    supply = plan.settings.stock + sum(scooter.task == TaskKind.SURPLUS for scooter in plan.scooters)
     advice = " There are no more scooters to put out; --stock adds the depot's." * (
         0 < supply == before - after < before
     )
@@ -170,10 +176,10 @@ def _show_vans(plan: "StreetPlan", results: "WorkTotals") -> None:
         )
 
 
-def show_comparison(rows: Sequence["Row"], plan: "Plan") -> None:
+def show_comparison(rows: Sequence["ComparisonRow"], plan: "Plan") -> None:
     from scootroute.wording import plan_phrases
 
-    def cells(row: "Row") -> list[object]:
+    def cells(row: "ComparisonRow") -> list[object]:
         excesses = (
             "-" if excess is None else f"+{excess:.1f}%" for excess in (row.excess_over_best, row.excess_over_bound)
         )

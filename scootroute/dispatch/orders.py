@@ -10,7 +10,7 @@ from scootroute.geo import Polygons, area_of
 from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
 from scootroute.model.events import Event
-from scootroute.model.snapped import PlacedScooter
+from scootroute.model.scooters import PlacedScooter
 from scootroute.reporting import Reporter, did_you_mean, short_list
 
 SHORTEST_END = 3  # characters of an id

@@ -11,7 +11,7 @@ from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
 from scootroute.model.events import Event
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import PlacedScooter, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.reporting import Reporter, counted, short_list
 
 PART = r"\d{1,6}(?:[-.]\d{1,6})?"  # a stop, a run of them, or one scooter of a stop

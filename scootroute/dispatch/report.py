@@ -11,7 +11,8 @@ from scootroute.dispatch.state.roster import Refreshed
 from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import FILTERED, SkippedScooter
+from scootroute.model.scooters import SkippedScooter
+from scootroute.model.skip_reasons import FILTERED
 from scootroute.planning.work_totals import earnings_from
 
 

@@ -9,7 +9,7 @@ from scootroute.wording import plan_phrases
 
 
 def geojson_text(plan: StreetPlan, vans: Sequence[int]) -> str:
-    placed, is_mixed = plan.scooters_by_id(), plan.is_mixed
+    placed, is_mixed = plan.scooters_by_id(), not plan.is_plain_collection
 
     def if_mixed(**properties: Any) -> dict[str, Any]:
         return properties if is_mixed else {}
@@ -34,7 +34,7 @@ def geojson_text(plan: StreetPlan, vans: Sequence[int]) -> str:
                 features.append(_feature(_point(stop), kind="stop", **ours, **details, scooters=stop.scooters))
                 for scooter in map(placed.__getitem__, stop.served):
                     facts = {"scooter": scooter.id, "battery": scooter.battery, "walk": scooter.walk}
-                    facts |= if_mixed(task=scooter.task or "collect", ready=scooter.ready, due=scooter.due)
+                    facts |= if_mixed(task=scooter.task.value, ready=scooter.ready, due=scooter.due)
                     features.append(_feature(_point(scooter), kind="scooter", **ours, **facts))
     if list(vans) == plan.vans:
         features += [

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scootroute.model.plan import Stop, StreetPlan
+from scootroute.model.plan import StreetPlan
+from scootroute.model.trips import Stop
 from scootroute.wording import plan_phrases
 
 

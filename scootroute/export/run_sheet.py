@@ -7,7 +7,8 @@ from itertools import count
 from typing import Any
 
 from scootroute.export.gpx import xml_safe
-from scootroute.model.plan import InstanceStop, InstanceTrip, Plan, Stop, StreetTrip
+from scootroute.model.plan import Plan
+from scootroute.model.trips import InstanceStop, InstanceTrip, Stop, StreetTrip
 
 COLUMNS = (
     "van",
@@ -59,7 +60,7 @@ def run_sheet_xlsx(plan: Plan, vans: Sequence[int]) -> bytes:
 
 def _table(plan: Plan, vans: Sequence[int]) -> tuple[Sequence[str], list[tuple[Any, ...]]]:
     """A row for each scooter. An instance has no times or places, so those cells stay empty."""
-    placed, is_mixed, rows = {scooter.id: scooter for scooter in plan.scooters}, plan.is_mixed, []
+    placed, is_mixed, rows = {scooter.id: scooter for scooter in plan.scooters}, not plan.is_plain_collection, []
     for van in vans:
         through_night = count(1)
         trips: Sequence[StreetTrip | InstanceTrip] = plan.trips_of(van)
@@ -72,7 +73,7 @@ def _table(plan: Plan, vans: Sequence[int]) -> tuple[Sequence[str], list[tuple[A
                 drops, others = [None] * stop.dropped, list[str | None](names)
                 for name in drops + others if load >= stop.dropped else others + drops:
                     it = placed.get(name or "")
-                    task = "drop" if name is None else (it.task or "collect") if it else "take"
+                    task = "drop" if name is None else (it.task.value) if it else "take"
                     load += {"drop": -1, "swap": 0}.get(task, 1)
                     job = (task, stop.target if name is None else it and it.target, it and it.due, trip.start_load)
                     rows.append((*place, name, it and it.battery, it and it.walk, load, *job * is_mixed))

@@ -8,8 +8,8 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.geo import area_of, on_globe
 from scootroute.ingest.scooter import RawScooter
-from scootroute.ingest.task_selection import task_for
-from scootroute.model.snapped import SnapSettings
+from scootroute.ingest.task_selection import TASK_WORDS, task_for
+from scootroute.model.settings import SnapSettings
 from scootroute.reporting import Reporter, counted, short_list
 
 VEHICLE_TYPES = ("scooter", "bicycle", "moped", "car", "other", "all")
@@ -79,7 +79,7 @@ def _by_area(scooters: list[RawScooter], settings: SnapSettings, _reporter: Repo
 
 
 def _by_battery(scooters: list[RawScooter], settings: SnapSettings, reporter: Reporter) -> Verdicts:
-    verdicts = ["" if job in ("collect", "swap") else job for job in (task_for(it, settings) for it in scooters)]
+    verdicts = ["" if job in TASK_WORDS else job for job in (task_for(it, settings) for it in scooters)]
     if not settings.has_thresholds:
         return verdicts, ""
     option, limit = ("--battery-below", settings.battery_below)

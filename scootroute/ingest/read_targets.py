@@ -19,7 +19,7 @@ from scootroute.ingest.read_scooters import scooters_from
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import MAX_BYTES, RawScooter, ReadOptions, require_few_enough
 from scootroute.ingest.sources import opened, parse
-from scootroute.model.snapped import Target
+from scootroute.model.targets import Target
 from scootroute.reporting import Reporter, short_list
 
 LENGTH = re.compile(r"(.*?\d)\s*(m|met(?:er|re)s?|km|ft)\.?", re.I)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.schema import omitted
+from scootroute.model.settings import ReadSettings
 
 MAX_SCOOTERS = 500_000
 MAX_BYTES = 200 * 10**6  # for each source, after unpacking
@@ -36,25 +36,6 @@ class RawScooter:
 class Source:
     name: str
     scooters: list[RawScooter]
-
-
-@dataclass(frozen=True)
-class ReadSettings:
-    """What the user has said about a source. It is stored, so that a fresh one is read alike."""
-
-    lat_column: str | None = None
-    lon_column: str | None = None
-    position_column: str | None = None
-    id_column: str | None = None
-    battery_column: str | None = None
-    type_column: str | None = None
-    time_column: str | None = None
-    records: str | None = None  # which list of a JSON document
-    decimal_mark: str | None = None  # point or comma
-    battery_scale: str | None = None  # percent or fraction
-    encoding: str | None = None
-    crs: str | None = None
-    swap_lat_lon: bool = omitted(False)
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ from typing import Any
 
 from scootroute.ingest.columns.cell_values import text
 from scootroute.ingest.scooter import RawScooter
-from scootroute.model.snapped import SelectedScooter, SnapSettings
+from scootroute.model.scooters import SelectedScooter
+from scootroute.model.settings import SnapSettings
+from scootroute.model.tasks import TaskKind
 
 FLAT_BATTERY_PERCENT = 20.0  # percent; when rebalancing with no threshold given, such scooters are collected
 HEALTHY = ("battery-not-low", "stays")
-TASK_WORDS = {"swap": r"(battery)?swap(battery)?", "collect": r"collect(ion)?|pickup"}
+TASK_WORDS = {kind.value: kind.effects.file_words for kind in TaskKind if kind.effects.file_words}
 UNREADABLE = "?"
 
 
@@ -58,4 +60,4 @@ def is_some_readable(cells: Sequence[str]) -> bool:
 def select_scooter(it: RawScooter, job: str, target: str | None = None) -> SelectedScooter:
     facts = (it.battery, it.operator or None, dict(it.numbers) or None)
     window = (None, None) if target else (it.ready or None, it.due or None)
-    return SelectedScooter(it.id, it.lat, it.lon, *facts, None if job == "collect" else job, *window, target)
+    return SelectedScooter(it.id, it.lat, it.lon, *facts, TaskKind(job), *window, target)

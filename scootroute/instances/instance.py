@@ -9,7 +9,10 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
-from scootroute.solve.problem import COLLECT, DROP, TAKE, Costs, Problem, Tasks, matrix_costs
+from scootroute.model.tasks import TaskKind
+from scootroute.solve.problem import Problem
+from scootroute.solve.tasks import Tasks, kind_codes
+from scootroute.solve.trips import Costs, matrix_costs
 
 MAX_SCOOTERS = 10_000_000  # a plan names each of them
 
@@ -33,7 +36,8 @@ class Instance:
         weighted, labels = np.flatnonzero(self.weights), self.task_labels
         places, place_of = np.unique(self.twin[weighted], return_inverse=True)
         vertices, signs = np.append(self.depot, places), self.weights[weighted]
-        kinds = np.where(signs < 0, DROP, TAKE if (signs < 0).any() else COLLECT)
+        take = TaskKind.TAKE if (signs < 0).any() else TaskKind.COLLECT
+        kinds = kind_codes(TaskKind.DROP if sign < 0 else take for sign in signs.tolist())
         return Problem(
             lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
             replace(Tasks.at(place_of + 1, np.abs(self.weights[weighted])), kind=kinds),

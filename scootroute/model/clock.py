@@ -1,70 +1,83 @@
-"""Times of day and lengths of time, as people write them."""
+"""Times of day and lengths of time, as people write them. Inside the package a time is seconds from the start."""
 
 import re
 from datetime import date, datetime
 
 from scootroute.errors import InputError
 
-DAY = 86400
-LONGEST = 7 * DAY
-EARLY = 4 * 3600  # so long before its start, a night has yet to begin
+MINUTE = 60
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+MAX_DURATION = 7 * DAY
+MAX_EARLY_SECONDS = 4 * HOUR  # a time of day this long before the start means that the night has not begun
+MIN_PAST_SECONDS = 16 * HOUR  # a deadline that seems this far ahead is taken to be in the past
 YEARS = range(1970, 3000)
-UNITS = {"h": 3600, "m": 60, "s": 1}
+SECONDS_PER_UNIT = {"h": HOUR, "m": MINUTE, "s": 1}
 NUMBER = r"\d+(?:\.\d+)?"
 
 
 def parse_time_of_day(text: str, option: str) -> int:
+    """Read a time such as "22:00" as seconds after midnight. `option` names the text's origin in an error."""
     match = re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d)(?::00)?", text.strip())
     if match is None:
         raise InputError(f"{option} takes a time of day on the 24-hour clock, such as 22:00, not {text!r}.")
-    return int(match[1]) * 3600 + int(match[2]) * 60
+    return int(match[1]) * HOUR + int(match[2]) * MINUTE
 
 
 def parse_date(text: str, option: str) -> str:
+    """Check a date, and return it as YYYY-MM-DD."""
     try:
-        if (day := date.fromisoformat(text.strip())).year in YEARS:
-            return day.isoformat()
+        day = date.fromisoformat(text.strip())
     except ValueError:
-        pass
-    raise InputError(f"{option} takes a date as YYYY-MM-DD, such as 2026-05-17, not {text!r}.")
+        day = None
+    if day is None or day.year not in YEARS:
+        raise InputError(f"{option} takes a date as YYYY-MM-DD, such as 2026-05-17, not {text!r}.")
+    return day.isoformat()
 
 
 def parse_duration(text: str, option: str) -> float:
-    """Seconds, from forms such as 90, 90s, 15min, 6h and 1h30m."""
-    compact = re.sub(r"(?<=[hms])[a-z]+", "", text.lower().replace(" ", ""))
-    compact += "s" if re.fullmatch(NUMBER, compact) else "m" if re.fullmatch(r"\d+h\d\d", compact) else ""
+    """Read a length of time as seconds, from forms such as 90, 90s, 15min, 6h, 1h30 and 1h30m."""
+    compact = re.sub(r"(?<=[hms])[a-z]+", "", text.lower().replace(" ", ""))  # "15 minutes" becomes "15m"
+    if re.fullmatch(NUMBER, compact):
+        compact += "s"
+    elif re.fullmatch(r"\d+h\d\d", compact):
+        compact += "m"
     if re.fullmatch(f"(?:{NUMBER}[hms])+", compact):
-        seconds = sum(float(amount) * UNITS[unit] for amount, unit in re.findall(f"({NUMBER})([hms])", compact))
-        if seconds <= LONGEST:
+        parts = re.findall(f"({NUMBER})([hms])", compact)
+        seconds = sum(float(amount) * SECONDS_PER_UNIT[unit] for amount, unit in parts)
+        if seconds <= MAX_DURATION:
             return seconds
     raise InputError(f"{option} takes a length of time up to a week, such as 90s, 15m or 6h30m, not {text!r}.")
 
 
 def format_time_of_day(start: str, elapsed: float) -> str:
-    minutes = int(parse_time_of_day(start, "start") + elapsed) % DAY // 60
-    return f"{minutes // 60:02}:{minutes % 60:02}"
+    """The time on the clock, as HH:MM, this many seconds after the start."""
+    seconds_after_midnight = int(parse_time_of_day(start, "start") + elapsed) % DAY
+    hours, minutes = divmod(seconds_after_midnight // MINUTE, 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def format_duration(seconds: float) -> str:
+    """A length of time to the nearest minute, such as "1 h 05 min"."""
+    hours, minutes = divmod(round(seconds / MINUTE), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 def seconds_between(start: str, later: str, option: str = "start") -> int:
-    """Seconds from one time of day to the next time the clock shows another, which `option` names in an error."""
+    """The seconds from one time of day until the clock next shows another. `option` names `later` in an error."""
     return (parse_time_of_day(later, option) - parse_time_of_day(start, "start")) % DAY
 
 
 def seconds_into_night(start: str, now: str) -> int:
-    """Seconds from the start to a time of day, which may be past midnight, or up to four hours early."""
+    """The seconds from the start to a time of day, which may be past midnight. Shortly before the start it is 0."""
     elapsed = seconds_between(start, now, "--now")
-    return 0 if elapsed > DAY - EARLY else elapsed
+    return 0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed
 
 
 def seconds_until(moment: str, start: str, day: str | None, shift: float | None) -> float:
-    """From the start to a time of day, perhaps with its date. Without one, 16 h or more ahead counts as past."""
+    """The seconds from the start to a task's `ready` or `due`, which is HH:MM or YYYY-MM-DDTHH:MM. Negative if past."""
     if "T" in moment:
         began = datetime.fromisoformat(f"{day or date.today()}T{start}")
         return (datetime.fromisoformat(moment) - began).total_seconds()
     seconds = seconds_between(start, moment, "A deadline")
-    return seconds - DAY if seconds >= max(16 * 3600, shift or 0) else seconds
-
-
-def format_duration(seconds: float) -> str:
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+    return seconds - DAY if seconds >= max(MIN_PAST_SECONDS, shift or 0) else seconds

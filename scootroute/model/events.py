@@ -6,9 +6,11 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 
 from scootroute.geo import Polygons
-from scootroute.model.plan import PlanSettings, Stop
-from scootroute.model.snapped import Depot, PlacedScooter
-from scootroute.schema import omitted
+from scootroute.model.fields import omitted
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.sites import Depot
+from scootroute.model.trips import Stop
 
 TAKEN, SWAPPED, PUT_DOWN, NOT_FOUND, UNLOADED = "taken", "swapped", "put-down", "not-found", "unloaded"
 WITHDRAWN, VAN_OUT, VAN_ADDED, SHIFT, CLOSED, FEED = "withdrawn", "van-out", "van-added", "shift", "closed", "feed"

@@ -3,155 +3,35 @@
 import hashlib
 from collections import Counter, namedtuple
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from scootroute.geo import Polygons
-from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnapSettings, Target
-from scootroute.schema import omitted
+from msgspec import Meta
 
-OBJECTIVES = ("distance", "time", "work", "finish")
-
-
-@dataclass(frozen=True)
-class PlanSettings:
-    objective: str = "distance"
-    full_trips: bool = False
-    u_turns: bool = True
-    start: str = "22:00"
-    stop_time: float = 90.0
-    scooter_time: float = 60.0
-    unload_time: float = 900.0
-    vans: int | None = None
-    shift: float | None = None
-    max_trips: int | None = None
-    value: str | None = None
-    whole_piles: bool = omitted(False)
-    vehicle: str = omitted("van")
-    height: float | None = None  # these four are the vehicle's own unless given
-    width: float | None = None
-    length: float | None = None
-    weight: float | None = None
-    date: str | None = None  # None if the streets have no rule that it could matter to
-    avoid: Polygons | None = None
-    traffic: float | None = None  # None goes by the hour
-    batteries: int | None = None
-    swap_time: float = omitted(45.0)
-    stock: int = omitted(0)
-    break_time: float | None = None
-
-    @property
-    def chooses_parking(self) -> bool:
-        return self.objective in ("work", "finish")
-
-    @property
-    def routed_by(self) -> str:
-        return "distance" if self.objective == "distance" else "time"
-
-
-@dataclass(frozen=True)
-class Van:
-    van: int
-    name: str
-    vehicle: str
-    k: int
-    batteries: int
-    start: str
-    shift: float | None
-    stop_time: float
-    depot: int = 0
-    break_at: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stop:
-    lat: float
-    lon: float
-    scooters: tuple[str, ...]
-    street: str | None = None  # None if it has no name
-    arrival: float  # seconds after the start
-    departure: float
-    arrival_time: str  # on the clock
-    path_index: int
-    node: int
-    state: int  # of the network, which fixes the van's heading
-    done: bool = omitted(False)
-    swapped: tuple[str, ...] = omitted(())
-    not_found: tuple[str, ...] = omitted(())
-    dropped: int = omitted(0)
-    target: str | None = None
-    waiting: float = omitted(0.0)
-
-    @property
-    def served(self) -> tuple[str, ...]:
-        return self.scooters + self.swapped
-
-
-@dataclass(frozen=True, kw_only=True)
-class StreetTrip:
-    van: int
-    distance: float
-    duration: float
-    departure: float
-    driving_time: float
-    from_depot: int
-    to_depot: int
-    start_load: int | None = None  # None if the plan only collects
-    done: bool = omitted(False)
-    stops: tuple[Stop, ...]
-    path: list[list[float]]
-
-    @property
-    def load(self) -> int:
-        return sum(len(stop.scooters) for stop in self.stops)
-
-    @property
-    def swaps(self) -> int:
-        return sum(len(stop.swapped) for stop in self.stops)
-
-    @property
-    def end(self) -> float:
-        return self.departure + self.duration
-
-
-@dataclass(frozen=True)
-class InstanceStop:
-    scooters: tuple[str, ...]  # its vertex, once for each scooter taken
-    dropped: int = omitted(0)
-    target: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class InstanceTrip:
-    van: int
-    distance: float
-    duration: None
-    start_load: int | None = None
-    stops: tuple[InstanceStop, ...]
-
-    @property
-    def load(self) -> int:
-        return sum(len(stop.scooters) for stop in self.stops)
-
-
-@dataclass(frozen=True)
-class InstanceDepot:
-    id: str
-
+from scootroute.model.fields import Amount, Index, Number, VanNumber, omitted
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.settings import PlanSettings, SnapSettings
+from scootroute.model.sites import Depot
+from scootroute.model.targets import Target
+from scootroute.model.tasks import SERVED_FIELDS
+from scootroute.model.trips import InstanceTrip, Stop, StreetTrip
+from scootroute.model.vehicles import Van
 
 AnyTrip = TypeVar("AnyTrip", StreetTrip, InstanceTrip)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Plan(Generic[AnyTrip]):
+    """What plans on streets and plans for instances have in common."""
+
     method: str
-    k: int
-    total_distance: float
-    lower_bound: float | None
+    k: Index
+    total_distance: Number
+    lower_bound: Number | None
     optimal: bool
-    sample: bool = False
-    place: str  # the name of the network or the instance
+    sample: bool = False  # the scooters are generated
+    place: str  # the name of the streets or of the instance
     settings: PlanSettings
-    trips: tuple[AnyTrip, ...]
+    trips: tuple[AnyTrip, ...]  # by van, then in driving order
     skipped: tuple[SkippedScooter, ...]
 
     @property
@@ -159,12 +39,13 @@ class _Plan(Generic[AnyTrip]):
         return sum(trip.load for trip in self.trips)
 
     @property
-    def is_mixed(self) -> bool:
-        """Whether there is more to it than vans that are alike collecting scooters at any time."""
-        return any(trip.start_load is not None for trip in self.trips)
+    def is_plain_collection(self) -> bool:
+        """Whether identical vans only collect, at any time. Outputs then leave out task kinds and start loads."""
+        return all(trip.start_load is None for trip in self.trips)
 
     @property
     def vans(self) -> list[int]:
+        """The numbers of the vans that have trips."""
         return sorted({trip.van for trip in self.trips})
 
     def trips_of(self, van: int) -> list[AnyTrip]:
@@ -172,7 +53,7 @@ class _Plan(Generic[AnyTrip]):
 
     @property
     def gap(self) -> float | None:
-        """How far above the best possible the plan is at most, as a fraction."""
+        """The most by which the plan can be above the optimum, as a fraction. None if nothing is proved."""
         if self.optimal:
             return 0.0
         return self.total_distance / self.lower_bound - 1 if self.lower_bound else None
@@ -180,27 +61,31 @@ class _Plan(Generic[AnyTrip]):
 
 @dataclass(frozen=True, kw_only=True)
 class StreetPlan(_Plan[StreetTrip]):
+    """A plan on real streets."""
+
+    lower_bound: Amount | None
     trips: tuple[StreetTrip, ...]
-    total_duration: float
-    driving_time_bound: float | None = None
-    work_bound: float | None = None
-    traffic: float = omitted(1.0)
-    network: str
+    total_duration: Number
+    driving_time_bound: Amount | None = None
+    work_bound: Amount | None = None
+    traffic: Number = omitted(1.0)
+    network: str  # as in `SnappedScooters`
     roads: str | None = None
     snap_settings: SnapSettings
     depot: Depot
-    depots: tuple[Depot, ...]
-    fleet: tuple[Van, ...] = omitted(())  # empty if the settings say it all
-    vans_out: tuple[int, ...] = omitted(())  # taken out of the night
+    depots: Annotated[tuple[Depot, ...], Meta(min_length=1)]
+    fleet: tuple[Van, ...] = omitted(())  # empty if the settings describe all vans
+    vans_out: tuple[VanNumber, ...] = omitted(())  # the vans that are out of service
     targets: tuple[Target, ...] = omitted(())
     scooters: tuple[PlacedScooter, ...]
 
     @property
     def van_count(self) -> int:
-        """With those that have no trips."""
+        """The number of vans, counting those that have no trips."""
         return max([self.settings.vans or 1, len(self.fleet), *self.vans])
 
     def break_of(self, van: int) -> float | None:
+        """The second at which a van's break begins, if it has one."""
         return self.fleet[van - 1].break_at if self.fleet else None
 
     def scooters_by_id(self) -> dict[str, PlacedScooter]:
@@ -216,23 +101,39 @@ class StreetPlan(_Plan[StreetTrip]):
 
     @property
     def fingerprint(self) -> str:
-        """Differs between plans whose stops differ. Run sheets carry it, so its recipe must never change."""
-        trips = [(trip.van, tuple(map(_printed, trip.stops))) for trip in self.trips]
-        more = [
-            (it.swapped, it.dropped, it.target) for trip in self.trips for it in trip.stops if it.swapped or it.dropped
-        ]
-        return hashlib.sha256(ascii(trips + more).encode()).hexdigest()[:12]
+        """A short hash that differs between plans whose stops differ.
+
+        Run sheets that have been handed out carry it, so the hash of an existing plan must never change. Fields that
+        came after the first format therefore enter it only where they are used.
+        """
+        parts: list[Any] = [(trip.van, tuple(map(_in_first_format, trip.stops))) for trip in self.trips]
+        stops = [stop for trip in self.trips for stop in trip.stops]
+        parts += [(stop.swapped, stop.dropped, stop.target) for stop in stops if stop.swapped or stop.dropped]
+        later_fields = [name for name in SERVED_FIELDS if name not in ("scooters", "swapped")]
+        parts += [(name, getattr(stop, name)) for name in later_fields for stop in stops if getattr(stop, name)]
+        return hashlib.sha256(ascii(parts).encode()).hexdigest()[:12]
 
 
-_Printed = namedtuple("Stop", "lat lon scooters street arrival departure arrival_time path_index node state done")  # type: ignore
+_FirstFormatStop = namedtuple(  # type: ignore[name-match]
+    "Stop", "lat lon scooters street arrival departure arrival_time path_index node state done"
+)
 
 
-def _printed(stop: Stop) -> _Printed:
-    return _Printed(*(getattr(stop, name) for name in _Printed._fields))._replace(done=stop.done or None)
+def _in_first_format(stop: Stop) -> _FirstFormatStop:
+    """A value that prints as a stop did when the fingerprint was defined."""
+    values = {name: getattr(stop, name) for name in _FirstFormatStop._fields}
+    return _FirstFormatStop(**values | {"done": stop.done or None})
+
+
+@dataclass(frozen=True)
+class InstanceDepot:
+    id: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class InstancePlan(_Plan[InstanceTrip]):
+    """A plan for a VRPLIB file, a graph or a matrix."""
+
     trips: tuple[InstanceTrip, ...]
     total_duration: None
     depot: InstanceDepot

@@ -1,1 +1,1 @@
-"""Snapped scooters to a matrix, to a solution, to a Plan with paths, times and vans."""
+"""Between the streets and the solver: build the problem, and turn its solution into paths and times."""

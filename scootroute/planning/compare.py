@@ -1,20 +1,24 @@
-"""Run every heuristic on the same scooters."""
+"""Run every heuristic on the same scooters, and measure each against the best and against a lower bound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.jit import clock
 from scootroute.model.plan import Plan
 from scootroute.planning.prepared_instance import PreparedInstance
-from scootroute.planning.prepared_problem import ROUNDING, PreparedProblem
+from scootroute.planning.prepared_problem import BOUND_MARGIN, PreparedProblem
 from scootroute.solve.methods import METHODS, add_lower_bound, validate_problem
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Solution
 
+Prepared = PreparedProblem | PreparedInstance
 
-@dataclass(frozen=True)
-class Row:
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonRow:
+    """One method's result for one k. This is the layout of a result in compare.json."""
+
     k: int
     method: str
     distance: float
@@ -25,51 +29,64 @@ class Row:
     excess_over_bound: float | None
 
 
-def compare(
-    job: PreparedProblem | PreparedInstance, ks: Sequence[int], options: SolverOptions
-) -> list[tuple[Row, Plan]]:
-    results: list[tuple[Row, Plan]] = []
+def compare(prepared: Prepared, ks: Sequence[int], options: SolverOptions) -> list[tuple[ComparisonRow, Plan]]:
+    """Run every method but `exact` for each k. After Ctrl-C it returns the results so far, and at least one."""
+    results: list[tuple[ComparisonRow, Plan]] = []
     for k in ks:
-        runs: list[tuple[Plan, float]] = []
-        for name, method in METHODS.items():
-            if name == "exact" or (options.interrupted.is_set() and (runs or results)):
-                continue
-            own = replace(options, tour=options.tour if method.clusters else "2-opt", bound_time=None)
-            own = own if name == "search" else replace(own, time_limit=None)
-            try:
-                validate_problem(job.problem(k), name, own)
-            except InputError as error:
-                if name == "search":
-                    raise
-                options.reporter.warn(f"Left out: {error}")
-                continue
-            options.reporter.step(f"Running {name} with k = {k}")
-            began = clock()
-            runs.append((job.plan(name, k, own), clock() - began))
-        best = min((plan.total_distance for plan, _ in runs), default=0.0)
-        bound = _lower_bound(job, k, best, options)
+        if results and options.interrupted.is_set():
+            break
+        runs = list(_run_heuristics(prepared, k, options))
+        best = min(plan.total_distance for plan, _ in runs)
+        bound = _lower_bound(prepared, k, best, options)
         for plan, seconds in runs:
-            over_bound = None if bound is None else _excess(plan.total_distance, bound)
-            row = Row(
-                k,
-                plan.method,
-                plan.total_distance,
-                len(plan.trips),
-                round(seconds, 3),
-                _excess(plan.total_distance, best) or 0.0,
-                bound,
-                over_bound,
+            row = ComparisonRow(
+                k=k,
+                method=plan.method,
+                distance=plan.total_distance,
+                trips=len(plan.trips),
+                seconds=round(seconds, 3),
+                excess_over_best=_excess_percent(plan.total_distance, best) or 0.0,
+                lower_bound=bound,
+                excess_over_bound=_excess_percent(plan.total_distance, bound),
             )
             results.append((row, replace(plan, lower_bound=bound)))
     return results
 
 
-def _lower_bound(job: PreparedProblem | PreparedInstance, k: int, best: float, options: SolverOptions) -> float | None:
+def _run_heuristics(prepared: Prepared, k: int, options: SolverOptions) -> Iterator[tuple[Plan, float]]:
+    """Yield each heuristic's plan and running time, search first. One that cannot take the problem is left out."""
+    for name, method in METHODS.items():
+        if name == "exact":
+            continue
+        own_options = replace(
+            options,
+            tour=options.tour if method.clusters else "2-opt",
+            time_limit=options.time_limit if name == "search" else None,
+            bound_time=None,
+        )
+        try:
+            validate_problem(prepared.problem(k), name, own_options)
+        except InputError as error:
+            if name == "search":
+                raise
+            options.reporter.warn(f"Left out: {error}")
+            continue
+        options.reporter.step(f"Running {name} with k = {k}")
+        began = clock()
+        plan = prepared.plan(name, k, own_options)
+        yield plan, clock() - began
+        if options.interrupted.is_set():
+            return
+
+
+def _lower_bound(prepared: Prepared, k: int, best: float, options: SolverOptions) -> float | None:
     if options.bound_time is None or options.interrupted.is_set():
         return None
-    bound = add_lower_bound(job.problem(k), Solution((), best), options).lower_bound
-    return round(bound * (1 - ROUNDING), 2) if bound and isinstance(job, PreparedProblem) else bound
+    bound = add_lower_bound(prepared.problem(k), Solution(trips=(), cost=best), options).lower_bound
+    if bound and isinstance(prepared, PreparedProblem):
+        return round(bound * (1 - BOUND_MARGIN), 2)
+    return bound
 
 
-def _excess(distance: float, reference: float) -> float | None:
+def _excess_percent(distance: float, reference: float | None) -> float | None:
     return round(100 * (distance / reference - 1), 3) if reference else None

@@ -1,86 +1,115 @@
-"""The vans of a night: from the kinds that the user describes to the solver's."""
+"""From the vans that a user describes to the solver's vehicles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
 from scootroute.model.clock import format_duration, seconds_between
-from scootroute.model.plan import PlanSettings, StreetPlan, Van
-from scootroute.model.snapped import Depot
-from scootroute.solve.problem import Vehicle
+from scootroute.model.plan import StreetPlan
+from scootroute.model.settings import PlanSettings
+from scootroute.model.sites import Depot
+from scootroute.model.vehicles import Van, VanGroup, Vehicle, VehicleState, VehicleType
 
-DEFAULT_CAPACITY, MAX_VANS = 15, 10_000
+DEFAULT_CAPACITY = 15
+MAX_VANS = 10_000
 DEFAULT_BATTERIES = {"van": 40, "car": 20, "cargo-bike": 12}
-SAME_DEPOT = 200.0  # metres
-
-
-@dataclass(frozen=True)
-class VanGroup:
-    van: Van  # but for its number and its depot
-    count: int = 1
-    depot: int | tuple[float, float] = 1  # a number from 1, or a longitude and a latitude
-
-
-def expand_van_groups(kinds: Sequence[VanGroup], depots: Sequence[Depot]) -> tuple[Van, ...]:
-    vans = (replace(kind.van, depot=_depot_of(kind, depots)) for kind in kinds for _ in range(kind.count))
-    return tuple(replace(van, van=number) for number, van in enumerate(vans, 1))
-
-
-def _depot_of(kind: VanGroup, depots: Sequence[Depot]) -> int:
-    if isinstance(kind.depot, int):
-        if not 1 <= kind.depot <= len(depots):
-            raise InputError(
-                f"The van {kind.van.name!r} has depot {kind.depot}, but the scooters were snapped with {len(depots)}. "
-                "Give `scootroute snap` a --depot for each."
-            )
-        return kind.depot - 1
-    lon, lat = kind.depot
-    metres, nearest = min((metres_between(lon, lat, it.lon, it.lat), number) for number, it in enumerate(depots))
-    if metres > SAME_DEPOT:
-        raise InputError(
-            f"The van {kind.van.name!r} has a depot of its own. Add --depot {lat},{lon} to `scootroute snap`."
-        )
-    return nearest
-
-
-def cover_all_shifts(settings: PlanSettings, crew: Sequence[Van]) -> PlanSettings:
-    """Settings whose start and shift hold those of all these vans."""
-    start = min((van.start for van in crew), key=lambda start: max(seconds_between(start, van.start) for van in crew))
-    ends = [seconds_between(start, van.start) + van.shift for van in crew if van.shift is not None]
-    return replace(settings, start=start, shift=max(ends) if len(ends) == len(crew) else None, vans=len(crew))
+SAME_DEPOT_METRES = 200.0
 
 
 def identical_vans(settings: PlanSettings, k: int, count: int) -> tuple[Van, ...]:
-    facts = (settings.vehicle, settings.vehicle, k, settings.batteries or 0, settings.start, settings.shift)
-    return tuple(Van(number, *facts, settings.stop_time) for number in range(1, count + 1))
+    """The vans of a night without [[van]] tables, all as the settings describe them."""
+    first = Van(
+        van=1,
+        name=settings.vehicle,
+        vehicle=settings.vehicle,
+        k=k,
+        batteries=settings.batteries or 0,
+        start=settings.start,
+        shift=settings.shift,
+        stop_time=settings.stop_time,
+    )
+    return tuple(replace(first, van=number) for number in range(1, count + 1))
+
+
+def expand_van_groups(groups: Sequence[VanGroup], depots: Sequence[Depot]) -> tuple[Van, ...]:
+    """List the vans of the [[van]] tables one by one, each with its number and the index of its depot."""
+    vans: list[Van] = []
+    for group in groups:
+        for _ in range(group.count):
+            vans.append(replace(group.van, van=len(vans) + 1, depot=_depot_index(group, depots)))
+    return tuple(vans)
+
+
+def _depot_index(group: VanGroup, depots: Sequence[Depot]) -> int:
+    if isinstance(group.depot, int):
+        if not 1 <= group.depot <= len(depots):
+            raise InputError(
+                f"The van {group.van.name!r} has depot {group.depot}, but the scooters were snapped with "
+                f"{len(depots)}. Give `scootroute snap` a --depot for each."
+            )
+        return group.depot - 1
+    lon, lat = group.depot
+    distances = [metres_between(lon, lat, depot.lon, depot.lat) for depot in depots]
+    if min(distances) > SAME_DEPOT_METRES:
+        raise InputError(
+            f"The van {group.van.name!r} has a depot of its own. Add --depot {lat},{lon} to `scootroute snap`."
+        )
+    return distances.index(min(distances))
+
+
+def vans_of(plan: StreetPlan) -> tuple[Van, ...]:
+    """A plan's vans, whether it lists them or leaves them to its settings."""
+    return plan.fleet or identical_vans(plan.settings, plan.k, plan.van_count)
+
+
+def profile_names(vans: Sequence[Van]) -> list[str]:
+    """The vehicle profiles in use, in the order of their first vans."""
+    return list(dict.fromkeys(van.vehicle for van in vans))
+
+
+def cover_all_shifts(settings: PlanSettings, vans: Sequence[Van]) -> PlanSettings:
+    """Set the night's start and length so that the night just holds every van's shift."""
+
+    def wait_for_last_van(start: str) -> int:
+        return max(seconds_between(start, van.start) for van in vans)
+
+    start = min((van.start for van in vans), key=wait_for_last_van)
+    ends = [seconds_between(start, van.start) + van.shift for van in vans if van.shift is not None]
+    return replace(settings, start=start, shift=max(ends) if len(ends) == len(vans) else None, vans=len(vans))
 
 
 def settings_for_van(settings: PlanSettings, van: Van) -> PlanSettings:
-    """Sizes are for the vehicle that the settings name."""
+    """The settings that decide one van's streets and parking time. Sizes apply only to the settings' own profile."""
     if van.vehicle != settings.vehicle:
         settings = replace(settings, vehicle=van.vehicle, height=None, width=None, length=None, weight=None)
     return replace(settings, stop_time=van.stop_time)
 
 
-def vans_of(plan: StreetPlan) -> tuple[Van, ...]:
-    return plan.fleet or identical_vans(plan.settings, plan.k, plan.van_count)
-
-
-def profile_names(crew: Sequence[Van]) -> list[str]:
-    return list(dict.fromkeys(van.vehicle for van in crew))
-
-
 def build_vehicle(van: Van, settings: PlanSettings, home: int, now: float = 0.0) -> Vehicle:
-    """Its break is over if that was to begin by now, or if it had none and the middle of its shift has passed."""
-    start, rest = seconds_between(settings.start, van.start), settings.break_time or 0.0
-    plain = Vehicle(None, settings.max_trips, home, elapsed=max(start, now), home=home, batteries=van.batteries)
-    if van.shift is None or rest >= van.shift:
-        if rest:
-            length = format_duration(rest)
+    """Build the solver's vehicle from a van's settings. It stands empty at the spot `home`, ready from `now` on.
+
+    The break counts as taken if it was planned to begin before `now`. A van with no planned break loses its break once
+    the middle of its shift has passed.
+    """
+    start = seconds_between(settings.start, van.start)
+    vehicle = Vehicle(
+        VehicleType(home=home, batteries=van.batteries, max_trips=settings.max_trips),
+        VehicleState(spot=home, elapsed=max(start, now)),
+    )
+    break_seconds = settings.break_time or 0.0
+    if van.shift is None or break_seconds >= van.shift:
+        if break_seconds:
+            length = format_duration(break_seconds)
             raise InputError(f"A break of {length} goes in the middle of a longer shift. Give one, such as --shift 6h.")
-        return plain
-    end, rest_at = start + van.shift, start + (van.shift - rest) / 2
-    if rest == 0 or now > (rest_at if van.break_at is None else van.break_at):
-        return replace(plain, shift=end, elapsed=max(plain.elapsed, (van.break_at or 0) + rest))
-    return replace(plain, shift=end - rest, rest=rest, rest_at=round(max(rest_at, now)))
+        return vehicle
+
+    shift_end = start + van.shift
+    mid_shift = start + (van.shift - break_seconds) / 2
+    break_was_due = mid_shift if van.break_at is None else van.break_at
+    if break_seconds == 0 or now > break_was_due:
+        break_end = (van.break_at or 0) + break_seconds
+        return vehicle.with_type(shift_end=shift_end).with_state(elapsed=max(vehicle.state.elapsed, break_end))
+    return vehicle.with_type(
+        shift_end=shift_end - break_seconds, break_seconds=break_seconds, break_start=round(max(mid_shift, now))
+    )

@@ -1,4 +1,4 @@
-"""From the solver's trips to stops, paths and times."""
+"""From the solver's trips to stops, paths and times on the streets."""
 
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -10,124 +10,157 @@ import numpy as np
 from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
 from scootroute.model.clock import format_time_of_day
-from scootroute.model.plan import Stop, StreetTrip
-from scootroute.model.snapped import PlacedScooter, Target
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.sites import Site
+from scootroute.model.targets import PlacedTarget, Target
+from scootroute.model.trips import Stop, StreetTrip, served_fields
 from scootroute.planning.fleet_matrix import FleetMatrix
-from scootroute.planning.piles import Key, Piles, Reach, key_of
+from scootroute.planning.piles import Piles
 from scootroute.planning.street_matrix import points_along
-from scootroute.solve.problem import DROP, Problem, Trip, Visit
-from scootroute.solve.timing import Timeline, timelines
-from scootroute.streets.graph.network import StreetNetwork
+from scootroute.planning.task_table import ServablePiles
+from scootroute.solve.problem import Problem
+from scootroute.solve.timing import Timeline, timetable
+from scootroute.solve.trips import Trip, Visit
 
 
 class Itinerary:
+    """Traces one solution. The solver serves quantities of piles, and this class decides which scooters those are."""
+
     def __init__(
         self,
         matrix: FleetMatrix,
         problem: Problem,
         piles: Piles,
-        reaches: Sequence[Reach],
+        servable: Sequence[ServablePiles],
+        *,
         start: str,
-        promised: Mapping[str, int],
+        committed_vans: Mapping[str, int],
     ) -> None:
-        """`promised` has the van for each scooter that must not change places with another of its pile."""
-        self.matrix, self.problem, self.reaches, self.start = matrix, problem, reaches, start
-        self.waiting, self.promised = [deque(pile) for pile in piles.members], promised
-        self.served: dict[Key, PlacedScooter] = {}  # each with the walk to the stop that is used
-        self.breaks: dict[int, float] = {}
+        """`committed_vans` gives the van for each scooter id that must not be exchanged for another of its pile."""
+        self.breaks: dict[int, float] = {}  # when each van's break begins, by its number from 1
+        self._matrix = matrix
+        self._problem = problem
+        self._servable = servable
+        self._start = start
+        self._committed_vans = committed_vans
+        self._unserved = [deque(pile) for pile in piles.members]
+        self._served_scooters: dict[str, PlacedScooter] = {}
+        self._walk_to_target: dict[str, float] = {}
 
     def drive(self, trips: Sequence[Trip]) -> list[StreetTrip]:
-        assert self.problem.fleet is not None
-        driven: list[StreetTrip] = []
-        for van, its_trips in groupby(trips, key=lambda trip: trip.van):
-            night = list(its_trips)
-            times, rested = timelines(self.problem, self.problem.fleet.van(van), night)
-            driven += map(self._trip, night, times)
-            if rested is not None:
-                self.breaks[van + 1] = round(rested, 2)
-        return driven
+        """Trace all trips, which are in order of van. Call this once, before the other methods."""
+        fleet = self._problem.require_fleet()
+        traced: list[StreetTrip] = []
+        for van, group in groupby(trips, key=lambda trip: trip.van):
+            own_trips = list(group)
+            timelines, break_began = timetable(self._problem, fleet.vehicle(van), own_trips)
+            traced += map(self._trace_trip, own_trips, timelines)
+            if break_began is not None:
+                self.breaks[van + 1] = round(break_began, 2)
+        return traced
 
-    def with_walk(self, target: Target) -> Target:
-        return replace(target, walk=self.served[True, target.id].walk) if (True, target.id) in self.served else target
+    def scooter_as_served(self, scooter: PlacedScooter) -> PlacedScooter:
+        """The scooter with the stop and the walk that the plan uses."""
+        return self._served_scooters.get(scooter.id, scooter)
 
-    def _trip(self, trip: Trip, times: Timeline) -> StreetTrip:
-        runs, matrix = self._runs(trip), self.matrix
-        path, path_indices = self._path([trip.start, *(trip.visits[run[0]].spot for run in runs), trip.end])
-        start_load = (
-            self.problem.start_load(trip) * matrix.spots[trip.start].is_depot if self.problem.is_mixed else None
-        )
+    def target_as_served(self, target: Target) -> Target:
+        """The target with the walk that the plan uses."""
+        return replace(target, walk=self._walk_to_target.get(target.id, target.walk))
+
+    def _trace_trip(self, trip: Trip, timeline: Timeline) -> StreetTrip:
+        visits_by_stop = self._group_into_stops(trip)
+        path, path_indices = self._path([trip.start, *(trip.visits[own[0]].spot for own in visits_by_stop), trip.end])
+        stops = [
+            self._trace_stop(trip, positions, timeline, path_index)
+            for positions, path_index in zip(visits_by_stop, path_indices[1:-1], strict=True)
+        ]
         return StreetTrip(
             van=trip.van + 1,
             distance=round(path_length(path), 2),
-            duration=round(times.departures[-1] - times.began, 2),
-            departure=round(times.began, 2),
-            driving_time=round(times.driving, 2),
-            from_depot=matrix.own_number(trip.start),
-            to_depot=matrix.own_number(trip.end),
-            start_load=start_load,
-            stops=tuple(
-                self._stop(trip, run, times, index) for run, index in zip(runs, path_indices[1:-1], strict=True)
-            ),
+            duration=round(timeline.ended - timeline.began, 2),
+            departure=round(timeline.began, 2),
+            driving_time=round(timeline.driving, 2),
+            from_depot=self._matrix.local_spot(trip.start),
+            to_depot=self._matrix.local_spot(trip.end),
+            start_load=self._start_load(trip),
+            stops=tuple(stops),
             path=path.tolist(),
         )
 
-    def _runs(self, trip: Trip) -> list[list[int]]:
-        """The visits of each stop. A stop names one target, so a second one there makes another."""
-        runs: list[list[int]] = []
-        target = None
-        for number, visit in enumerate(trip.visits):
-            is_drop = self.problem.tasks.kind[visit.task] == DROP
-            if not runs or visit.spot != trip.visits[number - 1].spot or (is_drop and target not in (None, visit.task)):
-                runs.append([])
-                target = None
-            runs[-1].append(number)
-            target = visit.task if is_drop else target
-        return runs
+    def _start_load(self, trip: Trip) -> int | None:
+        if self._problem.is_plain_collection:
+            return None
+        return self._problem.start_load(trip) if self._matrix.spots[trip.start].is_depot else 0
 
-    def _stop(self, trip: Trip, run: list[int], times: Timeline, path_index: int) -> Stop:
-        number = trip.visits[run[0]].spot
-        spot, network, arrival = self.matrix.spots[number], self._network(number), times.arrivals[run[0]]
-        served = [it for visit in run for it in self._serve(trip.visits[visit], trip.van, spot.node)]
-        drops = [it.id for it in served if it.task == "drop"]
+    def _group_into_stops(self, trip: Trip) -> list[list[int]]:
+        """The positions of each stop's visits. A stop names one target, so a second target there starts a new stop."""
+        is_drop = self._problem.tasks.is_drop
+        stops: list[list[int]] = []
+        drop_task = None  # of the present stop
+        for position, visit in enumerate(trip.visits):
+            is_new_spot = position == 0 or visit.spot != trip.visits[position - 1].spot
+            is_second_target = is_drop[visit.task] and drop_task not in (None, visit.task)
+            if is_new_spot or is_second_target:
+                stops.append([])
+                drop_task = None
+            stops[-1].append(position)
+            if is_drop[visit.task]:
+                drop_task = visit.task
+        return stops
+
+    def _trace_stop(self, trip: Trip, positions: list[int], timeline: Timeline, path_index: int) -> Stop:
+        spot_number = trip.visits[positions[0]].spot
+        spot = self._matrix.spots[spot_number]
+        network = self._matrix.network_at(spot_number)
+        arrival = timeline.arrivals[positions[0]]
+        sites = [site for position in positions for site in self._serve(trip.visits[position], trip.van, spot.node)]
+        drops = [site for site in sites if isinstance(site, PlacedTarget)]
         return Stop(
             lat=float(network.lat[spot.node]),
             lon=float(network.lon[spot.node]),
-            scooters=tuple(it.id for it in served if it.task in (None, "move")),
             street=network.street_name(spot.node),
             arrival=round(arrival, 2),
-            departure=round(times.departures[run[-1]], 2),
-            arrival_time=format_time_of_day(self.start, arrival),
+            departure=round(timeline.departures[positions[-1]], 2),
+            arrival_time=format_time_of_day(self._start, arrival),
             path_index=path_index,
             node=spot.node,
             state=spot.arrivals[0][0],
-            swapped=tuple(it.id for it in served if it.task == "swap"),
             dropped=len(drops),
-            target=drops[0] if drops else None,
-            waiting=round(sum(times.waits[visit] for visit in run), 2),
+            target=drops[0].id if drops else None,
+            waiting=round(sum(timeline.waits[position] for position in positions), 2),
+            **served_fields((site.id, site.task) for site in sites),
         )
 
-    def _serve(self, visit: Visit, van: int, node: int) -> list[PlacedScooter]:
-        reach = self.reaches[self.matrix.vehicle_of[visit.spot]]
-        pile = self.waiting[visit.task]
-        if self.promised:
-            turn = {van: 0, None: 1}
-            pile = self.waiting[visit.task] = deque(sorted(pile, key=lambda it: turn.get(self.promised.get(it.id), 2)))
-        served = [reach.fetched_from(visit.task, pile.popleft(), node) for _ in range(visit.quantity)]
-        self.served.update((key_of(it), it) for it in served)
-        return served
+    def _serve(self, visit: Visit, van: int, node: int) -> list[Site]:
+        """Take the visit's quantity off its pile, and return those sites with their walks from this node."""
 
-    def _network(self, spot: int) -> StreetNetwork:
-        return self.matrix.parts[self.matrix.vehicle_of[spot]].network
+        def priority(site: Site) -> int:
+            """This van's own scooters come first, then the free ones, and last those that other vans are to take."""
+            return {van: 0, None: 1}.get(self._committed_vans.get(site.id), 2)
+
+        if self._committed_vans:
+            self._unserved[visit.task] = deque(sorted(self._unserved[visit.task], key=priority))
+        pile = self._unserved[visit.task]
+        servable = self._servable[self._matrix.profile_of[visit.spot]]
+        sites = [servable.served_from(visit.task, pile.popleft().key, node) for _ in range(visit.quantity)]
+        for site in sites:
+            if isinstance(site, PlacedTarget):
+                self._walk_to_target[site.id] = site.walk
+            else:
+                self._served_scooters[site.id] = site
+        return sites
 
     def _path(self, route: Sequence[int]) -> tuple[Floats, list[int]]:
-        """The points along a route, and the index among them of each of its spots."""
-        network = self._network(route[0])
-        legs = [np.array([self.matrix.spots[route[0]].node]), *(self.matrix.path(*leg) for leg in pairwise(route))]
-        return joined([points_along(network, nodes) for nodes in legs])
+        """The points along a route, and the index among those points of each of the route's spots."""
+        network = self._matrix.network_at(route[0])
+        first_node = np.array([self._matrix.spots[route[0]].node])
+        legs = [first_node, *(self._matrix.path(origin, destination) for origin, destination in pairwise(route))]
+        return join_legs([points_along(network, nodes) for nodes in legs])
 
 
-def joined(legs: Sequence[Floats]) -> tuple[Floats, list[int]]:
-    """One line, and the index in it of each leg's end."""
+def join_legs(legs: Sequence[Floats]) -> tuple[Floats, list[int]]:
+    """Join legs into one line. Also returns the index in that line of each leg's end."""
     points = np.concatenate(legs)
-    points = np.repeat(points, 2, axis=0) if len(points) == 1 else points  # a line needs two points
+    if len(points) == 1:  # a line needs two points
+        points = np.repeat(points, 2, axis=0)
     return points, (offsets([len(leg) for leg in legs])[1:] - 1).tolist()

@@ -1,128 +1,113 @@
-"""From scooters and targets to tasks, and back. Scooters at one position that need the same are a pile."""
+"""Group sites into piles, which become the solver's tasks.
+
+A pile is the scooters at one position that need the same work.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, offsets, ranges
+from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.model.clock import seconds_until
-from scootroute.model.plan import PlanSettings
-from scootroute.model.snapped import PlacedScooter
-from scootroute.planning.fleet_matrix import FleetMatrix
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.sites import Site, SiteKey
+from scootroute.model.targets import PlacedTarget
 from scootroute.reporting import Reporter, counted, short_list
-from scootroute.snapping.alternative_stops import Alternatives
-from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Tasks
 
-WALKING_SPEED = 1.3  # metres a second
-KINDS = {None: COLLECT, "swap": SWAP, "drop": DROP, "move": SURPLUS}
-
-Key = tuple[bool, str]
-
-
-def key_of(it: PlacedScooter) -> Key:
-    """A target may have the id of a scooter."""
-    return it.task == "drop", it.id
-
-
-def walking_seconds(metres: Any) -> Any:
-    """There and back."""
-    return 2 * metres / WALKING_SPEED
-
-
-@dataclass(frozen=True)
-class Reach:
-    """The piles that one vehicle can serve, and from where."""
-
-    piles: Ints
-    placed: Mapping[Key, PlacedScooter]
-    stops: Alternatives
-
-    def fetched_from(self, task: int, member: PlacedScooter, node: int) -> PlacedScooter:
-        return self.stops.fetched_from(int(np.searchsorted(self.piles, task)), self.placed[key_of(member)], node)
+MAX_COLUMNS_NAMED = 12
 
 
 @dataclass(frozen=True)
 class Piles:
-    """One for each task. A target is a member as many times as it lacks a scooter."""
+    """The sites of each task. A target is in its pile once for each scooter that it lacks."""
 
-    members: list[list[PlacedScooter]]
-    values: Floats  # of each member
-
-    def tasks(self, reaches: Sequence[Reach], matrix: FleetMatrix, settings: PlanSettings) -> Tasks:
-        columns = []
-        for reach, part, first_spot in zip(reaches, matrix.parts, matrix.first, strict=False):
-            stops, (first, end) = reach.stops, part.spot_ranges(reach.stops.node)
-            rows = np.repeat(np.arange(len(first)), end - first)
-            owner = np.repeat(np.arange(len(reach.piles)), np.diff(stops.first))[rows]
-            is_farther = stops.metres[rows] > stops.metres[stops.first[owner]]
-            columns.append((reach.piles[owner], ranges(first, end) + first_spot, stops.metres[rows], is_farther))
-        piles, spots, metres, is_farther = map(np.concatenate, zip(*columns, strict=True))
-        order, firsts = np.lexsort((metres * is_farther, piles)), [pile[0] for pile in self.members]
-        ready, due = np.array([window_of(it, settings) for it in firsts]).reshape(-1, 2).T
-        return Tasks(
-            quantity=np.array([len(pile) for pile in self.members], np.int64),
-            value=self.values,
-            first_choice=offsets(np.bincount(piles, minlength=len(firsts))),
-            spots=spots[order],
-            walks=walking_seconds(metres[order]),
-            kind=np.array([KINDS[it.task] for it in firsts], np.int64),
-            ready=ready,
-            due=due,
-            vehicles=matrix.vehicle_of[spots[order]],
-        )
+    members: list[list[Site]]
+    values: Floats  # for each pile, the value of one member
 
     def name_of(self, task: int) -> str:
+        """Name a pile in a message."""
         first = self.members[task][0]
         return f"The pile at {first.lat:.5f},{first.lon:.5f} ({short_list([first.id])})"
 
-    def task_by_key(self) -> dict[Key, int]:
-        return {key_of(member): task for task, pile in enumerate(self.members) for member in pile}
+    def task_by_key(self) -> dict[SiteKey, int]:
+        return {site.key: task for task, pile in enumerate(self.members) for site in pile}
 
 
-def window_of(it: PlacedScooter, settings: PlanSettings) -> tuple[float, float]:
-    night = (settings.start, settings.date, settings.shift)
-    ready = 0.0 if it.ready is None else max(0.0, seconds_until(it.ready, *night))
-    return ready, math.inf if it.due is None else max(-1.0, seconds_until(it.due, *night))
+def group_into_piles(sites: Sequence[Site], settings: PlanSettings, reporter: Reporter, *, is_replan: bool) -> Piles:
+    """Group sites that the solver need not tell apart.
+
+    Where piles may be shared, scooters of different value form different piles, so that the best can be picked out.
+    """
+    values = _values(sites, settings.value, reporter, is_replan).tolist()
+    piles: dict[Hashable, list[int]] = {}
+    for index, (site, value) in enumerate(zip(sites, values, strict=True)):
+        place = (site.lat, site.lon, site.node, site.walk)
+        target_id = site.id if isinstance(site, PlacedTarget) else site.target
+        work = (site.task, target_id, site.ready, site.due)
+        piles.setdefault((place, work, None if settings.whole_piles else value), []).append(index)
+    return Piles(
+        members=[[sites[index] for index in pile] for pile in piles.values()],
+        values=np.array([sum(values[index] for index in pile) / len(pile) for pile in piles.values()]),
+    )
 
 
-def piles_of(members: Sequence[PlacedScooter], settings: PlanSettings, reporter: Reporter, is_rest: bool) -> Piles:
-    """Where piles may be shared, scooters of another value are another pile, so that the best can be picked out."""
-    values = _values(members, settings.value, reporter, is_rest).tolist()
-    groups: dict[tuple[Any, ...], list[int]] = {}
-    for index, (it, value) in enumerate(zip(members, values, strict=True)):
-        job = (it.task, it.target, it.ready, it.due, 0 if settings.whole_piles else value)
-        groups.setdefault((it.lat, it.lon, it.node, it.walk, *job), []).append(index)
-    means = np.array([sum(values[index] for index in group) / len(group) for group in groups.values()])
-    return Piles([[members[index] for index in group] for group in groups.values()], means)
+def time_window(site: Site, settings: PlanSettings) -> tuple[float, float]:
+    """The earliest start and the latest end of a site's work, in seconds. A deadline in the past is -1."""
+    ready = 0.0
+    due = math.inf
+    if site.ready is not None:
+        ready = max(0.0, seconds_until(site.ready, settings.start, settings.date, settings.shift))
+    if site.due is not None:
+        due = max(-1.0, seconds_until(site.due, settings.start, settings.date, settings.shift))
+    return ready, due
 
 
-def number_under(column: str, numbers: Mapping[str, float] | None) -> float:
-    return next((amount for key, amount in (numbers or {}).items() if key.casefold() == column.casefold()), math.nan)
+def number_in_column(column: str, numbers: Mapping[str, float] | None) -> float:
+    """Look up a site's number by its column's name, in any case. NaN if the site has none."""
+    for name, number in (numbers or {}).items():
+        if name.casefold() == column.casefold():
+            return number
+    return math.nan
 
 
-def _values(members: Sequence[PlacedScooter], column: str | None, reporter: Reporter, is_rest: bool) -> Floats:
-    """A surplus scooter is worth nothing by itself, and a target with no value of its own is worth the mean."""
-    is_moved, is_dropped = (np.array([it.task == task for it in members], bool) for task in ("move", "drop"))
-    if column is None or is_moved.all():
-        return 1.0 - is_moved
-    if column.casefold() == "battery":
-        values = np.array([np.nan if it.battery is None else 100 - it.battery for it in members])
-    else:
-        values = np.array([number_under(column, it.numbers) for it in members])
-    values[is_moved] = np.nan
+def _values(sites: Sequence[Site], column: str | None, reporter: Reporter, is_replan: bool) -> Floats:
+    """What serving each site is worth: its number in the --value column, or else 1.
+
+    A surplus scooter is worth nothing by itself, and a target with no number of its own is worth the mean.
+    """
+    is_optional = np.array([site.task.effects.is_optional for site in sites], bool)
+    equal_values = np.where(is_optional, 0.0, 1.0)
+    if column is None or is_optional.all():
+        return equal_values
+    values = np.array([_own_value(site, column) for site in sites])
+    values[is_optional] = np.nan
     if np.isnan(values).all():
-        if is_rest:  # those with a value are done
-            return 1.0 - is_moved
-        columns = sorted({key for it in members for key in it.numbers or ()})
-        columns += ["battery"] * any(it.battery is not None and it.task != "move" for it in members)
-        raise InputError(
-            f"No scooter has a number under {column!r}. --value can be: {short_list(columns, 12) or 'nothing here'}."
-        )
-    values[is_dropped & np.isnan(values)] = np.nanmean(values)
-    if missing := int(np.count_nonzero(~(values >= 0) & ~is_moved)):
-        reporter.warn(f"{column} is missing or negative for {counted(missing, 'scooter')}; those are collected last.")
-    return np.where(values >= 0, values, 0)
+        if is_replan:  # the scooters that had a number are done
+            return equal_values
+        raise _unknown_column_error(sites, column)
+    is_target = np.array([isinstance(site, PlacedTarget) for site in sites], bool)
+    values[is_target & np.isnan(values)] = np.nanmean(values)
+    is_usable = values >= 0
+    if unusable := int(np.count_nonzero(~is_usable & ~is_optional)):
+        reporter.warn(f"{column} is missing or negative for {counted(unusable, 'scooter')}; those are collected last.")
+    return np.where(is_usable, values, 0)
+
+
+def _own_value(site: Site, column: str) -> float:
+    if column.casefold() != "battery":
+        return number_in_column(column, site.numbers)
+    if isinstance(site, PlacedScooter) and site.battery is not None:
+        return 100 - site.battery
+    return math.nan
+
+
+def _unknown_column_error(sites: Sequence[Site], column: str) -> InputError:
+    columns = sorted({name for site in sites for name in site.numbers or ()})
+    if any(not site.task.effects.is_optional and not math.isnan(_own_value(site, "battery")) for site in sites):
+        columns.append("battery")
+    choices = short_list(columns, MAX_COLUMNS_NAMED) or "nothing here"
+    return InputError(f"No scooter has a number under {column!r}. --value can be: {choices}.")

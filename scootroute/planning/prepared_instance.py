@@ -1,18 +1,24 @@
-"""Plan for an instance, which has costs but no map and no times."""
+"""An instance that is ready for any method, and the plan that its solution becomes. It has no map and no times."""
 
 from dataclasses import dataclass, replace
 
 from scootroute.errors import InputError
 from scootroute.instances.instance import Instance
-from scootroute.model.plan import InstanceDepot, InstancePlan, InstanceStop, InstanceTrip, PlanSettings
-from scootroute.model.snapped import SkippedScooter
+from scootroute.model.plan import InstanceDepot, InstancePlan
+from scootroute.model.scooters import SkippedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.trips import InstanceStop, InstanceTrip
+from scootroute.model.vehicles import Vehicle, VehicleType
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import DROP, Fleet, Problem, Vehicle, Visit, WorkTimes, trip_costs
+from scootroute.solve.problem import Fleet, Problem, WorkTimes
+from scootroute.solve.trips import Visit, trip_costs
 
 
 @dataclass(frozen=True)
 class PreparedInstance:
+    """The counterpart of `PreparedProblem` for a VRPLIB file or a graph."""
+
     instance: Instance
     name: str
     settings: PlanSettings
@@ -30,34 +36,40 @@ class PreparedInstance:
             raise InputError(f"{self.name} has no scooters. Give some vertex a demand or weight above 0.")
 
     def problem(self, k: int) -> Problem:
+        """The solver's problem for vans that hold k scooters."""
         problem = self.instance.problem(k, self.settings.full_trips, self.settings.whole_piles)
-        vans, max_trips = self.settings.vans or 1, self.settings.max_trips
-        # Cost stands in for time when trips are dealt out.
-        fleet = Fleet(WorkTimes(problem.costs), (Vehicle(max_trips=max_trips),) * vans)
-        return replace(problem, fleet=fleet if vans > 1 or max_trips else None)
+        vans = self.settings.vans or 1
+        if vans == 1 and not self.settings.max_trips:
+            return problem
+        vehicle = Vehicle(VehicleType(max_trips=self.settings.max_trips))
+        # Cost stands in for time when trips are assigned to vans.
+        return replace(problem, fleet=Fleet(WorkTimes(driving=problem.costs), vehicles=(vehicle,) * vans))
 
     def plan(self, method: str, k: int, options: SolverOptions) -> InstancePlan:
-        problem, ids = self.problem(k), [str(label) for label in self.instance.task_labels]
+        """Solve with the named method, and name the solution's vertices."""
+        problem = self.problem(k)
         solution = solve(problem, method, options)
+        labels = [str(label) for label in self.instance.task_labels]
 
-        def stop_for(visit: Visit) -> InstanceStop:
-            if problem.tasks.kind[visit.task] == DROP:
-                return InstanceStop((), visit.quantity, ids[visit.task])
-            return InstanceStop((ids[visit.task],) * visit.quantity)
+        def as_stop(visit: Visit) -> InstanceStop:
+            if problem.tasks.is_drop[visit.task]:
+                return InstanceStop(scooters=(), dropped=visit.quantity, target=labels[visit.task])
+            return InstanceStop(scooters=(labels[visit.task],) * visit.quantity)
 
         trips = tuple(
             InstanceTrip(
                 van=trip.van + 1,
                 distance=cost,
                 duration=None,
-                start_load=problem.start_load(trip) if problem.is_mixed else None,
-                stops=tuple(map(stop_for, trip.visits)),
+                start_load=None if problem.is_plain_collection else problem.start_load(trip),
+                stops=tuple(map(as_stop, trip.visits)),
             )
             for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
         skipped = [SkippedScooter(str(label), "unreachable") for label in self.instance.unreachable]
-        for name, left in zip(ids, problem.tasks.quantity - problem.served(solution.trips), strict=True):
-            skipped += [SkippedScooter(name, "over-trip-limit")] * left
+        quantities_left = problem.tasks.quantity - problem.served(solution.trips)
+        for label, quantity in zip(labels, quantities_left, strict=True):
+            skipped += [SkippedScooter(label, "over-trip-limit")] * quantity
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(
             method=method,

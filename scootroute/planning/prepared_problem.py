@@ -1,65 +1,90 @@
-"""Plan on real streets."""
+"""A problem on real streets that is ready for any method, and the plan that its solution becomes."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.model.plan import PlanSettings, StreetPlan, StreetTrip, Van
-from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters, Target
+from scootroute.model.plan import StreetPlan
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.trips import StreetTrip
+from scootroute.model.vehicles import Van
 from scootroute.planning.fleet import identical_vans
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.itinerary import Itinerary
-from scootroute.planning.piles import Piles, Reach, window_of
+from scootroute.planning.piles import Piles, time_window
+from scootroute.planning.task_table import ServablePiles
+from scootroute.planning.work_totals import with_trips
 from scootroute.reporting import Reporter
+from scootroute.solve.limits import reason_for_leaving_work
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, Solution
 from scootroute.solve.timing import with_working_time_as_cost
 from scootroute.streets.fetched_streets import FetchedStreets
 
-ROUNDING = 2e-4  # relative; covers costs being kept in whole hundredths for each link
+BOUND_MARGIN = 2e-4  # relative; routing keeps each link's cost in whole hundredths, so a bound is lowered by this much
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class PreparedProblem:
-    """Everything about planning for these scooters that does not depend on the method or k."""
+    """Everything about planning for these scooters that does not depend on the method or on k."""
 
     streets: FetchedStreets
     snapped: SnappedScooters
     settings: PlanSettings
-    crew: tuple[Van, ...]  # empty if the vans are as the settings say
+    listed_vans: tuple[Van, ...]  # empty if the settings describe all vans
     matrix: FleetMatrix
     piles: Piles
-    reaches: Sequence[Reach]  # for each vehicle
-    base: Problem
+    servable: Sequence[ServablePiles]  # for each vehicle profile
+    base: Problem  # with no k yet, and with driving as its cost
 
     def problem(self, k: int, fleet: Fleet | None = None) -> Problem:
-        fleet = fleet or self.base.fleet
-        assert fleet is not None
-        if self.base.is_mixed:  # the problem's k then only says how long a trip may be
-            fleet = replace(fleet, vans=tuple(van if van.k is not None else replace(van, k=k) for van in fleet.vans))
-            k = max(1, *((van.k or 0) + van.batteries for van in fleet.vans))
+        """The solver's problem for vans that hold k scooters, optionally with the fleet as it stands in a replan."""
+        fleet = fleet or self.base.require_fleet()
+        if not self.base.is_plain_collection:
+            # Each vehicle gets a capacity of its own. The problem's k then only bounds the scooters served in a trip.
+            vehicles = tuple(
+                vehicle.with_type(capacity=k) if vehicle.type.capacity is None else vehicle
+                for vehicle in fleet.vehicles
+            )
+            fleet = replace(fleet, vehicles=vehicles)
+            k = max(1, *((vehicle.type.capacity or 0) + vehicle.type.batteries for vehicle in vehicles))
         problem = replace(self.base, k=k, fleet=fleet)
         return with_working_time_as_cost(problem) if self.settings.chooses_parking else problem
 
     def plan(self, method: str, k: int, options: SolverOptions) -> StreetPlan:
+        """Solve with the named method, and trace the solution on the streets."""
         problem = self.problem(k)
-        return self.traced(problem, solve(problem, method, options), method, k, options.reporter, {})
+        solution = solve(problem, method, options)
+        return self.trace(problem, solution, method=method, k=k, reporter=options.reporter)
 
-    def traced(
-        self, problem: Problem, solution: Solution, method: str, k: int, reporter: Reporter, promised: Mapping[str, int]
+    def trace(
+        self,
+        problem: Problem,
+        solution: Solution,
+        *,
+        method: str,
+        k: int,
+        reporter: Reporter,
+        committed_vans: Mapping[str, int] | None = None,
     ) -> StreetPlan:
+        """Turn a solution into a plan with paths, times and scooter ids. `Itinerary` explains `committed_vans`."""
         reporter.step("Tracing the paths")
-        snapped, settings = self.snapped, self.settings
-        itinerary = Itinerary(self.matrix, problem, self.piles, self.reaches, settings.start, promised)
+        snapped = self.snapped
+        settings = self.settings
+        itinerary = Itinerary(
+            self.matrix, problem, self.piles, self.servable, start=settings.start, committed_vans=committed_vans or {}
+        )
         trips = itinerary.drive(solution.trips)
-        bound, crew = _bound(problem, solution, trips, settings), self.crew
-        if not crew and (problem.is_mixed or settings.break_time):
-            crew = identical_vans(settings, k, settings.vans or max((trip.van for trip in trips), default=1))
+        bound = _traced_bound(problem, solution, trips, settings)
+        vans = self.listed_vans
+        if not vans and (settings.break_time or not problem.is_plain_collection):
+            vans = identical_vans(settings, k, settings.vans or max((trip.van for trip in trips), default=1))
         plan = StreetPlan(
             method=method,
-            k=max(van.k for van in crew) if crew else k,
+            k=max(van.k for van in vans) if vans else k,
             total_distance=0,
             total_duration=0,
             lower_bound=bound if settings.objective == "distance" else None,
@@ -75,67 +100,56 @@ class PreparedProblem:
             snap_settings=snapped.settings,
             depot=snapped.depots[0],
             depots=snapped.depots,
-            fleet=tuple(replace(van, break_at=itinerary.breaks.get(van.van)) for van in crew),
-            targets=tuple(itinerary.with_walk(target) for target in snapped.targets),
+            fleet=tuple(replace(van, break_at=itinerary.breaks.get(van.van)) for van in vans),
+            targets=tuple(map(itinerary.target_as_served, snapped.targets)),
             trips=(),
-            skipped=(*snapped.skipped, *self._left_by(trips, problem)),
-            scooters=tuple(itinerary.served.get((False, scooter.id), scooter) for scooter in snapped.scooters),
+            skipped=(*snapped.skipped, *self._scooters_left(problem, solution, trips)),
+            scooters=tuple(map(itinerary.scooter_as_served, snapped.scooters)),
         )
         return with_trips(plan, trips)
 
-    def _left_by(self, trips: Sequence[StreetTrip], problem: Problem) -> list[SkippedScooter]:
-        assert problem.fleet is not None
-        settings, served = self.settings, {name for trip in trips for stop in trip.stops for name in stop.served}
-        vans = math.inf if problem.fleet.minimise_fleet else len(problem.fleet.vans)
-        room, planned = vans * (settings.max_trips or math.inf) * problem.k, self.piles.task_by_key()
-        has_shifts = any(van.shift is not None for van in problem.fleet.vans)
-        has_room = any(van.k != 0 for van in problem.fleet.vans)
-        usual = "does-not-fit-shift" if has_shifts and len(served) < room else "over-trip-limit"
+    def _scooters_left(self, problem: Problem, solution: Solution, trips: Sequence[StreetTrip]) -> list[SkippedScooter]:
+        """The snapped scooters that the trips do not serve, each with the reason."""
+        served_ids = {scooter_id for trip in trips for stop in trip.stops for scooter_id in stop.served}
+        left = [scooter for scooter in self.snapped.scooters if scooter.id not in served_ids]
+        if not left:
+            return []
+        task_by_key = self.piles.task_by_key()
+        has_room = any(vehicle.type.capacity != 0 for vehicle in problem.require_fleet().vehicles)
+        limit_reached = reason_for_leaving_work(problem, solution.trips)
 
-        def reason(it: PlacedScooter) -> str:
-            if it.task == "move":
+        def reason(scooter: PlacedScooter) -> str:
+            effects = scooter.task.effects
+            if effects.is_optional:
                 return "battery-not-low" if self.snapped.settings.has_thresholds else "stays"
-            if (False, it.id) not in planned or not (has_room or it.task == "swap"):
+            if scooter.key not in task_by_key or (effects.load > 0 and not has_room):
                 return "no-van-for-it"
-            return "past-due" if window_of(it, settings)[1] < (settings.shift or math.inf) else usual
+            _, due = time_window(scooter, self.settings)
+            return "past-due" if due < (self.settings.shift or math.inf) else limit_reached
 
-        return [
-            SkippedScooter(it.id, reason(it), it.lat, it.lon) for it in self.snapped.scooters if it.id not in served
-        ]
+        return [SkippedScooter(scooter.id, reason(scooter), scooter.lat, scooter.lon) for scooter in left]
 
 
-def _bound(problem: Problem, solution: Solution, trips: Sequence[StreetTrip], settings: PlanSettings) -> float | None:
-    """The solver's bound, in terms of the traced paths."""
-    if settings.chooses_parking:  # the cost leaves out only what every plan has
+def _traced_bound(
+    problem: Problem, solution: Solution, trips: Sequence[StreetTrip], settings: PlanSettings
+) -> float | None:
+    """Restate the solver's lower bound in terms of the traced trips, and check that those cost what the solver said."""
+    fixed_cost = 0.0  # what every plan has, and the solver's cost leaves out
+    has_uncounted_time = False
+    if settings.chooses_parking:
         total = sum(trip.duration for trip in trips)
-        fixed = settings.scooter_time * sum(trip.load for trip in trips)
+        fixed_cost = settings.scooter_time * sum(trip.load for trip in trips)
+        has_uncounted_time = bool(settings.break_time) or not problem.is_plain_collection
+    elif settings.objective == "time":
+        total = sum(trip.driving_time for trip in trips)
     else:
-        total, fixed = sum(trip.driving_time if settings.objective == "time" else trip.distance for trip in trips), 0
-    is_comparable = not (settings.chooses_parking and (problem.is_mixed or settings.break_time))
-    if is_comparable and not math.isclose(total, solution.cost + fixed, rel_tol=1e-3, abs_tol=1 + 0.02 * problem.size):
+        total = sum(trip.distance for trip in trips)
+
+    agrees = math.isclose(total, solution.cost + fixed_cost, rel_tol=1e-3, abs_tol=1 + 0.02 * problem.size)
+    if not (agrees or has_uncounted_time):
         raise RuntimeError(f"The paths add up to {total}, but the solver was told {solution.cost}.")
     if solution.lower_bound is None:
         return None
-    return round(total if solution.optimal else min(total, solution.lower_bound * (1 - ROUNDING) + fixed), 2)
-
-
-def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
-    distance, duration = sum(trip.distance for trip in trips), sum(trip.duration for trip in trips)
-    gains = target_gains(plan.scooters, trips) if plan.targets else Counter[str]()
-    targets = tuple(replace(target, after=target.before + gains[target.id]) for target in plan.targets)
-    return replace(
-        plan, trips=tuple(trips), targets=targets, total_distance=round(distance, 2), total_duration=round(duration, 2)
-    )
-
-
-def target_gains(scooters: Sequence[PlacedScooter], trips: Sequence[StreetTrip]) -> Counter[str]:
-    """For each target's id, the scooters put down there less those taken away."""
-    home_of, gains = {scooter.id: scooter.target for scooter in scooters if scooter.target}, Counter[str]()
-    for stop in (stop for trip in trips for stop in trip.stops):
-        gains.subtract(home_of[name] for name in stop.scooters if name in home_of)
-        gains[stop.target or ""] += stop.dropped
-    return gains
-
-
-def present(targets: Sequence[Target], gains: Counter[str], sign: int = 1) -> tuple[Target, ...]:
-    return tuple(replace(it, before=max(0, it.before + sign * gains[it.id])) for it in targets)
+    if solution.optimal:
+        return round(total, 2)
+    return round(min(total, solution.lower_bound * (1 - BOUND_MARGIN) + fixed_cost), 2)

@@ -1,36 +1,77 @@
-"""What a plan gets done, and what that earns."""
+"""What a plan's trips get done: counts by kind of task, earnings, and the change at each target."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from scootroute.model.plan import StreetPlan, StreetTrip
-from scootroute.model.snapped import PlacedScooter, Target
-from scootroute.planning.piles import number_under
+from scootroute.model.plan import StreetPlan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.targets import Target
+from scootroute.model.tasks import TaskKind
+from scootroute.model.trips import StreetTrip
+from scootroute.planning.piles import number_in_column
 
 
 class WorkTotals:
+    """Adds up the work in any of one plan's trips."""
+
     def __init__(self, plan: StreetPlan) -> None:
-        self.plan, self.placed, self.targets = plan, plan.scooters_by_id(), {it.id: it for it in plan.targets}
+        self.plan = plan
+        self.placed = plan.scooters_by_id()
+        self.targets = {target.id: target for target in plan.targets}
+
+    def count_by_kind(self, trips: Sequence[StreetTrip]) -> Counter[TaskKind]:
+        counts = Counter(scooter.task for scooter in self._served(trips))
+        counts[TaskKind.DROP] = sum(stop.dropped for trip in trips for stop in trip.stops)
+        return counts
 
     def counts(self, trips: Sequence[StreetTrip]) -> dict[str, int]:
-        """Those that are not 0."""
-        stops = [stop for trip in trips for stop in trip.stops]
-        tasks = Counter(self.placed[name].task for stop in stops for name in stop.served)
-        counts = {"collected": tasks[None], "swapped": tasks["swap"], "moved": tasks["move"]}
-        counts["put down"] = sum(stop.dropped for stop in stops)
-        return {name: count for name, count in counts.items() if count}
+        """The counts that are not 0, by their words, such as {"collected": 3, "put down": 2}."""
+        counts = self.count_by_kind(trips)
+        return {kind.effects.past_participle: counts[kind] for kind in TaskKind if counts[kind]}
 
     def earnings(self, trips: Sequence[StreetTrip]) -> float | None:
         stops = [stop for trip in trips for stop in trip.stops]
-        served = (self.placed[name] for stop in stops for name in stop.served)
         drops = (self.targets[stop.target] for stop in stops if stop.target for _ in range(stop.dropped))
-        return earnings_from(self.plan.settings.value, served, drops)
+        return earnings_from(self.plan.settings.value, self._served(trips), drops)
+
+    def _served(self, trips: Sequence[StreetTrip]) -> list[PlacedScooter]:
+        return [self.placed[scooter_id] for trip in trips for stop in trip.stops for scooter_id in stop.served]
 
 
 def earnings_from(column: str | None, served: Iterable[PlacedScooter], drops: Iterable[Target]) -> float | None:
-    """The sum under the --value column, if there is one. A move is paid where the scooter is put down."""
+    """Add up the --value column, or return None if it holds no money. A move is paid where the scooter is put down."""
     if column is None or column.casefold() == "battery":
         return None
-    paid = [it.numbers for it in served if it.task != "move"] + [it.numbers for it in drops]
-    return math.fsum(amount for numbers in paid if (amount := number_under(column, numbers)) > 0)
+    amounts = [number_in_column(column, scooter.numbers) for scooter in served if not scooter.task.effects.is_optional]
+    amounts += [number_in_column(column, target.numbers) for target in drops]
+    return math.fsum(amount for amount in amounts if amount > 0)
+
+
+def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
+    """Put trips into a plan, and bring its totals and its targets' final counts up to date."""
+    gains = target_gains(plan.scooters, trips) if plan.targets else Counter[str]()
+    return replace(
+        plan,
+        trips=tuple(trips),
+        targets=tuple(replace(target, after=target.before + gains[target.id]) for target in plan.targets),
+        total_distance=round(sum(trip.distance for trip in trips), 2),
+        total_duration=round(sum(trip.duration for trip in trips), 2),
+    )
+
+
+def target_gains(scooters: Sequence[PlacedScooter], trips: Sequence[StreetTrip]) -> Counter[str]:
+    """For each target's id, the scooters put down there less those taken away."""
+    target_of_scooter = {scooter.id: scooter.target for scooter in scooters if scooter.target}
+    gains: Counter[str] = Counter()
+    for trip in trips:
+        for stop in trip.stops:
+            gains.subtract(target_of_scooter[taken] for taken in stop.scooters if taken in target_of_scooter)
+            gains[stop.target or ""] += stop.dropped
+    return gains
+
+
+def with_gains(targets: Sequence[Target], gains: Counter[str], sign: int = 1) -> tuple[Target, ...]:
+    """Add gains to the targets' starting counts, or with `sign` -1 take them off again."""
+    return tuple(replace(target, before=max(0, target.before + sign * gains[target.id])) for target in targets)

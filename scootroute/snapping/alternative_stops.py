@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints, offsets
 from scootroute.geo import in_space, metres_between
-from scootroute.model.snapped import PlacedScooter, SnapSettings
+from scootroute.model.settings import SnapSettings
+from scootroute.model.sites import Site
 from scootroute.snapping.parking import Parking
 from scootroute.streets.graph.network import StreetNetwork
 
@@ -29,11 +30,11 @@ class Alternatives:
     line: Callable[[int, int], list[list[float]] | None] = lambda scooter, node: None
 
     @classmethod
-    def as_snapped(cls, scooters: Sequence[PlacedScooter]) -> "Alternatives":
+    def as_snapped(cls, scooters: Sequence[Site]) -> "Alternatives":
         nodes, walks = [scooter.node for scooter in scooters], [scooter.walk for scooter in scooters]
         return cls(np.arange(len(scooters) + 1), np.array(nodes, np.int64), np.array(walks))
 
-    def fetched_from(self, number: int, scooter: PlacedScooter, node: int) -> PlacedScooter:
+    def fetched_from(self, number: int, scooter: Site, node: int) -> Site:
         if node == scooter.node:
             return scooter
         row = self.first[number] + self.node[self.first[number] : self.first[number + 1]].tolist().index(node)
@@ -60,9 +61,7 @@ class _Rows:
         return self.metres - self.metres[np.searchsorted(self.scooter, self.scooter)]
 
 
-def alternatives(
-    parking: Parking, scooters: Sequence[PlacedScooter], settings: SnapSettings, worth: float
-) -> Alternatives:
+def alternatives(parking: Parking, scooters: Sequence[Site], settings: SnapSettings, worth: float) -> Alternatives:
     """`worth` is the longest extra walk that saving a stop could pay for."""
     from scootroute.snapping.nearby_stops import Paths, StraightLines
 

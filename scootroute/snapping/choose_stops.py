@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats, Ints
 from scootroute.geo import in_space, metres_between
-from scootroute.model.snapped import PlacedScooter, SelectedScooter, SkippedScooter, SnapSettings
+from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
+from scootroute.model.settings import SnapSettings
+from scootroute.model.targets import PlacedTarget, Target
 from scootroute.snapping.gather import gather
 from scootroute.snapping.parking import Parking
 
@@ -23,12 +25,63 @@ class _Walk:
     bends: list[list[float]]
 
 
-def place(
+@dataclass(frozen=True)
+class _Approach:
+    """The stop for one position, and the walk between the two."""
+
+    node: int
+    metres: float
+    path: list[list[float]] | None
+    is_detour: bool
+
+
+def place_scooters(
     parking: Parking, scooters: Sequence[SelectedScooter | PlacedScooter], settings: SnapSettings
 ) -> list[PlacedScooter | SkippedScooter]:
-    """One for each scooter. `max_walk` is a straight line, so a gap in the map does not decide who is fetched."""
+    """Give each scooter the stop that is nearest on foot, or skip the scooter with the reason."""
+    outcomes: list[PlacedScooter | SkippedScooter] = []
+    for scooter, approach in zip(scooters, _approaches(parking, scooters, settings), strict=True):
+        if isinstance(approach, str):
+            outcomes.append(SkippedScooter(scooter.id, approach, scooter.lat, scooter.lon))
+            continue
+        placed = PlacedScooter(
+            id=scooter.id,
+            lat=scooter.lat,
+            lon=scooter.lon,
+            node=approach.node,
+            walk=approach.metres,
+            battery=scooter.battery,
+            operator=scooter.operator,
+            numbers=scooter.numbers,
+            walk_path=approach.path,
+            detour=approach.is_detour,
+            task=scooter.task,
+            ready=scooter.ready,
+            due=scooter.due,
+            target=scooter.target,
+        )
+        outcomes.append(placed)
+    return outcomes
+
+
+def place_targets(parking: Parking, targets: Sequence[Target], settings: SnapSettings) -> list[PlacedTarget]:
+    """Give each target the stop that is nearest on foot. Targets with no stop are left out."""
+    return [
+        PlacedTarget(target, approach.node, approach.metres, approach.path, approach.is_detour)
+        for target, approach in zip(targets, _approaches(parking, targets, settings), strict=True)
+        if not isinstance(approach, str)
+    ]
+
+
+def _approaches(
+    parking: Parking, sites: Sequence[SelectedScooter | PlacedScooter | Target], settings: SnapSettings
+) -> list[_Approach | str]:
+    """Find each site's stop, or the reason why it has none.
+
+    `max_walk` limits the straight line, so that a gap in the map's paths does not decide who is fetched.
+    """
     network = parking.network
-    lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).reshape(-1, 2).T
+    lon, lat = np.array([(site.lon, site.lat) for site in sites]).reshape(-1, 2).T
     straight, _ = parking.nearest(lon, lat, settings.max_walk)
     near = np.flatnonzero(np.isfinite(straight))
     walks = dict(zip(near.tolist(), _walks(parking, lon[near], lat[near], settings), strict=True))
@@ -37,20 +90,16 @@ def place(
         kerbs = KDTree(in_space(*network.kerbside.T), balanced_tree=False)
         beside_street |= np.isfinite(kerbs.query(in_space(lon, lat), distance_upper_bound=settings.max_walk)[0])
 
-    def outcome(index: int, it: SelectedScooter | PlacedScooter) -> PlacedScooter | SkippedScooter:
+    def approach(index: int) -> _Approach | str:
         walk = walks.get(index)
         if walk is None:
-            return SkippedScooter(
-                it.id, "unreachable" if beside_street[index] else "too-far-from-street", it.lat, it.lon
-            )
+            return "unreachable" if beside_street[index] else "too-far-from-street"
         stop = [float(network.lon[walk.node]), float(network.lat[walk.node])]
-        path = [[it.lon, it.lat], *walk.bends, stop] if walk.bends else None
+        path = [[sites[index].lon, sites[index].lat], *walk.bends, stop] if walk.bends else None
         is_detour = bool(walk.metres > max(DETOUR_TIMES * straight[index], straight[index] + DETOUR_METRES))
-        facts = (it.battery, it.operator, it.numbers)
-        job = (it.task, it.ready, it.due, it.target)
-        return PlacedScooter(it.id, it.lat, it.lon, walk.node, round(walk.metres, 1), *facts, path, is_detour, *job)
+        return _Approach(walk.node, round(walk.metres, 1), path, is_detour)
 
-    return [outcome(index, scooter) for index, scooter in enumerate(scooters)]
+    return [approach(index) for index in range(len(sites))]
 
 
 def _walks(parking: Parking, lon: Floats, lat: Floats, settings: SnapSettings) -> list[_Walk | None]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.model.snapped import PlacedScooter, SelectedScooter, SkippedScooter, SnappedScooters
+from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
+from scootroute.model.snapped import SnappedScooters
 from scootroute.reporting import SILENT, Reporter, counted
-from scootroute.snapping.choose_stops import available_walk_settings, place
+from scootroute.snapping.choose_stops import available_walk_settings, place_scooters
 from scootroute.snapping.parking import parking_reachable_from
 from scootroute.snapping.snap import depots_at, place_depots
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -21,7 +22,7 @@ def resnap_for_network(
     nodes = [scooter.node for scooter in snapped.scooters]
     is_same = (snapped.roads or snapped.network) == network.id
     numbers = nodes + snapped.depot_nodes
-    if not snapped.depots or (is_same and not 0 <= min(numbers) <= max(numbers) < len(network.lon)):
+    if is_same and not 0 <= min(numbers) <= max(numbers) < len(network.lon):
         raise InputError("The snapped scooters name nodes that the streets lack. Run `scootroute snap` again.")
     if is_same and (
         u_turns or np.isin(nodes, parking_reachable_from(streets, network, snapped.depots[0].node, False).nodes).all()
@@ -31,7 +32,7 @@ def resnap_for_network(
     positions = snapped.depots_given or [[depot.lon, depot.lat] for depot in snapped.depots]
     parking, depots = place_depots(streets, network, [(lon, lat) for lon, lat in positions], SILENT, u_turns)
     scooters: list[SelectedScooter | PlacedScooter] = [*snapped.scooters, *snapped.unplaced]
-    outcomes = place(parking, scooters, available_walk_settings(parking, snapped.settings))
+    outcomes = place_scooters(parking, scooters, available_walk_settings(parking, snapped.settings))
     placed, before = tuple(it for it in outcomes if isinstance(it, PlacedScooter)), {it.id for it in snapped.scooters}
     gained = sum(it.id not in before for it in placed)
     if lost := len(before) + gained - len(placed):

@@ -12,9 +12,13 @@ from scootroute.geo import EARTH_RADIUS, in_space, metres_between
 from scootroute.ingest.filters import is_position, reasons_to_skip
 from scootroute.ingest.scooter import RawScooter, Source, require_few_enough
 from scootroute.ingest.task_selection import select_scooter, task_for
-from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnappedScooters, SnapSettings, Target
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.settings import SnapSettings
+from scootroute.model.sites import Depot
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
 from scootroute.reporting import Reporter, counted, short_list
-from scootroute.snapping.choose_stops import available_walk_settings, place
+from scootroute.snapping.choose_stops import available_walk_settings, place_scooters
 from scootroute.snapping.parking import Parking, mainland, parking_reachable_from
 from scootroute.snapping.surplus import find_surplus
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -94,7 +98,7 @@ def snap(
     wanted = [
         select_scooter(it, task_for(it, settings)) for it, reason in zip(scooters, reasons, strict=True) if not reason
     ]
-    outcomes = place(parking, wanted, settings)
+    outcomes = place_scooters(parking, wanted, settings)
     in_turn = (outcome.reason if isinstance(outcome, SkippedScooter) else "" for outcome in outcomes)
     reasons = [reason or next(in_turn) for reason in reasons]
     _name_bad_rows(parking, scooters, reasons, settings, reporter)

@@ -10,8 +10,11 @@ from scipy.spatial import KDTree
 from scootroute.geo import in_space, metres_between
 from scootroute.ingest.scooter import RawScooter
 from scootroute.ingest.task_selection import HEALTHY, select_scooter
-from scootroute.model.snapped import PlacedScooter, SelectedScooter, SnapSettings, Target
-from scootroute.snapping.choose_stops import place
+from scootroute.model.scooters import PlacedScooter, SelectedScooter
+from scootroute.model.settings import SnapSettings
+from scootroute.model.targets import Target
+from scootroute.model.tasks import TaskKind
+from scootroute.snapping.choose_stops import place_scooters
 from scootroute.snapping.parking import Parking
 
 NEAREST_TRIED = 8
@@ -32,13 +35,14 @@ def find_surplus(
     spare = {target.id: target.before - target.target for target in targets}
     offered = _docked_surplus(targets, {scooter.id for scooter in scooters} if targets else set())
     offered += (
-        select_scooter(it, "move", targets[home].id)
+        select_scooter(it, TaskKind.SURPLUS, targets[home].id)
         for it, home in zip(healthy, homes, strict=True)
         if home is not None and spare[targets[home].id] > 0
     )
     surplus = []
     for it in sorted(
-        (it for it in place(parking, offered, settings) if isinstance(it, PlacedScooter)), key=lambda it: it.walk
+        (it for it in place_scooters(parking, offered, settings) if isinstance(it, PlacedScooter)),
+        key=lambda it: it.walk,
     ):
         spare[it.target or ""] -= 1
         surplus += [it] * (spare[it.target or ""] >= 0)
@@ -65,5 +69,5 @@ def _docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[Sele
             name = f"{target.id}#{order}"
             while name in taken_ids:
                 name += "+"
-            surplus.append(SelectedScooter(name, target.lat, target.lon, task="move", target=target.id))
+            surplus.append(SelectedScooter(name, target.lat, target.lon, task=TaskKind.SURPLUS, target=target.id))
     return surplus

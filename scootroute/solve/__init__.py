@@ -1,1 +1,1 @@
-"""A cost matrix in, trips out. Nothing here knows geography."""
+"""Costs in, trips out, with no geography. Start at `problem.py` and `methods.py`."""

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from scootroute.arrays import Floats, Ints, group
-from scootroute.solve.problem import Problem, Trip, Visit
+from scootroute.solve.problem import Problem
+from scootroute.solve.trips import Trip, Visit
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Pooled:
 def pooled(problem: Problem) -> Pooled:
     """Whole piles stay apart, since each may go its own way, and so do tasks that differ in other ways."""
     tasks = problem.tasks
-    if problem.whole_piles or problem.is_mixed:
+    if problem.whole_piles or not problem.is_plain_collection:
         return Pooled(problem, problem, np.arange(len(tasks)))
     choices = list(zip(tasks.spots.tolist(), (tasks.walks * problem.counts_walks).tolist(), strict=True))
     places = (tuple(choices[first:end]) for first, end in pairwise(tasks.first_choice.tolist()))

@@ -1,129 +1,157 @@
-"""Solve for vans that are already driving: keep what each is heading for, and change no more than pays."""
+"""Solve again for vehicles that are already driving, keeping the stop that each one is heading for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from scootroute.model.vehicles import Vehicle
+from scootroute.solve.limits import LIMITS, SHIFT_LENGTH, limits_of
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.plan_stability import solve_with_stable_routes
-from scootroute.solve.problem import (
-    CHANGE_OF_HEALTHY,
-    CHANGE_OF_LOAD,
-    SWAP,
-    Costs,
-    Fleet,
-    Problem,
-    Solution,
-    Trip,
-    Vehicle,
-    visit_columns,
-)
-from scootroute.solve.timing import timelines, with_working_time_as_cost
+from scootroute.solve.problem import Problem, Solution, renumbered
+from scootroute.solve.timing import timetable, with_working_time_as_cost
+from scootroute.solve.trips import Trip, visit_columns
 from scootroute.solve.validation import validate_solution
 
-MARGIN = 1.0  # seconds; the search rounds times up
+MARGIN_SECONDS = 1.0  # the search rounds times up
 
 
 @dataclass(frozen=True)
 class Commitment:
-    """The beginning of a van's draft, up to and with its next stop. The last trip goes on from there.
+    """The part of a vehicle's old route that a replan keeps: everything up to and including its next stop.
 
-    With no stop ahead, it is only the way to the depot.
+    The last trip goes on from that stop. With no stop ahead, the commitment is only the way to the depot.
     """
 
     trips: tuple[Trip, ...]
-    start_load: int = 0  # of the last trip, if that begins at a depot
+    start_load: int = 0  # of the last trip, if that trip begins at a depot
+
+    @property
+    def has_stop(self) -> bool:
+        return bool(self.trips[-1].visits)
 
 
-def reoptimise(problem: Problem, promises: Mapping[int, Commitment], options: SolverOptions) -> Solution:
-    """`promises` is by van. One that its shift or a deadline no longer allows is dropped."""
-    assert problem.fleet is not None
-    ahead = {number: van_after(problem, problem.fleet.vans[number], promise) for number, promise in promises.items()}
-    vans = {number: van for number, van in ahead.items() if van is not None}
-    rest = _Rest(problem, problem.fleet, {number: promises[number] for number in vans}, vans)
-    solution = problem.solution(rest.restored(solve_with_stable_routes(rest.problem, options)))
+def reoptimise(problem: Problem, commitments: Mapping[int, Commitment], options: SolverOptions) -> Solution:
+    """Solve a problem in which vans have commitments. A commitment that breaks a limit or a deadline is dropped.
+
+    The committed work is cut out before the search and put back afterwards, so the search needs no constraint for it.
+    """
+    vehicles = problem.require_fleet().vehicles
+    advanced = {}
+    for van, commitment in commitments.items():
+        if (vehicle := vehicle_after(problem, vehicles[van], commitment)) is not None:
+            advanced[van] = vehicle
+    uncommitted = _UncommittedProblem(problem, {van: commitments[van] for van in advanced}, advanced)
+    solution = problem.solution(uncommitted.restore(solve_with_stable_routes(uncommitted.problem, options)))
     validate_solution(problem, solution)
     return solution
 
 
-def van_after(problem: Problem, van: Vehicle, promise: Commitment) -> Vehicle | None:
-    """The van as it will stand once it has kept its promise, or None if it cannot."""
-    *finished, last = promise.trips
-    if not last.visits:
-        back = timelines(problem, van, [last])[0][0].departures[-1]
-        return replace(van.unloaded_at(last.end), elapsed=back, trips_done=van.trips_done + 1)
-    lines, rested = timelines(problem, van, [*finished, replace(last, end=van.home)])
-    tasks, quantities, _ = visit_columns([last])
-    ends, rest = np.array(lines[-1].departures), van.rest * (rested is not None)
-    is_late = (ends[:-1] + MARGIN > problem.tasks.due[tasks]).any()
-    is_late |= van.shift is not None and ends[-1] - rest + MARGIN > van.shift
-    trips_done = van.trips_done + len(finished)
-    if is_late or (van.max_trips is not None and trips_done >= van.max_trips):
+def vehicle_after(problem: Problem, vehicle: Vehicle, commitment: Commitment) -> Vehicle | None:
+    """The vehicle's state once it has kept its commitment, or None if it cannot. The caller sets a stop's spot."""
+    *finished, last = commitment.trips
+    if not commitment.has_stop:
+        for limit in LIMITS:
+            vehicle = limit.after(problem, vehicle, [last], None)
+        return replace(vehicle, state=vehicle.state.unloaded_at(last.end))
+
+    then_home = replace(last, end=vehicle.type.home)
+    if not _is_feasible(problem, vehicle, [*finished, then_home]):
         return None
-    if problem.fleet is not None and last.start in problem.fleet.depots:
-        van = replace(van, load=promise.start_load, healthy=promise.start_load, swapped=0)
-    kinds = problem.tasks.kind[tasks]
-    return replace(
-        van,
-        load=van.load + int(CHANGE_OF_LOAD[kinds] @ quantities),
-        healthy=van.healthy + int(CHANGE_OF_HEALTHY[kinds] @ quantities),
-        swapped=van.swapped + int(quantities[kinds == SWAP].sum()),
-        elapsed=float(ends[-2]) - rest,
-        trips_done=trips_done,
+    for limit in LIMITS:
+        vehicle = limit.after(problem, vehicle, finished, then_home)
+    state = vehicle.state
+    if last.start in problem.require_fleet().depots:
+        state = state.loaded_with(commitment.start_load)
+    tasks, quantities, _ = visit_columns([last])
+    state = replace(
+        state,
+        load=state.load + int(problem.tasks.load_change[tasks] @ quantities),
+        healthy=state.healthy + int(problem.tasks.healthy_change[tasks] @ quantities),
+        batteries_used=state.batteries_used + int(problem.tasks.batteries_used[tasks] @ quantities),
         has_worked=True,
     )
+    return replace(vehicle, state=state)
 
 
-class _Rest:
-    """The problem that the promises leave. A van that promised a stop stands on a new spot, a copy of that stop's."""
+def _is_feasible(problem: Problem, vehicle: Vehicle, trips: Sequence[Trip]) -> bool:
+    """Whether the vehicle can drive these trips within its limits, and meet the deadlines of the last trip."""
+    timelines, break_began = timetable(problem, vehicle, trips)
+    work_ends = np.array(timelines[-1].departures[:-1])
+    if (work_ends + MARGIN_SECONDS > problem.tasks.due[[visit.task for visit in trips[-1].visits]]).any():
+        return False
+    # The shift is judged by the timetable, which also counts waiting.
+    paused = 0.0 if break_began is None else vehicle.type.break_seconds
+    shift_end = vehicle.type.shift_end
+    if shift_end is not None and timelines[-1].ended - paused + MARGIN_SECONDS > shift_end:
+        return False
+    # Judged as if at home, since the right to one more trip is for driving back and not for more work.
+    at_home = vehicle.with_state(spot=vehicle.type.home)
+    other_limits = [limit for limit in limits_of(vehicle) if limit is not SHIFT_LENGTH]
+    return all(sum(limit.usage(problem, trips)) + limit.rounding <= limit.remaining(at_home) for limit in other_limits)
 
-    def __init__(
-        self, whole: Problem, fleet: Fleet, promises: Mapping[int, Commitment], vans: Mapping[int, Vehicle]
-    ) -> None:
-        self.fleet, self.promises = fleet, promises
-        left = whole.tasks.quantity - whole.served([trip for promise in promises.values() for trip in promise.trips])
-        self.tasks = np.flatnonzero(left)
-        count = 1 + max(*fleet.depots, *(van.spot for van in fleet.vans), int(whole.tasks.spots.max(initial=0)))
-        stops = {number: it.trips[-1].visits[-1].spot for number, it in promises.items() if it.trips[-1].visits}
-        self.spot_of_van = {number: count + order for order, number in enumerate(stops)}
-        real = np.array([*range(count), *stops.values()])
 
-        def with_copies(costs: Costs) -> Costs:
-            return lambda rows, columns: costs(real[rows], real[columns])
+class _UncommittedProblem:
+    """The problem that is left once the commitments are kept.
 
-        times = replace(fleet.times, driving=with_copies(fleet.times.driving), parking=fleet.times.parking_at(real))
-        moved = {number: replace(van, spot=self.spot_of_van.get(number, van.spot)) for number, van in vans.items()}
-        rest = replace(
-            fleet,
-            times=times,
-            vans=tuple(moved.get(number, van) for number, van in enumerate(fleet.vans)),
-            draft=tuple(trip for number in range(len(fleet.vans)) for trip in self._draft_of(number)),
-            stock=max(0, fleet.stock - sum(promise.start_load for promise in promises.values())),
+    A vehicle with a committed stop stands on a new spot, which is a copy of that stop's spot.
+    """
+
+    def __init__(self, whole: Problem, commitments: Mapping[int, Commitment], advanced: Mapping[int, Vehicle]) -> None:
+        self.whole_fleet = fleet = whole.require_fleet()
+        self.commitments = commitments
+
+        committed_trips = [trip for commitment in commitments.values() for trip in commitment.trips]
+        quantity_left = whole.tasks.quantity - whole.served(committed_trips)
+        self.original_tasks = np.flatnonzero(quantity_left)
+
+        vehicle_spots = [vehicle.state.spot for vehicle in fleet.vehicles]
+        spot_count = 1 + max(*fleet.depots, *vehicle_spots, int(whole.tasks.spots.max(initial=0)))
+        stops = {van: kept.trips[-1].visits[-1].spot for van, kept in commitments.items() if kept.has_stop}
+        self.new_spot_of_van = {van: spot_count + order for order, van in enumerate(stops)}
+        original_spots = np.array([*range(spot_count), *stops.values()])
+
+        vehicles = [advanced.get(van, vehicle) for van, vehicle in enumerate(fleet.vehicles)]
+        for van, spot in self.new_spot_of_van.items():
+            vehicles[van] = vehicles[van].with_state(spot=spot)
+        remaining_fleet = replace(
+            fleet.with_spots(original_spots),
+            vehicles=tuple(vehicles),
+            initial_solution=tuple(trip for van in range(len(vehicles)) for trip in self._uncommitted_trips(van)),
+            stock=max(0, fleet.stock - sum(commitment.start_load for commitment in commitments.values())),
         )
-        tasks = whole.tasks.take(self.tasks, left[self.tasks])
-        problem = replace(whole, costs=with_copies(whole.costs), tasks=tasks, fleet=rest)
+        problem = replace(
+            whole,
+            costs=renumbered(whole.costs, original_spots),
+            tasks=whole.tasks.take(self.original_tasks, quantity_left[self.original_tasks]),
+            fleet=remaining_fleet,
+        )
         self.problem = with_working_time_as_cost(problem) if whole.counts_walks else problem
 
-    def _draft_of(self, van: int) -> list[Trip]:
-        trips = [trip for trip in self.fleet.draft if trip.van == van]
-        if promise := self.promises.get(van):
-            first, *later = trips[len(promise.trips) - 1 :]
-            visits = first.visits[len(promise.trips[-1].visits) :]
-            going_on = [replace(first, visits=visits, start=self.spot_of_van[van])] if van in self.spot_of_van else []
-            trips = going_on + later
-        return [
-            replace(trip, visits=tuple(it._replace(task=int(self.tasks.searchsorted(it.task))) for it in trip.visits))
-            for trip in trips
-        ]
+    def _uncommitted_trips(self, van: int) -> list[Trip]:
+        """The rest of the van's old route after its commitment, with this problem's task numbers."""
+        trips = [trip for trip in self.whole_fleet.initial_solution if trip.van == van]
+        if commitment := self.commitments.get(van):
+            current, *trips = trips[len(commitment.trips) - 1 :]
+            if commitment.has_stop:
+                later_visits = current.visits[len(commitment.trips[-1].visits) :]
+                trips.insert(0, replace(current, visits=later_visits, start=self.new_spot_of_van[van]))
+        return [_with_tasks(trip, self.original_tasks.searchsorted) for trip in trips]
 
-    def restored(self, trips: Sequence[Trip]) -> list[Trip]:
-        whole = [trip for van, it in self.promises.items() if van not in self.spot_of_van for trip in it.trips]
+    def restore(self, trips: Sequence[Trip]) -> list[Trip]:
+        """Turn this problem's trips into the whole problem's, with each commitment in front."""
+        restored = [trip for kept in self.commitments.values() if not kept.has_stop for trip in kept.trips]
         for trip in trips:
-            trip = replace(trip, visits=tuple(it._replace(task=int(self.tasks[it.task])) for it in trip.visits))
-            if trip.start == self.spot_of_van.get(trip.van):
-                *finished, last = self.promises[trip.van].trips
-                whole += finished
-                trip = replace(trip, visits=last.visits + trip.visits, start=last.start)
-            whole.append(trip)
-        return sorted(whole, key=lambda trip: trip.van)
+            trip = _with_tasks(trip, self.original_tasks.__getitem__)
+            if trip.start == self.new_spot_of_van.get(trip.van):
+                *finished, begun = self.commitments[trip.van].trips
+                restored += finished
+                trip = replace(trip, visits=begun.visits + trip.visits, start=begun.start)
+            restored.append(trip)
+        return sorted(restored, key=lambda trip: trip.van)
+
+
+def _with_tasks(trip: Trip, renumber: Callable[[int], Any]) -> Trip:
+    return replace(trip, visits=tuple(visit._replace(task=int(renumber(visit.task))) for visit in trip.visits))

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from scootroute.arrays import Bools
-from scootroute.solve.problem import Problem, Trip, Visit
+from scootroute.solve.problem import Problem
+from scootroute.solve.trips import Trip, Visit
 
 
 def choose_best_spots(

@@ -1,4 +1,7 @@
-"""The one check that every solution passes. It shares no logic with the methods, and works times out again."""
+"""The independent check that every solution passes before it is used.
+
+It shares no logic with the methods, `limits.py` or `timing.py`, and works out loads and times again by itself.
+"""
 
 import math
 from collections import Counter
@@ -6,114 +9,159 @@ from functools import cache
 
 import numpy as np
 
-from scootroute.solve.problem import COLLECT, DROP, SURPLUS, SWAP, Costs, Fleet, Problem, Solution, Trip, Vehicle, Visit
+from scootroute.model.vehicles import Vehicle, VehicleState
+from scootroute.solve.problem import Fleet, Problem, Solution
+from scootroute.solve.trips import Costs, Trip, Visit
 
-LEGS_AT_ONCE = 100
+LEGS_PER_BLOCK = 100
+TOLERANCE = 1e-6  # seconds or metres
 
 
 class InvalidSolutionError(RuntimeError):
-    """A method broke the rules, which is a bug."""
+    """A method broke a constraint, which is a bug."""
 
 
 def validate_solution(problem: Problem, solution: Solution) -> None:
+    """Raise InvalidSolutionError, naming the fault, unless the solution is feasible and its cost is right."""
     _check_visits(problem, [visit for trip in solution.trips for visit in trip.visits])
-    loads = [trip.load for trip in solution.trips]
-    _require(not problem.full_trips or sum(load < problem.k for load in loads) <= 1, "more than one trip is not full")
-    cost_of = cache(lambda route: math.fsum(_legs(problem.costs, route)))
-    cost = sum(cost_of(trip.route) for trip in solution.trips)
+    if problem.full_trips:
+        short_trips = [trip for trip in solution.trips if trip.load < problem.k]
+        _require(len(short_trips) <= 1, "more than one trip is not full")
+    _check_cost(problem, solution)
+    if problem.fleet is not None:
+        _check_fleet(problem, problem.fleet, solution.trips)
+        return
+    _require(all(trip.start == trip.end == 0 for trip in solution.trips), "a trip misses the depot")
+    distinct_trips = {id(trip): trip for trip in solution.trips}  # a large pile repeats one trip many times
+    for trip in distinct_trips.values():
+        _check_loads(problem, Vehicle(), trip, is_from_depot=True)
+
+
+def _check_visits(problem: Problem, visits: list[Visit]) -> None:
+    tasks = problem.tasks
+    served: Counter[int] = Counter()
+    for visit, repeats in Counter(visits).items():
+        _require(0 <= visit.task < len(tasks) and visit.quantity > 0, "a visit collects nothing")
+        _require(visit.spot in tasks.spots_of(visit.task).tolist(), "the van is not where the scooter is")
+        may_share = not problem.whole_piles or tasks.kind_of(visit.task).effects.is_optional
+        _require(may_share or visit.quantity == tasks.quantity[visit.task], "a pile is shared")
+        served[visit.task] += repeats * visit.quantity
+    _require(all(count <= tasks.quantity[task] for task, count in served.items()), "a scooter is collected twice")
+    _require(_may_leave_work(problem) or served.total() == problem.size, "a scooter is left")
+
+
+def _may_leave_work(problem: Problem) -> bool:
+    """Whether a limit on the night, a deadline, or a lack of batteries or stock can excuse work that is not done."""
+    fleet = problem.fleet
+    if fleet is None:
+        return False
+    for vehicle in fleet.vehicles:
+        if vehicle.type.shift_end is not None or vehicle.type.max_trips is not None:
+            return True
+    return not problem.is_plain_collection and fleet.stock < math.inf
+
+
+def _check_cost(problem: Problem, solution: Solution) -> None:
+    route_cost = cache(lambda route: math.fsum(_legs(problem.costs, route)))
+    cost = sum(route_cost(trip.route) for trip in solution.trips)
     if problem.counts_walks:
         cost += sum(visit.quantity * _walk(problem, visit) for trip in solution.trips for visit in trip.visits)
     _require(math.isclose(cost, solution.cost, rel_tol=1e-9, abs_tol=1e-9), "the cost is wrong")
     _require(solution.lower_bound is None or solution.lower_bound <= solution.cost, "the bound is above the cost")
-    if problem.fleet is None:
-        _require(all(trip.start == trip.end == 0 for trip in solution.trips), "a trip misses the depot")
-        for trip in {id(trip): trip for trip in solution.trips}.values():
-            _check_loads(problem, Vehicle(), trip, None)
-        return
-    nights: dict[int, list[Trip]] = {van: [] for van in range(len(problem.fleet.vans))}
-    for trip in solution.trips:
-        _require(trip.van in nights or (problem.fleet.minimise_fleet and trip.van > 0), "there is no such van")
-        nights.setdefault(trip.van, []).append(trip)
-    taken = sum(_check_night(problem, problem.fleet, van, trips) for van, trips in nights.items())
-    _require(taken <= problem.fleet.stock, "the stock is overdrawn")
 
 
-def _check_visits(problem: Problem, visits: list[Visit]) -> None:
-    tasks, taken = problem.tasks, Counter[int]()
-    for visit, times in Counter(visits).items():
-        _require(0 <= visit.task < len(tasks) and visit.quantity > 0, "a visit collects nothing")
-        _require(visit.spot in tasks.spots_of(visit.task).tolist(), "the van is not where the scooter is")
-        may_share = not problem.whole_piles or tasks.kind[visit.task] == SURPLUS
-        _require(may_share or visit.quantity == tasks.quantity[visit.task], "a pile is shared")
-        taken[visit.task] += times * visit.quantity
-    _require(all(count <= tasks.quantity[task] for task, count in taken.items()), "a scooter is collected twice")
-    may_leave = problem.fleet is not None and (
-        problem.fleet.is_limited or (problem.is_mixed and problem.fleet.stock < math.inf)
-    )
-    _require(may_leave or taken.total() == problem.size, "a scooter is left")
-
-
-def _check_loads(problem: Problem, van: Vehicle, trip: Trip, aboard: Vehicle | None) -> int:
-    """Returns what the trip takes from the stock. `aboard` is the van as it stands, if that is not at a depot."""
-    healthy, others, batteries = (aboard.healthy, aboard.load - aboard.healthy, aboard.swapped) if aboard else (0, 0, 0)
-    fewest, most = healthy, healthy + others
-    for task, quantity, _ in trip.visits:
-        kind = problem.tasks.kind[task]
-        if kind == SWAP:
-            batteries += quantity
-        elif kind == COLLECT:
-            others += quantity
-        else:
-            healthy += -quantity if kind == DROP else quantity
-        fewest, most = min(fewest, healthy), max(most, healthy + others)
-    _require(aboard is None or fewest >= 0, "a van puts down what it does not have")
-    _require(most - min(fewest, 0) <= (problem.k if van.k is None else van.k), "a van is over capacity")
-    _require(batteries <= van.batteries, "a van runs out of batteries")
-    return -min(fewest, 0)
-
-
-def _check_night(problem: Problem, fleet: Fleet, number: int, trips: list[Trip]) -> int:
-    """Returns what the van takes from the stock."""
-    van, taken = fleet.van(number), 0
-    here = van.spot
+def _check_fleet(problem: Problem, fleet: Fleet, trips: tuple[Trip, ...]) -> None:
+    trips_by_van: dict[int, list[Trip]] = {van: [] for van in range(len(fleet.vehicles))}
     for trip in trips:
-        _require(trip.start == here and trip.end in fleet.depots, "a van's trips do not join up")
-        taken += _check_loads(problem, van, trip, None if here in fleet.depots else van)
-        here = trip.end
-    _require(here == van.home, "a van does not finish at its depot")
-    if any(trip.visits for trip in trips):  # a van that is already late may still drive back
-        _require(len(trips) <= max(van.is_out, (van.max_trips or math.inf) - van.trips_done), "too many trips")
-        if van.shift is not None or problem.tasks.has_windows:
-            _check_times(problem, fleet, van, trips)
-    return taken
+        is_added_copy = fleet.minimise_fleet and trip.van > 0
+        _require(trip.van in trips_by_van or is_added_copy, "there is no such van")
+        trips_by_van.setdefault(trip.van, []).append(trip)
+    stock_used = 0
+    for van, own_trips in trips_by_van.items():
+        stock_used += _check_night(problem, fleet, fleet.vehicle(van), own_trips)
+    _require(stock_used <= fleet.stock, "the stock is overdrawn")
 
 
-def _check_times(problem: Problem, fleet: Fleet, van: Vehicle, trips: list[Trip]) -> None:
-    """By the van's own clock, on which all that follows its rest comes that much earlier."""
-    times, tasks, seconds = fleet.times, problem.tasks, van.elapsed
+def _check_night(problem: Problem, fleet: Fleet, vehicle: Vehicle, trips: list[Trip]) -> int:
+    """Check one vehicle's trips, and return the number of scooters that they take from the stock."""
+    stock_used = 0
+    spot = vehicle.state.spot
     for trip in trips:
-        here, legs = trip.start, _legs(times.driving, trip.route)
+        _require(trip.start == spot and trip.end in fleet.depots, "a van's trips do not join up")
+        stock_used += _check_loads(problem, vehicle, trip, is_from_depot=spot in fleet.depots)
+        spot = trip.end
+    _require(spot == vehicle.type.home, "a van does not finish at its depot")
+
+    if not any(trip.visits for trip in trips):
+        return stock_used  # a vehicle that is already over a limit may still drive home
+    if vehicle.type.max_trips is not None:
+        is_only_way_home = vehicle.is_away and len(trips) == 1
+        _require(is_only_way_home or vehicle.state.trips_done + len(trips) <= vehicle.type.max_trips, "too many trips")
+    if vehicle.type.shift_end is not None or problem.tasks.has_windows:
+        _check_times(problem, fleet, vehicle, trips)
+    return stock_used
+
+
+def _check_loads(problem: Problem, vehicle: Vehicle, trip: Trip, *, is_from_depot: bool) -> int:
+    """Check the room and the batteries along one trip, and return what the trip takes from the stock."""
+    aboard = VehicleState() if is_from_depot else vehicle.state
+    load = peak_load = aboard.load
+    healthy = fewest_healthy = aboard.healthy
+    batteries_used = aboard.batteries_used
+    for visit in trip.visits:
+        effects = problem.tasks.kind_of(visit.task).effects
+        load += visit.quantity * effects.load
+        healthy += visit.quantity * effects.healthy
+        batteries_used += visit.quantity * effects.batteries
+        peak_load = max(peak_load, load)
+        fewest_healthy = min(fewest_healthy, healthy)
+    from_stock = max(0, -fewest_healthy)
+    capacity = problem.k if vehicle.type.capacity is None else vehicle.type.capacity
+    _require(is_from_depot or from_stock == 0, "a van puts down what it does not have")
+    _require(peak_load + from_stock <= capacity, "a van is over capacity")
+    _require(batteries_used <= vehicle.type.batteries, "a van runs out of batteries")
+    return from_stock
+
+
+def _check_times(problem: Problem, fleet: Fleet, vehicle: Vehicle, trips: list[Trip]) -> None:
+    """Check deadlines and the shift on the vehicle's own clock, which stands still during the break."""
+    times = fleet.times
+    tasks = problem.tasks
+    break_start = vehicle.type.break_start
+    break_seconds = vehicle.type.break_seconds
+    clock = vehicle.state.elapsed
+    for trip in trips:
+        spot = trip.start
+        legs = _legs(times.driving, trip.route)
         for visit, leg in zip(trip.visits, legs, strict=False):
-            ready, due = tasks.ready[visit.task], tasks.due[visit.task]
-            seconds += leg + (float(times.parking_at(np.array(visit.spot))) if visit.spot != here else 0)
-            seconds = max(seconds, ready if ready <= van.rest_at else max(van.rest_at, ready - van.rest))
-            handling = times.swapping if tasks.kind[visit.task] == SWAP else times.loading
-            seconds, here = seconds + visit.quantity * (handling + _walk(problem, visit)), visit.spot
-            _require(seconds + van.rest * (seconds >= van.rest_at) <= due + 1e-6, "a deadline is missed")
-        brings_something = trip.start not in fleet.depots and (van.load or van.swapped or van.has_worked)
-        is_empty = not (trip.visits or brings_something)
-        seconds += legs[-1] + (0 if is_empty else times.unloading)
-    _require(seconds <= (van.shift or math.inf) + 1e-6, "a shift is overrun")
+            clock += leg
+            if visit.spot != spot:
+                clock += float(times.parking_at(np.array(visit.spot)))
+            spot = visit.spot
+            ready = tasks.ready[visit.task]
+            if ready > break_start:
+                ready = max(break_start, ready - break_seconds)
+            service = times.service.get(tasks.kind_of(visit.task), 0.0)
+            clock = max(clock, ready) + visit.quantity * (service + _walk(problem, visit))
+            real_time = clock + break_seconds if clock >= break_start else clock
+            _require(real_time <= tasks.due[visit.task] + TOLERANCE, "a deadline is missed")
+        clock += legs[-1]
+        if trip.visits or (trip.start not in fleet.depots and vehicle.state.needs_unloading):
+            clock += times.unloading
+    _require(clock <= (vehicle.type.shift_end or math.inf) + TOLERANCE, "a shift is overrun")
 
 
 def _walk(problem: Problem, visit: Visit) -> float:
     tasks = problem.tasks
-    return tasks.walks[tasks.first_choice[visit.task] + tasks.spots_of(visit.task).tolist().index(visit.spot)]
+    return tasks.walks_of(visit.task)[tasks.spots_of(visit.task).tolist().index(visit.spot)]
 
 
 def _legs(costs: Costs, route: tuple[int, ...]) -> list[float]:
-    pieces = (np.array(route[low : low + LEGS_AT_ONCE + 1]) for low in range(0, len(route) - 1, LEGS_AT_ONCE))
-    return [leg for piece in pieces for leg in costs(piece[:-1], piece[1:]).diagonal().tolist()]
+    legs = []
+    for low in range(0, len(route) - 1, LEGS_PER_BLOCK):
+        piece = np.array(route[low : low + LEGS_PER_BLOCK + 1])
+        legs += costs(piece[:-1], piece[1:]).diagonal().tolist()
+    return legs
 
 
 def _require(condition: bool, fault: str) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scootroute.errors import InputError
-from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.planning.compare import Row, compare
+from scootroute.model.plan import InstancePlan, Plan, StreetPlan
+from scootroute.model.settings import PlanSettings
+from scootroute.planning.compare import ComparisonRow, compare
 from scootroute.planning.fleet import DEFAULT_CAPACITY
 from scootroute.planning.prepared_problem import PreparedProblem
-from scootroute.solve.methods import validate
+from scootroute.solve.methods import validate_request
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.plan import InstanceFile, open_job
 from scootroute.storage.workspace import Workspace, write_text
@@ -17,7 +18,7 @@ from scootroute.web.pages.compare import page
 
 @dataclass(frozen=True)
 class Comparison:
-    rows: list[Row]
+    rows: list[ComparisonRow]
     plan: Plan  # any one of them, for the facts that they share
     texts: dict[str, str]  # by suffix
 
@@ -30,9 +31,11 @@ def compare_methods(
     instance: InstanceFile | None,
 ) -> Comparison:
     for k in ks or [DEFAULT_CAPACITY]:
-        validate("greedy-clustering", k, settings.full_trips, settings.whole_piles, options)
+        validate_request(
+            "greedy-clustering", k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles
+        )
     job, default_k = open_job(workspace, instance, "search", settings, options)
-    if job.problem(default_k).is_mixed:
+    if not job.problem(default_k).is_plain_collection:
         raise InputError(
             "The methods to compare plan collection only, and this has swaps, drops or deadlines. "
             "Snap without those, or use `scootroute plan`."

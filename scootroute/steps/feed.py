@@ -11,6 +11,7 @@ from scootroute.errors import InputError, NeedsForceError
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import Upload, read_sources
 from scootroute.model.snapped import SnappedScooters
+from scootroute.model.tasks import TaskKind
 from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.fleet import settings_for_van, vans_of
 from scootroute.reporting import Reporter, counted
@@ -66,7 +67,7 @@ def _snapped(
 
 def _require_plausible(night: Night, settled: set[str], found: Sequence[Source], result: Refreshed) -> None:
     remedy = "Check that it is the whole feed, with every operator"
-    waiting = {name for name, it in night.known.items() if name not in settled and it.task != "move"}
+    waiting = {name for name, it in night.known.items() if name not in settled and it.task != TaskKind.SURPLUS}
     planned = waiting & {name for trip in night.plan.trips for stop in trip.stops for name in stop.served}
     gone, scooters = {it.id for it in result.gone}, [it for source in found for it in source.scooters]
     if gone and not scooters:

@@ -89,7 +89,7 @@ def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
     served = night.served_count()
     night.record([Event(kind=events.RETIRED, at=night.ledger.furthest.at)])
     sheets = workspace.shelve_run_sheets(night.number)
-    work = f"{counted(served, 'scooter')} {'served' if night.first.is_mixed else 'collected'}"
+    work = f"{counted(served, 'scooter')} {'served' if not night.first.is_plain_collection else 'collected'}"
     reporter.warn(
         f"Retired night {night.number}, with {work}"
         + f" and {counted(sheets, 'run sheet')}" * bool(sheets)

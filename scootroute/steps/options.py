@@ -8,11 +8,10 @@ from typing import Any
 from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
 from scootroute.geo import Box, Polygons, box_around, parse_box, parse_position
-from scootroute.ingest.scooter import ReadSettings
 from scootroute.model.clock import NUMBER, format_time_of_day, parse_date, parse_duration, parse_time_of_day
-from scootroute.model.plan import OBJECTIVES, PlanSettings
-from scootroute.model.snapped import SnapSettings
-from scootroute.planning.fleet import DEFAULT_CAPACITY, MAX_VANS, VanGroup, identical_vans
+from scootroute.model.settings import OBJECTIVES, PlanSettings, ReadSettings, SnapSettings
+from scootroute.model.vehicles import VanGroup
+from scootroute.planning.fleet import DEFAULT_CAPACITY, MAX_VANS, identical_vans
 from scootroute.reporting import Reporter
 from scootroute.steps.van_tables import van_kinds
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES

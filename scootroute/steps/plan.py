@@ -9,16 +9,21 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
-from scootroute.model.plan import InstancePlan, Plan, PlanSettings, StreetPlan
-from scootroute.model.snapped import PlacedScooter, SnappedScooters, SnapSettings, Target
+from scootroute.model.plan import InstancePlan, Plan, StreetPlan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.settings import PlanSettings, SnapSettings
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
+from scootroute.model.tasks import TaskKind
+from scootroute.model.vehicles import VanGroup
 from scootroute.planning.build_problem import build_problem
-from scootroute.planning.fleet import DEFAULT_CAPACITY, VanGroup, cover_all_shifts, expand_van_groups
+from scootroute.planning.fleet import DEFAULT_CAPACITY, cover_all_shifts, expand_van_groups
 from scootroute.planning.prepared_instance import PreparedInstance
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import Reporter, counted, short_list
 from scootroute.snapping.snap import SAMPLE_SIZE, no_scooters_error
-from scootroute.solve.methods import validate, validate_size
+from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace, write_text
@@ -61,13 +66,12 @@ def vet_request(
     method: str, k: int | None, settings: PlanSettings, kinds: Sequence[VanGroup], options: SolverOptions
 ) -> None:
     only_swaps = k == 0 and bool(settings.batteries or kinds)
-    validate(
-        method, DEFAULT_CAPACITY if k is None or only_swaps else k, settings.full_trips, settings.whole_piles, options
-    )
+    k = DEFAULT_CAPACITY if k is None or only_swaps else k
+    validate_request(method, k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles)
 
 
 def solved(job: PreparedProblem | PreparedInstance, method: str, k: int, options: SolverOptions) -> Plan:
-    is_mixed, settings, warn = job.problem(1).is_mixed, job.settings, options.reporter.warn
+    is_mixed, settings, warn = not job.problem(1).is_plain_collection, job.settings, options.reporter.warn
     if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
         warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
     if k == 0 and not is_mixed:
@@ -121,7 +125,7 @@ def job_on_streets(
     if crew := expand_van_groups(kinds, snapped.depots):
         settings = cover_all_shifts(settings, crew)
     validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    job = build_problem(streets, snapped, settings, cache, options, crew)
+    job = build_problem(streets, snapped, settings, cache, options, listed_vans=crew)
     if not (job.snapped.scooters or job.snapped.targets):
         raise no_scooters_error(job.snapped.skipped)
     return job
@@ -129,7 +133,7 @@ def job_on_streets(
 
 def _nothing_done(plan: StreetPlan) -> InputError:
     reasons, short = {it.reason for it in plan.skipped}, sum(it.shortage for it in plan.targets)
-    has_scooters = plan.settings.stock or any(it.task == "move" for it in plan.scooters)
+    has_scooters = plan.settings.stock or any(it.task == TaskKind.SURPLUS for it in plan.scooters)
     hindrances = {
         "No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.": (
             "no-van-for-it" in reasons or plan.k == 0

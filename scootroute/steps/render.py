@@ -7,7 +7,9 @@ from functools import cached_property
 from scootroute.errors import InputError
 from scootroute.export import geojson, gpx, run_sheet
 from scootroute.export.registry import write_rendered
-from scootroute.model.plan import Plan, Stop, StreetPlan
+from scootroute.model.plan import Plan, StreetPlan
+from scootroute.model.tasks import TaskKind
+from scootroute.model.trips import Stop
 from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
@@ -77,7 +79,7 @@ def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: FetchedStreets, report
     from scootroute.export.vrplib import MAX_SCOOTERS, vrplib_texts
     from scootroute.planning.build_problem import collected_matrix
 
-    if plan.is_mixed:
+    if not plan.is_plain_collection:
         plan = _collection_in(plan)
         reporter.warn(
             "VRPLIB holds only the scooters that are collected: no swaps, drops, deadlines or second vehicle."
@@ -92,7 +94,7 @@ def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: FetchedStreets, report
 
 
 def _collection_in(plan: StreetPlan) -> StreetPlan:
-    wanted = {scooter.id for scooter in plan.scooters if scooter.task is None}
+    wanted = {scooter.id for scooter in plan.scooters if scooter.task == TaskKind.COLLECT}
 
     def collecting(stop: Stop) -> Stop:
         return replace(stop, scooters=tuple(name for name in stop.scooters if name in wanted))

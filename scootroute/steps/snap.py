@@ -10,10 +10,12 @@ from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.ingest.read_targets import read_targets
 from scootroute.ingest.records import Table
-from scootroute.ingest.scooter import ReadOptions, ReadSettings
+from scootroute.ingest.scooter import ReadOptions
 from scootroute.ingest.sources import read_sources
 from scootroute.ingest.task_selection import FLAT_BATTERY_PERCENT
-from scootroute.model.snapped import SnappedScooters, SnapSettings, Target
+from scootroute.model.settings import ReadSettings, SnapSettings
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
 from scootroute.reporting import SILENT, Reporter
 from scootroute.snapping.parking import DEPOT_REACH
 from scootroute.snapping.resnap import resnap_for_network

@@ -8,8 +8,8 @@ from scootroute.checks import require_choice, require_range
 from scootroute.errors import InputError
 from scootroute.geo import parse_position
 from scootroute.model.clock import format_time_of_day, parse_duration, parse_time_of_day
-from scootroute.model.plan import Van
-from scootroute.planning.fleet import MAX_VANS, VanGroup
+from scootroute.model.vehicles import Van, VanGroup
+from scootroute.planning.fleet import MAX_VANS
 from scootroute.reporting import did_you_mean
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scootroute.schema import from_json, to_json
+from scootroute.storage.documents import from_json, to_json
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.street_map import Restriction, StreetMap

@@ -1,133 +1,105 @@
-"""Whether a stored plan or snap still hangs together. The schema checks types; this checks what refers to what."""
+"""Check that the parts of a stored plan or snap agree with each other, since users edit those files.
+
+The model's field types already cover the type and range of each single value.
+"""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import astuple
-from typing import Any
+from collections.abc import Container, Iterable
 
-from scootroute.geo import Polygons
 from scootroute.model.clock import parse_date, parse_time_of_day, seconds_until
-from scootroute.model.plan import OBJECTIVES, InstancePlan, Plan, PlanSettings, StreetPlan, StreetTrip
+from scootroute.model.fields import Area, Point
+from scootroute.model.plan import InstancePlan, Plan, StreetPlan
+from scootroute.model.scooters import PlacedScooter, SelectedScooter
+from scootroute.model.settings import OBJECTIVES, PlanSettings
 from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
+from scootroute.model.tasks import SCOOTER_KINDS
+from scootroute.model.trips import StreetTrip
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
-
-MOST = 10**12  # of any count, length or time
-MAX_PLACES = 10**6  # of vans, and of scooters put down
-Faults = Iterator[tuple[str, bool]]
 
 
 def validate_stored(record: Plan | SnappedScooters) -> None:
-    """Raises ValueError, with the first fault."""
-    faults = _of_instance(record) if isinstance(record, InstancePlan) else _of_scooters(record)
-    for found in (faults, _of_plan(record) if isinstance(record, StreetPlan) else ()):
-        for fault, is_sound in found:
-            if not is_sound:
-                raise ValueError(fault)
+    """Raise a ValueError with the first fault, as a phrase such as "it lists the scooter 'a' twice"."""
+    if isinstance(record, InstancePlan):
+        return
+    _check_scooters(record)
+    if isinstance(record, StreetPlan):
+        _check_settings(record.settings)
+        _check_fleet(record)
+        _check_trips(record)
 
 
-def _are_amounts(numbers: Iterable[Any], most: float = MOST) -> bool:
-    return all(0 <= it <= most for it in numbers if isinstance(it, (int, float)))
+def _check_scooters(record: StreetPlan | SnappedScooters) -> None:
+    timed: list[PlacedScooter | SelectedScooter | Target] = [*record.scooters, *record.targets]
+    if isinstance(record, SnappedScooters):
+        timed += record.unplaced
+    for moment in {moment for site in timed for moment in (site.ready, site.due) if moment is not None}:
+        seconds_until(moment, "00:00", day=None, shift=None)
+
+    for skipped in record.skipped:
+        _require((skipped.lat is None) == (skipped.lon is None), "a position is not on the globe")
+    for scooter in record.scooters:
+        _require(_has_valid_latitudes(scooter.walk_path or ()), "a walk's path is broken")
+        _require(scooter.task in SCOOTER_KINDS, "a scooter has an unknown task")
+    for scooter_id, count in Counter(scooter.id for scooter in record.scooters).most_common(1):
+        _require(count == 1, f"it lists the scooter {scooter_id!r} twice")
+    snap_settings = record.settings if isinstance(record, SnappedScooters) else record.snap_settings
+    _require(_is_valid_area(snap_settings.within), "the settings of its snap are broken")
 
 
-def _is_line(points: Iterable[list[float]]) -> bool:
-    return all(len(it) == 2 and abs(it[0]) <= 180 and abs(it[1]) <= 90 for it in points)
-
-
-def _is_area(area: Polygons | None) -> bool:
-    return all(rings and all(len(ring) >= 4 and _is_line(ring) for ring in rings) for rings in area or ())
-
-
-def _of_instance(plan: InstancePlan) -> Faults:
-    stops = [stop for trip in plan.trips for stop in trip.stops]
-    yield "a number of scooters put down is out of range", _are_amounts((it.dropped for it in stops), MAX_PLACES)
-
-
-def _of_scooters(record: StreetPlan | SnappedScooters) -> Faults:
-    settings = record.settings if isinstance(record, SnappedScooters) else record.snap_settings
-    placed: list[Any] = [
-        *record.scooters,
-        *record.targets,
-        *(record.unplaced if isinstance(record, SnappedScooters) else ()),
-    ]
-    places: list[Any] = [*placed, *record.depots, *(it for it in record.skipped if (it.lat, it.lon) != (None, None))]
-    yield "it has no depot", bool(record.depots)
-    yield (
-        "a position is not on the globe",
-        all(None not in (it.lon, it.lat) and _is_line([[it.lon, it.lat]]) for it in places),
-    )
-    yield "a walk's path is broken", all(_is_line(it.walk_path or ()) for it in record.scooters)
-    yield "a walk or a node is out of range", _are_amounts(n for it in record.scooters for n in (it.walk, it.node))
-    yield (
-        "a target is out of range",
-        _are_amounts((n for it in record.targets for n in (it.target, it.before)), MAX_PLACES),
-    )
-    yield "a scooter has an unknown task", all(it.task in (None, "swap", "move") for it in record.scooters)
-    yield (
-        "the settings of its snap are broken",
-        _is_area(settings.within) and _are_amounts([settings.max_walk, settings.gather]),
-    )
-    for name, count in Counter(it.id for it in record.scooters).most_common(1):
-        yield f"it lists the scooter {name!r} twice", count == 1
-    for moment in {moment for it in placed for moment in (it.ready, it.due) if moment is not None}:
-        seconds_until(moment, "00:00", None, None)
-
-
-def _of_plan(plan: StreetPlan) -> Faults:
-    yield from _of_settings(plan.settings)
-    yield (
-        "its k or a bound is out of range",
-        _are_amounts([plan.k, plan.lower_bound, plan.driving_time_bound, plan.work_bound]),
-    )
-    yield "its vans hold nothing", plan.k > 0 or bool(plan.fleet)
-    for number, van in enumerate(plan.fleet, 1):
-        parse_time_of_day(van.start, "start")
-        is_known = van.van == number and van.vehicle in VEHICLE_PROFILES and 0 <= van.depot < len(plan.depots)
-        yield f"van {number} of the fleet is broken", is_known and _are_amounts(astuple(van))
-    vans = range(1, 1 + (len(plan.fleet) or MAX_PLACES))
-    yield "it names a van that it does not have", all(van in vans for van in (*plan.vans, *plan.vans_out))
-    placed, targets = plan.scooters_by_id(), {None, *(it.id for it in plan.targets)}
-    for number, trip in enumerate(plan.trips, 1):
-        yield from (
-            (f"trip {number} {fault}", is_sound) for fault, is_sound in _of_trip(trip, len(plan.depots), targets)
-        )
-    names = Counter(name for trip in plan.trips for stop in trip.stops for name in stop.served + stop.not_found)
-    for name, count in names.items():
-        if count > 1 or name not in placed:
-            yield (
-                f"the scooter {name!r} is {'at two stops' if count > 1 else 'at a stop, but not in `scooters`'}",
-                False,
-            )
-
-
-def _of_settings(settings: PlanSettings) -> Faults:
+def _check_settings(settings: PlanSettings) -> None:
     parse_time_of_day(settings.start, "start")
     if settings.date is not None:
         parse_date(settings.date, "date")
     is_known = settings.vehicle in VEHICLE_PROFILES and settings.objective in OBJECTIVES
-    yield "its vehicle or its objective is unknown", is_known
-    yield (
-        "a setting is out of range",
-        _are_amounts(vars(settings).values(), 10**9) and _are_amounts([settings.vans], MAX_PLACES),
-    )
-    yield "its area to avoid is broken", _is_area(settings.avoid)
+    _require(is_known, "its vehicle or its objective is unknown")
+    _require(_is_valid_area(settings.avoid), "its area to avoid is broken")
 
 
-def _of_trip(trip: StreetTrip, depots: int, targets: set[str | None]) -> Faults:
+def _check_fleet(plan: StreetPlan) -> None:
+    if not plan.fleet:
+        _require(plan.k > 0, "its vans hold nothing")
+        return
+    for number, van in enumerate(plan.fleet, 1):
+        parse_time_of_day(van.start, "start")
+        is_known = van.van == number and van.vehicle in VEHICLE_PROFILES and van.depot < len(plan.depots)
+        _require(is_known, f"van {number} of the fleet is broken")
+    highest_number = max([*plan.vans, *plan.vans_out], default=0)
+    _require(highest_number <= len(plan.fleet), "it names a van that it does not have")
+
+
+def _check_trips(plan: StreetPlan) -> None:
+    target_ids = {target.id for target in plan.targets}
+    for number, trip in enumerate(plan.trips, 1):
+        _check_trip(f"trip {number}", trip, len(plan.depots), target_ids)
+    known_ids = plan.scooters_by_id()
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    for scooter_id, count in Counter(name for stop in stops for name in stop.served + stop.not_found).items():
+        _require(count == 1, f"the scooter {scooter_id!r} is at two stops")
+        _require(scooter_id in known_ids, f"the scooter {scooter_id!r} is at a stop, but not in `scooters`")
+
+
+def _check_trip(title: str, trip: StreetTrip, depot_count: int, target_ids: Container[str]) -> None:
+    _require(_has_valid_latitudes(trip.path), f"{title} has a broken path")
+    _require(max(trip.from_depot, trip.to_depot) < depot_count, f"{title} names a depot that is not there")
     indices = [stop.path_index for stop in trip.stops]
-    yield "has a broken path", len(trip.path) >= 2 and _is_line(trip.path)
-    yield "names a depot that is not there", 0 <= trip.from_depot < depots and 0 <= trip.to_depot < depots
-    yield (
-        "has its stops off its path, or in another order",
-        indices == sorted(indices) and _are_amounts(indices, len(trip.path) - 1),
-    )
-    yield "has a number out of range", _are_amounts(vars(trip).values())
+    follows_path = indices == sorted(indices) and max(indices, default=0) < len(trip.path)
+    _require(follows_path, f"{title} has its stops off its path, or in another order")
     for stop in trip.stops:
-        yield "has a stop with nothing to do", bool(stop.served or stop.dropped or stop.not_found)
-        yield (
-            "has a stop for an unknown target",
-            stop.target in targets and (stop.target is not None or not stop.dropped),
-        )
-        is_in_range = _are_amounts([stop.arrival, stop.departure, stop.waiting, stop.node]) and _are_amounts(
-            [stop.dropped], MAX_PLACES
-        )
-        yield "has a stop with a number out of range", is_in_range and _is_line([[stop.lon, stop.lat]])
+        _require(bool(stop.served or stop.dropped or stop.not_found), f"{title} has a stop with nothing to do")
+        needs_target = stop.target is not None or stop.dropped > 0
+        _require(not needs_target or stop.target in target_ids, f"{title} has a stop for an unknown target")
+
+
+def _has_valid_latitudes(points: Iterable[Point]) -> bool:
+    """A point is a list, so its type can give both numbers only the range of a longitude."""
+    return all(abs(lat) <= 90 for _, lat in points)
+
+
+def _is_valid_area(area: Area | None) -> bool:
+    return all(_has_valid_latitudes(ring) for polygon in area or () for ring in polygon)
+
+
+def _require(condition: bool, fault: str) -> None:
+    if not condition:
+        raise ValueError(fault)

@@ -21,8 +21,8 @@ from scootroute.files import decode, read_bytes, summarise_error
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.snapped import SnappedScooters
 from scootroute.reporting import Reporter
-from scootroute.schema import from_json, to_json
 from scootroute.storage import network_file
+from scootroute.storage.documents import from_json, to_json
 from scootroute.storage.locking import holding
 from scootroute.storage.validate_stored import validate_stored
 from scootroute.streets.fetched_streets import FetchedStreets

@@ -16,7 +16,7 @@ def replan_news(result: Replanned) -> list[str]:
         lines.append(f"The replan of {format_time_of_day(start, result.undone)} is undone, with all that it recorded.")
     if result.changed is None:
         return lines
-    counts = [f"{result.served:,} {'done' if result.plan.is_mixed else 'collected'}"]
+    counts = [f"{result.served:,} {'done' if not result.plan.is_plain_collection else 'collected'}"]
     if feed := result.feed:
         counts += [f"{len(feed.gone):,} gone", f"{feed.new:,} new", f"{len(feed.renamed):,} with a new id"]
     when = f"At {format_time_of_day(start, result.elapsed)}, {format_duration(result.elapsed)} into the night"

@@ -4,39 +4,15 @@ import math
 from collections.abc import Sequence
 
 from scootroute.model.clock import format_duration
-from scootroute.model.plan import Plan, StreetPlan, StreetTrip
-from scootroute.model.snapped import PlacedScooter, Target
+from scootroute.model.plan import Plan, StreetPlan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.targets import Target
+from scootroute.model.trips import StreetTrip
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 SAMPLE_NOTICE = "Sample data: these scooters are generated, not real."
-REASONS = {
-    "too-far-from-street": "too far from a street",
-    "no-position": "no usable position",
-    "bad-count": "count is no whole number",
-    "battery-not-low": "battery not low",
-    "battery-unknown": "battery unknown",
-    "other-operator": "another operator's",
-    "outside-area": "outside the area",
-    "other-vehicle-type": "another type of vehicle",
-    "reserved": "reserved",
-    "in-use": "in use",
-    "not-on-street": "not on the street",
-    "does-not-fit-shift": "no time left in the shifts",
-    "over-trip-limit": "no room in the trips allowed",
-    "already-collected": "just collected, but still in the feed",
-    "vanished": "gone from the feed",
-    "not-found": "not found by the driver",
-    "withdrawn": "dropped by the dispatcher",
-    "unreachable": "unreachable",
-    "stays": "healthy, and left where it is",
-    "bad-task": "task is neither collect nor swap",
-    "bad-time": "ready or due is no time",
-    "past-due": "cannot be done by its deadline",
-    "no-van-for-it": "no van has the room or the batteries",
-}
-VERBS = {None: "Collect", "swap": "Swap", "move": "Take to put down"}
 COMPARED = {
     "distance": ("shorter", "longer"),
     "time": ("quicker to drive", "slower"),
@@ -94,7 +70,7 @@ def to_load(trip: StreetTrip) -> str:
 
 def job(it: PlacedScooter | Target, is_mixed: bool) -> str:
     """What to do, and when."""
-    verb = "" if isinstance(it, Target) or not is_mixed else VERBS[it.task]
+    verb = "" if isinstance(it, Target) or not is_mixed else it.task.effects.instruction
     window = [f"{word} {moment[-5:]}" for word, moment in (("from", it.ready), ("by", it.due)) if moment]
     return " ".join([verb, *window]).strip()
 

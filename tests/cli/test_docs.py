@@ -14,9 +14,14 @@ import typer
 
 from scootroute.cli import app
 from scootroute.cli.help import EXAMPLES
-from scootroute.model.plan import InstanceDepot, PlanSettings, Stop, StreetPlan, StreetTrip, Van
-from scootroute.model.snapped import Depot, PlacedScooter, SkippedScooter, SnapSettings, Target
-from scootroute.wording.plan_phrases import REASONS
+from scootroute.model.plan import InstanceDepot, StreetPlan
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.settings import PlanSettings, SnapSettings
+from scootroute.model.sites import Depot
+from scootroute.model.skip_reasons import REASONS
+from scootroute.model.targets import Target
+from scootroute.model.trips import Stop, StreetTrip
+from scootroute.model.vehicles import Van
 from tests.support.cli import collected
 from tests.support.maps import grid, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed

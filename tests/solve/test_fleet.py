@@ -7,14 +7,17 @@ import pytest
 
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.strategy import regions
+from scootroute.solve.tasks import Tasks
 from scootroute.solve.timing import duration
+from scootroute.solve.trips import matrix_costs
+from tests.support.fleets import vehicle, work_times
 from tests.support.oracles import best_tour, random_matrix
 from tests.support.scenarios import scenarios
 
 OPTIONS = SolverOptions(iterations=15_000)
-ONE_VAN = (Vehicle(),)
+ONE_VAN = (vehicle(),)
 PILES = {name: name for name in ("single-scooters", "whole-piles", "shared-piles")}
 
 
@@ -25,7 +28,7 @@ def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
     matrix = random_matrix(rng, spots) + 1 - np.eye(spots)
     costs = matrix_costs(matrix)
     tasks = replace(Tasks.at(np.arange(1 + bases, spots)), value=rng.integers(1, 9, scooters).astype(float))
-    return Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, 1, 2, 5), vans, **fleet)), matrix
+    return Problem(costs, tasks, k, fleet=Fleet(work_times(costs, 1, 2, 5), vans, **fleet)), matrix
 
 
 def with_piles(problem, piles, rng):
@@ -49,7 +52,7 @@ def nights_of_one_van(nodes, k, depots=(0,)):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_short_shift_collects_the_most_value(seed):
-    problem, matrix = night(seed, 6, 2, vans=(Vehicle(shift=55),))
+    problem, matrix = night(seed, 6, 2, vans=(vehicle(shift_end=55),))
     best = max(
         problem.tasks.value[np.array(nodes) - 1].sum()
         for count in range(1, 7)
@@ -63,7 +66,7 @@ def test_a_short_shift_collects_the_most_value(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_one_trip_takes_the_scooters_that_make_it_shortest(seed):
-    problem, matrix = night(seed, 11, 4, vans=(Vehicle(max_trips=1),))
+    problem, matrix = night(seed, 11, 4, vans=(vehicle(max_trips=1),))
     problem = replace(problem, tasks=replace(problem.tasks, value=np.ones(11)))
     solution = solve(problem, "search", OPTIONS)
     assert [trip.load for trip in solution.trips] == [4]
@@ -84,7 +87,7 @@ def test_vans_unload_wherever_is_best(seed):
     piles=PILES,
     scooters=[0, 1, 2, 9, 30],
     limits={
-        f"shift={shift},max_trips={max_trips}": {"shift": shift, "max_trips": max_trips}
+        f"shift={shift},max_trips={max_trips}": {"shift_end": shift, "max_trips": max_trips}
         for shift, max_trips in product([None, 25, 90, 900], [None, 1, 3])
     },
 )
@@ -92,11 +95,11 @@ def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
     rng = np.random.default_rng(seed)
     k = int(rng.integers(1, 6))
     vans = (
-        Vehicle(**limits, spot=2, load=int(rng.integers(k + 1)), elapsed=20, trips_done=1),
-        Vehicle(**limits, spot=1, elapsed=20, trips_done=1),
-        Vehicle(**limits, elapsed=20),
+        vehicle(**limits, spot=2, load=int(rng.integers(k + 1)), elapsed=20, trips_done=1),
+        vehicle(**limits, spot=1, elapsed=20, trips_done=1),
+        vehicle(**limits, elapsed=20),
     )
-    problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), under_way=True)
+    problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), is_under_way=True)
     problem = with_piles(problem, piles, rng)
     trips = solve(problem, "search", SolverOptions(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
@@ -107,7 +110,7 @@ def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
 @pytest.mark.parametrize("method", ["search", "greedy", "complete-linkage"])
 @pytest.mark.parametrize("depots", [(0,), (0, 1)])
 def test_work_is_balanced(method, depots):
-    problem, _ = night(1, 60, 4, 1, vans=(Vehicle(),) * 3, depots=depots)
+    problem, _ = night(1, 60, 4, 1, vans=(vehicle(),) * 3, depots=depots)
     trips = solve(problem, method, OPTIONS).trips
     durations = [duration(problem, trip) for trip in trips]
     assert np.ptp(np.bincount([trip.van for trip in trips], durations, 3)) <= max(durations)
@@ -115,7 +118,7 @@ def test_work_is_balanced(method, depots):
 
 @pytest.mark.parametrize("shift", [32, 70, 200])
 def test_a_shift_alone_finds_few_vans(shift):
-    problem, _ = night(2, 30, 6, vans=(Vehicle(shift),), minimise_fleet=True)
+    problem, _ = night(2, 30, 6, vans=(vehicle(shift_end=shift),), minimise_fleet=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 30
     assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(duration(problem, trip) for trip in trips) / shift)
@@ -133,17 +136,17 @@ def small_regions(monkeypatch):
     van_count=[1, 3, 8],
     limits={
         "unlimited": {},
-        "short-shift": {"shift": 300},
+        "short-shift": {"shift_end": 300},
         "trip-limit": {"max_trips": 9},
-        "long-shift,trip-limit": {"shift": 2000, "max_trips": 7},
+        "long-shift,trip-limit": {"shift_end": 2000, "max_trips": 7},
     },
 )
 def test_a_night_searched_by_region_passes_the_check(small_regions, seed, piles, van_count, limits):
-    loaded_van = Vehicle(**limits, spot=2, load=1, elapsed=20, trips_done=1)
-    van_at_second_depot = Vehicle(**limits, spot=1, elapsed=20, trips_done=1)
-    vans_at_home = [Vehicle(**limits, elapsed=20)] * 6
+    loaded_van = vehicle(**limits, spot=2, load=1, elapsed=20, trips_done=1)
+    van_at_second_depot = vehicle(**limits, spot=1, elapsed=20, trips_done=1)
+    vans_at_home = [vehicle(**limits, elapsed=20)] * 6
     vans = (loaded_van, van_at_second_depot, *vans_at_home)[:van_count]
-    problem, _ = night(seed, 70, 4, 2, vans, depots=(0, 1), under_way=True)
+    problem, _ = night(seed, 70, 4, 2, vans, depots=(0, 1), is_under_way=True)
     problem = with_piles(problem, piles, np.random.default_rng(seed))
     trips = solve(problem, "search", SolverOptions(iterations=6000)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
@@ -156,7 +159,7 @@ def test_a_night_searched_by_region_passes_the_check(small_regions, seed, piles,
 
 @pytest.mark.parametrize(("vans", "shift"), [(1, 90), (2, 400), (9, 120)])
 def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
-    problem, _ = night(5, 150, 5, vans=(Vehicle(shift),) * vans)
+    problem, _ = night(5, 150, 5, vans=(vehicle(shift_end=shift),) * vans)
 
     def value():
         return problem.served(solve(problem, "search", SolverOptions(iterations=40_000)).trips) @ problem.tasks.value
@@ -167,5 +170,5 @@ def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
 
 
 def test_a_shift_alone_serves_everything_by_region_too(small_regions):
-    problem, _ = night(2, 90, 6, 1, vans=(Vehicle(100),), minimise_fleet=True, depots=(0, 1))
+    problem, _ = night(2, 90, 6, 1, vans=(vehicle(shift_end=100),), minimise_fleet=True, depots=(0, 1))
     assert sum(trip.load for trip in solve(problem, "search", OPTIONS).trips) == 90

@@ -12,20 +12,12 @@ import scootroute
 from scootroute.errors import InputError
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import (
-    COLLECT,
-    DROP,
-    SURPLUS,
-    SWAP,
-    Fleet,
-    Problem,
-    Tasks,
-    Vehicle,
-    WorkTimes,
-    matrix_costs,
-)
+from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.strategy import regions
+from scootroute.solve.tasks import Tasks
 from scootroute.solve.timing import with_working_time_as_cost
+from scootroute.solve.trips import matrix_costs
+from tests.support.fleets import COLLECT, DROP, SURPLUS, SWAP, vehicle, work_times
 from tests.support.oracles import METRIC_OR_NOT, length, random_matrix
 from tests.support.scenarios import scenarios
 
@@ -45,28 +37,28 @@ def mixed(seed, count, vans, most=1, stock=1, horizon=80, **fleet):
         ready=ready * is_timed[0] + 0.5,
         due=np.where(is_timed[1], ready + rng.integers(horizon // 2, size=count) + 0.75, math.inf),
     )
-    times = WorkTimes(matrix_costs(matrix), PARKING, LOADING, UNLOADING, SWAPPING)
-    k = max(van.k + van.batteries for van in vans)
+    times = work_times(matrix_costs(matrix), PARKING, LOADING, UNLOADING, SWAPPING)
+    k = max(van.type.capacity + van.type.batteries for van in vans)
     return Problem(times.driving, tasks, k, fleet=Fleet(times, tuple(vans), stock=stock, **fleet)), matrix
 
 
 def stock_needed(tasks, matrix, van, trips):
     """Infinite if the van cannot make these trips."""
-    clock, needed = van.elapsed, 0
+    clock, needed = van.state.elapsed, 0
     for trip in trips:
         kinds = [tasks.kind[task] for task in trip]
         healthy = list(accumulate(({DROP: -1, SURPLUS: 1}.get(kind, 0) for kind in kinds), initial=0))
         aboard = accumulate(({DROP: -1, SWAP: 0}.get(kind, 1) for kind in kinds), initial=-min(healthy))
-        if max(aboard) > van.k or kinds.count(SWAP) > van.batteries:
+        if max(aboard) > van.type.capacity or kinds.count(SWAP) > van.type.batteries:
             return math.inf
-        needed, here = needed - min(healthy), van.home
+        needed, here = needed - min(healthy), van.type.home
         for task, kind in zip(trip, kinds, strict=True):
             clock = max(clock + matrix[here][task + 3] + PARKING, tasks.ready[task])
             clock, here = clock + (SWAPPING if kind == SWAP else LOADING), task + 3
             if clock > tasks.due[task]:
                 return math.inf
-        clock += matrix[here][van.home] + UNLOADING
-    return needed if clock <= van.shift else math.inf
+        clock += matrix[here][van.type.home] + UNLOADING
+    return needed if clock <= van.type.shift_end else math.inf
 
 
 def best_of_all(problem, matrix):
@@ -86,18 +78,18 @@ def best_of_all(problem, matrix):
         return found
 
     def outcomes(deal):
-        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vans)))
+        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vehicles)))
         value = sum(worth for worth, to in zip(tasks.value, deal, strict=True) if to >= 0)
-        for picks in product(*(nights(*pair).items() for pair in zip(fleet.vans, shares, strict=True))):
+        for picks in product(*(nights(*pair).items() for pair in zip(fleet.vehicles, shares, strict=True))):
             if sum(needed for needed, _ in picks) <= fleet.stock:
                 yield -value, sum(distance for _, distance in picks)
 
-    return min(it for deal in product(range(-1, len(fleet.vans)), repeat=len(tasks)) for it in outcomes(deal))
+    return min(it for deal in product(range(-1, len(fleet.vehicles)), repeat=len(tasks)) for it in outcomes(deal))
 
 
-SMALL_VAN = Vehicle(70.9, k=1, batteries=1)
-LARGER_VAN = Vehicle(70.9, k=2, batteries=1)
-LATE_BIKE = Vehicle(80.9, elapsed=15, k=0, batteries=2)
+SMALL_VAN = vehicle(shift_end=70.9, capacity=1, batteries=1)
+LARGER_VAN = vehicle(shift_end=70.9, capacity=2, batteries=1)
+LATE_BIKE = vehicle(shift_end=80.9, elapsed=15, capacity=0, batteries=2)
 
 
 @scenarios(
@@ -154,14 +146,14 @@ def test_any_mixed_night_passes_the_check(
         monkeypatch.setattr(regions, "REGION_TASKS", 8)
         monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 1)
     rng = np.random.default_rng(seed)
-    limits = {"shift": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
+    limits = {"shift_end": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
     vans = [
-        Vehicle(**limits, spot=2, load=3, healthy=healthy_aboard, swapped=1, elapsed=9, k=4, batteries=2),
-        Vehicle(**limits, spot=1, home=1, k=0, batteries=5, rest=break_length, rest_at=25),
-        Vehicle(**limits, k=int(rng.integers(1, 9)), elapsed=20),
+        vehicle(**limits, spot=2, load=3, healthy=healthy_aboard, batteries_used=1, elapsed=9, capacity=4, batteries=2),
+        vehicle(**limits, spot=1, home=1, capacity=0, batteries=5, break_seconds=break_length, break_start=25),
+        vehicle(**limits, capacity=int(rng.integers(1, 9)), elapsed=20),
     ]
     stock = int(rng.choice([0, 4, 99]))
-    fleet_settings = {"depots": (0, 1), "under_way": True, "minimise_makespan": mode.earliest_finish}
+    fleet_settings = {"depots": (0, 1), "is_under_way": True, "minimise_makespan": mode.earliest_finish}
     problem, _ = mixed(seed, task_count, vans, most=largest_pile, stock=stock, horizon=400, **fleet_settings)
     if mode.least_work:
         problem = with_working_time_as_cost(problem)

@@ -11,8 +11,11 @@ import pytest
 from scootroute.errors import InputError
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.problem import Fleet, Problem
+from scootroute.solve.tasks import Tasks
 from scootroute.solve.timing import duration, with_working_time_as_cost
+from scootroute.solve.trips import matrix_costs
+from tests.support.fleets import vehicle, work_times
 from tests.support.oracles import random_matrix
 from tests.support.scenarios import scenarios
 
@@ -28,7 +31,7 @@ def parked(seed, piles, k, spots=6, **fleet):
     tasks = Tasks(np.array(piles), np.ones(count), 3 * np.arange(count + 1), choices, walks)
     costs = matrix_costs(random_matrix(rng, spots + 1) + 1 - np.eye(spots + 1))
     return with_working_time_as_cost(
-        Problem(costs, tasks, k, fleet=Fleet(WorkTimes(costs, PARKING, LOADING, UNLOADING), **fleet))
+        Problem(costs, tasks, k, fleet=Fleet(work_times(costs, PARKING, LOADING, UNLOADING), **fleet))
     )
 
 
@@ -71,7 +74,7 @@ def test_the_least_work_is_found(seed, k, method):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_short_shift_parks_so_as_to_collect_the_most(seed):
-    problem = parked(seed, [1] * 6, 3, vans=(Vehicle(shift=75),))
+    problem = parked(seed, [1] * 6, 3, vehicles=(vehicle(shift_end=75),))
     night = least_seconds(problem)
     fitting = [(-n, night(some)) for n in range(7) for some in combinations(range(6), n) if night(some) <= 75]
     trips = solve(problem, "search", OPTIONS).trips
@@ -80,7 +83,7 @@ def test_a_short_shift_parks_so_as_to_collect_the_most(seed):
 
 @scenarios(12, vans=[2, 3], k=[2, 3, 4])
 def test_the_earliest_finish_comes_first_and_then_the_least_work(seed, vans, k):
-    problem = parked(seed, [1, 2, 1, 1, 1], k, vans=(Vehicle(),) * vans, minimise_makespan=True)
+    problem = parked(seed, [1, 2, 1, 1, 1], k, vehicles=(vehicle(),) * vans, minimise_makespan=True)
     night = least_seconds(problem)
     deals = product(range(vans), repeat=6)
     nights = ([night(tuple(s for s in range(6) if deal[s] == van)) for van in range(vans)] for deal in deals)
@@ -99,11 +102,11 @@ def test_every_method_pays_for_its_walks_and_bounds_hold(method, whole_piles):
 
 def test_only_the_search_plans_for_the_finish():
     with pytest.raises(InputError, match="--objective work"):
-        solve(parked(0, [1, 1], 2, vans=(Vehicle(),) * 2, minimise_makespan=True), "exact", OPTIONS)
+        solve(parked(0, [1, 1], 2, vehicles=(vehicle(),) * 2, minimise_makespan=True), "exact", OPTIONS)
 
 
 def test_too_many_spots_are_thinned_out(monkeypatch):
     monkeypatch.setattr("scootroute.solve.sisr.tables.MAX_SPOTS", 3)
-    problem = parked(1, [1] * 9, 4, spots=30, vans=(Vehicle(shift=900),) * 2, minimise_makespan=True)
+    problem = parked(1, [1] * 9, 4, spots=30, vehicles=(vehicle(shift_end=900),) * 2, minimise_makespan=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 9 and math.isfinite(problem.solution(trips).cost)

@@ -7,7 +7,7 @@ import pytest
 import scootroute
 from scootroute.solve.methods import METHODS, solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import Trip, Visit
+from scootroute.solve.trips import Trip, Visit
 from scootroute.solve.validation import InvalidSolutionError, validate_solution
 from tests.support.oracles import METRIC_OR_NOT, optimum, random_problem
 from tests.support.scenarios import scenarios

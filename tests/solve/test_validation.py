@@ -11,29 +11,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from scootroute.solve.problem import (
-    COLLECT,
-    DROP,
-    SURPLUS,
-    SWAP,
-    Fleet,
-    Problem,
-    Solution,
-    Tasks,
-    Trip,
-    Vehicle,
-    Visit,
-    WorkTimes,
-    matrix_costs,
-)
+from scootroute.solve.problem import Fleet, Problem, Solution
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import Trip, Visit, matrix_costs
 from scootroute.solve.validation import InvalidSolutionError, validate_solution
+from tests.support.fleets import COLLECT, DROP, SURPLUS, SWAP, vehicle, work_times
 
 # Tasks 0, 1 and 2 are at spots 1, 2 and 3. Every leg between two spots costs 10, and takes 10 seconds.
 DEPOT = 0
 SECOND_DEPOT = 4
 ROADSIDE = 5
 COSTS = matrix_costs(10 * (1 - np.eye(6)))
-TIMES = WorkTimes(COSTS, parking=1, loading=2, unloading=5, swapping=3)
+TIMES = work_times(COSTS, parking=1, loading=2, unloading=5, swapping=3)
 
 
 @dataclass(frozen=True)
@@ -66,15 +55,15 @@ def case(task_table, *trips, k=9, cost=None, lower_bound=None, **settings):
 
 def deadline_case(due, ready=0.0, kind=COLLECT, **van):
     """One task with a window. Without waiting it is done after 10 s of driving, 1 of parking and 2 of loading."""
-    return case(tasks(1, ready=[ready], due=[due], kind=[kind]), trip(0), fleet=fleet(Vehicle(batteries=1, **van)))
+    return case(tasks(1, ready=[ready], due=[due], kind=[kind]), trip(0), fleet=fleet(vehicle(batteries=1, **van)))
 
 
 def van_under_way(task_table, *trips, **van):
     """A van that stands at the roadside when planning begins."""
-    return case(task_table, *trips, fleet=fleet(Vehicle(spot=ROADSIDE, **van), under_way=True))
+    return case(task_table, *trips, fleet=fleet(vehicle(spot=ROADSIDE, **van), is_under_way=True))
 
 
-TWO_DEPOTS = fleet(Vehicle(), depots=(DEPOT, SECOND_DEPOT))
+TWO_DEPOTS = fleet(vehicle(), depots=(DEPOT, SECOND_DEPOT))
 SWAPS = tasks(2, kind=[SWAP])
 DROPS = tasks(2, kind=[DROP])
 WALK_OF_4 = tasks(2, walks=[4.0])
@@ -104,12 +93,12 @@ FAULTS = {
     "a scooter is left": {
         "part of a pile": (case(tasks(2), trip(0)), case(tasks(2), trip(0, quantity=2))),
         "by a van with no limits": (
-            case(tasks(1, 1), trip(0), fleet=fleet(Vehicle())),
-            case(tasks(1, 1), trip(0), fleet=fleet(Vehicle(max_trips=1))),
+            case(tasks(1, 1), trip(0), fleet=fleet(vehicle())),
+            case(tasks(1, 1), trip(0), fleet=fleet(vehicle(max_trips=1))),
         ),
         "with unlimited stock": (
-            case(DROPS, trip(0), fleet=fleet(Vehicle(), stock=math.inf)),
-            case(DROPS, trip(0), fleet=fleet(Vehicle(), stock=1)),
+            case(DROPS, trip(0), fleet=fleet(vehicle(), stock=math.inf)),
+            case(DROPS, trip(0), fleet=fleet(vehicle(), stock=1)),
         ),
     },
     "more than one trip is not full": {
@@ -135,22 +124,22 @@ FAULTS = {
     },
     "there is no such van": {
         "beyond a fixed fleet": (
-            case(tasks(1), trip(0, van=1), fleet=fleet(Vehicle())),
-            case(tasks(1), trip(0, van=1), fleet=fleet(Vehicle(), minimise_fleet=True)),
+            case(tasks(1), trip(0, van=1), fleet=fleet(vehicle())),
+            case(tasks(1), trip(0, van=1), fleet=fleet(vehicle(), minimise_fleet=True)),
         ),
         "negative in a growing fleet": (
-            case(tasks(1), trip(0, van=-1), fleet=fleet(Vehicle(), minimise_fleet=True)),
-            case(tasks(1), trip(0, van=0), fleet=fleet(Vehicle(), minimise_fleet=True)),
+            case(tasks(1), trip(0, van=-1), fleet=fleet(vehicle(), minimise_fleet=True)),
+            case(tasks(1), trip(0, van=0), fleet=fleet(vehicle(), minimise_fleet=True)),
         ),
     },
     "the stock is overdrawn": {
         "by two vans together": (
-            case(DROPS, trip(0, van=0), trip(0, van=1), fleet=fleet(Vehicle(), Vehicle(), stock=1)),
-            case(DROPS, trip(0, van=0), trip(0, van=1), fleet=fleet(Vehicle(), Vehicle(), stock=2)),
+            case(DROPS, trip(0, van=0), trip(0, van=1), fleet=fleet(vehicle(), vehicle(), stock=1)),
+            case(DROPS, trip(0, van=0), trip(0, van=1), fleet=fleet(vehicle(), vehicle(), stock=2)),
         ),
         "by a drop before its surplus": (
-            case(tasks(1, 1, kind=[SURPLUS, DROP]), trip(1, 0), fleet=fleet(Vehicle(), stock=0)),
-            case(tasks(1, 1, kind=[SURPLUS, DROP]), trip(0, 1), fleet=fleet(Vehicle(), stock=0)),
+            case(tasks(1, 1, kind=[SURPLUS, DROP]), trip(1, 0), fleet=fleet(vehicle(), stock=0)),
+            case(tasks(1, 1, kind=[SURPLUS, DROP]), trip(0, 1), fleet=fleet(vehicle(), stock=0)),
         ),
     },
     "a van puts down what it does not have": {
@@ -162,12 +151,12 @@ FAULTS = {
     "a van is over capacity": {
         "the problem's k": (case(tasks(1, 1), trip(0, 1), k=1), case(tasks(1, 1), trip(0, 1), k=2)),
         "the van's own k": (
-            case(tasks(1, 1), trip(0, 1), fleet=fleet(Vehicle(k=1))),
-            case(tasks(1, 1), trip(0, 1), fleet=fleet(Vehicle(k=2))),
+            case(tasks(1, 1), trip(0, 1), fleet=fleet(vehicle(capacity=1))),
+            case(tasks(1, 1), trip(0, 1), fleet=fleet(vehicle(capacity=2))),
         ),
         "with its load aboard": (
-            van_under_way(tasks(1), trip(0, start=ROADSIDE), k=3, load=3),
-            van_under_way(tasks(1), trip(0, start=ROADSIDE), k=3, load=2),
+            van_under_way(tasks(1), trip(0, start=ROADSIDE), capacity=3, load=3),
+            van_under_way(tasks(1), trip(0, start=ROADSIDE), capacity=3, load=2),
         ),
         "collecting before a drop": (
             case(tasks(1, 1, kind=[COLLECT, DROP]), trip(0, 1), k=1),
@@ -176,12 +165,12 @@ FAULTS = {
     },
     "a van runs out of batteries": {
         "within one trip": (
-            case(SWAPS, trip(0, quantity=2), fleet=fleet(Vehicle(batteries=1))),
-            case(SWAPS, trip(0), trip(0), fleet=fleet(Vehicle(batteries=1))),
+            case(SWAPS, trip(0, quantity=2), fleet=fleet(vehicle(batteries=1))),
+            case(SWAPS, trip(0), trip(0), fleet=fleet(vehicle(batteries=1))),
         ),
         "with some used already": (
-            van_under_way(SWAPS, trip(0, quantity=2, start=ROADSIDE), batteries=3, swapped=2),
-            van_under_way(SWAPS, trip(0, quantity=2, start=ROADSIDE), batteries=3, swapped=1),
+            van_under_way(SWAPS, trip(0, quantity=2, start=ROADSIDE), batteries=3, batteries_used=2),
+            van_under_way(SWAPS, trip(0, quantity=2, start=ROADSIDE), batteries=3, batteries_used=1),
         ),
     },
     "a van's trips do not join up": {
@@ -204,39 +193,42 @@ FAULTS = {
             case(tasks(1), trip(0, end=SECOND_DEPOT), trip(start=SECOND_DEPOT), fleet=TWO_DEPOTS),
         ),
         "left at the roadside": (
-            van_under_way(tasks(1), shift=1),
-            van_under_way(tasks(1), trip(start=ROADSIDE), shift=1),
+            van_under_way(tasks(1), shift_end=1),
+            van_under_way(tasks(1), trip(start=ROADSIDE), shift_end=1),
         ),
     },
     "too many trips": {
         "over the limit": (
-            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(Vehicle(max_trips=1))),
-            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(Vehicle(max_trips=2))),
+            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(vehicle(max_trips=1))),
+            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(vehicle(max_trips=2))),
         ),
         "with those done already": (
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(max_trips=2, trips_done=2))),
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(max_trips=2, trips_done=1))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(max_trips=2, trips_done=2))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(max_trips=2, trips_done=1))),
         ),
     },
     "a deadline is missed": {
         "driving straight there": (deadline_case(due=12.9), deadline_case(due=13)),
         "a swap takes longer": (deadline_case(due=13.9, kind=SWAP), deadline_case(due=14, kind=SWAP)),
         "after waiting": (deadline_case(ready=50, due=51.9), deadline_case(ready=50, due=52)),
-        "after a break": (deadline_case(due=42.9, rest=30, rest_at=5), deadline_case(due=43, rest=30, rest_at=5)),
+        "after a break": (
+            deadline_case(due=42.9, break_seconds=30, break_start=5),
+            deadline_case(due=43, break_seconds=30, break_start=5),
+        ),
     },
     # A trip to one scooter takes 20 s of driving, 1 of parking, 2 of loading and 5 of unloading.
     "a shift is overrun": {
         "by the unloading": (
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(shift=27.9))),
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(shift=28))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(shift_end=27.9))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(shift_end=28))),
         ),
         "after a late start": (
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(shift=100, elapsed=72.1))),
-            case(tasks(1), trip(0), fleet=fleet(Vehicle(shift=100, elapsed=72))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(shift_end=100, elapsed=72.1))),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(shift_end=100, elapsed=72))),
         ),
         "by the walks": (
-            case(WALK_OF_4, trip(0, quantity=2), fleet=fleet(Vehicle(shift=37.9))),
-            case(WALK_OF_4, trip(0, quantity=2), fleet=fleet(Vehicle(shift=38))),
+            case(WALK_OF_4, trip(0, quantity=2), fleet=fleet(vehicle(shift_end=37.9))),
+            case(WALK_OF_4, trip(0, quantity=2), fleet=fleet(vehicle(shift_end=38))),
         ),
     },
 }

@@ -8,8 +8,11 @@ from scootroute.solve.classic.tours.cutting_plane import cutting_plane
 from scootroute.solve.exact import optimum as exact
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Deadline, SolverOptions
-from scootroute.solve.problem import Fleet, Problem, Tasks, Vehicle, WorkTimes, matrix_costs
+from scootroute.solve.problem import Fleet, Problem, WorkTimes
 from scootroute.solve.strategy.big_m import ceilings
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import matrix_costs
+from tests.support.fleets import vehicle
 from tests.support.oracles import best_tour, length, optimum
 from tests.support.scenarios import scenarios
 
@@ -70,7 +73,7 @@ def test_a_proof_by_enumeration_is_right(seed, costs, k, monkeypatch):
 @scenarios(9, costs=WIDE_COSTS, k=CAPACITIES)
 def test_a_limit_on_trips_changes_nothing_when_it_is_loose(seed, costs, k):
     problem = costs.problem(seed, 6, k)
-    fleet = Fleet(WorkTimes(problem.costs), (Vehicle(max_trips=6),), under_way=True)
+    fleet = Fleet(WorkTimes(problem.costs), (vehicle(max_trips=6),), is_under_way=True)
     found = solve(replace(problem, fleet=fleet), "search", SolverOptions(iterations=30_000))
     assert found.cost == pytest.approx(optimum(problem), rel=1e-12)
 

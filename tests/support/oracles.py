@@ -7,7 +7,9 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 
 from scootroute.arrays import offsets
-from scootroute.solve.problem import Problem, Tasks, matrix_costs
+from scootroute.solve.problem import Problem
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import matrix_costs
 
 
 def random_matrix(rng, size, metric=True):

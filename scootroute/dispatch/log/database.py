@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from scootroute.errors import InputError
 from scootroute.files import summarise_error
 from scootroute.model.events import OPENED, RETIRED, Event
-from scootroute.schema import from_json, to_json
+from scootroute.storage.documents import from_json, to_json
 
 FORMAT = 1
 PATIENCE = 30.0  # seconds, for another connection's commit

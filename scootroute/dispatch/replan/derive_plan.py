@@ -13,12 +13,17 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.model import events
 from scootroute.model.clock import seconds_between
-from scootroute.model.plan import PlanSettings, StreetPlan, StreetTrip, Van
-from scootroute.model.snapped import SkippedScooter, SnappedScooters
+from scootroute.model.plan import StreetPlan
+from scootroute.model.scooters import SkippedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.tasks import TaskKind
+from scootroute.model.trips import StreetTrip
+from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
-from scootroute.planning.kept_stops import ReplanContext
-from scootroute.planning.prepared_problem import present, with_trips
+from scootroute.planning.previous_stops import ReplanContext
 from scootroute.planning.street_matrix import ArrayCache
+from scootroute.planning.work_totals import with_gains, with_trips
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.reoptimisation import reoptimise
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -27,7 +32,7 @@ from scootroute.streets.fetched_streets import FetchedStreets
 def replan(streets: FetchedStreets, night: Night, now: float, cache: ArrayCache, options: SolverOptions) -> StreetPlan:
     deciding_events, gains, crew, vans_out = night.deciding_events(), night.gains(), night.crew, night.vans_out
     waiting, settings = pending_scooters(night, deciding_events), night.settings
-    waiting = replace(waiting, targets=present(waiting.targets, gains))
+    waiting = replace(waiting, targets=with_gains(waiting.targets, gains))
     if (
         settings.whole_piles
         and max(Counter((s.lat, s.lon) for s in waiting.scooters).values(), default=0) > night.first.k
@@ -60,7 +65,7 @@ def replan(streets: FetchedStreets, night: Night, now: float, cache: ArrayCache,
         fleet=_fleet(night, rest, now),
         vans_out=tuple(sorted(vans_out)),
         scooters=(*sought, *rest.scooters),
-        targets=present(rest.targets, gains, -1),
+        targets=with_gains(rest.targets, gains, -1),
     )
     return with_trips(plan, trips)
 
@@ -77,14 +82,25 @@ def _planned(
     options: SolverOptions,
 ) -> StreetPlan:
     """The solver knows only the vans that work, by their places among those."""
-    crew = [replace(van, van=place) for place, van in enumerate(working, 1)] if night.first.is_mixed else []
+    crew = (
+        [replace(van, van=place) for place, van in enumerate(working, 1)] if not night.first.is_plain_collection else []
+    )
     vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
     lists = [Checklist(night, van.van) for van in working]
     under_way = ReplanContext(vans_out, planned_stops(night, working, lists))
-    job = build_problem(streets, waiting, replace(settings, vans=len(working)), cache, options, crew, under_way)
+    job = build_problem(
+        streets, waiting, replace(settings, vans=len(working)), cache, options, listed_vans=crew, replan=under_way
+    )
     rest = residual_problem(job, night, working, lists, pasts, now)
     solution = reoptimise(rest.problem, rest.promises, options)
-    plan = job.traced(rest.problem, solution, "search", night.first.k, options.reporter, rest.promised)
+    plan = job.trace(
+        rest.problem,
+        solution,
+        method="search",
+        k=night.first.k,
+        reporter=options.reporter,
+        committed_vans=rest.promised,
+    )
     trips = []
     for trip, solved in zip(plan.trips, solution.trips, strict=True):
         promise = rest.promises.get(solved.van)
@@ -97,7 +113,7 @@ def _planned(
 
 def _abandoned(night: Night, waiting: SnappedScooters, settings: PlanSettings) -> StreetPlan:
     left = (
-        SkippedScooter(it.id, "stays" if it.task == "move" else "no-van-for-it", it.lat, it.lon)
+        SkippedScooter(it.id, "stays" if it.task == TaskKind.SURPLUS else "no-van-for-it", it.lat, it.lon)
         for it in waiting.scooters
     )
     unproved = replace(night.plan, lower_bound=None, optimal=False, driving_time_bound=None, work_bound=None)

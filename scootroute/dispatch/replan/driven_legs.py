@@ -8,8 +8,8 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.geo import bearing, metres_between, turn_angle
-from scootroute.model.plan import PlanSettings
-from scootroute.planning.driving_conditions import driving_conditions, traffic_for
+from scootroute.model.settings import PlanSettings
+from scootroute.planning.driving_conditions import driving_conditions, traffic_factor
 from scootroute.planning.street_matrix import ArrayCache, points_along, router_for
 from scootroute.solve.options import SolverOptions
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -84,7 +84,7 @@ def _routed(
     if not spots:
         return [None] * len(legs)
     numbers = {spot: number for number, spot in enumerate(dict.fromkeys(spots.values()))}
-    objective, traffic = settings.routed_by, traffic_for(settings)
+    objective, traffic = settings.routed_by, traffic_factor(settings)
     router = router_for(network, objective, settings.vehicle, list(numbers), options.workers, cache, options.reporter)
 
     def track(origin: Waypoint, destination: Waypoint) -> DrivenLeg | None:

@@ -12,10 +12,12 @@ from scootroute.dispatch.state.night import Night
 from scootroute.geo import path_length
 from scootroute.model import events
 from scootroute.model.clock import format_time_of_day, seconds_between
-from scootroute.model.plan import PlanSettings, Stop, StreetTrip, Van
+from scootroute.model.settings import PlanSettings
+from scootroute.model.trips import Stop, StreetTrip
+from scootroute.model.vehicles import Van
 from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.fleet import settings_for_van
-from scootroute.planning.itinerary import joined
+from scootroute.planning.itinerary import join_legs
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.snapping.parking import parking_reachable_from
 from scootroute.solve.options import SolverOptions
@@ -139,7 +141,7 @@ class _Routes:
 def _trip(van: Van, route: _Route, tracks: Iterator[DrivenLeg], between: tuple[float, float], start: str) -> StreetTrip:
     (clock, now), outing, first = between, route.outing, route.waypoints[0]
     legs = list(islice(tracks, len(route.waypoints) - 1))
-    path, ends = joined([np.array([[first.lon, first.lat]]), *(leg.points for leg in legs)])
+    path, ends = join_legs([np.array([[first.lon, first.lat]]), *(leg.points for leg in legs)])
     stops, departure = [], clock
     for order, call in enumerate(outing.calls):
         planned = call.place.stop

@@ -1,13 +1,12 @@
 """A van has been on its way since its last tap. If it had to set off anew, each replan would cost it that time."""
 
-from dataclasses import replace
-
 from scootroute.dispatch.replan.executed import ExecutedRoute
 from scootroute.dispatch.state.checklist import Checklist
-from scootroute.model.plan import Stop, Van
-from scootroute.solve.problem import Problem, Vehicle
-from scootroute.solve.reoptimisation import Commitment, van_after
-from scootroute.solve.timing import timelines
+from scootroute.model.trips import Stop
+from scootroute.model.vehicles import Van, Vehicle
+from scootroute.solve.problem import Problem
+from scootroute.solve.reoptimisation import Commitment, vehicle_after
+from scootroute.solve.timing import timetable
 
 
 def setting_off(van: Van, checklist: Checklist, past: ExecutedRoute, kept: Stop | None, rest: float) -> float | None:
@@ -31,7 +30,7 @@ def setting_off(van: Van, checklist: Checklist, past: ExecutedRoute, kept: Stop 
 def with_head_start(problem: Problem, van: Vehicle, promise: Commitment, set_off: float) -> Vehicle:
     """One that is overdue is taken to need as long again, and at most the whole step."""
     trip = promise.trips[0]
-    (line,), rested = timelines(problem, replace(van, elapsed=set_off), [trip])
-    overdue = max(0.0, van.elapsed - line.departures[max(0, len(trip.visits) - 1)])
-    early = replace(van, elapsed=min(van.elapsed, set_off + 2 * overdue))
-    return early if rested is None and van_after(problem, early, promise) else van
+    (line,), rested = timetable(problem, van.with_state(elapsed=set_off), [trip])
+    overdue = max(0.0, van.state.elapsed - line.departures[max(0, len(trip.visits) - 1)])
+    early = van.with_state(elapsed=min(van.state.elapsed, set_off + 2 * overdue))
+    return early if rested is None and vehicle_after(problem, early, promise) else van

@@ -8,10 +8,12 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.roster import SAME_PLACE
 from scootroute.model import events
 from scootroute.model.events import Event
-from scootroute.model.plan import Van
-from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters
-from scootroute.planning.kept_stops import PreviousStop
-from scootroute.planning.piles import Key
+from scootroute.model.scooters import PlacedScooter, ScooterKey, SkippedScooter
+from scootroute.model.sites import SiteKey
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import PlacedTarget, TargetKey
+from scootroute.model.vehicles import Van
+from scootroute.planning.previous_stops import PreviousStop
 
 REASONS = {events.NOT_FOUND: "not-found", events.WITHDRAWN: "withdrawn"}
 
@@ -31,18 +33,18 @@ def pending_scooters(night: Night, deciding_events: Mapping[str, Event]) -> Snap
     return replace(roster, scooters=tuple(scooters), skipped=tuple(skipped.values()), unplaced=unplaced)
 
 
-def planned_stops(night: Night, crew: Sequence[Van], lists: Sequence[Checklist]) -> dict[str, dict[Key, PreviousStop]]:
+def planned_stops(
+    night: Night, crew: Sequence[Van], lists: Sequence[Checklist]
+) -> dict[str, dict[SiteKey, PreviousStop]]:
     """By vehicle, for all that lies ahead of a van. Its next stop also outlasts the wandering of GPS."""
-    found, targets = dict[str, dict[Key, PreviousStop]](), {it.id: it for it in night.plan.targets}
+    found, targets = dict[str, dict[SiteKey, PreviousStop]](), {it.id: it for it in night.plan.targets}
     for van, checklist in zip(crew, lists, strict=True):
         ahead = [(item.scooter, step.stop) for step, item in checklist.ahead() if step.stop]
         its = found.setdefault(van.vehicle, {})
         for scooter, stop in ahead:
             drift = SAME_PLACE if stop is ahead[0][1] else 0.0
             if scooter:
-                its[False, night.present_name(scooter.id)] = PreviousStop(scooter, stop, drift)
+                its[ScooterKey(night.present_name(scooter.id))] = PreviousStop(scooter, stop, drift)
             elif drift and (target := targets[stop.target or ""]).walk is not None:
-                its[True, target.id] = PreviousStop(
-                    PlacedScooter(target.id, target.lat, target.lon, stop.node, target.walk), stop, drift
-                )
+                its[TargetKey(target.id)] = PreviousStop(PlacedTarget(target, stop.node, target.walk), stop, drift)
     return found

@@ -14,12 +14,16 @@ from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step
 from scootroute.model.clock import seconds_between
-from scootroute.model.plan import Stop, Van
+from scootroute.model.scooters import ScooterKey
+from scootroute.model.targets import TargetKey
+from scootroute.model.trips import Stop
+from scootroute.model.vehicles import Van, Vehicle
 from scootroute.planning.fleet import build_vehicle, profile_names
 from scootroute.planning.prepared_problem import PreparedProblem
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, CHANGE_OF_LOAD, DROP, SURPLUS, SWAP, Problem, Trip, Vehicle
+from scootroute.solve.problem import Problem
 from scootroute.solve.reoptimisation import Commitment
 from scootroute.solve.spot_selection import choose_best_spots
+from scootroute.solve.trips import Trip
 
 
 @dataclass(frozen=True)
@@ -46,28 +50,32 @@ def residual_problem(
     )
     drafter, vehicles, vans_out = _Drafter(job, problem, night, max(0, stock)), profile_names(crew), Counter[str]()
     vans, firsts = list[Vehicle](), list[int]()
-    for its, usual in zip(crew, problem.fleet.vans, strict=True):
-        past, first = pasts[its.van], int(job.matrix.first[vehicles.index(its.vehicle)])
+    for its, usual in zip(crew, problem.fleet.vehicles, strict=True):
+        past, first = pasts[its.van], int(job.matrix.first_spot[vehicles.index(its.vehicle)])
         van = build_vehicle(its, settings, first + its.depot, now)
-        van = replace(van, k=usual.k, batteries=usual.batteries, trips_done=sum(bool(it.stops) for it in past.finished))
+        van = van.with_type(capacity=usual.type.capacity, batteries=usual.type.batteries)
+        van = van.with_state(trips_done=sum(bool(it.stops) for it in past.finished))
         if past.under_way:
-            aboard, room = past.outings[-1], k if usual.k is None else usual.k
+            aboard, room = past.outings[-1], problem.capacity_of(van)
             load = min(room, aboard.healthy + aboard.others)  # over that, a drop has gone unreported
             spot = first + len(night.first.depots) + vans_out[its.vehicle]
-            van = replace(van, spot=spot, load=load, healthy=max(0, load - aboard.others), swapped=aboard.swapped)
+            healthy = max(0, load - aboard.others)
+            van = van.with_state(spot=spot, load=load, healthy=healthy, batteries_used=aboard.swapped)
             vans_out[its.vehicle] += 1
         elif past.finished:
-            van = replace(van, spot=first + past.finished[-1].to_depot)
+            van = van.with_state(spot=first + past.finished[-1].to_depot)
         vans.append(van)
         firsts.append(first)
     draft, promises = drafter.drafts(crew, lists, vans, firsts, now if now > 0 or night.ledger.has_work else -1)
-    standing = job.problem(k, replace(problem.fleet, vans=tuple(vans)))
+    standing = job.problem(k, replace(problem.fleet, vehicles=tuple(vans)))
     for number, its in enumerate(crew):
         kept, rest = drafter.next_stops.get(number), settings.break_time or 0.0
         if (set_off := setting_off(its, lists[number], pasts[its.van], kept, rest)) is not None:
             way_home = Commitment(tuple(trip for trip in draft if trip.van == number)[:1])
             vans[number] = with_head_start(standing, vans[number], promises.setdefault(number, way_home), set_off)
-    fleet = replace(problem.fleet, vans=tuple(vans), under_way=True, draft=tuple(draft), stock=max(0, stock))
+    fleet = replace(
+        problem.fleet, vehicles=tuple(vans), is_under_way=True, initial_solution=tuple(draft), stock=max(0, stock)
+    )
     return Rest(job.problem(k, fleet), promises, drafter.promised)
 
 
@@ -101,7 +109,7 @@ class _Drafter:
         for number, (its, van, first) in enumerate(zip(crew, vans, firsts, strict=True)):
             trips, promise = self._trips(number, van, first, lists[number].ahead())
             draft += trips
-            if promise and (van.is_out or seconds_between(self.job.settings.start, its.start) <= now):
+            if promise and (van.is_away or seconds_between(self.job.settings.start, its.start) <= now):
                 promises[number] = promise
         return draft, promises
 
@@ -109,12 +117,12 @@ class _Drafter:
         self, number: int, van: Vehicle, first: int, ahead: Sequence[tuple[Step, Item]]
     ) -> tuple[list[Trip], Commitment | None]:
         assert self.problem.fleet is not None
-        trips, promise, here = list[Trip](), None, van.spot
+        trips, promise, here = list[Trip](), None, van.state.spot
         for _, group in groupby(ahead, key=lambda pair: pair[0].trip_index):
             pairs = list(group)
             old, is_out = pairs[0][0].trip, here not in self.problem.fleet.depots
             start_load = 0 if is_out else min(old.start_load or 0, self.stock)
-            aboard = van if is_out else replace(van, load=start_load, healthy=start_load, swapped=0)
+            aboard = van if is_out else replace(van, state=van.state.loaded_with(start_load))
             work = self._fitting(pairs, aboard, first)
             if not (work or is_out):
                 continue
@@ -131,21 +139,27 @@ class _Drafter:
         return trips, promise
 
     def _fitting(self, pairs: Sequence[tuple[Step, Item]], van: Vehicle, depot: int) -> list[_Work]:
-        tasks, vehicle_of = self.problem.tasks, self.job.matrix.vehicle_of
-        load, healthy, swapped, work = van.load, van.healthy, van.swapped, []
-        room = self.problem.k if van.k is None else van.k
+        tasks, profile_of = self.problem.tasks, self.job.matrix.profile_of
+        load, healthy, swapped, work = van.state.load, van.state.healthy, van.state.batteries_used, []
+        room = self.problem.capacity_of(van)
         for _, group in groupby(pairs, key=lambda pair: id(pair[0])):
             wanted = self._at_one_stop(list(group))
-            drops_last = any(tasks.kind[it.task] == DROP and it.quantity > healthy for it in wanted)
+            drops_last = any(tasks.is_drop[it.task] and it.quantity > healthy for it in wanted)
             for it in wanted[::-1] if drops_last else wanted:
-                kind = tasks.kind[it.task]
-                most = healthy if kind == DROP else van.batteries - swapped if kind == SWAP else room - load
-                quantity = min(it.quantity, self.left[it.task], most)
-                least = tasks.quantity[it.task] if self.problem.whole_piles and kind != SURPLUS else 1
-                if quantity >= least and vehicle_of[depot] in vehicle_of[tasks.spots_of(it.task)]:
+                effects = tasks.kind_of(it.task).effects
+                quantity = min(it.quantity, self.left[it.task])
+                if effects.healthy < 0:
+                    quantity = min(quantity, healthy)
+                if effects.load > 0:
+                    quantity = min(quantity, room - load)
+                if effects.batteries > 0:
+                    quantity = min(quantity, van.type.batteries - swapped)
+                least = tasks.quantity[it.task] if self.problem.whole_piles and not effects.is_optional else 1
+                if quantity >= least and profile_of[depot] in profile_of[tasks.spots_of(it.task)]:
                     self.left[it.task] -= quantity
-                    load, healthy = load + quantity * CHANGE_OF_LOAD[kind], healthy + quantity * CHANGE_OF_HEALTHY[kind]
-                    swapped += quantity * (kind == SWAP)
+                    load += quantity * effects.load
+                    healthy += quantity * effects.healthy
+                    swapped += quantity * effects.batteries
                     work.append(replace(it, quantity=int(quantity), names=it.names[:quantity]))
         return work
 
@@ -154,18 +168,18 @@ class _Drafter:
         if stop is None:
             return []
         for name in (self.night.present_name(item.scooter.id) for _, item in pairs if item.scooter):
-            if (False, name) in self.task_by_key:
-                names.setdefault(self.task_by_key[False, name], []).append(name)
+            if ScooterKey(name) in self.task_by_key:
+                names.setdefault(self.task_by_key[ScooterKey(name)], []).append(name)
         work = [_Work(task, len(its), stop, tuple(its)) for task, its in names.items()]
-        drop = self.task_by_key.get((True, stop.target or "")) if pairs[0][1].scooter is None else None
+        drop = self.task_by_key.get(TargetKey(stop.target or "")) if pairs[0][1].scooter is None else None
         return work if drop is None else [_Work(drop, stop.dropped, stop, ()), *work]
 
     def _choices(self, work: _Work, depot: int) -> Bools:
         """The van's own spots, and of those the ones where it was to park, if they are still on offer."""
         matrix, spots = self.job.matrix, self.problem.tasks.spots_of(work.task)
         network, is_own = (
-            matrix.parts[matrix.vehicle_of[depot]].network,
-            matrix.vehicle_of[spots] == matrix.vehicle_of[depot],
+            matrix.parts[matrix.profile_of[depot]].network,
+            matrix.profile_of[spots] == matrix.profile_of[depot],
         )
         nodes = np.array([matrix.spots[spot].node for spot in spots]) * is_own
         is_there = is_own & (network.lon[nodes] == work.stop.lon) & (network.lat[nodes] == work.stop.lat)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from scootroute.model import events
 from scootroute.model.events import Event, Place
-from scootroute.model.plan import Van
+from scootroute.model.tasks import TaskKind
+from scootroute.model.vehicles import Van
 
 
 @dataclass
@@ -43,7 +44,7 @@ class ActualTrip:
         self.healthy = max(0, self.healthy - (event.count or 0))
         if event.kind == events.SWAPPED:
             self.swapped += 1
-        elif event.scooter and event.scooter.task == "move":
+        elif event.scooter and event.scooter.task == TaskKind.SURPLUS:
             self.healthy += 1
         elif event.scooter:
             self.others += 1

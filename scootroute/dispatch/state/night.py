@@ -12,8 +12,10 @@ from scootroute.dispatch.state.route_steps import Step, steps_of
 from scootroute.geo import metres_between
 from scootroute.model import events
 from scootroute.model.events import Event
-from scootroute.model.plan import PlanSettings, StreetPlan, Van
-from scootroute.model.snapped import PlacedScooter
+from scootroute.model.plan import StreetPlan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.settings import PlanSettings
+from scootroute.model.vehicles import Van
 from scootroute.planning.fleet import cover_all_shifts, identical_vans
 
 ELSEWHERE = 100.0  # metres; a scooter that a feed shows this far from where it was missed is worth another call

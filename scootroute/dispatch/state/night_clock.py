@@ -3,7 +3,7 @@
 import time
 
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import DAY, EARLY, parse_time_of_day
+from scootroute.model.clock import DAY, MAX_EARLY_SECONDS, parse_time_of_day
 
 OVERTIME = 4 * 3600
 TOLERANCE = 90.0  # seconds; a typed time has only minutes
@@ -19,7 +19,7 @@ def night_time(night: Night) -> tuple[float, bool]:
     local = time.localtime(moment)
     of_day = 3600 * local.tm_hour + 60 * local.tm_min + local.tm_sec + moment % 1
     elapsed = (of_day - parse_time_of_day(plan.settings.start, "start")) % DAY
-    elapsed = 0.0 if elapsed > DAY - EARLY else elapsed
+    elapsed = 0.0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed
     length = plan.settings.shift or max((trip.end for trip in plan.trips), default=0.0)
     has_begun = last.at > 0 or night.ledger.has_work
     if last.at - TOLERANCE <= elapsed <= (min(length, last.at) + OVERTIME if has_begun else length):

@@ -9,7 +9,10 @@ import numpy as np
 
 from scootroute.geo import in_space
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import PlacedScooter, SkippedScooter, SnappedScooters, Target
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
+from scootroute.model.tasks import TaskKind
 
 SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
 
@@ -82,8 +85,8 @@ def refreshed(
         unplaced=unplaced,
         targets=_recounted(old.snapped.targets, fresh.targets, gains),
     )
-    gone = tuple(it for it in loose if it.task != "move" and it.id not in accounted_for)
-    new = sum(it.id not in old_name and it.task != "move" for it in fresh.scooters)
+    gone = tuple(it for it in loose if it.task != TaskKind.SURPLUS and it.id not in accounted_for)
+    new = sum(it.id not in old_name and it.task != TaskKind.SURPLUS for it in fresh.scooters)
     return Refreshed(Roster(snapped, tuple(lapsed)), renamed, gone, new)
 
 

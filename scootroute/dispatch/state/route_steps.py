@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from scootroute.model.events import PUT_DOWN, SWAPPED, TAKEN, UNLOADED, Event, Place
-from scootroute.model.plan import Stop, StreetPlan, StreetTrip
-from scootroute.model.snapped import Depot, PlacedScooter
+from scootroute.model.plan import StreetPlan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.sites import Depot
+from scootroute.model.tasks import TaskKind
+from scootroute.model.trips import Stop, StreetTrip
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ def steps_of(plan: StreetPlan, van: int, placed: Mapping[str, PlacedScooter] | N
             items = [Item(PUT_DOWN, so_far=dropped[stop.target])] if stop.dropped else []
             items += [Item(TAKEN, placed[name]) for name in stop.scooters]
             items += [Item(SWAPPED, placed[name]) for name in stop.swapped]
-            items += [Item(SWAPPED if placed[it].task == "swap" else TAKEN, placed[it]) for it in stop.not_found]
+            items += [Item(SWAPPED if placed[it].task == TaskKind.SWAP else TAKEN, placed[it]) for it in stop.not_found]
             number += 1
             steps.append(Step(van, trip, index, number, stop, depot, tuple(items), clock))
             clock = stop.departure

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Records, record, records
 from scootroute.jit import inlined
 from scootroute.jit.references import move
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, CHANGE_OF_LOAD, SWAP
 from scootroute.solve.sisr.state import NONE, State
+from scootroute.solve.tasks import Tasks
 
 FREE = -1  # a trip may leave with any load
 MAX_COUNTED = 1 << 12  # scooters in one surcharge, so that it cannot overflow
@@ -36,16 +36,16 @@ class Holds(NamedTuple):
     total: Any
 
 
-def new_holds(state: State, kinds: Ints, bays: Records) -> Holds:
+def new_holds(state: State, tasks: Tasks, bays: Records) -> Holds:
     """For a newly loaded state, whose trips then no longer count their own capacity."""
     for routes in (state, state.kept, state.best):
         routes.trips["capacity"] = ROOMY
-    changes = {"healthy": CHANGE_OF_HEALTHY[kinds], "load": CHANGE_OF_LOAD[kinds], "batteries": kinds == SWAP}
+    changes = {"healthy": tasks.healthy_change, "load": tasks.load_change, "batteries": tasks.batteries_used}
     spans, trips = (
         [records(*table) for _ in range(2)] for table in ((SPAN, state.visits.shape), (HOLD, len(state.trips)))
     )
     return Holds(
-        records(EFFECT, len(kinds), **changes), bays, spans[0], spans[1], trips[0], trips[1], records(TOTAL, 1)[0]
+        records(EFFECT, len(tasks), **changes), bays, spans[0], spans[1], trips[0], trips[1], records(TOTAL, 1)[0]
     )
 
 

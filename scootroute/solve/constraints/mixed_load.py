@@ -11,6 +11,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, record, records
 from scootroute.jit import inlined
+from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.load_profile import (
     BAY,
     FREE,
@@ -25,12 +26,12 @@ from scootroute.solve.constraints.load_profile import (
     undo_holds,
     with_visit,
 )
-from scootroute.solve.problem import CHANGE_OF_HEALTHY, SURPLUS, Vehicle
 from scootroute.solve.sisr.edits import offer_again, shed, touch
 from scootroute.solve.sisr.insertion import BARRED
 from scootroute.solve.sisr.rng import FINE, below, one_in
 from scootroute.solve.sisr.state import NEVER, NO_WAY, NONE, State, World
 from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
+from scootroute.solve.tasks import Tasks
 
 # `price` is that of dropping a scooter that the trip lacks, and 0 forbids it.
 MOOD = record(np.int64, "price", "most_dropped", "kept_dropped")
@@ -137,23 +138,23 @@ class Cargo(NamedTuple):
 
 
 def cargo_rule(
-    world: World, state: State, kinds: Ints, vans: Sequence[Vehicle], depots: Sequence[int], stock: float
+    world: World, state: State, tasks: Tasks, vans: Sequence[Vehicle], depots: Sequence[int], stock: float
 ) -> Cargo:
     bays = records(
         BAY,
         len(vans),
-        room=[world.k if van.k is None else van.k for van in vans],
-        batteries=[van.batteries for van in vans],
-        healthy=[FREE if van.spot in depots else van.healthy for van in vans],
-        room_taken=[van.load - van.healthy for van in vans],
-        batteries_taken=[van.swapped for van in vans],
+        room=[world.k if van.type.capacity is None else van.type.capacity for van in vans],
+        batteries=[van.type.batteries for van in vans],
+        healthy=[FREE if van.state.spot in depots else van.state.healthy for van in vans],
+        room_taken=[van.state.load - van.state.healthy for van in vans],
+        batteries_taken=[van.state.batteries_used for van in vans],
     )
-    surplus, spots = np.flatnonzero(kinds == SURPLUS), world.tasks["spot"]
+    surplus, spots = np.flatnonzero(tasks.is_optional), world.tasks["spot"]
     nearest = np.argsort(world.pair["into"][np.ix_(spots, spots[surplus])], axis=1, kind="stable")[:, :SOURCES]
     sources = np.ascontiguousarray(surplus[nearest], np.int32)
     stock = int(min(stock, ROOMY))
-    healthy = int(world.tasks["quantity"][CHANGE_OF_HEALTHY[kinds] > 0].sum()) + sum(van.healthy for van in vans)
-    return Cargo(new_holds(state, kinds, bays), stock, stock + healthy, sources, records(MOOD, 1)[0])
+    healthy = tasks.healthy_supply + sum(van.state.healthy for van in vans)
+    return Cargo(new_holds(state, tasks, bays), stock, stock + healthy, sources, records(MOOD, 1)[0])
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, record, records
+from scootroute.arrays import record, records
 from scootroute.solve.constraints.load_profile import (
     BAY,
     FREE,
@@ -22,6 +22,7 @@ from scootroute.solve.sisr.rng import below
 from scootroute.solve.sisr.state import NEVER, NO_WAY, State, World
 from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
 from scootroute.solve.sisr.two_opt_star import HOPELESS
+from scootroute.solve.tasks import Tasks
 
 FINE = record(np.int64, "price", "rounds", "legal_rounds")
 ROUNDS_BETWEEN_CHANGES = 300
@@ -84,6 +85,6 @@ class Overload(NamedTuple):
             fine.price, fine.rounds, fine.legal_rounds = price, 0, 0
 
 
-def overload_rule(world: World, state: State, kinds: Ints) -> Overload:
-    holds = new_holds(state, kinds, records(BAY, 1, room=world.k, healthy=FREE))
+def overload_rule(world: World, state: State, tasks: Tasks) -> Overload:
+    holds = new_holds(state, tasks, records(BAY, 1, room=world.k, healthy=FREE))
     return Overload(holds, records(FINE, 1, price=FIRST_PRICE * world.scale)[0])

@@ -8,7 +8,8 @@ import numpy as np
 from scootroute.arrays import Ints, Records, record, records
 from scootroute.jit import inlined
 from scootroute.jit.references import move
-from scootroute.solve.problem import Vehicle
+from scootroute.model.vehicles import Vehicle
+from scootroute.solve.limits import remaining_trips
 from scootroute.solve.sisr.edits import reprice, touch
 from scootroute.solve.sisr.rng import FINE, below, one_in
 from scootroute.solve.sisr.state import NEVER, NONE, State, World
@@ -85,14 +86,9 @@ class Vans(NamedTuple):
         move(self.kept_nights[0], self.nights[0], len(self.nights))
 
 
-def remaining_trips(van: Vehicle) -> int:
-    """A van that is out may always drive back."""
-    return max((van.max_trips or NEVER) - van.trips_done, int(van.is_out))
-
-
 def vans_rule(state: State, vans: Sequence[Vehicle], depots: Ints, homes: Ints) -> Vans:
     """For a newly loaded state, in which each van's trips are in driving order."""
-    most_trips, is_out = [remaining_trips(van) for van in vans], [van.is_out for van in vans]
+    most_trips, is_out = [remaining_trips(van) for van in vans], [van.is_away for van in vans]
     nights, trips = (
         records(NIGHT, len(vans), first_trip=NONE, most_trips=most_trips, is_out=is_out, home=homes),
         state.trips,
@@ -101,7 +97,7 @@ def vans_rule(state: State, vans: Sequence[Vehicle], depots: Ints, homes: Ints) 
         if len(slots := np.flatnonzero(trips["van"] == number)):
             nights["first_trip"][number], nights["trip_count"][number] = slots[0], len(slots)
             trips["before"][slots[1:]], trips["after"][slots[:-1]] = slots[:-1], slots[1:]
-            trips["capacity"][slots[0]] -= van.load
+            trips["capacity"][slots[0]] -= van.state.load
     return Vans(nights, nights.copy(), depots)
 
 

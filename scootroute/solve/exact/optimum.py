@@ -11,9 +11,10 @@ from scootroute.solve.exact.enumeration import TripList, trips_under
 from scootroute.solve.exact.lower_bound import Certificate, Pricer, best_certificate, too_large, with_bound
 from scootroute.solve.exact.set_partitioning import cheapest_partition
 from scootroute.solve.options import Budget, Deadline, SolverOptions
-from scootroute.solve.problem import Problem, Solution, Trip, Visit
+from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.reformulations import joined, singles
 from scootroute.solve.strategy.capacitated_search import search_capacitated
+from scootroute.solve.trips import Trip, Visit
 
 SUBSET_LIMIT = 16
 DEFAULT_TIME_LIMIT = 120.0

@@ -9,12 +9,14 @@ import numpy as np
 
 from scootroute.arrays import Bools, Floats, Ints, Records, offsets, ranges, records
 from scootroute.jit import kernel
-from scootroute.solve.problem import DROP, SURPLUS, Problem, Tasks, Trip, Visit, visit_columns
+from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.neighbours import neighbours
 from scootroute.solve.sisr.pile_size import by_pile_size
 from scootroute.solve.sisr.state import CHOICE, NO_WAY, NONE, PAIR, TASK, Routes, State, World, new_state
 from scootroute.solve.sisr.string_removal import most_strings
 from scootroute.solve.sisr.two_opt_star import OVERFLOW
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import Trip, Visit, visit_columns
 
 LONGEST_ROUND_TRIP = 1 << 23
 VALUE_STEPS = 100_000
@@ -40,7 +42,7 @@ class Tables:
         self.spots = np.array(list(dict.fromkeys([*bases, *chosen.spots.tolist()])))
         self._local_task, self._local_spot = _inverse(tasks), _inverse(self.spots)
         # A van that puts scooters down can go on for any number of visits.
-        self.long_trip = LONGEST_ROUND * bool((chosen.kind == DROP).any())
+        self.long_trip = LONGEST_ROUND * bool((chosen.is_drop).any())
         self.local: Tasks = replace(chosen, spots=self._local_spot[chosen.spots])
 
     def local_spots(self, spots: Sequence[int]) -> Ints:
@@ -56,7 +58,7 @@ class Tables:
         work = np.zeros(len(tasks.spots)) if work is None else work
         round_trips = tasks.least((costs[:depots, tasks.spots] + costs[tasks.spots, :depots].T).min(axis=0))
         unit = unit or steps_for(costs, work)
-        first_alike, end_alike = _runs(tasks.task_of_choice, tasks.walks, tasks.vehicles)
+        first_alike, end_alike = _runs(tasks.task_of_choice, tasks.walks, tasks.profiles)
         pair = pair_table(costs, unit)
         table = records(
             TASK,
@@ -67,7 +69,7 @@ class Tables:
             + np.add.reduceat(_is_nearest(tasks), tasks.first_choice[:-1], dtype=int),
             spot=tasks.first_spots,
             quantity=tasks.quantity,
-            least=np.where(problem.whole_piles & (tasks.kind != SURPLUS), tasks.quantity, 1),
+            least=np.where(problem.whole_piles & (~tasks.is_optional), tasks.quantity, 1),
             value=_whole_values(tasks),
             remoteness=np.minimum(round_trips * unit, NO_WAY),
         )
@@ -135,8 +137,8 @@ def _within_memory(tasks: Tasks, trips: Sequence[Trip]) -> Tasks:
 
 
 def _least_room(problem: Problem) -> int:
-    vans = problem.fleet.vans if problem.fleet else ()
-    return min([problem.k, *(room for van in vans for room in (van.k, van.batteries) if room)])
+    vans = problem.fleet.vehicles if problem.fleet else ()
+    return min([problem.k, *(room for van in vans for room in (van.type.capacity, van.type.batteries) if room)])
 
 
 def steps_for(*costs: Floats) -> float:
@@ -169,7 +171,7 @@ def _fill_pairs(costs: Floats, unit: float, pair: Records) -> None:
 
 def _is_nearest(tasks: Tasks) -> Bools:
     """For each choice, whether its vehicle has none with a shorter walk."""
-    groups = tasks.task_of_choice * (tasks.vehicles.max() + 1) + tasks.vehicles
+    groups = tasks.task_of_choice * (tasks.profiles.max() + 1) + tasks.profiles
     least = np.full(groups.max() + 1, np.inf)
     np.minimum.at(least, groups, tasks.walks)
     return tasks.walks == least[groups]
@@ -190,7 +192,7 @@ def _inverse(numbers: Ints) -> Ints:
 
 def _whole_values(tasks: Tasks) -> Floats:
     """Only a surplus is worth nothing."""
-    is_wanted = tasks.kind != SURPLUS
+    is_wanted = ~tasks.is_optional
     worth = tasks.value / (tasks.value.max(where=is_wanted, initial=0) or 1)
     steps = 1 if worth.min(where=is_wanted, initial=1) == 1 else VALUE_STEPS
     return np.maximum(1, np.round(worth * steps)) * is_wanted

@@ -2,10 +2,12 @@
 
 import math
 
+from scootroute.solve.limits import is_limited
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.strategy.capacitated_search import search_capacitated
 from scootroute.solve.strategy.fleet_size import enough_vans, fewest_vans, given_vans
+from scootroute.solve.trips import way_home
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 0.2, 10.0  # seconds
 TASKS_A_SECOND = 100
@@ -26,8 +28,8 @@ def search(problem: Problem, options: SolverOptions) -> Solution:
     if fleet is None or not assigns_vans(problem):
         return problem.solution(search_capacitated(problem, options, budget))
     if problem.size == 0:
-        return problem.solution([van.way_home(number) for number, van in enumerate(fleet.vans) if van.is_out])
-    plan = given_vans if not fleet.minimise_fleet else enough_vans if problem.is_mixed else fewest_vans
+        return problem.solution([way_home(van, number) for number, van in enumerate(fleet.vehicles) if van.is_away])
+    plan = given_vans if not fleet.minimise_fleet else enough_vans if not problem.is_plain_collection else fewest_vans
     return problem.solution(plan(problem, fleet, options, budget))
 
 
@@ -36,6 +38,10 @@ def assigns_vans(problem: Problem) -> bool:
     fleet = problem.fleet
     if fleet is None or problem.full_trips:
         return False
-    if problem.is_mixed and fleet.stock < math.inf:
+    if not problem.is_plain_collection and fleet.stock < math.inf:
         return True
-    return fleet.is_limited or not fleet.is_home_based or (fleet.minimise_makespan and len(fleet.vans) > 1)
+    return (
+        is_limited(fleet)
+        or not fleet.has_interchangeable_trips
+        or (fleet.minimise_makespan and len(fleet.vehicles) > 1)
+    )

@@ -12,7 +12,8 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip
+from scootroute.solve.problem import Problem
+from scootroute.solve.trips import Trip
 
 SAMPLED_SPOTS = 300
 GAP = 16  # a factor between two costs with none in between

@@ -12,7 +12,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.solve.options import Budget, SolverOptions
-from scootroute.solve.problem import Problem, Trip
+from scootroute.solve.problem import Problem
 from scootroute.solve.reformulations import pooled
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM
 from scootroute.solve.sisr.pile_size import by_pile_size
@@ -30,6 +30,7 @@ from scootroute.solve.strategy.regions import (
     together,
     visits_in_a_trip,
 )
+from scootroute.solve.trips import Trip
 
 WORTH_DIVIDING = 400  # tasks; with fewer, threads do better to compete
 MAX_VANLOADS = 8  # of one pile that are searched; the rest go straight home

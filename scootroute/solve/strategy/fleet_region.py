@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scootroute.arrays import Records, records
+from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.capacity import load_rule
 from scootroute.solve.constraints.makespan import Finish, finish_rule
 from scootroute.solve.constraints.mixed_load import cargo_rule
@@ -16,10 +17,11 @@ from scootroute.solve.constraints.parking_choice import parking_rules
 from scootroute.solve.constraints.prizes import value_rule
 from scootroute.solve.constraints.shift_length import Time, time_rule
 from scootroute.solve.constraints.time_windows import DAY, WINDOW, Schedule, schedule_rule
-from scootroute.solve.constraints.trip_chains import remaining_trips, vans_rule
+from scootroute.solve.constraints.trip_chains import vans_rule
 from scootroute.solve.constraints.workload_balance import Balance
+from scootroute.solve.limits import exceeded_limit, remaining_trips
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip, Vehicle, visit_columns
+from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM, complete, cool
 from scootroute.solve.sisr.hooks import Rules
 from scootroute.solve.sisr.state import State, World
@@ -27,6 +29,7 @@ from scootroute.solve.sisr.tables import Tables, pair_table, steps_for, whole_st
 from scootroute.solve.strategy.prize_bound import hopeless
 from scootroute.solve.strategy.regions import Share
 from scootroute.solve.timing import leg_seconds, work_seconds
+from scootroute.solve.trips import Trip, visit_columns, way_home
 
 TICKS = 100  # in a second
 ENDLESS = 1 << 50  # ticks
@@ -49,14 +52,14 @@ class FleetRegion:
     def __init__(self, problem: Problem, share: Share, vans: Sequence[Vehicle], stock: float | None = None) -> None:
         assert problem.fleet is not None
         self.problem, self.fleet = problem, problem.fleet
-        bases = list(dict.fromkeys([*self.fleet.depots, *(van.spot for van in vans)]))
+        bases = list(dict.fromkeys([*self.fleet.depots, *(van.state.spot for van in vans)]))
         self.tables = tables = Tables(problem, share.tasks, share.quantity, bases, share.trips)
         self.size = int(share.quantity.sum())
         seconds, work = leg_seconds(self.fleet, tables.spots, tables.spots), work_seconds(self.fleet, tables.local)
-        self.has_shifts = any(van.shift is not None for van in vans) or problem.tasks.has_windows
+        self.has_shifts = any(van.type.shift_end is not None for van in vans) or problem.tasks.has_windows
         self.stock = self.fleet.stock if stock is None else stock
         self.lost_value: dict[tuple[Vehicle, ...], int] = {}
-        self.ticks = TICKS if self.has_shifts or problem.is_mixed else steps_for(seconds, work)
+        self.ticks = TICKS if self.has_shifts or not problem.is_plain_collection else steps_for(seconds, work)
         self.work = whole_steps(work * self.ticks)
         if self.has_shifts or problem.counts_walks:
             self.timed_world = tables.world(seconds, len(self.fleet.depots), self.ticks, work)
@@ -145,7 +148,10 @@ class FleetRegion:
         temperatures: tuple[float, float],
         pressure: int,
     ) -> State:
-        vans_differ = self.problem.is_mixed and len({(van.k, van.batteries, van.shift) for van in vans}) > 1
+        vans_differ = (
+            not self.problem.is_plain_collection
+            and len({(van.type.capacity, van.type.batteries, van.type.shift_end) for van in vans}) > 1
+        )
         imbalance = 0.0 if self.fleet.minimise_makespan or vans_differ else self._cost_of_a_tick() / 2
         rules, state = self._start(self.world, vans, trips, seed, pressure * len(vans), imbalance)
         state.tally["price"] *= 1 + self.fleet.minimise_makespan * pressure
@@ -172,17 +178,19 @@ class FleetRegion:
         """`pressure` is the price of the last van's tick, and `imbalance` that of one by which vans differ too much."""
         limits = np.array([self._time_limit(van) for van in vans])
         time: Time | Schedule = time_rule(state, self.legs, self.work, self.tables.local.least(self.work), limits)
-        starts = np.array([self._in_ticks(van.elapsed) for van in vans])
-        homes = self.tables.local_spots([van.home for van in vans])
+        starts = np.array([self._in_ticks(van.state.elapsed) for van in vans])
+        homes = self.tables.local_spots([van.type.home for van in vans])
         chains = vans_rule(state, vans, np.arange(len(self.fleet.depots)), homes)
         # These are used together, even where one is idle, so that they are compiled only once.
         first: Rules
-        if self.problem.is_mixed:
+        if not self.problem.is_plain_collection:
             first = (
                 value_rule(),
-                cargo_rule(world, state, self.tables.local.kind, vans, self.fleet.depots, self.stock),
+                cargo_rule(world, state, self.tables.local, vans, self.fleet.depots, self.stock),
             )
-            rests = [(self._in_ticks(van.rest_at), math.floor(van.rest * self.ticks)) for van in vans]
+            rests = [
+                (self._in_ticks(van.type.break_start), math.floor(van.type.break_seconds * self.ticks)) for van in vans
+            ]
             days = records(DAY, len(vans), start=starts, rest_at=[it[0] for it in rests], rest=[it[1] for it in rests])
             is_timed = self.has_shifts and world is self.timed_world
             time = schedule_rule(time, state, self._windows(), days, chains.nights, int(is_timed))
@@ -196,7 +204,10 @@ class FleetRegion:
     def share_that_fits(self, vans: Sequence[Vehicle]) -> float:
         """A guess that errs high."""
         each = max(1.0, self._mean_work() / self.ticks + float(np.mean(self.fleet.times.parking)) / 2)
-        room = sum(min((van.max_trips or math.inf) * self.problem.k, (van.shift or math.inf) / each) for van in vans)
+        room = sum(
+            min((van.type.max_trips or math.inf) * self.problem.k, (van.type.shift_end or math.inf) / each)
+            for van in vans
+        )
         return min(1.0, room / self.size)
 
     def _mean_work(self) -> float:
@@ -214,8 +225,11 @@ class FleetRegion:
 
     def _time_limit(self, van: Vehicle) -> int:
         """In ticks. A van that is out may always drive back."""
-        left = (ENDLESS if van.shift is None else van.shift * self.ticks) - van.elapsed * self.ticks
-        return max(math.floor(left) - self.problem.is_mixed, self._ticks(van.way_home()))
+        left = (
+            ENDLESS if van.type.shift_end is None else van.type.shift_end * self.ticks
+        ) - van.state.elapsed * self.ticks
+        margin = 0 if self.problem.is_plain_collection else 1  # a break's start and length are rounded to ticks too
+        return max(math.floor(left) - margin, self._ticks(way_home(van)))
 
     def _ticks(self, trip: Trip) -> int:
         route, (tasks, quantities, spots) = self.tables.local_spots(trip.route), visit_columns([trip])
@@ -225,14 +239,16 @@ class FleetRegion:
     def _cut_short(self, draft: Sequence[Trip], number: int, van: Vehicle) -> list[Trip]:
         """One van's trips in the draft, up to where they would break a limit."""
         trips = [trip for trip in draft if trip.van == number][: remaining_trips(van)]
-        if van.is_out and not trips:
-            trips = [van.way_home(number)]
+        if van.is_away and not trips:
+            trips = [way_home(van, number)]
         ticks, limit = [self._ticks(trip) for trip in trips], self._time_limit(van)
         while trips:
-            last = trips[-1] = replace(trips[-1], end=van.home)
-            if sum(ticks[: len(trips) - 1]) + self._ticks(last) <= limit:
+            last = trips[-1] = replace(trips[-1], end=van.type.home)
+            # Time is judged in the search's own ticks. Any other limit is judged by `limits.py`.
+            fits_shift = sum(ticks[: len(trips) - 1]) + self._ticks(last) <= limit
+            if fits_shift and exceeded_limit(self.problem, van.with_type(shift_end=None), trips) is None:
                 break
             trips[-1] = replace(last, visits=last.visits[:-1])
-            if not trips[-1].visits and not (van.is_out and len(trips) == 1):
+            if not trips[-1].visits and not (van.is_away and len(trips) == 1):
                 trips.pop()
         return trips

@@ -13,14 +13,16 @@ import numpy as np
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.jit import clock
+from scootroute.model.vehicles import Vehicle
 from scootroute.solve.options import Budget, SolverOptions
-from scootroute.solve.problem import Problem, Trip, Vehicle
+from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM
 from scootroute.solve.strategy.fleet_region import FleetRegion, Run
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
 from scootroute.solve.strategy.regions import Share, region_size, split, visits_in_a_trip
-from scootroute.solve.strategy.shift_segments import Piece, cut_night
+from scootroute.solve.strategy.shift_segments import Segment, cut_night
 from scootroute.solve.strategy.task_estimates import Prospects
+from scootroute.solve.trips import Trip
 
 SHARE_FOR_STARTS = 0.25
 ITERATIONS_FOR_A_START = 1500  # for each task that can be served
@@ -95,7 +97,7 @@ class FleetSearch:
         problem = self.problem
         regions = min(likely * (1 + MARGIN), len(problem.tasks)) / self.region_size
         count = self.lanes * math.ceil(regions / self.lanes)
-        most_pieces = likely / visits_in_a_trip(problem) / (TRIPS_IN_A_PIECE if vans[0].shift else 1)
+        most_pieces = likely / visits_in_a_trip(problem) / (TRIPS_IN_A_PIECE if vans[0].type.shift_end else 1)
         cuts = math.ceil(min(PIECES_IN_A_REGION * count, most_pieces) / len(vans))
         cuts = 1 if problem.tasks.has_windows else cuts
         nights: list[list[Trip]] = [[] for _ in vans]
@@ -114,30 +116,28 @@ class FleetSearch:
             draft = [replace(trip, van=van) for van, piece in enumerate(members) for trip in piece.trips]
             share = Share.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
             if len(share.tasks):
-                limits, began = [piece.van for piece in members], clock()
+                limits, began = [piece.vehicle for piece in members], clock()
                 night = FleetRegion(problem, share, limits, stocks[index])
                 self.setting_up.append(clock() - began)
                 draft = night.run(limits, night.feasible(limits, draft), part, seeds[index], temperatures).trips
-            return [
-                [replace(it, van=piece.number) for it in draft if it.van == van] for van, piece in enumerate(members)
-            ]
+            return [[replace(it, van=piece.van) for it in draft if it.van == van] for van, piece in enumerate(members)]
 
         found = (piece for pieces in in_lanes(self.options, search, len(groups), budget) for piece in pieces)
         by_piece = dict(zip(np.concatenate(groups).tolist(), found, strict=True))
         return [trip for piece in range(len(pieces)) for trip in by_piece[piece]]
 
-    def _stocks(self, pieces: list[Piece], groups: list[Ints]) -> list[float]:
+    def _stocks(self, pieces: list[Segment], groups: list[Ints]) -> list[float]:
         """Each group keeps what its trips leave with, and gets a part of the rest."""
         fleet = self.problem.fleet
-        if fleet is None or not self.problem.is_mixed or fleet.stock == math.inf:
+        if fleet is None or self.problem.is_plain_collection or fleet.stock == math.inf:
             return [math.inf] * len(groups)
-        taken = [sum(self.problem.start_load(it) for it in piece.trips if it.start in fleet.depots) for piece in pieces]
+        taken = [self.problem.stock_used(piece.trips) for piece in pieces]
         used = np.array([sum(taken[piece] for piece in group) for group in groups])
         if used.sum() > fleet.stock:
             return (used * fleet.stock // used.sum()).tolist()
         return (used + self.rng.multinomial(int(fleet.stock - used.sum()), np.ones(len(used)) / len(used))).tolist()
 
-    def _groups(self, pieces: list[Piece], offered: Ints, unclaimed: int, count: int) -> tuple[list[Ints], Ints]:
+    def _groups(self, pieces: list[Segment], offered: Ints, unclaimed: int, count: int) -> tuple[list[Ints], Ints]:
         """Groups of pieces, and for each offered task the piece whose group gets it.
 
         Idle pieces divide the first `unclaimed` tasks among them. The others go to the nearest trip.

@@ -12,10 +12,11 @@ from scootroute.solve.constraints.capacity import load_rule
 from scootroute.solve.constraints.parking_choice import parking_rules
 from scootroute.solve.constraints.soft_capacity import overload_rule
 from scootroute.solve.options import Budget
-from scootroute.solve.problem import Problem, Trip, visit_columns
+from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import cool
 from scootroute.solve.sisr.state import Routes
 from scootroute.solve.sisr.tables import Tables
+from scootroute.solve.trips import Trip, visit_columns
 
 REGION_TASKS, REGION_SPOTS = 800, 1600
 TRIPS_IN_A_REGION = 12
@@ -122,7 +123,7 @@ class Region:
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
     ) -> Outcome:
         """Anneal from `start`, or from nothing. Without `best`, return where the run stands, to be cooled further."""
-        if not (start or self.problem.full_trips or self.problem.whole_piles or self.problem.is_mixed):
+        if not (start or self.problem.full_trips or self.problem.whole_piles or not self.problem.is_plain_collection):
             # While it is hot, slack would spread over the trips and freeze there. Keeping them full avoids that.
             hot, cold = temperatures
             temperatures = (hot * (cold / hot) ** FULL_SHARE, cold)
@@ -147,8 +148,8 @@ class Region:
         best: bool,
     ) -> Routes:
         state = self.tables.load(self.world, start, seed)
-        if self.problem.is_mixed:
-            cool(self.world, (overload_rule(self.world, state, self.tables.local.kind),), state, budget, temperatures)
+        if not self.problem.is_plain_collection:
+            cool(self.world, (overload_rule(self.world, state, self.tables.local),), state, budget, temperatures)
             return state.best
         rules = (load_rule(self.world, state, full), *parking_rules(self.problem, self.world))
         cool(self.world, rules, state, budget, temperatures)

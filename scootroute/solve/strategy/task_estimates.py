@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
-from scootroute.solve.constraints.trip_chains import remaining_trips
-from scootroute.solve.problem import SURPLUS, Problem, Vehicle
+from scootroute.model.vehicles import Vehicle
+from scootroute.solve.limits import remaining_trips
+from scootroute.solve.problem import Problem
 from scootroute.solve.strategy.regions import split
 from scootroute.solve.timing import leg_seconds, work_seconds
 
@@ -29,13 +30,6 @@ class Prospects:
             :, choices
         ]
 
-    @property
-    def solo_seconds(self) -> Floats:
-        """For each task, the shortest trip that serves any of it. This one is exact."""
-        tasks = self.problem.tasks
-        least = tasks.quantity[tasks.task_of_choice] if self.problem.whole_piles else 1
-        return tasks.least(self.round_trips[0] + self.work * least)
-
     @cached_property
     def seconds(self) -> Floats:
         """What each scooter of a task takes: its work, and its part of a hop and of a trip."""
@@ -50,14 +44,14 @@ class Prospects:
         """The best first, and a little different each time."""
         blur = self.rng.normal(1, BLUR, len(tasks))
         every = self.problem.tasks
-        values = np.where(every.kind == SURPLUS, every.value.mean(), every.value)
+        values = np.where(every.is_optional, every.value.mean(), every.value)
         return tasks[np.argsort(-values[tasks] / self.seconds[tasks] * blur, kind="stable")]
 
     def likely_count(self, vans: Sequence[Vehicle]) -> int:
         """How many tasks these vans will serve."""
         best = self.ranked(np.arange(len(self.problem.tasks)))
         quantity = self.problem.tasks.quantity[best]
-        seconds = sum(max(0, (van.shift or math.inf) - van.elapsed) for van in vans)
+        seconds = sum(max(0, (van.type.shift_end or math.inf) - van.state.elapsed) for van in vans)
         room = float(sum(remaining_trips(van) for van in vans) * self.problem.k)
         return 1 + int(
             ((np.cumsum(quantity * self.seconds[best]) <= seconds) & (np.cumsum(quantity) <= room))[:-1].sum()

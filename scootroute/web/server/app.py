@@ -18,8 +18,8 @@ from scootroute.dispatch.orders import Orders
 from scootroute.errors import InputError
 from scootroute.ingest.sources import Upload
 from scootroute.model.clock import parse_duration
-from scootroute.schema import from_json
 from scootroute.steps.feed import Feed
+from scootroute.storage.documents import from_json
 from scootroute.web.pages.board.page import board_page
 from scootroute.web.pages.driver.page import driver_page
 from scootroute.web.pages.shared.html import asset
@@ -179,7 +179,7 @@ class Site:
 async def _body(request: Request, kind: type[Result]) -> Result:
     try:
         return from_json(kind, await json_of(request))
-    except (TypeError, OverflowError):
+    except ValueError:
         raise RefusalError(400, "The body lacks a field, or has one of the wrong type. Reload the page.") from None
 
 

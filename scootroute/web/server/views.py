@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import Depot, PlacedScooter, Target
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.sites import Depot
+from scootroute.model.targets import Target
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.board.page import routes

@@ -9,8 +9,10 @@ from scootroute.errors import InputError
 from scootroute.solve.classic.tours.two_opt import two_opt
 from scootroute.solve.highs import Program
 from scootroute.solve.options import Budget, Deadline, SolverOptions
-from scootroute.solve.problem import Problem, Tasks, matrix_costs
+from scootroute.solve.problem import Problem
 from scootroute.solve.strategy.capacitated_search import search_capacitated
+from scootroute.solve.tasks import Tasks
+from scootroute.solve.trips import matrix_costs
 
 CUTTING_PLANE_LIMIT = 300
 FLOW_UNIT = 100_000  # scipy's maximum flow takes whole numbers

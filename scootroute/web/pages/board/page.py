@@ -13,7 +13,7 @@ from scootroute.dispatch.state.route_steps import steps_of
 from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day
 from scootroute.model.events import Event
-from scootroute.model.snapped import FILTERED
+from scootroute.model.skip_reasons import FILTERED, REASONS
 from scootroute.web.pages.driver.page import RunSheets, leg_of
 from scootroute.web.pages.shared.html import MAP_SCRIPTS, packed_points, page_with_map, van_colour
 from scootroute.wording import plan_phrases
@@ -58,7 +58,7 @@ def routes(sheets: RunSheets) -> dict[str, Any]:
                 sheets.ends.get(it.id, it.id),
                 it.lat,
                 it.lon,
-                plan_phrases.REASONS.get(it.reason, it.reason),
+                REASONS.get(it.reason, it.reason),
                 it.id in placed,
             ]
             for it in plan.skipped

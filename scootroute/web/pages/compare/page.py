@@ -6,12 +6,12 @@ from dataclasses import asdict, astuple, fields
 
 from scootroute.export.run_sheet import csv_text
 from scootroute.model.plan import Plan, StreetPlan
-from scootroute.planning.compare import Row
+from scootroute.planning.compare import ComparisonRow
 from scootroute.web.pages.shared.html import plain_page
 from scootroute.wording import plan_phrases
 
 
-def comparison_json(rows: Sequence[Row], plan: Plan) -> str:
+def comparison_json(rows: Sequence[ComparisonRow], plan: Plan) -> str:
     about = {
         "place": plan.place,
         "sample": plan.sample,
@@ -21,15 +21,15 @@ def comparison_json(rows: Sequence[Row], plan: Plan) -> str:
     return json.dumps({"format": 1, **about, "results": list(map(asdict, rows))}, indent=1) + "\n"
 
 
-def comparison_csv(rows: Sequence[Row]) -> str:
-    return csv_text([field.name for field in fields(Row)], map(astuple, rows))
+def comparison_csv(rows: Sequence[ComparisonRow]) -> str:
+    return csv_text([field.name for field in fields(ComparisonRow)], map(astuple, rows))
 
 
-def map_name(row: Row) -> str:
+def map_name(row: ComparisonRow) -> str:
     return f"compare-maps/{row.method}-k{row.k}.html"
 
 
-def comparison_page(rows: Sequence[Row], plan: Plan) -> str:
+def comparison_page(rows: Sequence[ComparisonRow], plan: Plan) -> str:
     results = [
         {
             **asdict(row),

@@ -52,7 +52,12 @@ class RunSheets:
     """What all vans' pages of one plan share."""
 
     def __init__(self, plan: StreetPlan, streets: FetchedStreets) -> None:
-        self.plan, self.streets, self.results, self.is_mixed = plan, streets, WorkTotals(plan), plan.is_mixed
+        self.plan, self.streets, self.results, self.is_mixed = (
+            plan,
+            streets,
+            WorkTotals(plan),
+            not plan.is_plain_collection,
+        )
         self.ends, self.fingerprint = distinctive_ends(self.results.placed), plan.fingerprint
         self._directions: dict[str, Directions] = {}
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from scootroute.model.clock import parse_time_of_day
 from scootroute.model.plan import StreetPlan
-from scootroute.model.snapped import FILTERED
+from scootroute.model.skip_reasons import FILTERED, REASONS
+from scootroute.model.tasks import TaskKind
 from scootroute.planning.fleet import profile_names
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -17,14 +18,18 @@ from scootroute.wording import plan_phrases
 
 def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
     paths = [np.array(trip.path) for trip in plan.trips]
-    results, is_mixed = WorkTotals(plan), plan.is_mixed
+    results, is_mixed = WorkTotals(plan), not plan.is_plain_collection
     placed, place_of = results.placed, {target.id: number for number, target in enumerate(plan.targets)}
 
     def scooter(name: str) -> list[Any]:
         it = placed[name]
         facts = [name, round(it.lat, 6), round(it.lon, 6), it.battery and round(it.battery), round(it.walk)]
         walk = [packed_points(*np.array(it.walk_path[1:-1]).T) if it.walk_path else "", int(it.detour)]
-        job = [plan_phrases.job(it, is_mixed), it.task, place_of.get(it.target or "")]
+        job = [
+            plan_phrases.job(it, is_mixed),
+            None if it.task == TaskKind.COLLECT else it.task,
+            place_of.get(it.target or ""),
+        ]
         return facts + (walk + job if is_mixed else walk if it.walk_path else [])
 
     trips = [
@@ -56,7 +61,7 @@ def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
     reasons = sorted({skipped.reason for skipped in plan.skipped}, key=lambda reason: (reason in FILTERED, reason))
     skipped = [
         {
-            "reason": plan_phrases.REASONS.get(reason, reason),
+            "reason": REASONS.get(reason, reason),
             "filtered": reason in FILTERED,
             "scooters": [
                 [s.id, s.lat and round(s.lat, 5), s.lon and round(s.lon, 5)] for s in plan.skipped if s.reason == reason

@@ -1,0 +1,101 @@
+"""The kinds of task, and the one table of what each kind does to a van, how long it takes and what it is called."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class TaskKind(StrEnum):
+    """What a crew does at one place. The values are the words in stored files."""
+
+    COLLECT = "collect"  # take a scooter to the depot
+    SWAP = "swap"  # give a scooter a charged battery, and leave the scooter there
+    SURPLUS = "move"  # take a healthy scooter that its target can spare, but only to put it down elsewhere
+    DROP = "drop"  # put a healthy scooter down at a target
+    TAKE = "take"  # in an instance: take a scooter that must go, and that may be put down again
+
+    @property
+    def effects(self) -> "TaskEffects":
+        return EFFECTS[self]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaskEffects:
+    """One row of the table. The numbers are for one scooter."""
+
+    load: int = 0  # change in the scooters aboard
+    healthy: int = 0  # change in the scooters aboard that may be put down
+    batteries: int = 0  # charged batteries used
+    is_optional: bool = False  # the task is worth nothing by itself, and is done only to supply other tasks
+    time_setting: str  # the field of `PlanSettings` with the service time, not counting the walk
+    activity: str  # the heading for that time in a summary of the hours
+    stop_field: str | None  # the field of a `Stop` that lists these scooters; None if they have no ids
+    event: str  # the kind of event that says the task is done
+    file_words: str | None = None  # a regular expression for what a file's `task` column may call it
+    verb: str  # in a list, as in "take 3, swap 2"
+    instruction: str  # for the driver
+    past_participle: str  # in totals, as in "3 collected"
+
+
+EFFECTS = {
+    TaskKind.COLLECT: TaskEffects(
+        load=1,
+        time_setting="scooter_time",
+        activity="loading",
+        stop_field="scooters",
+        event="taken",
+        file_words="collect(ion)?|pickup",
+        verb="take",
+        instruction="Collect",
+        past_participle="collected",
+    ),
+    TaskKind.SWAP: TaskEffects(
+        batteries=1,
+        time_setting="swap_time",
+        activity="swapping",
+        stop_field="swapped",
+        event="swapped",
+        file_words="(battery)?swap(battery)?",
+        verb="swap",
+        instruction="Swap",
+        past_participle="swapped",
+    ),
+    TaskKind.SURPLUS: TaskEffects(
+        load=1,
+        healthy=1,
+        is_optional=True,
+        time_setting="scooter_time",
+        activity="loading",
+        stop_field="scooters",
+        event="taken",
+        verb="take",
+        instruction="Take to put down",
+        past_participle="moved",
+    ),
+    TaskKind.DROP: TaskEffects(
+        load=-1,
+        healthy=-1,
+        time_setting="scooter_time",
+        activity="loading",
+        stop_field=None,
+        event="put-down",
+        verb="drop",
+        instruction="Put down",
+        past_participle="put down",
+    ),
+    TaskKind.TAKE: TaskEffects(
+        load=1,
+        healthy=1,
+        time_setting="scooter_time",
+        activity="loading",
+        stop_field="scooters",
+        event="taken",
+        verb="take",
+        instruction="Take",
+        past_participle="taken",
+    ),
+}
+
+# The kinds that a scooter on the streets can have.
+SCOOTER_KINDS = tuple(kind for kind in TaskKind if kind not in (TaskKind.DROP, TaskKind.TAKE))
+# The fields of a `Stop` that list the scooters served there, in the order in which a driver works through them.
+SERVED_FIELDS = tuple(dict.fromkeys(row.stop_field for row in EFFECTS.values() if row.stop_field))

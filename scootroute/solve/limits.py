@@ -1,0 +1,204 @@
+"""The limits on a vehicle's whole night, and the one place that evaluates them outside the compiled search.
+
+Each limit is a resource that trips use up. Code that assigns, cuts or commits to trips loops over `LIMITS`, and so
+needs no change for a new one. docs/adding-a-constraint.md shows how to add a limit.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from scootroute.arrays import Bools, Floats
+from scootroute.model.vehicles import Vehicle
+from scootroute.solve.problem import Fleet, Problem
+from scootroute.solve.timing import duration, leg_seconds, timetable, work_seconds
+from scootroute.solve.trips import Trip, visit_columns
+
+
+class Limit(ABC):
+    """A resource of which a vehicle has only so much for the night."""
+
+    rounding: float = 0.0  # the search rounds each leg's use up, so a trip fits only with this much to spare
+
+    @abstractmethod
+    def remaining(self, vehicle: Vehicle) -> float:
+        """How much the vehicle has left. Infinite if it has no such limit."""
+
+    @abstractmethod
+    def usage(self, problem: Problem, trips: Sequence[Trip]) -> list[float]:
+        """How much each of these trips uses."""
+
+    @abstractmethod
+    def least_usage(self, problem: Problem) -> Floats:
+        """For each task, the least that a trip from the first depot uses to serve that task alone."""
+
+    @abstractmethod
+    def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
+        """Advance the vehicle's state past some finished trips, and up to the last visit of a trip that goes on."""
+
+    @abstractmethod
+    def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
+        """Share the resource among copies of one vehicle, which each drive one part of that vehicle's night.
+
+        Each copy gets what its part uses, and an equal share of what is spare.
+        """
+
+    def option_for(self, needed: float) -> str:
+        """The option that allows one trip to use this much, such as "--shift 90m"."""
+        raise NotImplementedError("every trip fits this limit by itself")
+
+    def too_tight(self, needed: float) -> str:
+        """The error message for a limit that is below what the easiest task needs."""
+        raise NotImplementedError("every trip fits this limit by itself")
+
+
+class ShiftLength(Limit):
+    """Seconds of work. Waiting for time windows is not counted here; `timing.timetable` and the search do that."""
+
+    rounding = 0.5
+
+    def remaining(self, vehicle: Vehicle) -> float:
+        shift_end = vehicle.type.shift_end
+        return math.inf if shift_end is None else shift_end - vehicle.state.elapsed
+
+    def usage(self, problem: Problem, trips: Sequence[Trip]) -> list[float]:
+        return [duration(problem, trip) for trip in trips]
+
+    def least_usage(self, problem: Problem) -> Floats:
+        fleet = problem.require_fleet()
+        tasks = problem.tasks
+        spots, spot_of_choice = np.unique(tasks.spots, return_inverse=True)
+        depot = np.array(fleet.depots[:1])
+        round_trips = leg_seconds(fleet, depot, spots)[0] + leg_seconds(fleet, spots, depot)[:, 0]
+        smallest_visit = tasks.quantity[tasks.task_of_choice] if problem.whole_piles else 1
+        return tasks.least(round_trips[spot_of_choice] + work_seconds(fleet, tasks) * smallest_visit)
+
+    def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
+        timelines, break_began = timetable(problem, vehicle, [*finished, begun] if begun else finished)
+        if begun is None:
+            return vehicle.with_state(elapsed=timelines[-1].ended)
+        # The vehicle's own clock stands still during its break.
+        paused = 0.0 if break_began is None else vehicle.type.break_seconds
+        return vehicle.with_state(elapsed=timelines[-1].departures[-2] - paused)
+
+    def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
+        # Every part is placed so that it ends when the whole night does. The parts' spare time is then alike, and
+        # the makespan of any part is that of the night.
+        seconds = [sum(self.usage(problem, part)) for part in parts]
+        end = vehicles[0].state.elapsed + sum(seconds)
+        shift_end = vehicles[0].type.shift_end
+        if shift_end is not None:
+            shift_end = end + (shift_end - end) / len(parts)
+        return [
+            vehicle.with_state(elapsed=end - own_seconds).with_type(shift_end=shift_end)
+            for vehicle, own_seconds in zip(vehicles, seconds, strict=True)
+        ]
+
+    def option_for(self, needed: float) -> str:
+        return f"--shift {math.ceil(needed / 60)}m"
+
+    def too_tight(self, needed: float) -> str:
+        minutes = math.floor((needed + self.rounding) / 60) + 1
+        return (
+            f"The shift is shorter than any trip: fetching and unloading the nearest scooter takes {minutes} min. "
+            f"Give --shift {minutes}m or more, or lower --unload-time."
+        )
+
+
+class TripCount(Limit):
+    """Trips. A vehicle that is away from home may always make one more, to drive back."""
+
+    def remaining(self, vehicle: Vehicle) -> float:
+        if vehicle.type.max_trips is None:
+            return math.inf
+        return max(vehicle.type.max_trips - vehicle.state.trips_done, 1 if vehicle.is_away else 0)
+
+    def usage(self, problem: Problem, trips: Sequence[Trip]) -> list[float]:
+        return [1.0] * len(trips)
+
+    def least_usage(self, problem: Problem) -> Floats:
+        return np.ones(len(problem.tasks))
+
+    def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
+        return vehicle.with_state(trips_done=vehicle.state.trips_done + len(finished))
+
+    def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
+        if vehicles[0].type.max_trips is None:
+            return list(vehicles)
+        spare = remaining_trips(vehicles[0]) - sum(map(len, parts))
+        return [
+            vehicle.with_type(max_trips=len(part) + high - low).with_state(trips_done=0)
+            for vehicle, part, (low, high) in zip(vehicles, parts, equal_spans(spare, len(parts)), strict=True)
+        ]
+
+
+SHIFT_LENGTH = ShiftLength()
+TRIP_COUNT = TripCount()
+LIMITS: tuple[Limit, ...] = (SHIFT_LENGTH, TRIP_COUNT)
+UNLIMITED_TRIPS = 1 << 60
+
+
+def limits_of(vehicle: Vehicle) -> list[Limit]:
+    """The limits that this vehicle has."""
+    return [limit for limit in LIMITS if limit.remaining(vehicle) < math.inf]
+
+
+def is_limited(fleet: Fleet) -> bool:
+    """Whether any vehicle has a limit, so that some work may have to be left."""
+    return any(limits_of(vehicle) for vehicle in fleet.vehicles)
+
+
+def remaining_trips(vehicle: Vehicle) -> int:
+    """The number of trips that the vehicle may still make, as an integer even if there is no limit."""
+    return int(min(TRIP_COUNT.remaining(vehicle), UNLIMITED_TRIPS))
+
+
+def exceeded_limit(problem: Problem, vehicle: Vehicle, trips: Sequence[Trip]) -> Limit | None:
+    """The first limit that the vehicle would exceed by driving these trips, or None if it keeps them all."""
+    for limit in limits_of(vehicle):
+        if sum(limit.usage(problem, trips)) > limit.remaining(vehicle):
+            return limit
+    return None
+
+
+def within_limits(problem: Problem, trips: Sequence[Trip]) -> bool:
+    """Whether every vehicle keeps its limits. The fleet's vehicles must be identical, and may be any number."""
+    vehicle = problem.require_fleet().vehicles[0]
+    trips_by_van: dict[int, list[Trip]] = {}
+    for trip in trips:
+        trips_by_van.setdefault(trip.van, []).append(trip)
+    return all(exceeded_limit(problem, vehicle, own_trips) is None for own_trips in trips_by_van.values())
+
+
+def servable_alone(problem: Problem, vehicle: Vehicle) -> Bools:
+    """For each task, whether a vehicle at the first depot could serve it if the vehicle did nothing else."""
+    is_servable = np.ones(len(problem.tasks), bool)
+    for limit in limits_of(vehicle):
+        is_servable &= limit.least_usage(problem) <= limit.remaining(vehicle) - limit.rounding
+    return is_servable
+
+
+def why_nothing_fits(problem: Problem, vehicle: Vehicle) -> str:
+    """The error message for a vehicle that can serve no task, naming the limit that is furthest from enough."""
+    needs = {limit: float(limit.least_usage(problem).min()) for limit in limits_of(vehicle) if limit is not TRIP_COUNT}
+    tightest = min(needs, key=lambda limit: limit.remaining(vehicle) / max(needs[limit], 1e-9), default=SHIFT_LENGTH)
+    return tightest.too_tight(float(tightest.least_usage(problem).min()))
+
+
+def reason_for_leaving_work(problem: Problem, trips: Sequence[Trip]) -> str:
+    """The reason for skipping scooters that the vehicles could reach, but had no time or room for."""
+    fleet = problem.require_fleet()
+    vans = math.inf if fleet.minimise_fleet else len(fleet.vehicles)
+    room = vans * (fleet.vehicles[0].type.max_trips or math.inf) * problem.k
+    tasks, quantities, _ = visit_columns(trips)
+    scooters_served = quantities[~problem.tasks.is_drop[tasks]].sum()
+    has_shifts = any(SHIFT_LENGTH in limits_of(vehicle) for vehicle in fleet.vehicles)
+    return "does-not-fit-shift" if has_shifts and scooters_served < room else "over-trip-limit"
+
+
+def equal_spans(total: int, count: int) -> list[tuple[int, int]]:
+    """Cut `range(total)` into nearly equal spans. If some have to be empty, the first span is the last to be so."""
+    return list(pairwise(-(-total * part // count) for part in range(count + 1)))
