@@ -58,14 +58,16 @@ def night_in(workspace: Workspace) -> Night:
     """PyVRP has no headings, so both get whole seconds between stops in their best headings."""
     streets, rng = workspace.load_streets(), np.random.default_rng(0)
     settings = PlanSettings(objective="time", value="battery", vans=len(KINDS))
-    job = build_problem(streets, workspace.load_snapped(streets), settings, workspace, SolverOptions(), KINDS)
+    job = build_problem(
+        streets, workspace.load_snapped(streets), settings, workspace, SolverOptions(), listed_vans=KINDS
+    )
     tasks = singles(job.base).problem.tasks
     is_swap, legs, work = rng.random(len(tasks)) >= COLLECTED, [], []
     for number, kind in enumerate(KINDS):
-        its = tasks.vehicles == number
+        its = tasks.profiles == number
         reached = np.flatnonzero(np.add.reduceat(its, tasks.first_choice[:-1]))
         own, nodes = tasks.with_choices(its).take(reached), np.append(0, reached + 1)
-        spots, starts = np.append(job.matrix.first[number], own.spots), np.append(0, own.first_choice[:-1] + 1)
+        spots, starts = np.append(job.matrix.first_spot[number], own.spots), np.append(0, own.first_choice[:-1] + 1)
         driving = np.minimum.reduceat(np.minimum.reduceat(job.matrix.seconds(spots, spots), starts), starts, axis=1)
         standing = np.where(nodes == 0, UNLOAD, kind.stop_time) * (spots[starts][:, None] != spots[starts])
         legs.append(np.where(np.eye(len(tasks) + 1), 0, NO_WAY))

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 
 from scootroute.geo import Polygons
-from scootroute.model.fields import omitted
+from scootroute.model.fields import Number, omitted
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Depot
@@ -39,7 +39,7 @@ class Event:
     """It carries all that it speaks of, so that it keeps its meaning under any later plan."""
 
     kind: str
-    at: float  # seconds into the night
+    at: Number  # seconds into the night
     id: str = field(default_factory=new_id)
     recorded: float = field(default_factory=time.time)
     number: int = omitted(0)  # its place in the log, once it is there
@@ -53,14 +53,14 @@ class Event:
     plan: int | None = None
     trip: int | None = None
     stop: int | None = None  # counted through the van's night; an unloading has that of the stop before it
-    planned: float | None = None
+    planned: Number | None = None
     place: Place | None = None
     depot: Depot | None = None
     depot_index: int | None = None
 
     undoes: tuple[str, ...] = omitted(())
     like: int | None = None  # the van that an added one is a copy of
-    shift: float | None = None
+    shift: Number | None = None
     area: Polygons | None = None
     document: int | None = None  # the plan that was made, or the scooters after a feed
     renamed: dict[str, str] | None = None  # a feed's new id for each old one

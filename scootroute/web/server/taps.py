@@ -12,6 +12,7 @@ from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.errors import InputError
 from scootroute.model import events
 from scootroute.model.events import Event
+from scootroute.model.fields import Number
 from scootroute.wording.night_phrases import described
 
 MAX_TAPS = 100  # in one request
@@ -24,7 +25,7 @@ class Tap:
 
     id: str
     plan: int
-    age: float = 0.0  # seconds, by the phone's own clock, whatever time that shows
+    age: Number = 0.0  # seconds, by the phone's own clock, whatever time that shows
     step: int = -1
     item: int = -1
     found: bool = True
