@@ -18,8 +18,8 @@ class NeedsForceError(InputError):
 
     def __init__(self, doubt: str, remedy: str) -> None:
         super().__init__(f"{doubt} Nothing was changed. {remedy}, or add --force if it is right.")
-        self.doubt = doubt
+        self.doubt = doubt  # the sentence that says what looks wrong, for pages that have no --force
 
 
 class ScootrouteWarning(UserWarning):
-    """What a command would have printed as a warning."""
+    """The Python API's form of what a command prints as a warning."""

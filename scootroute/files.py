@@ -3,6 +3,7 @@
 import codecs
 import json
 import zlib
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,77 +11,106 @@ from scootroute.errors import InputError
 
 MAX_NESTING = 64
 GZIP_MAGIC = b"\x1f\x8b"
+GZIP_WINDOW_BITS = 16 + zlib.MAX_WBITS  # how zlib is told to expect a gzip header
+BYTE_ORDER_MARK = "\ufeff"
+REPLACEMENT_CHARACTER = "\ufffd"
+# Text is taken for UTF-8 with a stray byte or two if it has this many characters outside ASCII for each broken one.
+MIN_NON_ASCII_PER_BROKEN = 3
+UTF16_SAMPLE_BYTES = 200
+OPENING_BYTES = 4096
+MAX_QUOTED_CHARACTERS = 160
 
 
-def read_bytes(path: Path, most: int, head_only: bool = False) -> bytes:
+def read_bytes(path: Path, max_bytes: int, *, head_only: bool = False) -> bytes:
+    """Read a file, and refuse one over the limit. With `head_only`, read only the start of a file of any size."""
     try:
-        if not head_only and path.stat().st_size > most:
-            raise too_big(str(path), most)
+        if not head_only and path.stat().st_size > max_bytes:
+            raise too_big(str(path), max_bytes)
         with path.open("rb") as file:
-            data = file.read(most + 1)
+            data = file.read(max_bytes + 1)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Give a file that you may read.") from None
-    if not head_only and len(data) > most:
-        raise too_big(str(path), most)
+    if not head_only and len(data) > max_bytes:
+        raise too_big(str(path), max_bytes)
     return data
 
 
-def unpacked(data: bytes, name: str, most: int) -> bytes:
-    """The content of gzip data; any other as it is."""
+def unpacked(data: bytes, name: str, max_bytes: int) -> bytes:
+    """Decompress gzip data, up to a limit. Other data is returned as it is."""
     if data.startswith(GZIP_MAGIC):
-        unpacker = zlib.decompressobj(wbits=31)
+        decompressor = zlib.decompressobj(wbits=GZIP_WINDOW_BITS)
         try:
-            data = unpacker.decompress(data, most + 1)
+            data = decompressor.decompress(data, max_bytes + 1)
         except zlib.error:
             data = b""
-        if len(data) <= most and (not unpacker.eof or unpacker.unused_data):
+        is_one_whole_stream = decompressor.eof and not decompressor.unused_data
+        if len(data) <= max_bytes and not is_one_whole_stream:
             raise InputError(f"{name} is a damaged or many-part gzip file. Unpack it first, or get it again.")
-    if len(data) > most:
-        raise too_big(name, most)
+    if len(data) > max_bytes:
+        raise too_big(name, max_bytes)
     return data
 
 
-def too_big(name: str, most: int) -> InputError:
-    return InputError(f"{name} is over the limit of {most // 10**6:,} MB. Cut it down to the area you need.")
+def too_big(name: str, max_bytes: int) -> InputError:
+    """Make the error for a file or a reply that is over its limit."""
+    return InputError(f"{name} is over the limit of {max_bytes // 10**6:,} MB. Cut it down to the area you need.")
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
-    """The text, and whether its encoding is a guess."""
-    encoding = _marked_encoding(data) or encoding
+    """Decode a file. Returns the text, and whether its encoding is a guess.
+
+    An encoding that the data itself shows comes first, then the one given, and then UTF-8.
+    """
+    encoding = _evident_encoding(data) or encoding
     try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff"), False
+        return data.decode(encoding or "utf-8").lstrip(BYTE_ORDER_MARK), False
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try --encoding utf-8, cp1252 or cp1251.") from None
     except UnicodeError:
         if encoding:
             raise InputError(f"{name} is not valid {encoding}. Save it again as UTF-8.") from None
-    lenient = data.decode("utf-8", errors="replace")
-    broken = lenient.count("\ufffd")
-    if len(lenient) - len(lenient.encode("ascii", errors="ignore")) > 3 * broken:  # UTF-8 with a stray byte or two
-        return lenient.lstrip("\ufeff"), True
-    return data.decode("cp1252", errors="replace"), True
+    return _decode_by_guess(data), True
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def _decode_by_guess(data: bytes) -> str:
+    """Decode data that is not valid UTF-8: as UTF-8 if it nearly is, and otherwise as Windows' Western encoding."""
+    text = data.decode("utf-8", errors="replace")
+    non_ascii_count = len(text) - len(text.encode("ascii", errors="ignore"))
+    if non_ascii_count > MIN_NON_ASCII_PER_BROKEN * text.count(REPLACEMENT_CHARACTER):
+        return text.lstrip(BYTE_ORDER_MARK)
+    return data.decode("cp1252", errors="replace")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """Detect UTF-32 or UTF-16 by a byte order mark, or UTF-16 by the zero in every other byte."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    head = data[:200]
-    for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 4:
-            return encoding
+    even_bytes = data[0:UTF16_SAMPLE_BYTES:2]
+    odd_bytes = data[1:UTF16_SAMPLE_BYTES:2]
+    if _looks_like_utf16(high_bytes=odd_bytes, low_bytes=even_bytes):
+        return "utf-16-le"
+    if _looks_like_utf16(high_bytes=even_bytes, low_bytes=odd_bytes):
+        return "utf-16-be"
     return None
 
 
+def _looks_like_utf16(*, high_bytes: bytes, low_bytes: bytes) -> bool:
+    """In UTF-16 text that is mostly Latin, most high bytes are zero and few low bytes are."""
+    return high_bytes.count(0) > len(high_bytes) / 2 and low_bytes.count(0) < len(low_bytes) / 4
+
+
 def opening_text(data: bytes) -> str:
-    """The first characters that are not blank, to tell a format by."""
-    return data[:4096].decode(_marked_encoding(data) or "utf-8", errors="ignore").lstrip("\ufeff \t\r\n")
+    """Decode the start of a file, without leading white space, to tell its format by."""
+    text = data[:OPENING_BYTES].decode(_evident_encoding(data) or "utf-8", errors="ignore")
+    return text.lstrip(BYTE_ORDER_MARK + " \t\r\n")
 
 
 def parse_json(text: str, name: str, **options: Any) -> Any:
+    """Parse JSON, refusing a document so deep that it could overflow the stack. `options` go to `json.loads`."""
     too_deep = InputError(
         f"{name} is nested more than {MAX_NESTING} levels deep, as no map or feed is. Check the file."
     )
@@ -90,19 +120,27 @@ def parse_json(text: str, name: str, **options: Any) -> Any:
         raise too_deep from None
     except ValueError as error:
         raise InputError(f"{name} is not valid JSON ({error}). If it was cut short, get it again.") from None
-    level = [document]
+    if _is_nested_too_deeply(document):
+        raise too_deep
+    return document
+
+
+def _is_nested_too_deeply(document: Any) -> bool:
+    containers = [document] if isinstance(document, (dict, list)) else []
     for _ in range(MAX_NESTING + 1):
-        groups = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, (dict, list)))
-        level = [child for children in groups for child in children if isinstance(child, (dict, list))]
-        if not level:
-            return document
-    raise too_deep
+        contents = (container.values() if isinstance(container, dict) else container for container in containers)
+        containers = [child for child in chain.from_iterable(contents) if isinstance(child, (dict, list))]
+        if not containers:
+            return False
+    return True
 
 
-def read_json(path: Path, most: int) -> Any:
-    return parse_json(decode(read_bytes(path, most), str(path))[0], str(path))
+def read_json(path: Path, max_bytes: int) -> Any:
+    text, _ = decode(read_bytes(path, max_bytes), str(path))
+    return parse_json(text, str(path))
 
 
 def summarise_error(error: BaseException) -> str:
-    """A library's complaint, fit to quote in a sentence."""
-    return " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
+    """Shorten a library's error to one line that can be quoted in a sentence."""
+    one_line = " ".join(str(error).split())
+    return one_line[:MAX_QUOTED_CHARACTERS].rstrip(".") or type(error).__name__

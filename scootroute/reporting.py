@@ -1,10 +1,12 @@
-"""How lower layers speak without printing."""
+"""How lower layers tell the user something without printing, and helpers for the wording of messages."""
 
 import difflib
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+
+MAX_NAME_CHARACTERS = 120  # in a list within a message
 
 
 def _ignore(_text: str) -> None:
@@ -13,9 +15,11 @@ def _ignore(_text: str) -> None:
 
 @dataclass(frozen=True)
 class Reporter:
+    """The callbacks by which a command, the API or the server learns of progress. By default, each does nothing."""
+
     step: Callable[[str], None] = _ignore  # what is going on now; replaced by the next
     warn: Callable[[str], None] = _ignore  # something the user should read
-    # Encloses work that ends early, and keeps its best, once the event is set.
+    # Encloses a search. Once the event is set, the search ends early and keeps its best solution.
     solving: Callable[[threading.Event], AbstractContextManager[object]] = nullcontext
     note: Callable[[str], None] = _ignore  # what was made of the input, which needs no action
 
@@ -24,15 +28,20 @@ SILENT = Reporter()
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """Write a number with its noun, such as "1 van" or "1,200 scooters"."""
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def did_you_mean(name: str, known: Iterable[str], show: Callable[[str], str] = repr) -> str:
-    """A sentence to add to a message, or nothing if no known name is close."""
-    return "".join(f" Did you mean {show(close)}?" for close in difflib.get_close_matches(name, known, 1))
+    """Suggest the closest known name, as a sentence to append to a message. Empty if no name is close."""
+    matches = difflib.get_close_matches(name, known, n=1)
+    return f" Did you mean {show(matches[0])}?" if matches else ""
 
 
-def short_list(names: list[str], most: int = 5) -> str:
-    """The first few names, for a message."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(name[:120] for name in names[:most]) + rest
+def short_list(names: list[str], max_shown: int = 5) -> str:
+    """List the first few names for a message, and count the others."""
+    text = ", ".join(name[:MAX_NAME_CHARACTERS] for name in names[:max_shown])
+    if len(names) > max_shown:
+        text += f" and {len(names) - max_shown:,} more"
+    return text
