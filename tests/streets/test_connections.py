@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from scootroute import http_client
+from scootroute.http_client import transfer
 from tests.support.maps import grid
 from tests.support.server import reply
 
@@ -22,7 +22,8 @@ def listen():
     listeners = []
 
     def start(handle):
-        listeners.append(listener := socket.create_server(("127.0.0.1", 0)))
+        listener = socket.create_server(("127.0.0.1", 0))
+        listeners.append(listener)
 
         def serve():
             with suppress(OSError):
@@ -41,9 +42,10 @@ def listen():
 
 @pytest.fixture
 def tls(tmp_path):
-    making = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -keyout key.pem -out cert.pem -addext"
+    """A server's TLS context, with a self-signed certificate in cert.pem."""
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -keyout key.pem -out cert.pem -addext"
     try:
-        subprocess.run([*making.split(), "subjectAltName=IP:127.0.0.1"], check=True, capture_output=True)
+        subprocess.run([*command.split(), "subjectAltName=IP:127.0.0.1"], check=True, capture_output=True)
     except FileNotFoundError:
         pytest.skip("openssl is not on the PATH")
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -55,33 +57,51 @@ def test_a_slow_handshake_is_waited_for_and_a_bad_certificate_named(cli, serve, 
     server = serve({"/interpreter": STREETS})
     accept = server.http.get_request
 
-    def slowly():
+    handshake_delay = 0
+
+    def accept_slowly():
         connection, address = accept()
-        threading.Event().wait(2.5 * len(server.routes) - 2.5)
+        threading.Event().wait(handshake_delay)
         return tls.wrap_socket(connection, server_side=True), address
 
-    monkeypatch.setattr(server.http, "get_request", slowly)
+    monkeypatch.setattr(server.http, "get_request", accept_slowly)
     url = server.url.replace("http:", "https:")
-    assert "no valid certificate (self" in cli.error(*FETCH, url, code=3) and waits == []
+    assert "no valid certificate (self" in cli.error(*FETCH, url, code=3)
+    assert waits == []
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", "cert.pem")
-    server.routes["/slow"] = {}
+    handshake_delay = 2.5
     assert "waiting" not in cli(*FETCH, url).stderr
+
+
+def hang_up(connection):
+    connection.recv(9999)
+
+
+def stay_silent(connection):
+    connection.recv(9999)
+    connection.recv(9999)
+
+
+def answer_without_tls(connection):
+    connection.recv(9999)
+    connection.sendall(b"HTTP/1.1 400 No\r\n\r\n")
 
 
 @pytest.mark.parametrize(
     ("scheme", "handle", "words", "tries"),
     [
-        ("https", lambda it: it.recv(9999), "closed the connection before its reply", 3),
-        ("https", lambda it: (it.recv(9999), it.recv(9999)), "did not finish the TLS handshake", 3),
-        ("https", lambda it: (it.recv(9999), it.sendall(b"HTTP/1.1 400 No\r\n\r\n")), "could not agree on TLS", 1),
-        ("http", lambda it: it.recv(9999), "dropped the connection", 3),
+        ("https", hang_up, "closed the connection before its reply", 3),
+        ("https", stay_silent, "did not finish the TLS handshake", 3),
+        ("https", answer_without_tls, "could not agree on TLS", 1),
+        ("http", hang_up, "dropped the connection", 3),
     ],
 )
 def test_a_broken_connection_is_named(cli, listen, monkeypatch, waits, scheme, handle, words, tries):
-    monkeypatch.setattr(http_client, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("scootroute.http_client.request.CONNECT_SECONDS", 0.5)
     message = cli.error(*FETCH, f"{scheme}://{listen(handle)}", code=3)
-    assert words in message.splitlines()[-1] and len(waits) == tries - 1
-    assert not any(false in message for false in ("may be offline", "certificate", "did not answer within"))
+    assert words in message.splitlines()[-1]
+    assert len(waits) == tries - 1
+    assert not any(wrong_cause in message for wrong_cause in ("may be offline", "certificate", "did not answer within"))
 
 
 def test_one_hiccup_does_not_end_a_fetch(cli, serve, waits):
@@ -90,17 +110,27 @@ def test_one_hiccup_does_not_end_a_fetch(cli, serve, waits):
 
 
 def test_a_slow_look_up_is_tried_again(cli, serve, monkeypatch, waits):
-    server, look_up, slow = serve({"/interpreter": STREETS}), socket.getaddrinfo, [1, 1, 1, 1]
-    monkeypatch.setattr(http_client, "LOOK_UP_SECONDS", 0.2)
-    monkeypatch.setattr(socket, "getaddrinfo", lambda *it: (slow and server.closing.wait(slow.pop()), look_up(*it))[1])
+    server = serve({"/interpreter": STREETS})
+    look_up = socket.getaddrinfo
+    delays = [1, 1, 1, 1]  # three fail the first fetch, and the second fetch recovers from the last
+
+    def look_up_slowly(*arguments):
+        if delays:
+            server.closing.wait(delays.pop())
+        return look_up(*arguments)
+
+    monkeypatch.setattr(transfer, "LOOK_UP_SECONDS", 0.2)
+    monkeypatch.setattr(socket, "getaddrinfo", look_up_slowly)
     assert "looking its name up took over 0.2 s, on each of 3" in cli.error(*FETCH, server.url, code=3)
     cli(*FETCH, server.url)
 
 
 def test_a_hosts_second_address_is_tried(cli, serve, monkeypatch):
-    down, up, look_up = serve(), serve({"/interpreter": STREETS}), socket.getaddrinfo
+    down = serve()
+    up = serve({"/interpreter": STREETS})
     down.close()
-    addresses = [look_up("127.0.0.1", it.http.server_port, type=socket.SOCK_STREAM)[0] for it in (down, up)]
+    ports = [down.http.server_port, up.http.server_port]
+    addresses = [socket.getaddrinfo("127.0.0.1", port, type=socket.SOCK_STREAM)[0] for port in ports]
     monkeypatch.setattr(socket, "getaddrinfo", lambda *_: addresses)
     assert "waiting" not in cli(*FETCH, "http://localhost").stderr
 
@@ -114,7 +144,9 @@ def test_a_proxy_that_wants_a_login_is_named(cli, listen, monkeypatch, waits, sc
 
     monkeypatch.setenv(f"{scheme}_proxy", f"http://{listen(refuse)}")
     message = cli.error(*FETCH, f"{scheme}://127.0.0.1:9", code=3)
-    assert "proxy asks for a login (HTTP 407)" in message and "HTTPS_PROXY" in message and waits == []
+    assert "proxy asks for a login (HTTP 407)" in message
+    assert "HTTPS_PROXY" in message
+    assert waits == []
 
 
 @pytest.mark.parametrize("status", [301, 302, 307, 308])

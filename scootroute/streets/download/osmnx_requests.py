@@ -5,7 +5,7 @@ Only osmnx's public functions and settings are used. Two callbacks that osmnx pa
 - The `auth` callback runs just before the request leaves. osmnx has read its settings by then, so the callback restores
   them. It also undoes osmnx's pinning of the server to one address, so that a host's other addresses are still tried.
 - The response hook raises as soon as the headers arrive. osmnx therefore never retries a 429 or 504 without end, and
-  never holds a whole reply in memory. `web.download` then applies our retries and limits to the response.
+  never holds a whole reply in memory. `http_client.download` then applies our retries and limits to the response.
 """
 
 import math

@@ -52,12 +52,12 @@ def outline_of(place: Place, reporter: Reporter) -> Any:
 def _main_part(place: Place, outline: Any, reporter: Reporter) -> Any:
     """Choose the part that holds the place's own point, since the largest part may be an empty island."""
     main = min(outline.geoms, key=shapely.Point(place.lon, place.lat).distance)
-    others = [part for part in outline.geoms if not part.equals(main)]
-    largest_other = max(others, key=lambda part: part.area)
-    box = ",".join(f"{edge:.4f}" for edge in largest_other.bounds)
+    far_parts = [part for part in outline.geoms if not part.equals(main)]
+    largest_far_part = max(far_parts, key=lambda part: part.area)
+    box = ",".join(f"{edge:.4f}" for edge in largest_far_part.bounds)
     reporter.warn(
         f"Only the part of {place.name} around {place.lat:.4f},{place.lon:.4f} is fetched. Left out: "
-        f"{counted(len(others), 'far-off part')}, of {sum(map(square_km, others)):,.0f} km². "
+        f"{counted(len(far_parts), 'far-off part')}, of {sum(map(square_km, far_parts)):,.0f} km². "
         f"For the largest, give --bbox {box}."
     )
     return main
