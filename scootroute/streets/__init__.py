@@ -1,1 +1,1 @@
-"""OpenStreetMap in, a StreetNetwork out, and shortest legal paths on it."""
+"""Read OpenStreetMap into a `StreetMap`, build networks to drive and walk on, and find shortest legal paths."""

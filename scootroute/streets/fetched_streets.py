@@ -10,15 +10,14 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.geo import Polygons, area_of
 from scootroute.streets.graph.network import StreetNetwork
-from scootroute.streets.profile.access import Rules
-from scootroute.streets.profile.conditions import Conditions
+from scootroute.streets.profile.access import AccessRules
+from scootroute.streets.profile.conditions import ConditionalTags
 from scootroute.streets.profile.vehicles import CAR, VAN, VehicleProfile
 from scootroute.streets.street_map import StreetMap
 
 if TYPE_CHECKING:
     from scootroute.streets.walk_network import WalkNetwork
 
-FETCH_AGAIN = "Run `scootroute fetch` and `scootroute snap` again"
 OLD_STREETS = (
     "These streets were stored by an earlier version: walks are straight lines, and timed bans always count. "
     "A new `scootroute fetch` would improve them."
@@ -33,16 +32,18 @@ class DrivingConditions:
     hours: tuple[datetime, datetime] | None = None  # None stands for a time at which no timed rule is in force
     avoid: Polygons | None = None
 
-    def rules_on(self, streets: StreetMap) -> Rules:
-        """The rules for this vehicle and these hours. Rules that go by sunset depend on where the map lies."""
-        place = float(np.median(streets.lat)), float(np.median(streets.lon))
-        return Rules(self.vehicle, Conditions(self.vehicle.size, self.hours, place))
+    def rules_on(self, streets: StreetMap) -> AccessRules:
+        """Make the rules for this vehicle and these hours. Rules that go by sunset depend on where the map lies."""
+        lat_lon = (float(np.median(streets.lat)), float(np.median(streets.lon)))
+        return AccessRules(self.vehicle, ConditionalTags(self.vehicle.size, self.hours, lat_lon))
 
 
 @dataclass(frozen=True, eq=False)
 class FetchedStreets:
+    """A stored map, with the networks that have been built from it so far."""
+
     source: StreetMap | StreetNetwork  # the first format kept only the van's network
-    _built: list[tuple[DrivingConditions, StreetNetwork]] = field(default_factory=list)
+    _networks: list[tuple[DrivingConditions, StreetNetwork]] = field(default_factory=list)  # the keys have no hash
 
     @property
     def id(self) -> str:
@@ -57,33 +58,43 @@ class FetchedStreets:
         return self.source if isinstance(self.source, StreetMap) else None
 
     def network(self, driving: DrivingConditions) -> StreetNetwork:
+        """Get the network for these conditions, building it on first use."""
         if isinstance(self.source, StreetNetwork):
-            if driving.avoid or (driving.vehicle.modes, driving.vehicle.size) not in [
-                (v.modes, v.size) for v in (VAN, CAR)
-            ]:
-                raise InputError(
-                    f"These streets were stored by an earlier version, for a van and with no closures. {FETCH_AGAIN}."
-                )
+            _require_served_by_first_format(driving)
             return self.source
-        for built_for, network in self._built:
+        for built_for, network in self._networks:
             if built_for == driving:
                 return network
         from scootroute.streets.graph.build_network import build_network
 
         rules = driving.rules_on(self.source)
-        self._built.append(
-            (driving, build_network(self.source, rules, area_of(driving.avoid) if driving.avoid else None))
-        )
-        return self._built[-1][1]
+        avoided_area = area_of(driving.avoid) if driving.avoid else None
+        network = build_network(self.source, rules, avoided_area)
+        self._networks.append((driving, network))
+        return network
 
     @property
     def has_timed_rules(self) -> bool:
-        """Whether the date could matter."""
-        tag_sets = [*self.map.tags, *(it.tags for it in self.map.restrictions)] if self.map else []
+        """Whether the date could change which streets are open. Conditional speed limits are ignored."""
+        if self.map is None:
+            return False
+        tag_sets = [*self.map.tags, *(restriction.tags for restriction in self.map.restrictions)]
         return any(key.endswith(":conditional") and not key.startswith("maxspeed") for tags in tag_sets for key in tags)
 
     @cached_property
     def ground(self) -> "WalkNetwork | None":
+        """The network to walk on, or None if the first format stored no map."""
         from scootroute.streets.walk_network import WalkNetwork
 
         return None if self.map is None else WalkNetwork(self.map)
+
+
+def _require_served_by_first_format(driving: DrivingConditions) -> None:
+    """Refuse conditions that the one stored network cannot serve. A car can drive wherever a van can."""
+    vehicle = driving.vehicle
+    is_van_or_car = any(vehicle.modes == standard.modes and vehicle.size == standard.size for standard in (VAN, CAR))
+    if driving.avoid or not is_van_or_car:
+        raise InputError(
+            "These streets were stored by an earlier version, for a van and with no closures. "
+            "Run `scootroute fetch` and `scootroute snap` again."
+        )

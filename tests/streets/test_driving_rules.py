@@ -2,7 +2,7 @@
 
 import pytest
 
-from scootroute.streets.profile.speeds import speed_limit
+from scootroute.streets.profile.speeds import parse_speed_limit
 from tests.support.maps import BACK, BOTH, NEITHER, OUT, Map, bypassed, plan_on, typed, uses_shortcut
 
 
@@ -114,9 +114,8 @@ def test_via_ways_may_return_to_a_node(cli):
     town = Map(S=(-90, 0), A=(0, 0), B=(90, 0), C=(90, 90), D=(0, 90), T=(0, -90), U=(-90, -90), F=(900, 0))
     for way in ("S A", "A B", "B C", "C D A", "A T", "T U S", "B F T"):
         town.way(way, oneway="yes")
-    town.restrict("S A", "A", "A B", restriction="only_straight_on").restrict(
-        "C D A", "A", "A B", restriction="no_left_turn"
-    )
+    town.restrict("S A", "A", "A B", restriction="only_straight_on")
+    town.restrict("C D A", "A", "A B", restriction="no_left_turn")
     assert town.driven(plan_on(cli, town, "S", ["T"])["trips"][0]) == "S A B C D A T U S"
     town.restrict("S A", ["A B", "B C", "C D A"], "A T", restriction="no_right_turn")
     assert town.driven(plan_on(cli, town, "S", ["T"])["trips"][0]) == "S A B F T U S"
@@ -138,7 +137,7 @@ def test_broken_restrictions_are_counted_and_ignored(cli):
 
 
 @pytest.mark.parametrize(("via", "target", "stop"), [("A", "A M B", "A"), (["A M B"], "B T", "M")])
-def test_a_stop_does_not_launder_a_banned_turn(cli, via, target, stop):
+def test_a_stop_does_not_make_a_banned_turn_legal(cli, via, target, stop):
     town = bypassed().restrict("S A", via, target, restriction="no_straight_on")
     assert "S A M B T" not in town.driven(plan_on(cli, town, "S", [stop, "T"])["trips"][0])
 
@@ -162,7 +161,8 @@ def test_no_u_turn_in_mid_path_to_get_round_a_ban(cli):
     town = Map(S=(-40, 0), A=(0, 0), N=(0, 40), E=(40, 0), F=(300, 0), G=(300, -200), H=(40, -200))
     town.way("S A").way("A N").way("A E").way("E F G H E").restrict("S A", "A", "A N", restriction="no_left_turn")
     driven = town.driven(plan_on(cli, town, "S", ["N"])["trips"][0])
-    assert "G" in driven and "A E A" not in driven
+    assert "G" in driven
+    assert "A E A" not in driven
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,8 @@ def test_a_scooter_in_a_one_way_trap_is_reached_on_foot(cli):
 
 def test_the_time_objective_takes_the_faster_road(cli):
     town = bypassed(maxspeed="3")
-    assert (uses_shortcut(cli, town), uses_shortcut(cli, town, "--objective", "time")) == (BOTH, NEITHER)
+    assert uses_shortcut(cli, town) == BOTH
+    assert uses_shortcut(cli, town, "--objective", "time") == NEITHER
 
 
 @pytest.mark.parametrize(
@@ -212,4 +213,4 @@ def test_the_time_objective_takes_the_faster_road(cli):
     ],
 )
 def test_speed_limits(text, limit):
-    assert speed_limit(text) == pytest.approx(limit)
+    assert parse_speed_limit(text) == pytest.approx(limit)

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from scootroute.streets.profile.access import Rules
-from scootroute.streets.profile.conditions import Conditions
+from scootroute.streets.profile.access import AccessRules
+from scootroute.streets.profile.conditions import ConditionalTags
 from scootroute.streets.profile.vehicles import VAN
 from tests.support.cli import collected
 from tests.support.maps import BACK, BOTH, NEITHER, Map, bypassed, plan_on, square, uses_shortcut
@@ -15,8 +15,8 @@ MONDAY = "2026-03-02"
 
 def is_open(tags, start=f"{MONDAY} 22:00", hours=6):
     begins = datetime.fromisoformat(start)
-    conditions = Conditions(VAN.size, (begins, begins + timedelta(hours=hours)), (59.9, 10.7))
-    return bool(Rules(VAN, conditions).way({"highway": "residential", **tags}).forward)
+    conditional_tags = ConditionalTags(VAN.size, (begins, begins + timedelta(hours=hours)), (59.9, 10.7))
+    return bool(AccessRules(VAN, conditional_tags).way_access({"highway": "residential", **tags}).forward)
 
 
 @pytest.mark.parametrize(
@@ -61,28 +61,33 @@ def test_a_permission_counts_only_if_it_holds_throughout(when, expected):
 
 def test_public_holidays_are_those_of_the_place():
     rule = {"access:conditional": "no @ PH"}
-    assert (is_open(rule, "2027-05-17 10:00"), is_open(rule, "2027-05-18 10:00")) == (False, True)
+    assert not is_open(rule, "2027-05-17 10:00")
+    assert is_open(rule, "2027-05-18 10:00")
 
 
 def test_a_school_street_is_open_at_night(cli):
     town = Map(S=(0, 0), A=(300, 0), B=(380, 0), T=(800, 0)).way("S A").way("B T")
     town.way("A B", motor_vehicle__conditional="no @ (Mo-Fr 08:00-09:00)")
     night = plan_on(cli, town, "S", [(100, 5), "T"], "--date", MONDAY, "--shift", "6h")
-    assert len(collected(night)) == 2 and night["settings"]["date"] == MONDAY
+    assert len(collected(night)) == 2
+    assert night["settings"]["date"] == MONDAY
     assert len(collected(cli.plan("--now", "22:01", command="replan"))) == 2
     for options in (["--start", "08:00", "--shift", "6h"], []):
         closed = cli.plan("--date", MONDAY, *options)
-        assert collected(closed) == ["s0"] and closed["skipped"][0]["reason"] == "unreachable"
+        assert collected(closed) == ["s0"]
+        assert closed["skipped"][0]["reason"] == "unreachable"
     assert len(collected(cli.plan("--date", "2026-03-07", "--start", "08:00"))) == 2
 
 
 def test_a_timed_turn_restriction(cli):
     town = bypassed().restrict("S A", "A", "A M B", restriction__conditional="no_straight_on @ (07:00-09:00)")
-    assert (uses_shortcut(cli, town), uses_shortcut(cli, town, "--shift", "6h")) == (BACK, BOTH)
+    assert uses_shortcut(cli, town) == BACK
+    assert uses_shortcut(cli, town, "--shift", "6h") == BOTH
 
 
 def test_an_area_is_avoided_in_the_plan_and_the_replan(cli, write):
-    town, area = bypassed(), write("works.geojson", square(50, -5, 60, 5))
+    town = bypassed()
+    area = write("works.geojson", square(50, -5, 60, 5))
     assert uses_shortcut(cli, town, "--avoid", area) == NEITHER
     area.unlink()
     assert "M" not in town.driven(cli.plan("--now", "22:01", command="replan")["trips"][0])
@@ -91,34 +96,27 @@ def test_an_area_is_avoided_in_the_plan_and_the_replan(cli, write):
 def test_a_street_is_driven_up_to_a_closure(cli, write):
     town = Map(S=(0, 0), T=(1000, 0)).way("S T", "primary")
     plan = plan_on(cli, town, "S", [(400, 0), "T"], "--avoid", write("works.geojson", square(600, -5, 610, 5)))
-    assert collected(plan) == ["s0"] and plan["total_distance"] == pytest.approx(2 * 571.4, abs=1)
+    assert collected(plan) == ["s0"]
+    assert plan["total_distance"] == pytest.approx(2 * 571.4, abs=1)
 
 
 def test_bad_dates_and_areas_are_named(town, write):
     assert "YYYY-MM-DD" in town.error("plan", "--date", "17.5.2026")
-    assert "--avoid takes" in town.error(
-        "plan", "--avoid", write("point.geojson", {"type": "Point", "coordinates": [10, 60]})
-    )
+    point = write("point.geojson", {"type": "Point", "coordinates": [10, 60]})
+    assert "--avoid takes" in town.error("plan", "--avoid", point)
     assert "--avoid" in town.error("plan", "--avoid", write("all.geojson", square(-900, -900, 2000, 2000)))
 
 
 def test_driving_takes_longer_by_day(cli):
-    def driving(*options):
+    def driving_seconds(*options):
         return cli.plan(*options)["trips"][0]["driving_time"]
 
     night = plan_on(cli, bypassed(), "S", ["T"])["trips"][0]["driving_time"]
     rush = ("--start", "16:00", "--shift", "3h")
-    assert (
-        driving("--start", "01:00")
-        == night
-        < driving("--start", "05:00")
-        < driving("--start", "08:00")
-        < driving(*rush)
-    )
-    assert (
-        driving(*rush, "--traffic", 2)
-        == driving("--traffic", 2, "--objective", "time")
-        == pytest.approx(2 * night, abs=0.02)
-    )
-    assert driving(*rush, "--vehicle", "cargo-bike") == driving("--vehicle", "cargo-bike")
+    assert driving_seconds("--start", "01:00") == night
+    assert night < driving_seconds("--start", "05:00") < driving_seconds("--start", "08:00") < driving_seconds(*rush)
+    doubled = driving_seconds("--traffic", 2, "--objective", "time")
+    assert doubled == pytest.approx(2 * night, abs=0.02)
+    assert driving_seconds(*rush, "--traffic", 2) == doubled
+    assert driving_seconds(*rush, "--vehicle", "cargo-bike") == driving_seconds("--vehicle", "cargo-bike")
     assert "times the night's" in cli("plan", *rush, "--iterations", 9).stdout

@@ -1,4 +1,4 @@
-"""From restriction relations to the sequences of links that must not be driven."""
+"""Translate OpenStreetMap's turn restrictions into the sequences of links that must not be driven."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,116 +6,151 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scootroute.streets.graph.links import Links
+from scootroute.streets.graph.links import OVER_SWEEP, Links
 from scootroute.streets.graph.segments import Segments
-from scootroute.streets.profile.access import Rules
+from scootroute.streets.profile.access import AccessRules
 from scootroute.streets.street_map import Restriction, StreetMap
 
-Route = tuple[int, ...]
-LONGEST_VIA = 60  # links
-MAX_TRIED = 10_000  # routes through one restriction's via ways
+LinkSequence = tuple[int, ...]
+MAX_VIA_LINKS = 60
+MAX_APPROACHES_TRIED = 10_000  # through one restriction's via ways
 # The angles, in degrees to the right, that each name of a turn can mean.
-ANGLES = {"left_turn": (-170, -20), "right_turn": (20, 170), "straight_on": (-45, 45)}
+TURN_ANGLES = {"left_turn": (-170, -20), "right_turn": (20, 170), "straight_on": (-45, 45)}
+ANY_ANGLE = (-180, 180)
 
 
 @dataclass(frozen=True)
-class Bans:
-    sequences: set[Route]
-    applied: int
-    ignored: int
+class BindingRestrictions:
+    """The map's restrictions that concern one vehicle during one shift."""
+
+    applied: list[tuple[Restriction, set[str]]]  # each with its kinds, such as "no_left_turn"
+    ignored_count: int  # those that are broken, or cut by the edge of the map
 
 
-def banned_sequences(streets: StreetMap, rules: Rules, segments: Segments, links: Links) -> Bans:
-    resolver = _Resolver(streets, segments, links)
-    applied, ignored = binding_restrictions(streets, rules, segments)
-    sequences = {ban for restriction, kinds in applied for kind in kinds for ban in resolver.bans(restriction, kind)}
-    return Bans(sequences, len(applied), ignored)
-
-
-def binding_restrictions(
-    streets: StreetMap, rules: Rules, segments: Segments
-) -> tuple[list[tuple[Restriction, set[str]]], int]:
-    """The restrictions that bind this vehicle, each with its kinds, and the number that are broken or clipped."""
+def find_binding_restrictions(streets: StreetMap, rules: AccessRules, segments: Segments) -> BindingRestrictions:
     applied = []
-    ignored = 0
+    ignored_count = 0
     for restriction in streets.restrictions:
         kinds = rules.restriction_kinds(restriction.tags)
         if not kinds and any(key.startswith("restriction") for key in restriction.tags):
             continue  # it is for other vehicles or hours
-        if kinds and restriction.is_whole and segments.way_is_road[_ways(restriction)].all():
+        if kinds and restriction.is_whole and segments.way_is_road[restriction.ways].all():
             applied.append((restriction, kinds))
         else:
-            ignored += 1
-    return applied, ignored
+            ignored_count += 1
+    return BindingRestrictions(applied, ignored_count)
 
 
-def _ways(restriction: Restriction) -> list[int]:
-    return [*restriction.sources, *restriction.via_ways, *restriction.targets]
+def find_banned_sequences(
+    streets: StreetMap, restrictions: BindingRestrictions, segments: Segments, links: Links
+) -> set[LinkSequence]:
+    resolver = _RestrictionResolver(streets, segments, links)
+    sequences: set[LinkSequence] = set()
+    for restriction, kinds in restrictions.applied:
+        for kind in kinds:
+            sequences.update(resolver.banned_sequences(restriction, kind))
+    return sequences
 
 
-class _Resolver:
+class _RestrictionResolver:
+    """Finds the links that a restriction's ways and nodes stand for.
+
+    An *approach* is a sequence of links from a `from` way, through all of `via`, up to the `to` ways. An *exit* is a
+    link that can follow an approach.
+    """
+
     def __init__(self, streets: StreetMap, segments: Segments, links: Links) -> None:
-        self.streets, self.links, self.map_node = streets, links, segments.map_node
-        self.on_way: dict[int, list[int]] = defaultdict(list)
-        self.leaving: dict[int, list[int]] = defaultdict(list)
-        involved = np.flatnonzero(np.isin(links.way, [way for each in streets.restrictions for way in _ways(each)]))
-        for link in involved.tolist():
-            self.on_way[int(links.way[link])].append(link)
-        for link in np.flatnonzero(np.isin(links.tail, links.head[involved])).tolist():
-            self.leaving[int(links.tail[link])].append(link)
+        self.streets = streets
+        self.links = links
+        self.map_node = segments.map_node
 
-    def bans(self, restriction: Restriction, kind: str) -> Iterator[Route]:
-        named = {path: self._named_exits(restriction, path, kind) for path in self._approaches(restriction)}
-        if restriction.via_node is not None and any(
-            self._runs_through(way, restriction.via_node) for way in _ways(restriction)
-        ):
-            named = self._by_direction(named, kind)
-        for path, exits in named.items():
+        # Only the links around restrictions are indexed.
+        restricted_ways = [way for restriction in streets.restrictions for way in restriction.ways]
+        restricted_links = np.flatnonzero(np.isin(links.way, restricted_ways))
+        self.links_on_way: dict[int, list[int]] = defaultdict(list)
+        for link in restricted_links.tolist():
+            self.links_on_way[int(links.way[link])].append(link)
+        self.links_from_node: dict[int, list[int]] = defaultdict(list)
+        for link in np.flatnonzero(np.isin(links.tail, links.head[restricted_links])).tolist():
+            self.links_from_node[int(links.tail[link])].append(link)
+
+    def banned_sequences(self, restriction: Restriction, kind: str) -> Iterator[LinkSequence]:
+        """Yield what one kind of a restriction bans: for `no_*` the exits that it names, and for `only_*` all else."""
+        named_exits = {
+            approach: self._named_exits(restriction, approach, kind) for approach in self._approaches(restriction)
+        }
+        if self._has_unsplit_way(restriction):
+            named_exits = self._filter_by_angle(named_exits, kind)
+        for approach, exits in named_exits.items():
             if kind.startswith("no_"):
-                yield from ((*path, link) for link in exits)
-                continue
-            yield from ((*path, link) for link in self._after(path[-1]) if link not in exits)
-            for length in range(1, len(path)):
-                yield from ((*path[:length], link) for link in self._after(path[length - 1]) if link != path[length])
+                yield from ((*approach, link) for link in exits)
+            else:
+                yield from self._deviations(approach, exits)
 
-    def _named_exits(self, restriction: Restriction, path: Route, kind: str) -> list[int]:
+    def _deviations(self, approach: LinkSequence, allowed_exits: list[int]) -> Iterator[LinkSequence]:
+        """Yield each way to leave a mandatory route: by another exit, or before the approach is complete."""
+        for link in self._links_after(approach[-1]):
+            if link not in allowed_exits:
+                yield (*approach, link)
+        for length in range(1, len(approach)):
+            for link in self._links_after(approach[length - 1]):
+                if link != approach[length]:
+                    yield (*approach[:length], link)
+
+    def _named_exits(self, restriction: Restriction, approach: LinkSequence, kind: str) -> list[int]:
+        """The exits that lie on the restriction's `to` ways."""
         links = self.links
-        exits = [link for link in self._after(path[-1]) if links.way[link] in restriction.targets]
-        if len(path) == 1 and links.way[path[0]] in restriction.targets:  # on one way, only the name tells which exit
-            return [link for link in exits if (link == links.reverse[path[0]]) == kind.endswith("u_turn")]
+        exits = [link for link in self._links_after(approach[-1]) if links.way[link] in restriction.targets]
+        if len(approach) == 1 and links.way[approach[0]] in restriction.targets:
+            # `from` and `to` are one way, so only the kind tells whether turning round or driving on is meant.
+            means_u_turn = kind.endswith("u_turn")
+            return [link for link in exits if (link == links.reverse[approach[0]]) == means_u_turn]
         return exits
 
-    def _runs_through(self, way: int, node: int) -> bool:
-        return node in self.streets.nodes_of(way)[1:-1]
+    def _has_unsplit_way(self, restriction: Restriction) -> bool:
+        """Whether one of the ways runs on through the via node, and so offers two turns."""
+        if restriction.via_node is None:
+            return False
+        return any(restriction.via_node in self.streets.nodes_of(way)[1:-1] for way in restriction.ways)
 
-    def _by_direction(self, named: dict[Route, list[int]], kind: str) -> dict[Route, list[int]]:
-        """A way that was not split at the junction offers two turns. The one meant is that which fits the name."""
-        low, high = ANGLES.get(kind.partition("_")[2], (-180, 180))
-        fitting = {
-            path: fits
-            for path, exits in named.items()
-            if (fits := [link for link in exits if low <= self.links.angles(path[-1], link)[1] <= high])
-        }
-        return fitting or named
+    def _filter_by_angle(self, named_exits: dict[LinkSequence, list[int]], kind: str) -> dict[LinkSequence, list[int]]:
+        """Keep the turns whose angle fits the kind's name, or all if none does."""
+        min_angle, max_angle = TURN_ANGLES.get(kind.partition("_")[2], ANY_ANGLE)
+        fitting_exits: dict[LinkSequence, list[int]] = {}
+        for approach, exits in named_exits.items():
+            for link in exits:
+                if min_angle <= self.links.turn_angles(approach[-1], link)[OVER_SWEEP] <= max_angle:
+                    fitting_exits.setdefault(approach, []).append(link)
+        return fitting_exits or named_exits
 
-    def _after(self, link: int) -> list[int]:
-        return self.leaving[int(self.links.head[link])]
+    def _approaches(self, restriction: Restriction) -> Iterator[LinkSequence]:
+        first_links = [link for way in restriction.sources for link in self.links_on_way[way]]
+        if restriction.via_node is None:
+            return self._approaches_via_ways(restriction, first_links)
+        return ((link,) for link in first_links if self._end_on_map(link) == restriction.via_node)
 
-    def _approaches(self, restriction: Restriction) -> Iterator[Route]:
-        """Each way of driving from a `from` way up to the `to` ways, through all of `via`."""
+    def _approaches_via_ways(self, restriction: Restriction, first_links: list[int]) -> Iterator[LinkSequence]:
+        """Search depth first through the via ways."""
         links = self.links
-        paths: list[Route] = [(link,) for way in restriction.sources for link in self.on_way[way]]
-        if restriction.via_node is not None:
-            yield from (path for path in paths if self.map_node[links.head[path[0]]] == restriction.via_node)
-            return
-        goals = {node for way in restriction.targets for node in self.streets.nodes_of(way)}
-        for _ in range(MAX_TRIED):
-            if not paths:
+        target_nodes = {node for way in restriction.targets for node in self.streets.nodes_of(way)}
+        stack: list[LinkSequence] = [(link,) for link in first_links]
+        for _ in range(MAX_APPROACHES_TRIED):
+            if not stack:
                 return
-            path = paths.pop()
-            passed = {int(links.way[link]) for link in path[1:]}
-            if passed == set(restriction.via_ways) and self.map_node[links.head[path[-1]]] in goals:
-                yield path
-            elif len(path) < LONGEST_VIA:  # via ways may return to a node, but no stretch is driven twice
-                onward = (link for link in self._after(path[-1]) if links.way[link] in restriction.via_ways)
-                paths += [(*path, link) for link in onward if link not in path and links.reverse[link] not in path]
+            driven = stack.pop()
+            ways_passed = {int(links.way[link]) for link in driven[1:]}
+            if ways_passed == set(restriction.via_ways) and self._end_on_map(driven[-1]) in target_nodes:
+                yield driven
+            elif len(driven) < MAX_VIA_LINKS:
+                for link in self._links_after(driven[-1]):
+                    # Via ways may return to a node, but no stretch is driven twice.
+                    is_new = link not in driven and links.reverse[link] not in driven
+                    if is_new and links.way[link] in restriction.via_ways:
+                        stack.append((*driven, link))
+
+    def _links_after(self, link: int) -> list[int]:
+        return self.links_from_node[int(self.links.head[link])]
+
+    def _end_on_map(self, link: int) -> int:
+        """The node at which a link ends, by the map's number."""
+        return self.map_node[self.links.head[link]]

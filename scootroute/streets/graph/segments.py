@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from scootroute.arrays import Bools, Floats, Ints
-from scootroute.streets.profile.access import Access, Rules
+from scootroute.streets.profile.access import Access, AccessRules
 from scootroute.streets.street_map import StreetMap
 
 TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
@@ -16,7 +16,7 @@ TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Nodes are numbered anew. Segments keep the order they have in their ways."""
+    """The pieces of the map that a vehicle may drive, in the order of their ways, and with nodes numbered anew."""
 
     map_node: Ints  # of each node, among the map's pieces
     lon: Floats
@@ -35,8 +35,12 @@ class Segments:
     way_is_road: Bools
     kerbside: Ints  # the nodes of the map's pieces where one could stop, if one could get there
 
+    def node_degrees(self) -> Ints:
+        """The number of segments that meet at each node."""
+        return np.bincount(np.concatenate([self.tail, self.head]))
 
-def drivable_segments(streets: StreetMap, rules: Rules, avoid: Any) -> Segments:
+
+def drivable_segments(streets: StreetMap, rules: AccessRules, avoid: Any) -> Segments:
     """Find the segments that a vehicle may drive and can come back from. `avoid` is a shapely area, or None."""
     pieces = streets.pieces
     ways = _WayRules(streets, rules)
@@ -45,7 +49,7 @@ def drivable_segments(streets: StreetMap, rules: Rules, avoid: Any) -> Segments:
     on_road = ways.is_road[pieces.way]
     way = pieces.way[on_road]
     ends = np.stack([pieces.tail[on_road], pieces.head[on_road]]).astype(np.int32)  # rows of tails and of heads
-    is_open = (ways.forward | ways.backward)[way] & ~_entering(avoid, pieces.lon, pieces.lat, *ends)
+    is_open = (ways.forward | ways.backward)[way] & ~_touches_area(avoid, pieces.lon, pieces.lat, *ends)
 
     may_stop = np.zeros(len(pieces.lon), bool)
     may_stop[ends[:, is_open & ~ways.is_bridge[way]]] = True
@@ -86,8 +90,8 @@ def drivable_segments(streets: StreetMap, rules: Rules, avoid: Any) -> Segments:
 class _WayRules:
     """What the rules say about each way of the map."""
 
-    def __init__(self, streets: StreetMap, rules: Rules) -> None:
-        table = np.array([rules.way(tags) for tags in streets.tags], np.int8)[streets.way_tags]
+    def __init__(self, streets: StreetMap, rules: AccessRules) -> None:
+        table = np.array([rules.way_access(tags) for tags in streets.tags], np.int8)[streets.way_tags]
         self.access = table[:, 1:3]  # forward and backward
         self.is_road, self.forward, self.backward, self.may_stop, self.is_bridge = table.astype(bool).T
 
@@ -95,11 +99,11 @@ class _WayRules:
 class _NodeRules:
     """What the rules and tags say about each node of the map's pieces."""
 
-    def __init__(self, streets: StreetMap, rules: Rules) -> None:
+    def __init__(self, streets: StreetMap, rules: AccessRules) -> None:
         used_tag_sets = np.union1d(streets.node_tags, [0])  # the nodes that dividing adds have the empty set
         tag_set_of = np.searchsorted(used_tag_sets, streets.for_piece_nodes(streets.node_tags))
         tag_sets = [streets.tags[number] for number in used_tag_sets]
-        self.access = np.array([rules.node(tags) for tags in tag_sets], np.int8)[tag_set_of]
+        self.access = np.array([rules.node_access(tags) for tags in tag_sets], np.int8)[tag_set_of]
         self.is_signal = np.array([tags.get("highway") == "traffic_signals" for tags in tag_sets])[tag_set_of]
         self.is_turning_place = np.array([tags.get("highway") in TURNING_PLACES for tags in tag_sets])[tag_set_of]
         has_no_exit = np.array([tags.get("noexit") == "yes" for tags in tag_sets])[tag_set_of]
@@ -131,11 +135,11 @@ def _strong_components(forward_arcs: Ints, backward_arcs: Ints, node_count: int)
     return component, _marked(tails[component[tails] != component[heads]], node_count)
 
 
-def _entering(area: Any, lon: Floats, lat: Floats, tail: Ints, head: Ints) -> Bools:
-    found = np.zeros(len(tail), bool)
-    if area is not None:
-        import shapely
+def _touches_area(area: Any, lon: Floats, lat: Floats, tail: Ints, head: Ints) -> Bools:
+    """Whether each segment touches a shapely area, which may be None."""
+    if area is None:
+        return np.zeros(len(tail), bool)
+    import shapely
 
-        points = np.stack([lon, lat], axis=1)
-        found = shapely.intersects(area, shapely.linestrings(np.stack([points[tail], points[head]], axis=1)))
-    return found
+    points = np.stack([lon, lat], axis=1)
+    return shapely.intersects(area, shapely.linestrings(np.stack([points[tail], points[head]], axis=1)))

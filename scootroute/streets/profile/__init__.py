@@ -1,1 +1,1 @@
-"""What OpenStreetMap tags mean for one kind of vehicle: where it may drive, when, and how fast."""
+"""What OpenStreetMap tags mean for a vehicle or a walker: where it may go, when, and how fast."""
