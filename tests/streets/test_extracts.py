@@ -1,3 +1,5 @@
+"""Street files of every format, whole, edited and damaged."""
+
 import bz2
 import gzip
 import json
@@ -29,25 +31,30 @@ def network_in(path, box=None):
 
 
 def test_every_format_gives_the_same_network_whatever_its_name(write):
-    town = grid().restrict(*list(grid().ways)[:1], "0/0", list(grid().ways)[1], restriction="no_left_turn")
+    town = grid()
+    from_way, to_way = list(town.ways)[:2]
+    town.restrict(from_way, "0/0", to_way, restriction="no_left_turn")
     xml = Path(town.write()).read_bytes()
     with osmium.SimpleWriter("map.pbf") as writer:
         for item in osmium.FileProcessor("map.osm"):
             writer.add(item)
     forms = [xml, gzip.compress(xml), bz2.compress(xml), Path("map.pbf").read_bytes(), {"elements": town.elements()}]
     networks = [network_in(write(f"form{number}", form)) for number, form in enumerate(forms)]
-    assert len({network.id for network in networks}) == 1 and networks[0].restrictions == 1
+    assert len({network.id for network in networks}) == 1
+    assert networks[0].restrictions == 1
     assert street_metres(network_in(town.write(sign=-1))) == pytest.approx(street_metres(networks[0]))
 
 
 def test_no_node_is_more_than_50_m_from_the_next():
     network = network_in(grid(block=333).write())
-    lon, lat = network.lon[network.link_nodes], network.lat[network.link_nodes]
+    lon = network.lon[network.link_nodes]
+    lat = network.lat[network.link_nodes]
     assert metres_between(lon[:-1], lat[:-1], lon[1:], lat[1:])[np.diff(network.link_at) == 0].max() <= 50
 
 
 def test_a_box_cuts_an_extract(cli):
-    (south, west), (north, east) = lat_lon(-10, -10), lat_lon(370, 370)
+    south, west = lat_lon(-10, -10)
+    north, east = lat_lon(370, 370)
     assert "2.9 km" in cli("fetch", grid().write(), "--bbox", f"{west},{south},{east},{north}").stdout
     assert "no streets" in cli.error("fetch", "map.osm", "--bbox", f"{south},{west},{north},{east}")
 
@@ -58,7 +65,8 @@ def test_a_box_cuts_an_extract(cli):
 def test_real_files_can_be_planned_on(cli, data, name):
     cli("fetch", data / name)
     plan = cli.plan()
-    assert plan["sample"] and len(plan["scooters"]) == 150
+    assert plan["sample"]
+    assert len(plan["scooters"]) == 150
 
 
 SHORTCUT = '<way id="4">'
@@ -76,9 +84,8 @@ SHORTCUT = '<way id="4">'
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_deleted_way_is_not_driven(write, old, new, pack):
     xml = Path(bypassed().write()).read_text()
-    lost = street_metres(network_in("map.osm")) - street_metres(
-        network_in(write("edited", pack(xml.replace(old, new).encode())))
-    )
+    edited = write("edited", pack(xml.replace(old, new).encode()))
+    lost = street_metres(network_in("map.osm")) - street_metres(network_in(edited))
     assert lost == pytest.approx(80, abs=0.1)
 
 
@@ -86,9 +93,8 @@ def test_files_that_are_no_whole_map_are_refused(cli, write):
     xml = Path(bypassed().write()).read_text()
     timed_out = xml.replace("</osm>", "<remark> runtime error: Query timed out </remark></osm>")
     assert "timed out" in cli.error("fetch", write("cut.osm", timed_out))
-    assert "changes" in cli.error(
-        "fetch", write("day.osc", xml.replace("<osm", "<osmChange").replace("</osm", "</osmChange"))
-    )
+    changes = xml.replace("<osm", "<osmChange").replace("</osm", "</osmChange")
+    assert "changes" in cli.error("fetch", write("day.osc", changes))
     header = osmium.io.Header()
     header.has_multiple_object_versions = True
     with osmium.SimpleWriter("past.osh.pbf", header=header) as writer:
@@ -105,8 +111,11 @@ def test_positions_may_stand_in_the_ways(write):
 
 
 def test_any_bytes_give_streets_or_a_clear_error(write):
-    rng, town, refused = np.random.default_rng(0), grid(3), 0
-    xml, reply = Path(town.write()).read_bytes(), {"elements": town.elements()}
+    rng = np.random.default_rng(0)
+    town = grid(3)
+    xml = Path(town.write()).read_bytes()
+    reply = {"elements": town.elements()}
+    refused = 0
     for _ in range(80):
         for content in (damaged(xml, rng), damaged(gzip.compress(xml), rng), json.dumps(with_odd_value(reply, rng))):
             try:
@@ -123,7 +132,8 @@ def test_xml_that_a_windows_shell_saved_as_utf_16_reads_the_same(write):
 
 @pytest.mark.parametrize("name", ["town.osm", "town.osm.pbf", "town.osm.gz"])
 def test_a_path_outside_ascii_never_reaches_libosmium(cli, monkeypatch, name):
-    plain, folder = Path(__file__).parents[2] / "data/helsinki.osm.pbf", Path("Håvard")
+    plain = Path(__file__).parents[2] / "data/helsinki.osm.pbf"
+    folder = Path("Håvard")
     with osmium.SimpleWriter(name) as writer:
         for item in osmium.FileProcessor(plain):
             writer.add(item)
@@ -131,8 +141,9 @@ def test_a_path_outside_ascii_never_reaches_libosmium(cli, monkeypatch, name):
     expected = Workspace(cli.folder).streets_id
     folder.mkdir()
     monkeypatch.setattr(osmium.io, "File", None)
-    monkeypatch.setattr(osmium_input, "PIECE_BYTES", 20_000)
-    cli("fetch", path := Path(name).rename(folder / name), "--dir", "other")
+    monkeypatch.setattr(osmium_input, "BUFFER_BYTES", 20_000)
+    path = Path(name).rename(folder / name)
+    cli("fetch", path, "--dir", "other")
     assert Workspace(Path("other")).streets_id == expected
     path.write_bytes(path.read_bytes()[:-999])
     assert "cut short" in cli.error("fetch", path)

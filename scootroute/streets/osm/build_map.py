@@ -1,151 +1,159 @@
-"""OSM data in, a StreetMap out. Downloads and extracts both come through here."""
+"""Build a `StreetMap` from OSM data, replacing OSM's ids by dense numbers. Downloads and extracts both come here."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
-import shapely
 
-from scootroute.arrays import Bools, Floats, Ints, offsets
+from scootroute.arrays import Floats, Ints, offsets
 from scootroute.errors import InputError
-from scootroute.streets.osm.areas import areas_in
-from scootroute.streets.osm.data import GLOBE, OsmData, Relation, Tags
+from scootroute.streets.osm.areas import build_areas
+from scootroute.streets.osm.data import GLOBE, OsmData, Relation, Tags, Way
+from scootroute.streets.osm.map_edge import find_edge_nodes
 from scootroute.streets.osm.tags import LINE_TAGS, is_stored
-from scootroute.streets.street_map import MISSING, Restriction, StreetMap, content_hash
+from scootroute.streets.street_map import COORDINATE_DECIMALS, MISSING, Restriction, StreetMap, content_hash
 
-DIRECTIONS = 16
-ENOUGH_TO_TELL = 200  # ways, to tell where an extract was cut
-
-
-def no_streets(name: str) -> InputError:
-    return InputError(f"{name} has no streets that a van can drive and return by. Check the area (--bbox is W,S,E,N).")
+RESTRICTION_KEY_PREFIXES = ("restriction", "type", "except")
 
 
 def street_map(data: OsmData, name: str) -> StreetMap:
-    lines = frozenset(LINE_TAGS)
-    way_ids = sorted(ref for ref, way in data.ways.items() if not lines.isdisjoint(way.tags.items()))
-    ways = [data.ways[ref] for ref in way_ids]
-    refs = np.fromiter(chain.from_iterable(way.nodes for way in ways), np.int64)
-    node_ids, lon, lat = _nodes_in_box(data, np.unique(refs))
+    """Build the map of all streets, paths, obstacles and areas. Raises InputError if there is no street or path."""
+    line_tags = frozenset(LINE_TAGS)
+    way_ids = sorted(way_id for way_id, way in data.ways.items() if not line_tags.isdisjoint(way.tags.items()))
+    ways = [data.ways[way_id] for way_id in way_ids]
+    highway_numbers = {way_id: number for number, way_id in enumerate(way_ids) if "highway" in ways[number].tags}
+
+    way_node_ids = np.fromiter(chain.from_iterable(way.nodes for way in ways), np.int64)
+    node_ids, points = _nodes_in_box(data, np.unique(way_node_ids))
     if len(node_ids) == 0:
-        raise no_streets(name)
-    way_nodes = np.searchsorted(node_ids, refs).clip(max=len(node_ids) - 1)
-    way_nodes = np.where(node_ids[way_nodes] == refs, way_nodes, MISSING).astype(np.int32)
+        raise _no_streets_error(name)
+    way_nodes = _number_nodes(way_node_ids, node_ids)
     way_start = offsets([len(way.nodes) for way in ways])
-    tag_sets, names = _TagSets(), dict[str, int]()
-    node_of = _node_numbers(data, node_ids)
-    way_of = {ref: number for number, ref in enumerate(way_ids) if "highway" in data.ways[ref].tags}
+    is_highway = [way_id in highway_numbers for way_id in way_ids]
+    is_on_street = np.repeat(is_highway, np.diff(way_start)) & (way_nodes != MISSING)
+    if not is_on_street.any():
+        raise _no_streets_error(name)
+
+    tag_sets = _TagSets()
     way_tags = np.array([tag_sets.number(way.tags) for way in ways], np.int32)
-    way_name = [names.setdefault(way.name, len(names)) for way in ways]
+    node_numbers = _numbers_of_notable_nodes(data, node_ids)
     node_tags = np.zeros(len(node_ids), np.int32)
-    for ref in sorted(data.node_tags.keys() & node_of.keys()):
-        node_tags[node_of[ref]] = tag_sets.number(data.node_tags[ref])
-    on_street = np.repeat([ref in way_of for ref in way_ids], np.diff(way_start)) & (way_nodes != MISSING)
-    if not on_street.any():
-        raise no_streets(name)
-    points, way_at = np.stack([lon, lat], axis=1), np.repeat(np.arange(len(ways)), np.diff(way_start))
-    at_edge = _beside_missing(way_nodes, way_at, on_street, len(lon))
-    at_edge |= _beyond_the_cut(data.extent, points, way_nodes[on_street], way_at[on_street])
-    local = [
-        relation
-        for relation in data.restrictions.values()
-        if data.box is None or not way_of.keys().isdisjoint(relation.ways)
-    ]
-    result = StreetMap(
+    for node_id in sorted(data.node_tags.keys() & node_numbers.keys()):
+        node_tags[node_numbers[node_id]] = tag_sets.number(data.node_tags[node_id])
+    names, way_name = _number_names(ways)
+
+    streets = StreetMap(
         id="",
         name=name,
-        tags=tag_sets.listed(),
-        names=list(names),
-        restrictions=tuple(_restriction(data, relation, node_of, way_of) for relation in local),
-        lon=lon,
-        lat=lat,
+        tags=tag_sets.as_list(),
+        names=names,
+        restrictions=_build_restrictions(data, node_numbers, highway_numbers),
+        lon=points[:, 0].copy(),
+        lat=points[:, 1].copy(),
         node_tags=node_tags,
-        at_edge=at_edge,
+        at_edge=find_edge_nodes(
+            points, way_nodes=way_nodes, way_start=way_start, is_on_street=is_on_street, extent=data.extent
+        ),
         way_start=way_start,
         way_nodes=way_nodes,
         way_tags=way_tags,
-        way_name=np.array(way_name, np.int32),
-        **areas_in(data, points[way_nodes[on_street]]),
+        way_name=way_name,
+        **build_areas(data, points[way_nodes[is_on_street]])._asdict(),
     )
-    return replace(result, id=content_hash(result, repr((result.tags, result.restrictions))))
+    return replace(streets, id=content_hash(streets, repr((streets.tags, streets.restrictions))))
+
+
+def _no_streets_error(name: str) -> InputError:
+    return InputError(f"{name} has no streets that a van can drive and return by. Check the area (--bbox is W,S,E,N).")
 
 
 class _TagSets:
+    """Numbers the distinct sets of stored tags in the order in which they come. The empty set is number 0."""
+
     def __init__(self) -> None:
-        self.numbers: dict[tuple[tuple[str, str], ...], int] = {(): 0}
+        self._numbers: dict[tuple[tuple[str, str], ...], int] = {(): 0}
 
     def number(self, tags: Tags) -> int:
         stored = tuple(sorted(tag for tag in tags.items() if is_stored(tag[0])))
-        return self.numbers.setdefault(stored, len(self.numbers))
+        return self._numbers.setdefault(stored, len(self._numbers))
 
-    def listed(self) -> list[Tags]:
-        return [dict(stored) for stored in self.numbers]
+    def as_list(self) -> list[Tags]:
+        return [dict(stored) for stored in self._numbers]
 
 
-def _nodes_in_box(data: OsmData, refs: Ints) -> tuple[Ints, Floats, Floats]:
+def _number_names(ways: list[Way]) -> tuple[list[str], Ints]:
+    """The distinct names, and each way's index among them."""
+    numbers: dict[str, int] = {}
+    way_name = [numbers.setdefault(way.name, len(numbers)) for way in ways]
+    return list(numbers), np.array(way_name, np.int32)
+
+
+def _nodes_in_box(data: OsmData, node_ids: Ints) -> tuple[Ints, Floats]:
+    """The ids and positions of those nodes that have a position inside the data's box."""
     west, south, east, north = data.box or GLOBE
-    lon, lat = data.positions.look_up(refs).round(7).T
-    kept = (west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)
-    return refs[kept], lon[kept], lat[kept]
+    points = data.positions.look_up(node_ids).round(COORDINATE_DECIMALS)
+    lon, lat = points.T
+    is_inside = (west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)
+    return node_ids[is_inside], points[is_inside]
 
 
-def _node_numbers(data: OsmData, node_ids: Ints) -> dict[int, int]:
+def _number_nodes(node_ids: Ints, sorted_ids_on_map: Ints) -> Ints:
+    """The map's number for each OSM id, or MISSING."""
+    numbers = np.searchsorted(sorted_ids_on_map, node_ids).clip(max=len(sorted_ids_on_map) - 1)
+    return np.where(sorted_ids_on_map[numbers] == node_ids, numbers, MISSING).astype(np.int32)
+
+
+def _numbers_of_notable_nodes(data: OsmData, node_ids: Ints) -> dict[int, int]:
     """The map's number for each OSM node that has tags or is part of a restriction. A dict of all would be large."""
-    needed = set(data.node_tags)
+    notable_ids = set(data.node_tags)
     for relation in data.restrictions.values():
-        for kind, osm_id, _ in relation.members:
-            if kind == "n":
-                needed.add(osm_id)
-            elif kind == "w" and osm_id in data.ways:
-                needed.update(data.ways[osm_id].nodes)
-    numbers = np.flatnonzero(np.isin(node_ids, np.fromiter(needed, np.int64)))
+        for member_type, osm_id, _ in relation.members:
+            if member_type == "n":
+                notable_ids.add(osm_id)
+            elif member_type == "w" and osm_id in data.ways:
+                notable_ids.update(data.ways[osm_id].nodes)
+    numbers = np.flatnonzero(np.isin(node_ids, np.fromiter(notable_ids, np.int64)))
     return dict(zip(node_ids[numbers].tolist(), numbers.tolist(), strict=True))
 
 
-def _beside_missing(way_nodes: Ints, way_at: Ints, on_street: Bools, nodes: int) -> Bools:
-    same_way, missing, found = way_at[:-1] == way_at[1:], way_nodes == MISSING, np.zeros(nodes, bool)
-    found[way_nodes[:-1][same_way & on_street[:-1] & missing[1:]]] = True
-    found[way_nodes[1:][same_way & on_street[1:] & missing[:-1]]] = True
-    return found
+def _build_restrictions(
+    data: OsmData, node_numbers: Mapping[int, int], way_numbers: Mapping[int, int]
+) -> tuple[Restriction, ...]:
+    """Convert the turn restrictions. Those wholly outside the box are dropped, so that none is counted as broken."""
+    restrictions = []
+    for relation in data.restrictions.values():
+        if data.box is None or not way_numbers.keys().isdisjoint(relation.ways):
+            restrictions.append(_build_restriction(data, relation, node_numbers, way_numbers))
+    return tuple(restrictions)
 
 
-def _beyond_the_cut(extent: Any, points: Floats, nodes: Ints, way_at: Ints) -> Bools:
-    """Sources keep a way whole if it touches their area. So where ways stick out, what joins them is missing.
-
-    If the area is not known, it reaches in each direction as far as the last way that lies wholly there.
-    """
-    if extent is not None:
-        return ~shapely.intersects_xy(extent, *points.T)
-    firsts, beyond = np.flatnonzero(np.diff(way_at, prepend=-1)), np.zeros(len(points), bool)
-    for angle in np.arange(DIRECTIONS if len(firsts) >= ENOUGH_TO_TELL else 0) * 2 * np.pi / DIRECTIONS:
-        reach = points[:, 0] * np.cos(angle) + points[:, 1] * np.sin(angle)
-        beyond |= reach > np.minimum.reduceat(reach[nodes], firsts).max()
-    return beyond
-
-
-def _restriction(
-    data: OsmData, relation: Relation, node_of: Mapping[int, int], way_of: Mapping[int, int]
+def _build_restriction(
+    data: OsmData, relation: Relation, node_numbers: Mapping[int, int], way_numbers: Mapping[int, int]
 ) -> Restriction:
-    def refs(kind: str, role: str) -> list[int]:
-        return [member[1] for member in relation.members if (member[0], member[2]) == (kind, role)]
+    """Convert one relation. If its members are missing or do not join up, only its tags are kept."""
+    tags = {key: value for key, value in sorted(relation.tags.items()) if key.startswith(RESTRICTION_KEY_PREFIXES)}
+    broken = Restriction(sources=(), via_node=None, via_ways=(), targets=(), tags=tags, is_whole=False)
+    sources = relation.member_ids("w", role="from")
+    via_nodes = relation.member_ids("n", role="via")
+    via_ways = relation.member_ids("w", role="via")
+    targets = relation.member_ids("w", role="to")
 
-    def numbered(ways: Iterable[int]) -> tuple[int, ...]:
-        return tuple(way_of[way] for way in ways)
-
-    sources, via_nodes, via_ways, targets = refs("w", "from"), refs("n", "via"), refs("w", "via"), refs("w", "to")
-    tags = {
-        key: value for key, value in sorted(relation.tags.items()) if key.startswith(("restriction", "type", "except"))
-    }
-    if (
-        sources
-        and targets
-        and len(via_nodes) + bool(via_ways) == 1
-        and way_of.keys() >= {*sources, *via_ways, *targets}
-    ):
-        via = set(via_nodes).union(*(data.ways[way].nodes for way in via_ways))
-        if node_of.keys() >= via and not any(via.isdisjoint(data.ways[way].nodes) for way in sources + targets):
-            via_node = node_of[via_nodes[0]] if via_nodes else None
-            return Restriction(numbered(sources), via_node, numbered(via_ways), numbered(targets), tags, True)
-    return Restriction((), None, (), (), tags, False)
+    has_one_kind_of_via = not via_nodes if via_ways else len(via_nodes) == 1
+    if not (sources and targets and has_one_kind_of_via):
+        return broken
+    if not all(way in way_numbers for way in sources + via_ways + targets):
+        return broken
+    nodes_of_via = set(via_nodes).union(*(data.ways[way].nodes for way in via_ways))
+    if not all(node in node_numbers for node in nodes_of_via):
+        return broken
+    if any(nodes_of_via.isdisjoint(data.ways[way].nodes) for way in sources + targets):
+        return broken
+    return Restriction(
+        sources=tuple(way_numbers[way] for way in sources),
+        via_node=node_numbers[via_nodes[0]] if via_nodes else None,
+        via_ways=tuple(way_numbers[way] for way in via_ways),
+        targets=tuple(way_numbers[way] for way in targets),
+        tags=tags,
+        is_whole=True,
+    )

@@ -19,6 +19,8 @@ GLOBE = (-180, -90, 180, 90)
 
 @dataclass(frozen=True, slots=True)
 class Way:
+    """A line through nodes, which go by their OSM ids."""
+
     nodes: Sequence[int]
     tags: Tags
     name: str = ""
@@ -46,12 +48,20 @@ def _shared_dict(tags: tuple[tuple[str, str], ...]) -> Tags:
 
 @dataclass(frozen=True)
 class Relation:
+    """A turn restriction or a multipolygon."""
+
     members: list[tuple[str, int, str]]  # "n" or "w", id, role
     tags: Tags
 
     @property
     def ways(self) -> list[int]:
         return [osm_id for kind, osm_id, _ in self.members if kind == "w"]
+
+    def member_ids(self, kind: str, *, role: str) -> list[int]:
+        """The ids of the nodes ("n") or ways ("w") that have this role."""
+        return [
+            osm_id for member_kind, osm_id, member_role in self.members if (member_kind, member_role) == (kind, role)
+        ]
 
 
 class NodePositions:
@@ -68,10 +78,10 @@ class NodePositions:
         self._new_ids.append(node)
         self._new_coordinates.extend((lon, lat))
 
-    def merge(self, other: "NodePositions") -> None:
-        other._sort()
-        self._new_ids.frombytes(other._sorted_ids.tobytes())
-        self._new_coordinates.frombytes(other._sorted_points.tobytes())
+    def merge(self, added: "NodePositions") -> None:
+        added._sort()
+        self._new_ids.frombytes(added._sorted_ids.tobytes())
+        self._new_coordinates.frombytes(added._sorted_points.tobytes())
         self._sort()
 
     def look_up(self, nodes: Sequence[int] | Ints) -> Floats:
@@ -135,16 +145,20 @@ class OsmData:
         members = self.area_members
         self.ways = {osm_id: way for osm_id, way in self.ways.items() if osm_id in members or is_wanted(way.tags)}
 
-    def merge(self, other: "OsmData") -> None:
+    def merge(self, tile: "OsmData") -> None:
         """Add another tile's data. Elements that both tiles hold are kept once."""
-        self.positions.merge(other.positions)
-        self.node_tags.update(other.node_tags)
-        for osm_id, way in other.ways.items():
+        self.positions.merge(tile.positions)
+        self.node_tags.update(tile.node_tags)
+        for osm_id, way in tile.ways.items():
             self.add_way(osm_id, way)
         # Sorted as in an extract, so that the map does not depend on how the area was cut.
-        self.restrictions = dict(sorted((self.restrictions | other.restrictions).items()))
-        self.multipolygons = dict(sorted((self.multipolygons | other.multipolygons).items()))
+        self.restrictions = dict(sorted((self.restrictions | tile.restrictions).items()))
+        self.multipolygons = dict(sorted((self.multipolygons | tile.multipolygons).items()))
 
 
 def inside(box: Box | None, lon: float, lat: float) -> bool:
-    return box is None or (box[0] <= lon <= box[2] and box[1] <= lat <= box[3])
+    """Whether a position lies in a box. With no box, every position does."""
+    if box is None:
+        return True
+    west, south, east, north = box
+    return west <= lon <= east and south <= lat <= north

@@ -7,50 +7,75 @@ from typing import IO, Any
 
 import osmium
 
-PIECE_BYTES = 8 * 2**20  # libosmium copies what is left of a buffer for each block, so they are kept small
-SIZE_FIELD = 3  # of a block's header
+BUFFER_BYTES = 8 * 2**20  # libosmium copies what is left of a buffer for each block, so buffers are kept small
+MAX_BLOCK_BYTES = 64 * 2**20  # a damaged header may claim any size
+
+# A PBF block is the length of its header, the header, and as much data as the header says.
+HEADER_LENGTH_BYTES = 4
+# The header is a Protocol Buffers message. Each field starts with a key: its number, and then its wire type.
+WIRE_TYPE_BITS = 3
+WIRE_TYPE_MASK = (1 << WIRE_TYPE_BITS) - 1
+LENGTH_DELIMITED = 2  # the wire type of a field that gives the number of bytes that follow
+DATA_SIZE_FIELD = 3
+VARINT_BITS_PER_BYTE = 7
+VARINT_CONTINUES = 1 << VARINT_BITS_PER_BYTE
 
 
-def pieces_of(path: Path, kind: str) -> Iterator[Any]:
-    """What to read in turn: the file itself if its path will do, else its content from memory."""
-    if str(path.resolve()).isascii():
-        yield osmium.io.File(str(path.resolve()), kind)
-    elif kind != "pbf":
-        content = path.read_bytes()
-        yield osmium.io.FileBuffer(content, kind)
-    else:
-        with path.open("rb") as file:
-            header, is_first = _block(file), True
-            while (content := _blocks(file)) or is_first:
-                content, is_first = header + content, False
-                yield osmium.io.FileBuffer(content, kind)
+def osmium_inputs(path: Path, osmium_format: str) -> Iterator[Any]:
+    """Yield what osmium must read in turn: the file itself if its path will do, or else its content from memory."""
+    absolute_path = str(path.resolve())
+    if absolute_path.isascii():
+        yield osmium.io.File(absolute_path, osmium_format)
+        return
+    contents = _split_pbf(path) if osmium_format == "pbf" else [path.read_bytes()]
+    for content in contents:  # this variable keeps the bytes alive while osmium reads them
+        yield osmium.io.FileBuffer(content, osmium_format)
 
 
-def _blocks(file: IO[bytes]) -> bytes:
-    found = bytearray()
-    while len(found) < PIECE_BYTES and (block := _block(file)):
-        found += block
-    return bytes(found)
+def _split_pbf(path: Path) -> Iterator[bytes]:
+    """Split a PBF file into one or more small ones, each of which starts with the file's header block."""
+    with path.open("rb") as file:
+        header_block = _read_block(file)
+        yield header_block + _read_blocks(file)
+        while file.peek(1):
+            yield header_block + _read_blocks(file)
 
 
-def _block(file: IO[bytes]) -> bytes:
-    """A PBF block is the length of its header, the header, and as much data as that says."""
-    length = file.read(4)
-    header = file.read(min(int.from_bytes(length), PIECE_BYTES))
-    fields, size = io.BytesIO(header), 0
-    while key := _varint(fields):
-        value = _varint(fields)
-        if key & 7 == 2:  # so many bytes follow
+def _read_blocks(file: IO[bytes]) -> bytes:
+    """Read whole blocks until they fill a buffer."""
+    blocks = bytearray()
+    while len(blocks) < BUFFER_BYTES and (block := _read_block(file)):
+        blocks += block
+    return bytes(blocks)
+
+
+def _read_block(file: IO[bytes]) -> bytes:
+    header_length = file.read(HEADER_LENGTH_BYTES)
+    header = file.read(min(int.from_bytes(header_length), BUFFER_BYTES))
+    data = file.read(min(_data_size(header), MAX_BLOCK_BYTES))
+    return header_length + header + data
+
+
+def _data_size(header: bytes) -> int:
+    """The number of bytes that follow a block's header."""
+    fields = io.BytesIO(header)
+    size = 0
+    while key := _read_varint(fields):
+        value = _read_varint(fields)
+        if key & WIRE_TYPE_MASK == LENGTH_DELIMITED:
             fields.read(min(value, len(header)))
-        elif key >> 3 == SIZE_FIELD:
+        elif key >> WIRE_TYPE_BITS == DATA_SIZE_FIELD:
             size = value
-    return length + header + file.read(min(size, 8 * PIECE_BYTES))
+    return size
 
 
-def _varint(fields: IO[bytes]) -> int:
-    value = shift = 0
+def _read_varint(fields: IO[bytes]) -> int:
+    """Read an integer of variable length, low bits first; 0 at the end of the message."""
+    value = 0
+    shift = 0
     while byte := fields.read(1):
-        value, shift = value | (byte[0] & 127) << shift, shift + 7
-        if byte[0] < 128:
+        value |= (byte[0] % VARINT_CONTINUES) << shift
+        shift += VARINT_BITS_PER_BYTE
+        if byte[0] < VARINT_CONTINUES:
             break
     return value

@@ -1,36 +1,44 @@
-"""OSM XML that says more than osmium hears: deletions, versions, Overpass's remarks and its inline geometry."""
+"""Read OSM XML that holds what osmium ignores: deletions, versions, Overpass's remarks and its inline geometry."""
 
 import re
 from typing import IO, Any
 
 from defusedxml import ElementTree
 
-MARKS = re.compile(rb"action=.delete|visible=|<remark|<nd [^>]*lat=")
-CHUNK, OVERLAP = 1 << 22, 200
+MARKUP_THAT_OSMIUM_IGNORES = re.compile(rb"action=.delete|visible=|<remark|<nd [^>]*lat=")
+CHUNK_BYTES = 1 << 22
+OVERLAP_BYTES = 200  # so that a match is found even if it spans two chunks
 
 
-def needs_care(file: IO[bytes]) -> bool:
-    tail = b""
-    while chunk := file.read(CHUNK):
-        if MARKS.search(tail + chunk):
+def has_markup_that_osmium_ignores(file: IO[bytes]) -> bool:
+    overlap = b""
+    while chunk := file.read(CHUNK_BYTES):
+        if MARKUP_THAT_OSMIUM_IGNORES.search(overlap + chunk):
             return True
-        tail = chunk[-OVERLAP:]
+        overlap = chunk[-OVERLAP_BYTES:]
     return False
 
 
-def as_overpass_reply(file: IO[Any]) -> dict[str, Any]:
-    elements, remark = [], ""
-    for _, item in ElementTree.iterparse(file):
-        if item.tag == "remark":
-            remark += (item.text or "").strip()
-        elif item.tag in ("node", "way", "relation"):
-            element = {"type": item.tag, **item.attrib, "tags": {t.get("k"): t.get("v") for t in item.iterfind("tag")}}
-            if item.tag == "way":
-                points = [dict(point.attrib) for point in item.iterfind("nd")]
-                element["nodes"] = [point.get("ref") for point in points]
-                element["geometry"] = [point if "lat" in point else None for point in points]
-            elif item.tag == "relation":
-                element["members"] = [{"role": "", **member.attrib} for member in item.iterfind("member")]
-            elements.append(element)
-            item.clear()
+def parse_as_overpass_reply(file: IO[Any]) -> dict[str, Any]:
+    """Parse OSM XML into the structure of Overpass's JSON, so that one reader serves both."""
+    elements = []
+    remark = ""
+    for _, xml_element in ElementTree.iterparse(file):
+        if xml_element.tag == "remark":
+            remark += (xml_element.text or "").strip()
+        elif xml_element.tag in ("node", "way", "relation"):
+            elements.append(_as_json_element(xml_element))
+            xml_element.clear()
     return {"elements": elements, "remark": remark}
+
+
+def _as_json_element(xml_element: Any) -> dict[str, Any]:
+    tags = {tag.get("k"): tag.get("v") for tag in xml_element.iterfind("tag")}
+    element = {"type": xml_element.tag, **xml_element.attrib, "tags": tags}
+    if xml_element.tag == "way":
+        nodes = [dict(node.attrib) for node in xml_element.iterfind("nd")]
+        element["nodes"] = [node.get("ref") for node in nodes]
+        element["geometry"] = [node if "lat" in node else None for node in nodes]
+    elif xml_element.tag == "relation":
+        element["members"] = [{"role": "", **member.attrib} for member in xml_element.iterfind("member")]
+    return element
