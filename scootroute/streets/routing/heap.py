@@ -1,30 +1,41 @@
-"""A binary min-heap in the rows (key, item) of an array. The caller keeps its size."""
+"""A binary min-heap for compiled code, held in the rows (key, item) of an array. The caller keeps its size."""
 
 from scootroute.arrays import Ints
 from scootroute.jit import inlined
 
+KEY, ITEM = range(2)  # the columns of a heap
+
 
 @inlined
 def push(heap: Ints, size: int, key: int, item: int) -> int:
-    place = size
-    while place > 0 and heap[(place - 1) >> 1, 0] > key:
-        parent = (place - 1) >> 1
-        heap[place, 0], heap[place, 1] = heap[parent, 0], heap[parent, 1]
-        place = parent
-    heap[place, 0], heap[place, 1] = key, item
+    """Add an item, and return the new size."""
+    row = size
+    while row > 0 and heap[(row - 1) >> 1, KEY] > key:
+        parent = (row - 1) >> 1
+        heap[row, KEY] = heap[parent, KEY]
+        heap[row, ITEM] = heap[parent, ITEM]
+        row = parent
+    heap[row, KEY] = key
+    heap[row, ITEM] = item
     return size + 1
 
 
 @inlined
 def drop_top(heap: Ints, size: int) -> int:
+    """Remove row 0, which has the smallest key, and return the new size."""
     size -= 1
-    key, item, place = heap[size, 0], heap[size, 1], 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        child += heap[child + 1, 0] < heap[child, 0]
-        if heap[child, 0] >= key:
+    key = heap[size, KEY]
+    item = heap[size, ITEM]
+    row = 0
+    while 2 * row + 1 < size:
+        child = 2 * row + 1
+        # Take the smaller child. The boolean is added for speed, since a branch here could not be predicted.
+        child += heap[child + 1, KEY] < heap[child, KEY]
+        if heap[child, KEY] >= key:
             break
-        heap[place, 0], heap[place, 1] = heap[child, 0], heap[child, 1]
-        place = child
-    heap[place, 0], heap[place, 1] = key, item
+        heap[row, KEY] = heap[child, KEY]
+        heap[row, ITEM] = heap[child, ITEM]
+        row = child
+    heap[row, KEY] = key
+    heap[row, ITEM] = item
     return size

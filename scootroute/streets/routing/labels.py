@@ -1,7 +1,7 @@
-"""Hub labels: for each stop, the vertices it reaches going up the hierarchy, and at what weight.
+"""Build hub labels: for each spot, the vertices that it reaches going up the hierarchy, and at what weight.
 
-The shortest path between two stops runs through a hub that both have. Hubs numbered past the last vertex belong to
-no street: they carry the direct weights between stops on one link.
+The shortest path between two spots runs through a hub that both labels hold. Hubs numbered past the last vertex belong
+to no street: they carry the direct weights between spots on one link.
 """
 
 from typing import NamedTuple
@@ -9,189 +9,159 @@ from typing import NamedTuple
 import numpy as np
 
 from scootroute.arrays import Ints, group, offsets
-from scootroute.jit import compiled, inlined, kernel
-from scootroute.streets.routing.heap import drop_top, push
-from scootroute.streets.routing.hierarchy import IN, MIDDLE, OTHER, OUT, WEIGHT, Hierarchy
+from scootroute.jit import inlined, kernel
+from scootroute.streets.routing.contraction import NEIGHBOUR, WEIGHT
+from scootroute.streets.routing.heap import ITEM, drop_top, push
+from scootroute.streets.routing.hierarchy import Hierarchy
 from scootroute.streets.routing.weights import UNREACHED
+
+SEED_SPOT, SEED_HUB, SEED_WEIGHT = range(3)  # the columns of a seed, which is a hub where a spot's search starts
+NO_PARENT = -1
+PRUNED = -2  # in place of a parent, for a vertex that is left out of the label
+# The number of entries is not known beforehand, so labels are built in batches. These size a batch's arrays.
+EXPECTED_ENTRIES_PER_LABEL = 200
+MAX_EXPECTED_LABELS = 4000
 
 
 class Labels(NamedTuple):
-    start: Ints
+    """The labels of all spots, one after the other. An *entry* is an index into the last three arrays."""
+
+    start: Ints  # the first entry of each label, with the total at the end
     hub: Ints  # ascending within each label
     weight: Ints
-    parent: Ints  # the hub before, or -1
+    parent: Ints  # the hub before this one on the path from the spot, or NO_PARENT
 
 
-def build_labels(hierarchy: Hierarchy, side: int, seeds: Ints, stops: int) -> Labels:
-    """`seeds` has rows of (stop, hub, weight)."""
-    order, start = group(seeds[:, 0], stops)
-    seeds, hubs = seeds[order], len(hierarchy.rank) + stops
-    scratch = (
-        np.full(hubs, UNREACHED),
-        np.empty(hubs, np.int64),
-        np.empty(hubs, np.int64),
-        np.empty((hubs + 1, 2), int),
+class _Batch(NamedTuple):
+    """Room for the entries of some labels."""
+
+    hub: Ints
+    weight: Ints
+    parent: Ints
+
+
+class _Search(NamedTuple):
+    """The memory of one upward search, which all spots use in turn."""
+
+    distance: Ints
+    parent: Ints
+    reached: Ints  # by ascending rank
+    heap: Ints
+
+
+def build_labels(hierarchy: Hierarchy, side: int, seeds: Ints, spot_count: int) -> Labels:
+    """Label every spot: with the side OUT for the paths that leave it, and with IN for those that arrive."""
+    order, seed_start = group(seeds[:, SEED_SPOT], spot_count)
+    seeds = seeds[order]
+    hub_count = len(hierarchy.rank) + spot_count
+    search = _Search(
+        distance=np.full(hub_count, UNREACHED),
+        parent=np.empty(hub_count, np.int64),
+        reached=np.empty(hub_count, np.int64),
+        heap=np.empty((hub_count + 1, 2), np.int64),
     )
-    sizes, parts, done = np.zeros(stops, np.int64), [], 0
-    while done < stops:
-        room = hubs + 200 * min(stops, 4000)
-        part = Labels(sizes, np.empty(room, np.int32), np.empty(room, np.int64), np.empty(room, np.int32))
-        done, used = _climb(hierarchy, side, seeds, start, done, part, *scratch)
-        parts.append([column[:used] for column in part[1:]])
-    return Labels(offsets(sizes), *map(np.concatenate, zip(*parts, strict=True)))
+    capacity = hub_count + EXPECTED_ENTRIES_PER_LABEL * min(spot_count, MAX_EXPECTED_LABELS)
+    sizes = np.zeros(spot_count, np.int64)
+    batches = []
+    next_spot = 0
+    while next_spot < spot_count:
+        batch = _Batch(np.empty(capacity, np.int32), np.empty(capacity, np.int64), np.empty(capacity, np.int32))
+        next_spot, entry_count = _fill_batch(hierarchy, side, seeds, seed_start, next_spot, search, batch, sizes)
+        batches.append([column[:entry_count] for column in batch])
+    hub, weight, parent = map(np.concatenate, zip(*batches, strict=True))
+    return Labels(offsets(sizes), hub, weight, parent)
 
 
 @inlined
-def _arcs_of(hierarchy: Hierarchy, vertex: int, side: int) -> range:
-    if vertex >= len(hierarchy.rank):
+def upward_arcs(hierarchy: Hierarchy, hub: int, side: int) -> range:
+    """The rows of `hierarchy.arcs` that join a hub to higher vertices. A hub that is no vertex has none."""
+    if hub >= len(hierarchy.rank):
         return range(0)
-    return range(hierarchy.start[2 * vertex + side], hierarchy.start[2 * vertex + side + 1])
+    return range(hierarchy.start[2 * hub + side], hierarchy.start[2 * hub + side + 1])
 
 
 @kernel
-def _climb(
+def _fill_batch(
     hierarchy: Hierarchy,
     side: int,
     seeds: Ints,
     seed_start: Ints,
-    stop: int,
-    out: Labels,
-    distance: Ints,
-    parent: Ints,
-    reached: Ints,
-    heap: Ints,
+    spot: int,
+    search: _Search,
+    batch: _Batch,
+    sizes: Ints,
 ) -> tuple[int, int]:
-    """Label stops from `stop` on while `out` surely has room; its `start` gets sizes. Returns stops and entries."""
-    arcs, used = hierarchy.arcs, 0
-    while stop < len(out.start) and used + len(distance) <= len(out.hub):
-        size, count, first = 0, 0, used
-        for seed in range(seed_start[stop], seed_start[stop + 1]):
-            hub = seeds[seed, 1]
+    """Label spots from `spot` on while the batch surely has room. Returns the next spot and the entries written."""
+    distance = search.distance
+    parent = search.parent
+    entry_count = 0
+    while spot < len(sizes) and entry_count + len(distance) <= len(batch.hub):
+        heap_size = 0
+        for seed in range(seed_start[spot], seed_start[spot + 1]):
+            hub = seeds[seed, SEED_HUB]
             if distance[hub] == UNREACHED:
-                size = push(heap, size, hub, hub)
-            distance[hub], parent[hub] = min(distance[hub], seeds[seed, 2]), -1
-        while size:  # arcs only lead upwards, so going by rank settles each vertex
-            vertex = reached[count] = heap[0, 1]
-            size, count, so_far = drop_top(heap, size), count + 1, distance[vertex]
-            stalled = False
-            for arc in _arcs_of(hierarchy, vertex, 1 - side):
-                stalled |= distance[arcs[arc, OTHER]] + arcs[arc, WEIGHT] < so_far
-            if stalled:
-                continue
-            for arc in _arcs_of(hierarchy, vertex, side):
-                other, total = arcs[arc, OTHER], so_far + arcs[arc, WEIGHT]
-                if total < distance[other]:
-                    if distance[other] == UNREACHED:
-                        size = push(heap, size, other, other)
-                    distance[other], parent[other] = total, vertex
-        # From the top down, drop what is reached more cheaply from above: no shortest path has its summit there.
-        for index in range(count - 1, -1, -1):
-            vertex = reached[index]
-            for arc in _arcs_of(hierarchy, vertex, 1 - side):
-                if distance[arcs[arc, OTHER]] + arcs[arc, WEIGHT] < distance[vertex]:
-                    distance[vertex], parent[vertex] = distance[arcs[arc, OTHER]] + arcs[arc, WEIGHT], -2
-        for index in range(count):
-            vertex = reached[index]
-            if parent[vertex] != -2:
-                out.hub[used], out.weight[used], out.parent[used] = vertex, distance[vertex], parent[vertex]
-                used += 1
-            distance[vertex] = UNREACHED
-        out.start[stop] = used - first
-        stop += 1
-    return stop, used
+                heap_size = push(search.heap, heap_size, hub, hub)
+            distance[hub] = min(distance[hub], seeds[seed, SEED_WEIGHT])
+            parent[hub] = NO_PARENT
+        reached_count = _search_upward(hierarchy, side, search, heap_size)
+        _prune(hierarchy, side, search, reached_count)
+
+        first_entry = entry_count
+        for index in range(reached_count):
+            hub = search.reached[index]
+            if parent[hub] != PRUNED:
+                batch.hub[entry_count] = hub
+                batch.weight[entry_count] = distance[hub]
+                batch.parent[entry_count] = parent[hub]
+                entry_count += 1
+            distance[hub] = UNREACHED
+        sizes[spot] = entry_count - first_entry
+        spot += 1
+    return spot, entry_count
 
 
 @inlined
-def _meet(leaving: Labels, arriving: Labels, source: int, target: int) -> tuple[int, int, int]:
-    """The weight of the shortest path, and its hub's entries in the two labels."""
-    up, down = leaving.start[source], arriving.start[target]
-    best = (UNREACHED, up, down)
-    while up < leaving.start[source + 1] and down < arriving.start[target + 1]:
-        hub, other = leaving.hub[up], arriving.hub[down]
-        if hub == other and leaving.weight[up] + arriving.weight[down] < best[0]:
-            best = (leaving.weight[up] + arriving.weight[down], up, down)
-        up += hub <= other
-        down += other <= hub
-    return best
+def _search_upward(hierarchy: Hierarchy, side: int, search: _Search, heap_size: int) -> int:
+    """Search up the hierarchy from the seeds in the heap. Returns the length of `search.reached`.
 
-
-@compiled
-def table(leaving: Labels, arriving: Labels, sources: Ints, targets: Ints, hubs: int, out: Ints) -> None:
-    """Fill `out` with the weights from each source to each target."""
-    if len(sources) <= 2 or len(sources) * len(targets) < 600:
-        for row in range(len(sources)):
-            for column in range(len(targets)):
-                out[row, column] = _meet(leaving, arriving, sources[row], targets[column])[0]
-        return
-    # Sort the targets' entries into a bucket for each hub, so that a source only reads what it shares.
-    ends = np.zeros(hubs + 2, np.int64)
-    for target in targets:
-        for entry in range(arriving.start[target], arriving.start[target + 1]):
-            ends[arriving.hub[entry] + 2] += 1
-    for hub in range(hubs):
-        ends[hub + 2] += ends[hub + 1]
-    columns, weights = np.empty(ends[-1], np.uint32), np.empty(ends[-1], np.int64)
-    for column in range(len(targets)):
-        for entry in range(arriving.start[targets[column]], arriving.start[targets[column] + 1]):
-            place = ends[arriving.hub[entry] + 1]
-            columns[place], weights[place] = column, arriving.weight[entry]
-            ends[arriving.hub[entry] + 1] += 1
-    for row in range(len(sources)):
-        line = out[row]
-        for column in range(len(line)):
-            line[column] = UNREACHED
-        for entry in range(leaving.start[sources[row]], leaving.start[sources[row] + 1]):
-            so_far = leaving.weight[entry]
-            for place in range(np.uint64(ends[leaving.hub[entry]]), np.uint64(ends[leaving.hub[entry] + 1])):
-                line[columns[place]] = min(line[columns[place]], so_far + weights[place])
-
-
-@inlined
-def _parent_entry(labels: Labels, entry: int) -> int:
-    parent = labels.parent[entry]
-    while labels.hub[entry] != parent:
-        entry -= 1
-    return entry
-
-
-@inlined
-def _middle(hierarchy: Hierarchy, tail: int, head: int) -> int:
-    for arc in _arcs_of(hierarchy, min(tail, head), OUT if tail < head else IN):
-        if hierarchy.arcs[arc, OTHER] == max(tail, head):
-            return hierarchy.arcs[arc, MIDDLE]
-    return -1
-
-
-@kernel
-def unpack(hierarchy: Hierarchy, leaving: Labels, arriving: Labels, source: int, target: int, path: Ints) -> int:
-    """Write the states of the shortest path and return their number, which is 0 for a direct one.
-
-    The far end of `path` is a stack of the vertices still to come.
+    Arcs only lead upward, so the heap is keyed by rank: a vertex is settled once all lower ones are.
     """
-    _, up, down = _meet(leaving, arriving, source, target)
-    if leaving.hub[up] >= len(hierarchy.rank):
-        return 0
-    descent = 0
-    while arriving.parent[down] >= 0:
-        down = _parent_entry(arriving, down)
-        path[descent] = arriving.hub[down]
-        descent += 1
-    top = len(path) - descent
-    for index in range(descent):
-        path[top + index] = path[index]
-    while leaving.parent[up] >= 0:
-        top -= 1
-        path[top] = leaving.hub[up]
-        up = _parent_entry(leaving, up)
-    here, count = leaving.hub[up] + 0, 1
-    path[0] = hierarchy.state[here]
-    while top < len(path):
-        middle = _middle(hierarchy, here, path[top])
-        if middle >= 0:
-            top -= 1
-            path[top] = middle
-        else:
-            here, top = path[top], top + 1
-            path[count] = hierarchy.state[here]
-            count += 1
-    return count
+    arcs = hierarchy.arcs
+    distance = search.distance
+    heap = search.heap
+    reached_count = 0
+    while heap_size:
+        vertex = heap[0, ITEM]
+        heap_size = drop_top(heap, heap_size)
+        search.reached[reached_count] = vertex
+        reached_count += 1
+        weight = distance[vertex]
+        # Stall-on-demand: no shortest path climbs on from a vertex that is reached more cheaply from above.
+        is_stalled = False
+        for arc in upward_arcs(hierarchy, vertex, 1 - side):
+            is_stalled |= distance[arcs[arc, NEIGHBOUR]] + arcs[arc, WEIGHT] < weight
+        if is_stalled:
+            continue
+        for arc in upward_arcs(hierarchy, vertex, side):
+            neighbour = arcs[arc, NEIGHBOUR]
+            total = weight + arcs[arc, WEIGHT]
+            if total < distance[neighbour]:
+                if distance[neighbour] == UNREACHED:
+                    heap_size = push(heap, heap_size, neighbour, neighbour)
+                distance[neighbour] = total
+                search.parent[neighbour] = vertex
+    return reached_count
+
+
+@inlined
+def _prune(hierarchy: Hierarchy, side: int, search: _Search, reached_count: int) -> None:
+    """From the top down, mark the vertices that are reached more cheaply from above. No shortest path peaks there."""
+    arcs = hierarchy.arcs
+    distance = search.distance
+    for index in range(reached_count - 1, -1, -1):
+        vertex = search.reached[index]
+        for arc in upward_arcs(hierarchy, vertex, 1 - side):
+            weight_from_above = distance[arcs[arc, NEIGHBOUR]] + arcs[arc, WEIGHT]
+            if weight_from_above < distance[vertex]:
+                distance[vertex] = weight_from_above
+                search.parent[vertex] = PRUNED
