@@ -1,3 +1,5 @@
+"""Water and parks become the right polygons."""
+
 import pytest
 import shapely
 
@@ -8,14 +10,15 @@ from tests.support.maps import Map, grid, lat_lon
 
 
 def kinds_at(town, *places):
+    """For each place, list the kinds of the areas that cover it."""
     streets = street_map(from_overpass({"elements": town.elements()}), "town")
     starts = (streets.ring_start, streets.area_start)
     areas = shapely.from_ragged_array(shapely.GeometryType.POLYGON, streets.ring_points, starts)
     return [streets.area_kind[shapely.contains_xy(areas, *lat_lon(*place)[::-1])].tolist() for place in places]
 
 
-@pytest.mark.parametrize("reach", [400, 9000])
-def test_the_sea_lies_right_of_the_coast_even_where_that_is_cut_short(reach):
+@pytest.mark.parametrize(("reach", "far_out"), [(400, []), (9000, [WATER])])
+def test_the_sea_lies_right_of_the_coast_even_where_that_is_cut_short(reach, far_out):
     town = grid(3)
     town.nodes |= {
         "W": (-reach, -50),
@@ -27,7 +30,7 @@ def test_the_sea_lies_right_of_the_coast_even_where_that_is_cut_short(reach):
     }
     town.line("W M", natural="coastline").line("M E", natural="coastline").line("I J K I", natural="coastline")
     assert kinds_at(town, (100, -200), (100, 100), (20, -380), (300, -1500)) == [[WATER], [], [], [WATER]]
-    assert kinds_at(town, (1000, -600)) == [[WATER] * (reach > 1000)]  # no sea is made up beyond the coast's end
+    assert kinds_at(town, (1000, -600)) == [far_out]  # no sea is made up beyond the coast's end
 
 
 def test_a_multipolygon_has_holes_and_a_closed_way_is_an_area():

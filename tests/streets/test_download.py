@@ -1,3 +1,5 @@
+"""Downloads from Nominatim and Overpass: caching, claims of memory, and each way in which a server can fail."""
+
 import json
 import re
 
@@ -15,6 +17,7 @@ TOO_BUSY = "runtime error: Dispatcher_Client::request_read_and_idx::timeout. The
 
 
 def place(name="Gridtown", size=0.02, lat=60, lon=10):
+    """Make a Nominatim result: a square that reaches `size` degrees from its middle, or a point if that is 0."""
     ring = [[lon - size, lat - size], [lon + size, lat - size], [lon + size, lat + size], [lon - size, lat + size]]
     shape = (
         {"type": "Polygon", "coordinates": [[*ring, ring[0]]]} if size else {"type": "Point", "coordinates": [lon, lat]}
@@ -43,7 +46,8 @@ def test_real_replies_lead_to_a_map(cli, server, data):
     server.routes["/interpreter"] = (data / "piedmont/overpass-drive.json").read_bytes()
     assert "Piedmont, Alameda County" in cli("fetch", "Piedmont").stdout
     result = cli("plan", "--method", "complete-linkage", "--k", 15)
-    assert "Sample data" in result.stdout and "scootroute snap" in result.stdout
+    assert "Sample data" in result.stdout
+    assert "scootroute snap" in result.stdout
     assert str(cli.folder / "map.html") in result.stdout
 
 
@@ -55,7 +59,8 @@ def test_oslo_is_the_one_in_norway(cli, server, data):
 def test_requests_are_ours_and_cached(cli, server):
     cli("fetch", 'Grid"town];out;&x=1')
     queries = " ".join(request.text for request in server.asked("/interpreter"))
-    assert "restriction" in queries and "Grid" not in queries
+    assert "restriction" in queries
+    assert "Grid" not in queries
     assert all(request.headers["User-Agent"].startswith("scootroute/") for request in server.requests)
     cli("fetch", 'Grid"town];out;&x=1')
     assert len(server.requests) == 3
@@ -119,12 +124,15 @@ def test_a_busy_nominatim_is_given_up_on(cli, server, status):
     assert len(server.requests) == 3
 
 
-@pytest.mark.parametrize("status", [429, 504, 406])
-def test_a_busy_or_blocking_server_gets_other_ways_named(cli, server, status):
+@pytest.mark.parametrize(("status", "is_blocked", "tries"), [(429, False, 3), (504, False, 3), (406, True, 1)])
+def test_a_busy_or_blocking_server_gets_other_ways_named(cli, server, status, is_blocked, tries):
     server.routes["/interpreter"] = reply(status=status)
     message = cli.error("fetch", "Gridtown", code=3)
-    assert "--overpass-url" in message and "geofabrik" in message and "later" not in message
-    assert ("blocked" in message, len(server.asked("/interpreter"))) == ((True, 1) if status == 406 else (False, 3))
+    assert "--overpass-url" in message
+    assert "geofabrik" in message
+    assert "later" not in message
+    assert ("blocked" in message) == is_blocked
+    assert len(server.asked("/interpreter")) == tries
 
 
 def test_a_busy_server_is_waited_for_aloud(cli, server, waits):
@@ -154,7 +162,8 @@ def test_a_failed_download_keeps_the_old_network(town, server, answer, message, 
     before = (town.folder / "network.npz").read_bytes()
     server.routes["/interpreter"] = answer
     assert message in town.error("fetch", "Gridtown", code=3)
-    assert len(server.asked("/interpreter")) == tries and (town.folder / "network.npz").read_bytes() == before
+    assert len(server.asked("/interpreter")) == tries
+    assert (town.folder / "network.npz").read_bytes() == before
     server.routes["/interpreter"] = STREETS
     assert "Gridtown" in town("fetch", "Gridtown").stdout  # the failure was not cached
 
@@ -171,7 +180,10 @@ def test_offline_fails_at_once_and_asks_no_other_server(cli, serve, waits, resol
     closed.close()
     url = closed.url if resolves else "http://nominatim.invalid"
     message = cli.error("fetch", "Oslo", "--nominatim-url", url, code=3)
-    assert "offline" in message and "extract" in message and "demo" in message and sum(waits) <= 5
+    assert "offline" in message
+    assert "extract" in message
+    assert "demo" in message
+    assert sum(waits) <= 5
 
 
 @pytest.mark.parametrize(
@@ -185,7 +197,9 @@ def test_offline_fails_at_once_and_asks_no_other_server(cli, serve, waits, resol
 def test_unusable_places_get_a_remedy(cli, server, results, message):
     server.routes["/search"] = results
     error = cli.error("fetch", "Somewhere")
-    assert message in error and "--bbox" in error and not server.asked("/interpreter")
+    assert message in error
+    assert "--bbox" in error
+    assert not server.asked("/interpreter")
 
 
 def test_a_depot_address_is_the_match_in_this_city(town, server):
@@ -196,8 +210,9 @@ def test_a_depot_address_is_the_match_in_this_city(town, server):
 
 
 def test_of_far_flung_parts_the_one_with_the_place_is_fetched(cli, server):
-    town, island = place(), place(size=0.06, lon=9)
-    parts = [each["geojson"]["coordinates"] for each in (island, town)]
+    town = place()
+    island = place(size=0.06, lon=9)
+    parts = [part["geojson"]["coordinates"] for part in (island, town)]
     server.routes["/search"] = [town | {"geojson": {"type": "MultiPolygon", "coordinates": parts}}]
     assert "Left out: 1 far-off part" in cli("fetch", "Gridtown").stderr
     polygons = [polygon_in(request.text) for request in server.asked("/interpreter")]

@@ -110,7 +110,8 @@ def test_tiles_add_up_to_the_extracts_map(cli, serve, senders):
 
     assert "part 4 of 4" in fetch_wide_town(cli, server).stderr
     assert_same_map(stored_map(cli), extracted)
-    assert (len(extracted.restrictions), len(extracted.area_kind)) == (1, 2)
+    assert len(extracted.restrictions) == 1
+    assert len(extracted.area_kind) == 2
     assert senders == [True] * 8
     assert not any("building" in request.text or "multipolygon" in request.text for request in server.requests)
 
@@ -180,7 +181,8 @@ def test_tiles_cover_any_outline_and_their_margins_stay_simple(seed):
 def test_a_streamed_reply_reads_like_a_parsed_one(monkeypatch, chunk_characters):
     monkeypatch.setattr(json_stream, "CHUNK_CHARACTERS", chunk_characters)
     document = {"version": 0.625e2, "elements": grid(size=3, street_name='Å "}], gate').elements(), "more": [1, {}]}
-    body = json.dumps(document, indent=chunk_characters % 2 or None, ensure_ascii=False).encode()
+    indent = 1 if chunk_characters % 2 == 1 else None
+    body = json.dumps(document, indent=indent, ensure_ascii=False).encode()
     streamed = read_overpass_stream(io.BytesIO(body))
     parsed = from_overpass(document)
     assert len(streamed.ways) == 6

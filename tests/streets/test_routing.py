@@ -1,3 +1,5 @@
+"""Shortest paths agree with an independent search, and whole plans obey the raw map."""
+
 from itertools import pairwise
 
 import networkx as nx
@@ -15,22 +17,28 @@ from tests.support.oracles import check_night
 
 
 def random_town(seed, size):
-    """A grid with a way for each block, random one-ways, and random bans via nodes and ways."""
+    """Make a grid with a way for each block, random one-ways, and random bans via nodes and ways.
+
+    Returns the map, its directed graph, and the banned sequences of nodes.
+    """
     rng = np.random.default_rng(seed)
-    town = Map(
-        **{
-            f"{x}/{y}": (70 * x + 20 * rng.random(), 70 * y + 20 * rng.random())
-            for x in range(size)
-            for y in range(size)
-        }
-    )
-    arcs, way_of, banned = nx.DiGraph(), {}, set()
+    nodes = {}
+    for x in range(size):
+        for y in range(size):
+            nodes[f"{x}/{y}"] = (70 * x + 20 * rng.random(), 70 * y + 20 * rng.random())
+    town = Map(**nodes)
+    arcs = nx.DiGraph()
+    way_of = {}
     for ends in nx.grid_2d_graph(size, size).edges:
-        a, b = ("{}/{}".format(*ends[side]) for side in rng.permutation(2))
-        oneway = rng.random() < 0.15
-        town.way(f"{a} {b}", rng.choice(["residential", "tertiary"]).item(), oneway="yes" if oneway else "no")
-        arcs.add_edges_from([(a, b)] if oneway else [(a, b), (b, a)])
-        way_of[a, b] = way_of[b, a] = f"{a} {b}"
+        tail, head = ("{}/{}".format(*ends[side]) for side in rng.permutation(2))
+        is_one_way = rng.random() < 0.15
+        way = f"{tail} {head}"
+        town.way(way, rng.choice(["residential", "tertiary"]).item(), oneway="yes" if is_one_way else "no")
+        arcs.add_edge(tail, head)
+        if not is_one_way:
+            arcs.add_edge(head, tail)
+        way_of[tail, head] = way_of[head, tail] = way
+    banned = set()
     for _ in range(size * size // 2):
         walk = [str(rng.choice(list(arcs)))]
         for _ in range(rng.integers(2, 4)):
@@ -42,25 +50,36 @@ def random_town(seed, size):
     return town, arcs, banned
 
 
+def graph_of_legal_moves(arcs, banned, position):
+    """Build the oracle's graph, whose vertices are the last three nodes driven through."""
+    graph = nx.DiGraph()
+    unexplored = [(name,) for name in arcs]
+    while unexplored:
+        recent = unexplored.pop()
+        for name in arcs[recent[-1]]:
+            driven = (*recent, name)
+            vertex = driven[-3:]
+            is_u_turn = recent[-2:-1] == (name,)
+            if is_u_turn or vertex in banned or driven in banned:
+                continue
+            if vertex not in graph:
+                unexplored.append(vertex)
+            graph.add_edge(recent, vertex, weight=metres(position[recent[-1]], position[name]))
+    return graph
+
+
 @pytest.mark.parametrize(("seed", "size"), [(0, 5), (1, 6), (2, 8), (3, 25)])
 def test_distances_and_paths_agree_with_networkx(seed, size):
     town, arcs, banned = random_town(seed, size)
-    place = {name: lat_lon(*point)[::-1] for name, point in town.nodes.items()}
-    # The oracle's vertices are the last three nodes driven through.
-    graph, todo = nx.DiGraph(), [(name,) for name in arcs]
-    while todo:
-        recent = todo.pop()
-        for name in arcs[recent[-1]]:
-            driven = (*recent, name)
-            if driven[-3:] not in banned and driven not in banned and recent[-2:-1] != (name,):
-                todo += [] if driven[-3:] in graph else [driven[-3:]]
-                graph.add_edge(recent, driven[-3:], weight=metres(place[recent[-1]], place[name]))
+    position = {name: lat_lon(*point)[::-1] for name, point in town.nodes.items()}
+    graph = graph_of_legal_moves(arcs, banned, position)
     network = network_of(from_overpass({"elements": town.elements()}))
     node_at = {point: node for node, point in enumerate(zip(network.lon, network.lat, strict=True))}
-    names = [name for name in arcs if place[name] in node_at and (name,) in graph][:: 1 + size * size // 40]
-    spots = [depot_spot(network, node_at[place[name]]) for name in names]
+    drivable_names = [name for name in arcs if position[name] in node_at and (name,) in graph]
+    names = drivable_names[:: 1 + size * size // 40]  # at most 40
+    spots = [depot_spot(network, node_at[position[name]]) for name in names]
     router = routing.Router(network, "distance", routing.build_hierarchy(network, "distance", 2), spots)
-    found = measure(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
+    distances = measure(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
     for row, source in enumerate(names):
         expected = {}
         for recent, distance in nx.single_source_dijkstra_path_length(graph, (source,)).items():
@@ -68,10 +87,9 @@ def test_distances_and_paths_agree_with_networkx(seed, size):
         for column, target in enumerate(names):
             if target in expected:
                 nodes = np.append(spots[row].node, router.path(row, column))
-                assert found[row, column] == pytest.approx(expected[target], abs=0.3)
-                assert path_length(np.c_[network.lon[nodes], network.lat[nodes]]) == pytest.approx(
-                    expected[target], abs=0.3
-                )
+                path_metres = path_length(np.column_stack([network.lon[nodes], network.lat[nodes]]))
+                assert distances[row, column] == pytest.approx(expected[target], abs=0.3)
+                assert path_metres == pytest.approx(expected[target], abs=0.3)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -111,7 +129,8 @@ def test_full_plans_are_legal_by_the_raw_map(cli, data, streets, scooters, depot
 def test_the_legality_check_notices_a_broken_rule(cli, rule):
     town = Map(A=(0, 0), B=(40, 0), C=(40, 40)).way("A B").way("B C")
     trip = {"path": [lat_lon(*town.nodes[name])[::-1] for name in "ABCBA"], "distance": 160}
-    plan = {"trips": [trip | {"stops": [dict(zip(("lat", "lon"), lat_lon(40, 40), strict=True))]}]}
+    lat, lon = lat_lon(40, 40)
+    plan = {"trips": [trip | {"stops": [{"lat": lat, "lon": lon}]}]}
     RawMap(town.write()).check(plan)
     if rule == "turn":
         town.restrict("A B", "B", "B C", restriction="no_left_turn")
@@ -125,12 +144,12 @@ def test_the_legality_check_notices_a_hairpin_and_the_edge():
     town = Map(A=(0, 0), B=(200, 5), C=(0, 10), D=(400, 5)).way("B D", "primary")
     town.way("A B", "primary", oneway="yes").way("B C", "primary", oneway="yes")
 
-    def driving(names):
+    def plan_through(names):
         path = [lat_lon(*town.nodes[name])[::-1] for name in names]
         return {"trips": [{"path": path, "distance": sum(metres(*step) for step in pairwise(path)), "stops": []}]}
 
-    RawMap(town.write()).check(driving("ABDBC"))
+    RawMap(town.write()).check(plan_through("ABDBC"))
     with pytest.raises(AssertionError, match="hairpin"):
-        RawMap(town.write()).check(driving("ABC"))
+        RawMap(town.write()).check(plan_through("ABC"))
     with pytest.raises(AssertionError, match="U-turn"):
-        RawMap(town.write(), box=(9, 59, lat_lon(300, 0)[1], 61)).check(driving("ABDBC"))
+        RawMap(town.write(), box=(9, 59, lat_lon(300, 0)[1], 61)).check(plan_through("ABDBC"))

@@ -35,15 +35,16 @@ def long_road(highway):
 def test_the_cut_end_of_a_road_is_no_dead_end(cli):
     cli("fetch", long_road("primary").write(), "--bbox", box(-200, -200, 400, 200))
     warning = cli("snap", scooter_file({"home": (-80, 5), "beyond": (250, 5)}), "--depot", typed(-90, 0)).stderr
-    assert "beyond" in warning and "larger area" in warning
+    assert "beyond" in warning
+    assert "larger area" in warning
     plan = cli.plan()
-    assert [(it["id"], it["reason"]) for it in plan["skipped"]] == [("beyond", "unreachable")] and plan[
-        "total_distance"
-    ] == 0
+    assert [(skipped["id"], skipped["reason"]) for skipped in plan["skipped"]] == [("beyond", "unreachable")]
+    assert plan["total_distance"] == 0
 
 
 def test_on_a_cut_side_street_the_van_turns_only_at_a_stop(cli):
-    town, cut = long_road("residential"), ("--bbox", box(-200, -200, 400, 200))
+    town = long_road("residential")
+    cut = ("--bbox", box(-200, -200, 400, 200))
     assert town.driven(plan_on(cli, town, "S", ["B"], fetch=cut)["trips"][0]) == "S A B A S"
     assert "unreachable" in cli.error("plan", "--no-u-turns")
 
@@ -60,10 +61,11 @@ def test_a_road_that_divides_at_the_edge_is_no_dead_end(cli):
 @pytest.mark.parametrize("u_turns", ["--u-turns", "--no-u-turns"])
 def test_a_stub_must_be_as_long_as_the_van(cli, length, end, turns_there, u_turns):
     town = long_road("primary")
-    town.nodes["X"], town.node_tags["X"] = (300, -length), end
-    assert (
-        "X" in town.way("C X", "service").driven(plan_on(cli, town, "S", ["B", "X"], u_turns)["trips"][0])
-    ) == turns_there
+    town.nodes["X"] = (300, -length)
+    town.node_tags["X"] = end
+    town.way("C X", "service")
+    driven = town.driven(plan_on(cli, town, "S", ["B", "X"], u_turns)["trips"][0])
+    assert ("X" in driven) == turns_there
 
 
 @pytest.mark.parametrize(("ring", "slower"), [("R V U R", "W"), ("R U V R", "E")])

@@ -1,3 +1,5 @@
+"""What differs between a van, a car and a cargo bike."""
+
 import shutil
 from pathlib import Path
 
@@ -52,10 +54,8 @@ def test_barriers_for_a_cargo_bike(cli, tags, expected):
 
 @pytest.mark.parametrize(("tags", "expected"), [({}, BACK), ({"except_": "bicycle"}, BOTH)])
 def test_a_cargo_bike_keeps_turn_restrictions_unless_exempt(cli, tags, expected):
-    assert (
-        uses_shortcut(cli, bypassed().restrict("S A", "A", "A M B", restriction="no_straight_on", **tags), *BIKE)
-        == expected
-    )
+    town = bypassed().restrict("S A", "A", "A M B", restriction="no_straight_on", **tags)
+    assert uses_shortcut(cli, town, *BIKE) == expected
 
 
 @pytest.mark.parametrize("tags", [{"goods": "no"}, {"maxheight": "2.1"}, {"maxweightrating": "2.8"}], ids=str)
@@ -65,20 +65,26 @@ def test_a_car_goes_where_a_van_does_not(cli, tags):
 
 def test_sizes_come_from_the_settings_file(cli, write):
     write("scootroute.toml", "height = 1.95\nweight = 7.5")
-    assert (uses_shortcut(cli, bypassed(maxheight="2.1")), uses_shortcut(cli, bypassed(hgv="no"))) == (BOTH, NEITHER)
+    assert uses_shortcut(cli, bypassed(maxheight="2.1")) == BOTH
+    assert uses_shortcut(cli, bypassed(hgv="no")) == NEITHER
 
 
 def test_one_snap_serves_every_vehicle(cli):
     town = Map(S=(0, 0), A=(300, 0), P=(900, 0)).way("S A").way("A P", "cycleway")
     by_van = plan_on(cli, town, "S", ["A", "P"])
-    snapped, by_bike = cli.file("scooters.json"), cli.plan(*BIKE)
-    assert collected(by_van) == ["s0"] and sorted(collected(by_bike)) == ["s0", "s1"] and by_bike["skipped"] == []
-    assert by_bike["settings"]["stop_time"] == 20 and "vehicle" not in by_van["settings"]
+    snapped = cli.file("scooters.json")
+    by_bike = cli.plan(*BIKE)
+    assert collected(by_van) == ["s0"]
+    assert sorted(collected(by_bike)) == ["s0", "s1"]
+    assert by_bike["skipped"] == []
+    assert by_bike["settings"]["stop_time"] == 20
+    assert "vehicle" not in by_van["settings"]
     assert by_bike["trips"][0]["driving_time"] == pytest.approx(1800 / (22 * 0.8 / 3.6), rel=0.02)
     for kind in ("html", "graphml", "vrplib"):
         cli("render", "--format", kind)
     assert sorted(collected(cli.plan("--done", "1:1", "--now", "22:05", command="replan"))) == ["s0", "s1"]
-    assert cli.file("scooters.json") == snapped and collected(cli.plan()) == ["s0"]
+    assert cli.file("scooters.json") == snapped
+    assert collected(cli.plan()) == ["s0"]
 
 
 def test_scooters_that_only_a_bike_reaches_can_be_snapped(cli):
