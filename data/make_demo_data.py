@@ -11,10 +11,9 @@ from pathlib import Path
 
 import osmium
 
-from scootroute.api.results import Streets
 from scootroute.reporting import SILENT
 from scootroute.snapping.snap import place_depots, sample_scooters
-from scootroute.streets.fetched_streets import DrivingConditions
+from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.extract import read_extract
 from scootroute.streets.osm.tags import NODE_KEYS, area_kind, is_stored, is_wanted
@@ -50,7 +49,7 @@ def cut_streets(extract: osmium.io.FileBuffer) -> None:
 
 
 def generate_scooters() -> None:
-    streets = Streets(street_map(read_extract(STREETS, None, SILENT), "Helsinki"))
+    streets = FetchedStreets(street_map(read_extract(STREETS, None, SILENT), "Helsinki"))
     network = streets.network(DrivingConditions())
     parking = place_depots(streets, network, [], SILENT)[0]
     features = [
