@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scootroute.api.calling import File, Memory, calling
+from scootroute.export.registry import FORMAT_BY_SUFFIX, FORMATS
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.snapped import SnappedScooters
-from scootroute.reporting import counted
+from scootroute.reporting import Reporter, counted
 from scootroute.streets import fetched_streets
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from networkx import MultiDiGraph
+
+    from scootroute.steps.render import Renderer
 
 
 SCOOTER_COLUMNS = ("id", "battery", "operator", "task", "walk")
@@ -55,6 +58,14 @@ def _scooter_row(it: PlacedScooter) -> tuple[Any, ...]:
 
 def _skipped_frame(skipped: Sequence[SkippedScooter]) -> "GeoDataFrame":
     return _frame(("id", "reason"), ((it.id, it.reason, _point(it)) for it in skipped))
+
+
+def _format_named_by_suffix(path: Path) -> str:
+    """The format that `Plan.save` uses by default. An unknown suffix is returned as it is, for the error message."""
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        return "json"
+    return FORMAT_BY_SUFFIX[suffix].name if suffix in FORMAT_BY_SUFFIX else path.suffix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -176,7 +187,7 @@ class Plan:
         """The vehicle's streets for osmnx, with the scooters taken at each vertex as its `weight`."""
         import osmnx
 
-        text = self._rendered("graphml")[0].decode()
+        text = self._as_text("graphml")
         return osmnx.load_graphml(graphml_str=text, node_dtypes={"weight": int, "swaps": int, "depot": "True".__eq__})
 
     def save(self, path: File, format: str | None = None, *, van: int | None = None, tiles: str | None = None) -> Path:
@@ -185,34 +196,34 @@ class Plan:
         `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
         """
         from scootroute.checks import require_choice
-        from scootroute.export.registry import BY_SUFFIX, SUFFIXES, write_rendered
         from scootroute.steps.plan import store_whole
-        from scootroute.storage.workspace import Workspace, as_json
+        from scootroute.storage.workspace import Workspace, as_json, write_text
 
-        path, by_suffix = Path(path), BY_SUFFIX | {".json": "json"}
-        kind = format or by_suffix.get(path.suffix.lower(), path.suffix)
+        path = Path(path)
+        name = format or _format_named_by_suffix(path)
         with calling() as reporter:
-            require_choice("format", kind, *SUFFIXES, "json", "workspace")
-            if kind == "workspace":
-                streets, snapped = self._scooters.streets._streets, self._scooters._snapped
-                store_whole(Workspace(path), streets, snapped, self._plan, tiles, reporter)
+            require_choice("format", name, *FORMATS, "json", "workspace")
+            if name == "workspace":
+                streets = self._scooters.streets._streets
+                store_whole(Workspace(path), streets, self._scooters._snapped, self._plan, tiles, reporter)
+            elif name == "json":
+                write_text(path, as_json(self._plan))
             else:
-                write_rendered(
-                    path, (as_json(self._plan).encode(),) if kind == "json" else self._rendered(kind, van, tiles)
-                )
+                self._renderer(reporter).save(FORMATS[name], path, van, tiles)
         return path
 
-    def _rendered(self, kind: str, van: int | None = None, tiles: str | None = None) -> tuple[bytes, ...]:
+    def _renderer(self, reporter: Reporter) -> "Renderer":
         from scootroute.steps.render import Renderer
 
         streets = self._scooters.streets
+        return Renderer(self._plan, lambda _plan: streets._streets, streets._cache, reporter)
+
+    def _as_text(self, format_name: str) -> str:
         with calling() as reporter:
-            return Renderer(self._plan, lambda _plan: streets._streets, streets._cache, reporter).render(
-                kind, van, tiles
-            )
+            return self._renderer(reporter).render(FORMATS[format_name], van=None)[0].decode()
 
     def _repr_html_(self) -> str:
-        page = html.escape(self._rendered("html")[0].decode())
+        page = html.escape(self._as_text("html"))
         return (
             f'<iframe srcdoc="{page}" title="The plan\'s map" style="width: 100%; height: 640px; border: 0"></iframe>'
         )

@@ -1,14 +1,16 @@
 """RFC 7946 GeoJSON."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
+from scootroute.export.request import ExportRequest
 from scootroute.model.plan import StreetPlan
 from scootroute.wording import plan_phrases
 
 
-def geojson_text(plan: StreetPlan, vans: Sequence[int]) -> str:
+def geojson_text(request: ExportRequest[StreetPlan]) -> str:
+    plan = request.plan
+    vans = request.vans
     placed, is_mixed = plan.scooters_by_id(), not plan.is_plain_collection
 
     def if_mixed(**properties: Any) -> dict[str, Any]:

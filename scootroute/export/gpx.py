@@ -1,9 +1,9 @@
 """GPX 1.1: a named waypoint for each stop and a track for each trip."""
 
 import re
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from scootroute.export.request import ExportRequest
 from scootroute.model.plan import StreetPlan
 from scootroute.model.trips import Stop
 from scootroute.wording import plan_phrases
@@ -14,7 +14,9 @@ def xml_safe(text: str) -> str:
     return re.sub("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "\ufffd", text)
 
 
-def gpx_text(plan: StreetPlan, vans: Sequence[int]) -> str:
+def gpx_text(request: ExportRequest[StreetPlan]) -> str:
+    plan = request.plan
+    vans = request.vans
     root = Element("gpx", version="1.1", creator="scootroute", xmlns="http://www.topografix.com/GPX/1/1")
     metadata = _describe(
         SubElement(root, "metadata"), name=plan.place, desc=plan_phrases.SAMPLE_NOTICE if plan.sample else ""

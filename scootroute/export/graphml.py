@@ -8,14 +8,16 @@ import networkx as nx
 import numpy as np
 
 from scootroute.export.gpx import xml_safe
-from scootroute.model.plan import StreetPlan
-from scootroute.streets.graph.network import StreetNetwork
+from scootroute.export.request import RequestWithStreets
+from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.streets.osm.tags import HIGHWAYS
 from scootroute.wording import plan_phrases
 
 
-def graphml_text(plan: StreetPlan, network: StreetNetwork) -> str:
+def graphml_text(request: RequestWithStreets) -> str:
     """Vertices are junctions and stops. A plain graph cannot hold turn restrictions."""
+    plan = request.plan
+    network = request.streets.network(driving_conditions(plan.settings))
     depot, weights, swaps = network.node_at(plan.depot.lon, plan.depot.lat), Counter[int](), Counter[int]()
     for stop in (stop for trip in plan.trips for stop in trip.stops):
         node = stop.node if network.lies_at(stop.node, stop.lon, stop.lat) else network.node_at(stop.lon, stop.lat)

@@ -1,26 +1,71 @@
-"""The formats that a plan can be written in."""
+"""The formats that a plan can be written in. To add one, write its file in this package and give it a row here.
 
-from collections.abc import Sequence
-from pathlib import Path
+`--help` imports this module, so a row only names its writer, which is imported when it is first used.
+"""
 
-SUFFIXES = {
-    "html": ".html",
-    "geojson": ".geojson",
-    "gpx": ".gpx",
-    "csv": ".csv",
-    "xlsx": ".xlsx",
-    "graphml": ".graphml",
-    "vrplib": ".vrp",
-}
-BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()}
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from importlib import import_module
+from typing import Any
 
 
-def write_rendered(path: Path, contents: Sequence[bytes]) -> list[Path]:
-    """A second content is VRPLIB's solution, which goes beside its problem."""
-    from scootroute.storage.workspace import write_atomically
+class Needs(Enum):
+    """What a format is made from, and so which request its writer gets. `request.py` has the requests."""
 
-    paths = [path, path.with_name(path.name.removesuffix(".vrp") + ".sol")][: len(contents)]
-    for target, content in zip(paths, contents, strict=True):
-        with write_atomically(target) as file:
-            file.write(content)
-    return paths
+    ANY_PLAN = auto()  # also a plan for an instance: ExportRequest[Plan]
+    STREET_PLAN = auto()  # ExportRequest[StreetPlan]
+    STREETS = auto()  # a street plan, and the streets that it was made on: RequestWithStreets
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportFormat:
+    """One value of `render --format`."""
+
+    name: str
+    suffixes: tuple[str, ...]  # those that select the format; the first is the one that new files get
+    writer: str  # "module.function" in this package. It takes a request, and returns text or bytes.
+    needs: Needs = Needs.STREET_PLAN
+    can_be_for_one_van: bool = True
+    default_stem: str = "plan"  # of the file for all vans
+    companion_suffix: str | None = None  # of a second file beside the first; the writer then returns two contents
+    runs_compiled_code: bool = False  # so that a first run can say why it takes longer
+
+    @property
+    def suffix(self) -> str:
+        return self.suffixes[0]
+
+    def load_writer(self) -> Callable[[Any], str | bytes | tuple[str, str]]:
+        module, function = self.writer.split(".")
+        return getattr(import_module(f"scootroute.export.{module}"), function)
+
+
+_ROWS = (
+    ExportFormat(name="html", suffixes=(".html",), writer="pages.html_page", needs=Needs.STREETS, default_stem="map"),
+    ExportFormat(name="geojson", suffixes=(".geojson", ".json"), writer="geojson.geojson_text"),
+    ExportFormat(name="gpx", suffixes=(".gpx",), writer="gpx.gpx_text"),
+    ExportFormat(name="csv", suffixes=(".csv",), writer="run_sheet.run_sheet_csv", needs=Needs.ANY_PLAN),
+    ExportFormat(name="xlsx", suffixes=(".xlsx",), writer="run_sheet.run_sheet_xlsx", needs=Needs.ANY_PLAN),
+    ExportFormat(
+        name="graphml",
+        suffixes=(".graphml",),
+        writer="graphml.graphml_text",
+        needs=Needs.STREETS,
+        can_be_for_one_van=False,
+    ),
+    ExportFormat(
+        name="vrplib",
+        suffixes=(".vrp",),
+        writer="vrplib.vrplib_texts",
+        needs=Needs.STREETS,
+        can_be_for_one_van=False,
+        companion_suffix=".sol",
+        runs_compiled_code=True,
+    ),
+)
+
+FORMATS = {row.name: row for row in _ROWS}
+FORMAT_BY_SUFFIX = {suffix: row for row in _ROWS for suffix in row.suffixes}
+DEFAULT_FORMAT = FORMATS["html"]
+# A file in the workspace that is named van-N with one of these suffixes is a run sheet.
+RUN_SHEET_SUFFIXES = tuple(row.suffix for row in _ROWS if row.can_be_for_one_van)

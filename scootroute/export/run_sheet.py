@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 from scootroute.export.gpx import xml_safe
+from scootroute.export.request import ExportRequest
 from scootroute.model.plan import Plan
 from scootroute.model.trips import InstanceStop, InstanceTrip, Stop, StreetTrip
 
@@ -28,17 +29,19 @@ WIDEST = 52  # characters
 MIXED_COLUMNS = ("task", "target", "due", "start_load")
 
 
-def run_sheet_csv(plan: Plan, vans: Sequence[int]) -> str:
-    return "\ufeff" + csv_text(*_table(plan, vans))  # without the mark, Excel assumes a legacy code page
+def run_sheet_csv(request: ExportRequest[Plan]) -> str:
+    return "\ufeff" + csv_text(
+        *_table(request.plan, request.vans)
+    )  # without the mark, Excel assumes a legacy code page
 
 
-def run_sheet_xlsx(plan: Plan, vans: Sequence[int]) -> bytes:
+def run_sheet_xlsx(request: ExportRequest[Plan]) -> bytes:
     """Text is marked as such, so 00417 keeps its zeros and nothing runs as a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
-    (titles, rows), book = _table(plan, vans), Workbook(write_only=True)
+    (titles, rows), book = _table(request.plan, request.vans), Workbook(write_only=True)
     sheet = book.create_sheet("Plan")
     sheet.freeze_panes = "A2"
     for number, column in enumerate(zip(titles, *rows, strict=True), 1):

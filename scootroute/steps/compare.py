@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scootroute.errors import InputError
+from scootroute.export.comparison import comparison_csv, comparison_json
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.settings import PlanSettings
 from scootroute.planning.compare import ComparisonRow, compare
@@ -52,8 +53,8 @@ def compare_methods(
             write_text(workspace.folder / page.map_name(row), map_page(plan, job.streets))
     rows, plan = [row for row, _ in results], results[0][1]
     texts = {
-        "json": page.comparison_json(rows, plan),
-        "csv": page.comparison_csv(rows),
+        "json": comparison_json(rows, plan),
+        "csv": comparison_csv(rows),
         "html": page.comparison_page(rows, plan),
     }
     for suffix, text in texts.items():

@@ -8,6 +8,7 @@ from scootroute.dispatch.log.database import Documents, Log
 from scootroute.dispatch.state.begin_night import begin
 from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError
+from scootroute.export.registry import RUN_SHEET_SUFFIXES
 from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.model.plan import Plan, StreetPlan
@@ -70,7 +71,7 @@ def night_to_read(workspace: Workspace, number: int | None, reporter: Reporter) 
 
 def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> int | Path | None:
     """Make way for new input or a new plan, and return what restores the old. One never handed out need not be kept."""
-    is_handed_out = bool(workspace.run_sheets) or workspace.plan_has_done_work
+    is_handed_out = bool(workspace.run_sheets(RUN_SHEET_SUFFIXES)) or workspace.plan_has_done_work
     plan, retired = _readable_plan(workspace) if is_handed_out else None, None
     if workspace.log_path.exists() or isinstance(plan, StreetPlan):
         with closing(Log(workspace.log_path)) as log:
@@ -88,7 +89,7 @@ def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool 
 def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
     served = night.served_count()
     night.record([Event(kind=events.RETIRED, at=night.ledger.furthest.at)])
-    sheets = workspace.shelve_run_sheets(night.number)
+    sheets = workspace.shelve_run_sheets(night.number, RUN_SHEET_SUFFIXES)
     work = f"{counted(served, 'scooter')} {'served' if not night.first.is_plain_collection else 'collected'}"
     reporter.warn(
         f"Retired night {night.number}, with {work}"

@@ -1,103 +1,179 @@
-"""A plan in any format."""
+"""Write a plan in any format of `export/registry.py`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
 
+from scootroute.checks import require_choice
 from scootroute.errors import InputError
-from scootroute.export import geojson, gpx, run_sheet
-from scootroute.export.registry import write_rendered
+from scootroute.export.registry import (
+    DEFAULT_FORMAT,
+    FORMAT_BY_SUFFIX,
+    FORMATS,
+    RUN_SHEET_SUFFIXES,
+    ExportFormat,
+    Needs,
+)
+from scootroute.export.request import ExportRequest, RequestWithStreets
 from scootroute.model.plan import Plan, StreetPlan
-from scootroute.model.tasks import TaskKind
-from scootroute.model.trips import Stop
-from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
-from scootroute.storage.workspace import Workspace, require_street_plan
+from scootroute.storage.workspace import Workspace, require_street_plan, write_atomically
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.driver.page import RunSheets
+
+STANDARD_OUTPUT = Path("-")
+# One van's number, "all" for a file for each van, or None for one file with the whole plan.
+VanChoice = int | Literal["all"] | None
 
 
 @dataclass(frozen=True)
 class Renderer:
+    """Turns one plan into the contents of files. The streets are loaded once, and only if a format needs them."""
+
     plan: Plan
-    streets_of: Callable[[StreetPlan], FetchedStreets]  # asked only by formats that draw them
+    streets_of: Callable[[StreetPlan], FetchedStreets]
     cache: ArrayCache
     reporter: Reporter
+
+    def render(self, export_format: ExportFormat, van: int | None, tiles: str | None = None) -> tuple[bytes, ...]:
+        """The content of the file, followed by that of its companion if the format has one."""
+        if van is not None and van not in self.plan.vans:
+            choices = ", ".join(map(str, self.plan.vans))
+            raise InputError(f"Van {van} has no trips in this plan. Choose from: {choices}.")
+        if van is not None and not export_format.can_be_for_one_van:
+            raise InputError(f"{export_format.name} holds the whole problem. Drop --van.")
+        request = self._request(export_format.needs, van, tiles)
+        result = export_format.load_writer()(request)
+        contents = result if isinstance(result, tuple) else (result,)
+        return tuple(map(_as_bytes, contents))
+
+    def save(self, export_format: ExportFormat, path: Path, van: int | None, tiles: str | None = None) -> list[Path]:
+        """Write the file, and its companion if the format has one. Returns their paths."""
+        contents = self.render(export_format, van, tiles)
+        paths = [path]
+        if export_format.companion_suffix:
+            stem = path.name.removesuffix(export_format.suffix)
+            paths.append(path.with_name(stem + export_format.companion_suffix))
+        for destination, content in zip(paths, contents, strict=True):
+            with write_atomically(destination) as file:
+                file.write(content)
+        return paths
+
+    def _request(self, needs: Needs, van: int | None, tiles: str | None) -> ExportRequest[Any]:
+        if needs is Needs.ANY_PLAN:
+            return ExportRequest(plan=self.plan, van=van)
+        plan = require_street_plan(self.plan)
+        if needs is Needs.STREET_PLAN:
+            return ExportRequest(plan=plan, van=van)
+        return RequestWithStreets(
+            plan=plan,
+            van=van,
+            streets=self._streets,
+            run_sheets=lambda: self._run_sheets,
+            tiles=tiles,
+            cache=self.cache,
+            reporter=self.reporter,
+        )
 
     @cached_property
     def _streets(self) -> FetchedStreets:
         return self.streets_of(require_street_plan(self.plan))
 
     @cached_property
-    def _sheets(self) -> RunSheets:
+    def _run_sheets(self) -> RunSheets:
         return RunSheets(require_street_plan(self.plan), self._streets)
 
-    def render(self, kind: str, van: int | None, tiles: str | None = None) -> tuple[bytes, ...]:
-        """One file's content, or for VRPLIB the problem and its solution."""
-        if van is not None and van not in self.plan.vans:
-            raise InputError(
-                f"Van {van} has no trips in this plan. Choose from: {', '.join(map(str, self.plan.vans))}."
-            )
-        if van is not None and kind in ("graphml", "vrplib"):
-            raise InputError(f"{kind} holds the whole problem. Drop --van.")
-        if kind == "xlsx":
-            return (run_sheet.run_sheet_xlsx(self.plan, [van] if van else self.plan.vans),)
-        return tuple(text.encode(errors="replace") for text in self._texts(kind, van, tiles))
 
-    def _texts(self, kind: str, van: int | None, tiles: str | None) -> tuple[str, ...]:
-        vans = [van] if van else self.plan.vans
-        if kind == "csv":
-            return (run_sheet.run_sheet_csv(self.plan, vans),)
-        plan = require_street_plan(self.plan)
-        if kind in ("geojson", "gpx"):
-            return ((gpx.gpx_text if kind == "gpx" else geojson.geojson_text)(plan, vans),)
-        if kind == "graphml":
-            from scootroute.export.graphml import graphml_text
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
-            return (graphml_text(plan, self._streets.network(driving_conditions(plan.settings))),)
-        if kind == "vrplib":
-            return _vrplib(self.cache, plan, self._streets, self.reporter)
-        if van:
-            return (self._sheets.saved_page(van),)
-        from scootroute.web.pages.map.page import map_page
 
-        return (map_page(plan, self._streets, tiles),)
+@dataclass(frozen=True)
+class Rendered:
+    """The outcome of `render_plan`: files that were written, or a content for the caller to print."""
+
+    paths: Sequence[Path] = ()
+    to_print: bytes | None = None
+
+
+def choose_format(name: str | None, output: Path | None) -> ExportFormat:
+    """The format that --format names, else the one that the suffix of --output names, else the default."""
+    if name:
+        require_choice("--format", name.lower(), *FORMATS)
+        return FORMATS[name.lower()]
+    if output is None:
+        return DEFAULT_FORMAT
+    return FORMAT_BY_SUFFIX.get(output.suffix.lower(), DEFAULT_FORMAT)
+
+
+def parse_van_choice(text: str | None) -> VanChoice:
+    """Read the value of --van."""
+    if text is None:
+        return None
+    if text == "all":
+        return "all"
+    if not text.strip().isdecimal():
+        raise InputError(f"--van is {text!r}; give a van's number, or all.")
+    return int(text)
+
+
+def render_plan(
+    workspace: Workspace,
+    export_format: ExportFormat,
+    *,
+    van: VanChoice,
+    output: Path | None,
+    tiles: str | None,
+    plan_file: Path | None,
+    reporter: Reporter,
+) -> Rendered:
+    """Write the workspace's plan, or the one in `plan_file`.
+
+    `output` is a file, a folder or "-". Without it, files go into the workspace.
+    """
+    plan = workspace.load_plan(plan_file)
+    if van == "all" and output is not None and _names_one_file(output):
+        raise InputError("--van all writes a file for each van. Give --output a folder.")
+    renderer = Renderer(plan, workspace.streets_of, workspace, reporter)
+    numbers: Sequence[int | None] = plan.vans if van == "all" else [van]
+    if output == STANDARD_OUTPUT:
+        return Rendered(to_print=renderer.render(export_format, numbers[0], tiles)[0])
+    written = []
+    for number in numbers:
+        path = output or workspace.folder
+        if output is None or van == "all" or output.is_dir():
+            path /= _default_name(export_format, number, plan_file)
+        _refuse_own_file(workspace, path)
+        written += renderer.save(export_format, path, number, tiles)
+    return Rendered(paths=written)
+
+
+def _names_one_file(output: Path) -> bool:
+    return output == STANDARD_OUTPUT or (bool(output.suffix) and not output.is_dir())
+
+
+def _default_name(export_format: ExportFormat, van: int | None, plan_file: Path | None) -> str:
+    """A name such as van-2.gpx. With --plan, that file's name goes in front, to spare the present plan's files."""
+    prefix = f"{plan_file.stem}-" if plan_file else ""
+    stem = f"van-{van}" if van else export_format.default_stem
+    return prefix + stem + export_format.suffix
+
+
+def _refuse_own_file(workspace: Workspace, path: Path) -> None:
+    own_files = (workspace.plan_path, workspace.scooters_path, workspace.network_path, workspace.log_path)
+    if path.resolve() in {own_file.resolve() for own_file in own_files}:
+        raise InputError(f"{path} is one of the workspace's own files. Choose another --output.")
 
 
 def refresh_run_sheets(workspace: Workspace, plan: StreetPlan, streets: FetchedStreets) -> None:
-    """Write again those that lie in the workspace, so that none is handed out stale."""
+    """Write the workspace's run sheets again, so that none is handed out stale. Those of idle vans are deleted."""
     renderer = Renderer(plan, lambda _plan: streets, workspace, SILENT)
-    for path in workspace.run_sheets:
-        if (van := int(path.stem.removeprefix("van-"))) in plan.vans:
-            write_rendered(path, renderer.render(path.suffix[1:], van))
+    for path in workspace.run_sheets(RUN_SHEET_SUFFIXES):
+        van = int(path.stem.removeprefix("van-"))
+        if van in plan.vans:
+            renderer.save(FORMAT_BY_SUFFIX[path.suffix], path, van)
         else:
             path.unlink()
-
-
-def _vrplib(cache: ArrayCache, plan: StreetPlan, streets: FetchedStreets, reporter: Reporter) -> tuple[str, str]:
-    from scootroute.export.vrplib import MAX_SCOOTERS, vrplib_texts
-    from scootroute.planning.build_problem import collected_matrix
-
-    if not plan.is_plain_collection:
-        plan = _collection_in(plan)
-        reporter.warn(
-            "VRPLIB holds only the scooters that are collected: no swaps, drops, deadlines or second vehicle."
-        )
-    if not plan.collected:
-        raise InputError(
-            "This plan collects nothing, and VRPLIB holds only that. Use --format csv, geojson or graphml."
-        )
-    if plan.collected > MAX_SCOOTERS:
-        raise InputError(f"VRPLIB is written for up to {MAX_SCOOTERS:,} scooters. Snap fewer, or use --format graphml.")
-    return vrplib_texts(plan, collected_matrix(streets, plan, cache, reporter))
-
-
-def _collection_in(plan: StreetPlan) -> StreetPlan:
-    wanted = {scooter.id for scooter in plan.scooters if scooter.task == TaskKind.COLLECT}
-
-    def collecting(stop: Stop) -> Stop:
-        return replace(stop, scooters=tuple(name for name in stop.scooters if name in wanted))
-
-    trips = tuple(replace(trip, stops=tuple(map(collecting, trip.stops))) for trip in plan.trips)
-    return replace(plan, trips=trips, fleet=tuple(van for van in plan.fleet if van.k))

@@ -7,7 +7,7 @@ import re
 import secrets
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -30,7 +30,6 @@ from scootroute.streets.street_map import StreetMap
 
 FORMAT = 1  # of all files but the streets
 MAX_BYTES = 2000 * 10**6
-RUN_SHEET = re.compile(r"van-[0-9]+\.(html|csv|xlsx|gpx|geojson)")
 DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 Record = TypeVar("Record", bound=Plan | SnappedScooters)
@@ -206,12 +205,14 @@ class Workspace:
         self.plan_path.unlink(missing_ok=True)
         self.map_path.unlink(missing_ok=True)
 
-    @property
-    def run_sheets(self) -> list[Path]:
-        return sorted(path for path in self.folder.glob("van-*") if RUN_SHEET.fullmatch(path.name))
+    def run_sheets(self, suffixes: Container[str]) -> list[Path]:
+        """The files named van-N that have one of these suffixes."""
+        paths = (path for path in self.folder.glob("van-*") if path.suffix in suffixes)
+        return sorted(path for path in paths if re.fullmatch("van-[0-9]+", path.stem))
 
-    def shelve_run_sheets(self, night: int) -> int:
-        sheets, shelf = self.run_sheets, self.history / f"night-{night}"
+    def shelve_run_sheets(self, night: int, suffixes: Container[str]) -> int:
+        sheets = self.run_sheets(suffixes)
+        shelf = self.history / f"night-{night}"
         for path in sheets:
             _move(path, shelf)
         return len(sheets)

@@ -1,28 +1,12 @@
-"""The results of `compare` as JSON, CSV and a page."""
+"""The results of `compare` as a page."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict
 
-from scootroute.export.run_sheet import csv_text
 from scootroute.model.plan import Plan, StreetPlan
 from scootroute.planning.compare import ComparisonRow
 from scootroute.web.pages.shared.html import plain_page
 from scootroute.wording import plan_phrases
-
-
-def comparison_json(rows: Sequence[ComparisonRow], plan: Plan) -> str:
-    about = {
-        "place": plan.place,
-        "sample": plan.sample,
-        "scooters": plan.collected,
-        "full_trips": plan.settings.full_trips,
-    }
-    return json.dumps({"format": 1, **about, "results": list(map(asdict, rows))}, indent=1) + "\n"
-
-
-def comparison_csv(rows: Sequence[ComparisonRow]) -> str:
-    return csv_text([field.name for field in fields(ComparisonRow)], map(astuple, rows))
 
 
 def map_name(row: ComparisonRow) -> str:
