@@ -12,6 +12,8 @@ from scootroute.export.registry import FORMAT_BY_SUFFIX, FORMATS
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.snapped import SnappedScooters
+from scootroute.model.tasks import IN_PLACE_KINDS
+from scootroute.model.trips import Stop, StreetTrip
 from scootroute.reporting import Reporter, counted
 from scootroute.streets import fetched_streets
 
@@ -23,20 +25,6 @@ if TYPE_CHECKING:
 
 
 SCOOTER_COLUMNS = ("id", "battery", "operator", "task", "walk")
-TRIP_COLUMNS = ("van", "trip", "stops", "load", "swaps", "dropped", "distance", "departure", "duration", "driving_time")
-STOP_COLUMNS = (
-    "van",
-    "trip",
-    "stop",
-    "street",
-    "arrival_time",
-    "arrival",
-    "departure",
-    "scooters",
-    "swapped",
-    "dropped",
-    "target",
-)
 
 
 def _frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> "GeoDataFrame":
@@ -141,30 +129,31 @@ class Plan:
         """A line for each trip, from depot to depot."""
         import shapely
 
-        def row(van: int, number: int, it: Any) -> tuple[Any, ...]:
-            work = (len(it.stops), it.load, it.swaps, sum(stop.dropped for stop in it.stops))
-            return (
-                van,
-                number,
-                *work,
-                it.distance,
-                it.departure,
-                it.duration,
-                it.driving_time,
-                shapely.LineString(it.path),
-            )
+        in_place = self._plan.in_place_kinds
+        work_columns = ("stops", "load", *(kind.effects.plural for kind in in_place), "dropped")
+        columns = ("van", "trip", *work_columns, "distance", "departure", "duration", "driving_time")
 
-        return _frame(TRIP_COLUMNS, (row(*trip) for trip in self._trips()))
+        def row(van: int, number: int, trip: StreetTrip) -> tuple[Any, ...]:
+            dropped = sum(stop.dropped for stop in trip.stops)
+            work = (len(trip.stops), trip.load, *map(trip.count_listed_for, in_place), dropped)
+            times = (trip.departure, trip.duration, trip.driving_time)
+            return van, number, *work, trip.distance, *times, shapely.LineString(trip.path)
+
+        return _frame(columns, (row(*trip) for trip in self._trips()))
 
     @property
     def stops(self) -> "GeoDataFrame":
         """A point for each stop, in driving order."""
+        id_fields = ["scooters", *(str(kind.effects.stop_field) for kind in self._plan.in_place_kinds)]
+        time_columns = ("arrival_time", "arrival", "departure")
+        columns = ("van", "trip", "stop", "street", *time_columns, *id_fields, "dropped", "target")
 
-        def row(it: Any) -> tuple[Any, ...]:
-            work = (list(it.scooters), list(it.swapped), it.dropped, it.target)
-            return it.street, it.arrival_time, it.arrival, it.departure, *work, _point(it)
+        def row(stop: Stop) -> tuple[Any, ...]:
+            times = (stop.arrival_time, stop.arrival, stop.departure)
+            ids = [list(getattr(stop, name)) for name in id_fields]
+            return stop.street, *times, *ids, stop.dropped, stop.target, _point(stop)
 
-        return _frame(STOP_COLUMNS, ((*numbers, *row(stop)) for *numbers, stop in self._stops()))
+        return _frame(columns, ((*numbers, *row(stop)) for *numbers, stop in self._stops()))
 
     @property
     def scooters(self) -> "GeoDataFrame":
@@ -188,7 +177,8 @@ class Plan:
         import osmnx
 
         text = self._as_text("graphml")
-        return osmnx.load_graphml(graphml_str=text, node_dtypes={"weight": int, "swaps": int, "depot": "True".__eq__})
+        counts = dict.fromkeys(["weight", *(kind.effects.plural for kind in IN_PLACE_KINDS)], int)
+        return osmnx.load_graphml(graphml_str=text, node_dtypes={**counts, "depot": "True".__eq__})
 
     def save(self, path: File, format: str | None = None, *, van: int | None = None, tiles: str | None = None) -> Path:
         """Write any format of `scootroute render`, by default the one that the suffix names.

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from scootroute.cli import options as shared
 from scootroute.cli.options import option
-from scootroute.cli.summaries import by_reason, show_table
+from scootroute.cli.summaries import show_table
 from scootroute.cli.terminal import reporting, say
 from scootroute.reporting import counted, short_list
+from scootroute.wording.scooter_counts import by_reason
 
 if TYPE_CHECKING:
     from scootroute.dispatch.report import Report, VanReport

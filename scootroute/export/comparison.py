@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 
-from scootroute.export.run_sheet import csv_text
+from scootroute.export.tables import csv_text
 from scootroute.model.plan import Plan
 from scootroute.planning.compare import ComparisonRow
 

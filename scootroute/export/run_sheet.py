@@ -1,101 +1,87 @@
-"""The run sheet as a table."""
+"""The run sheet as a table, with a row for each scooter in the order of work."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
-from scootroute.export.gpx import xml_safe
 from scootroute.export.request import ExportRequest
+from scootroute.export.tables import csv_text, xlsx_bytes
 from scootroute.model.plan import Plan
+from scootroute.model.scooters import PlacedScooter
+from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import InstanceStop, InstanceTrip, Stop, StreetTrip
 
-COLUMNS = (
-    "van",
-    "trip",
-    "stop",
-    "stop_of_night",
-    "arrival",
-    "street",
-    "lat",
-    "lon",
-    "scooter",
-    "battery",
-    "walk_m",
-    "load",
-)
-WIDEST = 52  # characters
-MIXED_COLUMNS = ("task", "target", "due", "start_load")
+BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads a CSV file in a legacy code page
+STOP_COLUMNS = ("van", "trip", "stop", "stop_of_night", "arrival", "street", "lat", "lon")
+SCOOTER_COLUMNS = ("scooter", "battery", "walk_m", "load")
+TASK_COLUMNS = ("task", "target", "due", "start_load")  # left out for plain collection
+
+
+class _Job(NamedTuple):
+    """The work on one scooter. One that is put down has no id, and one in an instance has only an id."""
+
+    kind: TaskKind
+    scooter_id: str | None = None
+    battery: float | None = None
+    walk: float | None = None
+    target: str | None = None
+    due: str | None = None
 
 
 def run_sheet_csv(request: ExportRequest[Plan]) -> str:
-    return "\ufeff" + csv_text(
-        *_table(request.plan, request.vans)
-    )  # without the mark, Excel assumes a legacy code page
+    return BYTE_ORDER_MARK + csv_text(*_table(request))
 
 
 def run_sheet_xlsx(request: ExportRequest[Plan]) -> bytes:
-    """Text is marked as such, so 00417 keeps its zeros and nothing runs as a formula."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    (titles, rows), book = _table(request.plan, request.vans), Workbook(write_only=True)
-    sheet = book.create_sheet("Plan")
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(zip(titles, *rows, strict=True), 1):
-        width = max(len(str(cell or "")) for cell in column)
-        sheet.column_dimensions[get_column_letter(number)].width = min(WIDEST, width + 2)
-
-    def as_cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        cell = WriteOnlyCell(sheet, xml_safe(value))
-        cell.data_type, cell.number_format = "s", "@"
-        return cell
-
-    for row in (titles, *rows):
-        sheet.append(list(map(as_cell, row)))
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return xlsx_bytes("Plan", *_table(request))
 
 
-def _table(plan: Plan, vans: Sequence[int]) -> tuple[Sequence[str], list[tuple[Any, ...]]]:
-    """A row for each scooter. An instance has no times or places, so those cells stay empty."""
-    placed, is_mixed, rows = {scooter.id: scooter for scooter in plan.scooters}, not plan.is_plain_collection, []
-    for van in vans:
-        through_night = count(1)
-        trips: Sequence[StreetTrip | InstanceTrip] = plan.trips_of(van)
-        for trip_number, trip in enumerate(trips, 1):
-            load = trip.start_load or 0
-            stops: Sequence[Stop | InstanceStop] = trip.stops
-            for stop_number, stop in enumerate(stops, 1):
-                place = (van, trip_number, stop_number, next(through_night), *_when_and_where(stop))
-                names = stop.served if isinstance(stop, Stop) else stop.scooters
-                drops, others = [None] * stop.dropped, list[str | None](names)
-                for name in drops + others if load >= stop.dropped else others + drops:
-                    it = placed.get(name or "")
-                    task = "drop" if name is None else (it.task.value) if it else "take"
-                    load += {"drop": -1, "swap": 0}.get(task, 1)
-                    job = (task, stop.target if name is None else it and it.target, it and it.due, trip.start_load)
-                    rows.append((*place, name, it and it.battery, it and it.walk, load, *job * is_mixed))
-    return COLUMNS + MIXED_COLUMNS * is_mixed, rows
+def _table(request: ExportRequest[Plan]) -> tuple[Sequence[str], list[tuple[Any, ...]]]:
+    """The names of the columns, and the rows."""
+    plan = request.plan
+    columns: tuple[str, ...] = STOP_COLUMNS + SCOOTER_COLUMNS
+    if not plan.is_plain_collection:
+        columns += TASK_COLUMNS
+    scooters = {scooter.id: scooter for scooter in plan.scooters}
+    rows = [row[: len(columns)] for van in request.vans for row in _rows_of_van(plan.trips_of(van), scooters)]
+    return columns, rows
 
 
-def _when_and_where(stop: Stop | InstanceStop) -> tuple[Any, ...]:
-    return (stop.arrival_time, stop.street, stop.lat, stop.lon) if isinstance(stop, Stop) else (None,) * 4
+def _rows_of_van(
+    trips: Sequence[StreetTrip | InstanceTrip], scooters: Mapping[str, PlacedScooter]
+) -> Iterator[tuple[Any, ...]]:
+    """Rows with every column. `load` is the number of scooters aboard after the row's work."""
+    stop_of_night = count(1)
+    for trip_number, trip in enumerate(trips, 1):
+        load = trip.start_load or 0
+        stops: Sequence[Stop | InstanceStop] = trip.stops
+        for stop_number, stop in enumerate(stops, 1):
+            stop_cells = (trip.van, trip_number, stop_number, next(stop_of_night), *_time_and_place(stop))
+            for job in _jobs_at(stop, scooters, load_on_arrival=load):
+                load += job.kind.effects.load
+                scooter_cells = (job.scooter_id, job.battery, job.walk, load)
+                task_cells = (job.kind.value, job.target, job.due, trip.start_load)
+                yield stop_cells + scooter_cells + task_cells
 
 
-def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    out = io.StringIO()
-    csv.writer(out).writerows([columns, *([_inert(cell) for cell in row] for row in rows)])
-    return out.getvalue()
+def _time_and_place(stop: Stop | InstanceStop) -> tuple[Any, ...]:
+    """An instance has no times or places, so its cells stay empty."""
+    if isinstance(stop, InstanceStop):
+        return (None, None, None, None)
+    return (stop.arrival_time, stop.street, stop.lat, stop.lon)
 
 
-def _inert(cell: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    risky = isinstance(cell, str) and (
-        cell.lstrip("'").lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+def _jobs_at(stop: Stop | InstanceStop, scooters: Mapping[str, PlacedScooter], *, load_on_arrival: int) -> list[_Job]:
+    """Putting down comes first, to make room, unless it needs the scooters that are taken at this stop."""
+    drops = [_Job(TaskKind.DROP, target=stop.target)] * stop.dropped
+    if isinstance(stop, Stop):
+        others = [_job_on(scooters[scooter_id]) for scooter_id in stop.served]
+    else:
+        others = [_Job(TaskKind.TAKE, vertex) for vertex in stop.scooters]
+    return drops + others if load_on_arrival >= stop.dropped else others + drops
+
+
+def _job_on(scooter: PlacedScooter) -> _Job:
+    return _Job(
+        scooter.task, scooter.id, battery=scooter.battery, walk=scooter.walk, target=scooter.target, due=scooter.due
     )
-    return "'" + cell if risky else cell

@@ -12,7 +12,7 @@ from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.settings import PlanSettings, SnapSettings
 from scootroute.model.sites import Depot
 from scootroute.model.targets import Target
-from scootroute.model.tasks import SERVED_FIELDS
+from scootroute.model.tasks import IN_PLACE_KINDS, SERVED_FIELDS, TaskKind, kinds_to_list
 from scootroute.model.trips import InstanceTrip, Stop, StreetTrip
 from scootroute.model.vehicles import Van
 
@@ -83,6 +83,11 @@ class StreetPlan(_Plan[StreetTrip]):
     def van_count(self) -> int:
         """The number of vans, counting those that have no trips."""
         return max([self.settings.vans or 1, len(self.fleet), *self.vans])
+
+    @property
+    def in_place_kinds(self) -> tuple[TaskKind, ...]:
+        """The kinds of task done in place, such as swaps, that have a column in this plan's outputs."""
+        return kinds_to_list(IN_PLACE_KINDS, present={scooter.task for scooter in self.scooters})
 
     def break_of(self, van: int) -> float | None:
         """The second at which a van's break begins, if it has one."""

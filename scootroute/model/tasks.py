@@ -1,5 +1,6 @@
 """The kinds of task, and the one table of what each kind does to a van, how long it takes and what it is called."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -34,6 +35,7 @@ class TaskEffects:
     verb: str  # in a list, as in "take 3, swap 2"
     instruction: str  # for the driver
     past_participle: str  # in totals, as in "3 collected"
+    plural: str  # the name of a column that counts these tasks
 
 
 EFFECTS = {
@@ -47,6 +49,7 @@ EFFECTS = {
         verb="take",
         instruction="Collect",
         past_participle="collected",
+        plural="collections",
     ),
     TaskKind.SWAP: TaskEffects(
         batteries=1,
@@ -58,6 +61,7 @@ EFFECTS = {
         verb="swap",
         instruction="Swap",
         past_participle="swapped",
+        plural="swaps",
     ),
     TaskKind.SURPLUS: TaskEffects(
         load=1,
@@ -70,6 +74,7 @@ EFFECTS = {
         verb="take",
         instruction="Take to put down",
         past_participle="moved",
+        plural="moves",
     ),
     TaskKind.DROP: TaskEffects(
         load=-1,
@@ -81,6 +86,7 @@ EFFECTS = {
         verb="drop",
         instruction="Put down",
         past_participle="put down",
+        plural="drops",
     ),
     TaskKind.TAKE: TaskEffects(
         load=1,
@@ -92,6 +98,7 @@ EFFECTS = {
         verb="take",
         instruction="Take",
         past_participle="taken",
+        plural="pickups",
     ),
 }
 
@@ -99,3 +106,12 @@ EFFECTS = {
 SCOOTER_KINDS = tuple(kind for kind in TaskKind if kind not in (TaskKind.DROP, TaskKind.TAKE))
 # The fields of a `Stop` that list the scooters served there, in the order in which a driver works through them.
 SERVED_FIELDS = tuple(dict.fromkeys(row.stop_field for row in EFFECTS.values() if row.stop_field))
+# The kinds that leave the scooter where it stands. Each has a field of its own in a `Stop`.
+IN_PLACE_KINDS = tuple(kind for kind in SCOOTER_KINDS if kind.effects.load == 0)
+# Released outputs have their counts and columns for these kinds even in a plan that has no such task.
+ALWAYS_LISTED_KINDS = (TaskKind.COLLECT, TaskKind.SWAP, TaskKind.SURPLUS)
+
+
+def kinds_to_list(kinds: Iterable[TaskKind], *, present: Container[TaskKind]) -> tuple[TaskKind, ...]:
+    """Those of `kinds` that an output shows. A newly added kind changes no output of a plan that does not have it."""
+    return tuple(kind for kind in kinds if kind in ALWAYS_LISTED_KINDS or kind in present)

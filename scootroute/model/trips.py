@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from scootroute.model.fields import Amount, Count, Index, Latitude, Line, Longitude, Number, VanNumber, omitted
-from scootroute.model.tasks import SERVED_FIELDS, TaskKind
+from scootroute.model.tasks import IN_PLACE_KINDS, SERVED_FIELDS, TaskKind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,11 @@ class Stop:
     def served(self) -> tuple[str, ...]:
         """The ids of all scooters that get work here, of any kind."""
         return tuple(scooter_id for name in SERVED_FIELDS for scooter_id in getattr(self, name))
+
+    def listed_for(self, kind: TaskKind) -> tuple[str, ...]:
+        """The ids in the field that holds this kind of task. The kinds that take scooters aboard share one field."""
+        field = kind.effects.stop_field
+        return getattr(self, field) if field else ()
 
 
 def served_fields(scooters: Iterable[tuple[str, TaskKind]]) -> dict[str, Any]:
@@ -65,8 +70,12 @@ class StreetTrip:
         return sum(len(stop.scooters) for stop in self.stops)
 
     @property
-    def swaps(self) -> int:
-        return sum(len(stop.swapped) for stop in self.stops)
+    def batteries_used(self) -> int:
+        return sum(kind.effects.batteries * self.count_listed_for(kind) for kind in IN_PLACE_KINDS)
+
+    def count_listed_for(self, kind: TaskKind) -> int:
+        """The number of ids that `Stop.listed_for` gives, over the whole trip."""
+        return sum(len(stop.listed_for(kind)) for stop in self.stops)
 
     @property
     def end(self) -> float:

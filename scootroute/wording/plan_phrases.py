@@ -1,79 +1,151 @@
-"""Phrases that the terminal and the pages share."""
+"""Phrases about a plan, which the terminal, the pages and the exports share."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from scootroute.model.clock import format_duration
+from scootroute.model.clock import MINUTE, format_duration
 from scootroute.model.plan import Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.targets import Target
-from scootroute.model.trips import StreetTrip
+from scootroute.model.tasks import IN_PLACE_KINDS, TaskKind
+from scootroute.model.trips import Stop, StreetTrip
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 SAMPLE_NOTICE = "Sample data: these scooters are generated, not real."
-COMPARED = {
-    "distance": ("shorter", "longer"),
-    "time": ("quicker to drive", "slower"),
-    **dict.fromkeys(("work", "finish"), ("less work", "more")),
+DEFAULT_VAN_NAME = "van"
+# A lower bound is rounded down to a multiple of these.
+BOUND_STEP_METRES = 100
+BOUND_STEP_OF_INSTANCE = 0.01
+ROUNDING_SLACK = 1e-6  # in steps, so that an exact multiple is not lost to floating-point error
+
+
+class _Comparatives(NamedTuple):
+    better: str
+    worse: str
+
+
+COMPARATIVES_BY_OBJECTIVE = {
+    "distance": _Comparatives("shorter", "longer"),
+    "time": _Comparatives("quicker to drive", "slower"),
+    "work": _Comparatives("less work", "more"),
+    "finish": _Comparatives("less work", "more"),
 }
 
 
-def length(plan: Plan, distance: float) -> str:
-    """An instance's costs have no unit."""
+def sample_notice(plan: Plan) -> str:
+    """The notice that the scooters are generated. Empty if they are real."""
+    return SAMPLE_NOTICE if plan.sample else ""
+
+
+def format_distance(plan: Plan, distance: float) -> str:
+    """A distance in kilometres, or as a bare number for an instance, whose costs have no unit."""
     return f"{distance / 1000:,.1f} km" if isinstance(plan, StreetPlan) else f"{distance:,.10g}"
 
 
-def proof(plan: Plan) -> str:
-    """What is proved about the plan, rounded so that it stays true; empty if nothing is."""
-    better, worse = COMPARED[plan.settings.objective]
-    plans = "plan with these places to park" if plan.settings.chooses_parking else "plan"
+def optimality_statement(plan: Plan) -> str:
+    """What is proved about the plan, rounded so that it stays true. Empty if nothing is proved."""
+    words = COMPARATIVES_BY_OBJECTIVE[plan.settings.objective]
+    rival = "plan with these places to park" if plan.settings.chooses_parking else "plan"
     if plan.optimal:
-        return f"Proved optimal: no {plans} can be {better}."
+        return f"Proved optimal: no {rival} can be {words.better}."
     if plan.gap is None:
         return ""
-    if isinstance(plan, StreetPlan) and (seconds := plan.driving_time_bound or plan.work_bound):
-        floor = format_duration(seconds // 60 * 60)
-    else:
-        step = 100 if isinstance(plan, StreetPlan) else 0.01
-        floor = length(plan, math.floor((plan.lower_bound or 0) / step + 1e-6) * step)
-    excess = math.ceil(plan.gap * 1000) / 10
-    return f"No {plans} can be {better} than {floor}; this one is at most {excess:.1f}% {worse}."
+    bound = _format_lower_bound(plan)
+    gap_percent = math.ceil(plan.gap * 1000) / 10  # up to the next tenth
+    return f"No {rival} can be {words.better} than {bound}; this one is at most {gap_percent:.1f}% {words.worse}."
 
 
-def work_done(results: WorkTotals, trips: Sequence[StreetTrip]) -> str:
-    counts = results.counts(trips)
-    if set(counts) <= {"collected"}:
-        return counted(counts.get("collected", 0), "scooter")
-    return ", ".join(f"{count:,} {name}" for name, count in counts.items())
+def _format_lower_bound(plan: Plan) -> str:
+    """The bound in the objective's unit, rounded down."""
+    step = BOUND_STEP_OF_INSTANCE
+    if isinstance(plan, StreetPlan):
+        seconds = plan.driving_time_bound or plan.work_bound
+        if seconds:
+            return format_duration(seconds // MINUTE * MINUTE)
+        step = BOUND_STEP_METRES
+    whole_steps = math.floor((plan.lower_bound or 0) / step + ROUNDING_SLACK)
+    return format_distance(plan, whole_steps * step)
 
 
-def earned(results: WorkTotals, trips: Sequence[StreetTrip]) -> str:
-    amount = results.earnings(trips)
-    return "" if amount is None else f"Earns {money(amount)} ({results.plan.settings.value})"
+def work_done(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
+    """The work in some trips, such as "3 collected, 2 swapped". If they only collect, it is "3 scooters"."""
+    counts = totals.counts(trips)
+    collected = TaskKind.COLLECT.effects.past_participle
+    if set(counts) <= {collected}:
+        return counted(counts.get(collected, 0), "scooter")
+    return ", ".join(f"{count:,} {participle}" for participle, count in counts.items())
+
+
+def earned(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
+    """What some trips earn, such as "Earns 120 (bounty)". Empty unless --value names a column of money."""
+    amount = totals.earnings(trips)
+    return "" if amount is None else f"Earns {money(amount)} ({totals.plan.settings.value})"
 
 
 def money(amount: float) -> str:
+    """An amount with two decimals, or with none if it is whole."""
     return f"{amount:,.2f}".removesuffix(".00")
 
 
 def van_name(plan: StreetPlan, van: int) -> str:
-    name = plan.fleet[van - 1].name if 0 < van <= len(plan.fleet) else "van"
-    return f"Van {van}" + f" ({name})" * (name != "van")
-
-
-def to_load(trip: StreetTrip) -> str:
-    things = [counted(trip.start_load, "charged scooter")] if trip.start_load else []
-    return " and ".join(things + [f"{trip.swaps:,} batter{'y' if trip.swaps == 1 else 'ies'}"] * bool(trip.swaps))
-
-
-def job(it: PlacedScooter | Target, is_mixed: bool) -> str:
-    """What to do, and when."""
-    verb = "" if isinstance(it, Target) or not is_mixed else it.task.effects.instruction
-    window = [f"{word} {moment[-5:]}" for word, moment in (("from", it.ready), ("by", it.due)) if moment]
-    return " ".join([verb, *window]).strip()
+    """A van's number, and the name from its [[van]] table if it has one: "Van 2 (bike)"."""
+    name = plan.fleet[van - 1].name if 0 < van <= len(plan.fleet) else DEFAULT_VAN_NAME
+    return f"Van {van}" if name == DEFAULT_VAN_NAME else f"Van {van} ({name})"
 
 
 def depot_name(index: int) -> str:
+    """The first depot is "Depot", and the others are "Station 2" and so on."""
     return f"Station {index + 1}" if index else "Depot"
+
+
+def trip_name(van: int, trip_number: int) -> str:
+    return f"Van {van} trip {trip_number}"
+
+
+def stop_name(stop: Stop, *, van: int, trip_number: int, stop_number: int) -> str:
+    """A name for a list of waypoints, such as "1.2.7 Storgata"."""
+    return f"{van}.{trip_number}.{stop_number} {stop.street or ''}".strip()
+
+
+def stop_work(stop: Stop, *, is_plain_collection: bool) -> list[str]:
+    """A phrase for each kind of work at a stop, such as "take a17, a18". Plain collection has only the ids."""
+    phrases = []
+    if stop.dropped:
+        phrases.append(f"put down {stop.dropped} at {stop.target}")
+    if stop.scooters:
+        ids = ", ".join(stop.scooters)
+        phrases.append(ids if is_plain_collection else f"{TaskKind.COLLECT.effects.verb} {ids}")
+    for kind in IN_PLACE_KINDS:
+        if stop.listed_for(kind):
+            phrases.append(f"{kind.effects.verb} {', '.join(stop.listed_for(kind))}")
+    return phrases
+
+
+def to_load(trip: StreetTrip) -> str:
+    """What the van loads before a trip, such as "3 charged scooters and 2 batteries". Empty if it loads nothing."""
+    cargo = []
+    if trip.start_load:
+        cargo.append(counted(trip.start_load, "charged scooter"))
+    batteries = trip.batteries_used
+    if batteries:
+        cargo.append("1 battery" if batteries == 1 else f"{batteries:,} batteries")
+    return " and ".join(cargo)
+
+
+def job(site: PlacedScooter | Target, names_task: bool) -> str:
+    """What to do at a site, and when, such as "Swap from 23:30 by 01:00". For a target it is only the times."""
+    words = []
+    if names_task and isinstance(site, PlacedScooter):
+        words.append(site.task.effects.instruction)
+    if site.ready:
+        words.append(f"from {_without_date(site.ready)}")
+    if site.due:
+        words.append(f"by {_without_date(site.due)}")
+    return " ".join(words)
+
+
+def _without_date(moment: str) -> str:
+    return moment[-len("HH:MM") :]
