@@ -1,4 +1,7 @@
-"""What the HTML pages share. Outside text enters a page only as JSON, and scripts show it with textContent."""
+"""Assemble a page from its HTML, CSS, JavaScript and data, as one file that needs no network.
+
+Outside text enters a page only as JSON, and the scripts show it only as text nodes.
+"""
 
 import json
 import re
@@ -10,13 +13,21 @@ import numpy as np
 
 from scootroute.arrays import Ints
 
-ALPHABET = np.frombuffer(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_", np.uint8)
-HEAD = '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+# The empty icon keeps browsers from asking a server for one.
+COMMON_HEAD = '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
 NO_REFERRER = '<meta name="referrer" content="no-referrer">'
 DRAWING_SCRIPTS = ("shared/map-points.js", "shared/map-canvas.js", "shared/map-shapes.js", "shared/map-streets.js")
-MAP_SCRIPTS = ("shared/common.js", *DRAWING_SCRIPTS, "shared/map-plain.js")
-# Paul Tol's vibrant and muted schemes and Okabe and Ito's, less those too pale for a light map.
+MAP_SCRIPTS = ("shared/common.js", *DRAWING_SCRIPTS, "shared/map-plain.js")  # for a map that folium does not make
+LEAFLET_FILE_REFERENCE = re.compile(r"//# sourceMappingURL=.*|url\(images/[^)]*\)")
+
+# Paul Tol's vibrant and muted schemes and Okabe and Ito's, less the colours that are too pale for a light map.
 COLOURS = ("#0072b2", "#d55e00", "#009988", "#aa3377", "#332288", "#c98a00", "#3aa5d9", "#117733", "#882255", "#444444")
+
+ALPHABET = np.frombuffer(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_", np.uint8)
+BITS_PER_LETTER = 5
+CONTINUATION_BIT = 1 << BITS_PER_LETTER
+MAX_LETTERS_PER_NUMBER = 7
+UNITS_PER_DEGREE = 1e5  # about a metre each
 
 
 def asset(name: str) -> str:
@@ -24,65 +35,72 @@ def asset(name: str) -> str:
     return (resources.files("scootroute.web.pages") / name).read_text("utf-8")
 
 
-def styles(*names: str) -> str:
+def style_elements(*names: str) -> str:
     return "".join(f"<style>{asset(name)}</style>" for name in names)
 
 
-def scripts(*names: str) -> str:
-    """One script, so that the files share a scope that is not the page's."""
+def script_element(*names: str) -> str:
+    """Join scripts in one function, so that they share a scope that is not the page's."""
     return '<script>(() => {"use strict";\n' + "\n".join(map(asset, names)) + "})();</script>"
 
 
-def data_blob(data: Any) -> str:
+def data_element(data: Any) -> str:
+    """The JSON that scripts know as `data`. Every "<" is escaped, so that no text can end the element."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return f'<script type="application/json" id="data">{text}</script>'
 
 
+def leaflet_elements() -> str:
+    """Leaflet's style and script, without their references to other files."""
+
+    def read(name: str) -> str:
+        text = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")
+        return LEAFLET_FILE_REFERENCE.sub("", text)
+
+    return f"<style>{read('leaflet.css')}</style><script>{read('leaflet.js')}</script>"
+
+
 def plain_page(name: str, title: str, data: Any) -> str:
-    """A page made of the assets name.html, name.css and name.js."""
-    return _page(
-        name,
-        title,
-        styles("shared/common.css", f"{name}/{name}.css"),
-        data_blob(data) + scripts("shared/common.js", f"{name}/{name}.js"),
-    )
+    """A page with no map, made of name.html, name.css and name.js in the folder of that name."""
+    head = style_elements("shared/common.css", f"{name}/{name}.css")
+    scripts = script_element("shared/common.js", f"{name}/{name}.js")
+    return _document(name, title, head=head, after_body=data_element(data) + scripts)
 
 
 def page_with_map(name: str, title: str, data: Any, script_names: Sequence[str], *more_styles: str) -> str:
-    head = (
-        NO_REFERRER
-        + leaflet()
-        + styles("shared/common.css", "shared/map-shapes.css", *more_styles, f"{name}/{name}.css")
-    )
-    return _page(name, title, head, data_blob(data) + scripts(*script_names))
+    """A page with Leaflet, made of name.html and name.css in the folder of that name, and of the scripts given."""
+    styles = style_elements("shared/common.css", "shared/map-shapes.css", *more_styles, f"{name}/{name}.css")
+    head = NO_REFERRER + leaflet_elements() + styles
+    return _document(name, title, head=head, after_body=data_element(data) + script_element(*script_names))
 
 
-def _page(name: str, title: str, head: str, tail: str) -> str:
-    head = f'<meta charset="utf-8"><title>{title}</title>{HEAD}{head}'
+def _document(name: str, title: str, *, head: str, after_body: str) -> str:
+    whole_head = f'<meta charset="utf-8"><title>{title}</title>{COMMON_HEAD}{head}'
     body = asset(f"{name}/{name}.html")
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>{body}{tail}</body></html>\n'
-
-
-def leaflet() -> str:
-    def text(name: str) -> str:
-        found = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")
-        return re.sub(r"//# sourceMappingURL=.*|url\(images/[^)]*\)", "", found)
-
-    return f"<style>{text('leaflet.css')}</style><script>{text('leaflet.js')}</script>"
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{whole_head}</head><body>{body}{after_body}</body></html>\n'
 
 
 def van_colour(van: int) -> str:
     return COLOURS[(van - 1) % len(COLOURS)]
 
 
-def packed(numbers: Ints) -> str:
-    """Small whole numbers as short text: zigzag, then five bits a letter, the sixth saying that more follow."""
+def packed_integers(numbers: Ints) -> str:
+    """Encode small whole numbers as short text, which map-points.js decodes.
+
+    Zigzag encoding makes each number positive. A letter then holds five of its bits, the lowest first, and a sixth
+    bit that says whether more letters follow.
+    """
     numbers = numbers.astype(np.int64).ravel()
-    rest = np.where(numbers < 0, -2 * numbers - 1, 2 * numbers)[:, None] >> (5 * np.arange(7))
-    letters = (rest & 31) | (rest > 31) << 5
-    return ALPHABET[letters[(rest > 0) | (np.arange(7) == 0)]].tobytes().decode()
+    zigzag = np.where(numbers < 0, -2 * numbers - 1, 2 * numbers)
+    letter_positions = np.arange(MAX_LETTERS_PER_NUMBER)
+    remaining = zigzag[:, None] >> (BITS_PER_LETTER * letter_positions)
+    letters = remaining & (CONTINUATION_BIT - 1)
+    letters |= np.where(remaining >= CONTINUATION_BIT, CONTINUATION_BIT, 0)
+    is_needed = (remaining > 0) | (letter_positions == 0)
+    return ALPHABET[letters[is_needed]].tobytes().decode()
 
 
 def packed_points(lon: Any, lat: Any) -> str:
-    """Steps of 0.00001 degrees from one point to the next."""
-    return packed(np.diff(np.round(np.stack([lon, lat], axis=1) * 1e5), axis=0, prepend=0))
+    """Encode a line as short text: the differences from one point to the next, in units of 0.00001 degrees."""
+    units = np.round(np.stack([lon, lat], axis=1) * UNITS_PER_DEGREE)
+    return packed_integers(np.diff(units, axis=0, prepend=0))
