@@ -1,89 +1,40 @@
-"""What the API's functions share: Python's forms of arguments, its warnings, and a cache in memory."""
+"""Report to a Python caller: warnings become Python's, and messages name keyword arguments instead of flags."""
 
-import operator
-import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
-from scootroute.arrays import Ints
-from scootroute.errors import InputError, ScootrouteError, ScootrouteWarning
-from scootroute.geo import Polygons
+from scootroute.errors import ScootrouteError, ScootrouteWarning
+from scootroute.options.commands import COMMANDS
 from scootroute.reporting import Reporter
 
-File = str | os.PathLike[str]
-OTHER_NAMES = {"break": "break_time", "header": "headers", "random": "sample", "output": "path"}
-CALLER = 4  # frames up from a warning: this, contextlib, the API's function, and its caller
+KEYWORDS = {option.name: option.keyword for command in COMMANDS.values() for option in command.options}
+CALLER_STACK_LEVEL = 4  # frames up from a warning: `python_reporting`, contextlib, the API's function, and its caller
 
 
-class Memory:
-    """In place of a workspace's cache."""
+def in_python_terms(message: str) -> str:
+    """Reword advice that names commands and options as they are typed in a shell."""
 
-    def __init__(self) -> None:
-        self._arrays: dict[str, tuple[str, Mapping[str, Ints]]] = {}
-        self._replies: dict[str, bytes] = {}
-
-    def load_arrays(self, name: str, key: str) -> Mapping[str, Ints] | None:
-        return self._arrays[name][1] if self._arrays.get(name, ("",))[0] == key else None
-
-    def save_arrays(self, name: str, key: str, arrays: Mapping[str, Ints]) -> None:
-        self._arrays[name] = (key, arrays)
-
-    def load_reply(self, key: str) -> bytes | None:
-        return self._replies.get(key)
-
-    def save_reply(self, key: str, compressed: bytes) -> None:
-        self._replies[key] = compressed
-
-
-REPLIES = Memory()  # so that running a notebook's cell again does not ask the volunteers' servers again
-
-
-def in_python(message: str) -> str:
-    """Advice names options as they are typed in a shell."""
-
-    def argument(match: re.Match[str]) -> str:
-        return f"`{OTHER_NAMES.get(match[1], match[1].replace('-', '_'))}`"
+    def keyword_for(match: re.Match[str]) -> str:
+        name = match[1]
+        return f"`{KEYWORDS.get(name, name.replace('-', '_'))}`"
 
     message = re.sub(r"`scootroute (fetch|snap|plan)\b[^`]*`", r"`scootroute.\1()`", message)
-    return re.sub(r"(?<![\w'-])--([a-z][a-z-]*)", argument, message)
+    return re.sub(r"(?<![\w'-])--([a-z][a-z-]*)", keyword_for, message)
 
 
 @contextmanager
-def calling(notes: list[str] | None = None) -> Iterator[Reporter]:
-    said: list[str] = []
+def python_reporting(notes: list[str] | None = None) -> Iterator[Reporter]:
+    """A reporter for one call of the API. Its warnings are issued at the end, and its notes go into `notes`."""
+    warning_texts: list[str] = []
+    if notes is None:
+        notes = []
     try:
-        yield Reporter(warn=said.append, note=(notes if notes is not None else []).append)
+        yield Reporter(warn=warning_texts.append, note=notes.append)
     except ScootrouteError as error:
-        error.args = (in_python(str(error)),)
+        error.args = (in_python_terms(str(error)),)
         raise
     finally:
-        for text in dict.fromkeys(said):
-            warnings.warn(in_python(text), ScootrouteWarning, stacklevel=CALLER)
-
-
-def whole(name: str, value: Any) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise InputError(f"{name} is {value!r}; give a whole number.") from None
-
-
-def area_from(value: Any, option: str) -> Polygons | None:
-    """A GeoJSON file, a shapely polygon in degrees, or a GeoDataFrame."""
-    import json
-
-    import shapely
-
-    from scootroute.ingest.formats.geojson import area_in, read_area
-
-    if value is None or isinstance(value, (str, os.PathLike)):
-        return None if value is None else read_area(Path(value), option)
-    if hasattr(value, "union_all"):
-        value = (value if value.crs is None else value.to_crs(4326)).union_all()
-    if not isinstance(value, shapely.Geometry):
-        raise InputError(f"{option} is a {type(value).__name__}. Give a GeoJSON file, a polygon or a GeoDataFrame.")
-    return area_in(json.loads(shapely.to_geojson(value)), "The area", option)
+        for text in dict.fromkeys(warning_texts):
+            warnings.warn(in_python_terms(text), ScootrouteWarning, stacklevel=CALLER_STACK_LEVEL)

@@ -3,16 +3,19 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, repeat
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from scootroute.errors import InputError
+from scootroute.options.plan import CAPACITY, METHOD, SETTINGS
+from scootroute.options.values import OptionValues
 from scootroute.reporting import SILENT
 
 if TYPE_CHECKING:
     from scootroute.instances.instance import Instance
-    from scootroute.solve.options import SolverOptions
     from scootroute.solve.problem import Merge
+
+Weights = Mapping[Any, int] | Sequence[int]  # the scooters at each vertex
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,10 @@ class Cluster:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Trips list vertices in driving order, once for each scooter taken or put down, without the depot."""
+    """The plan for a graph or a matrix.
+
+    Trips list vertices in driving order, once for each scooter taken or put down, without the depot.
+    """
 
     trips: tuple[tuple[Hashable, ...], ...]
     trip_costs: tuple[float, ...]
@@ -39,72 +45,89 @@ class Result:
     start_loads: tuple[int, ...] = ()  # for each trip, the scooters that it leaves with, to put down
 
 
-def planned_instance(
-    source: Any,
-    depot: Hashable | None,
-    weights: Mapping[Any, int] | Sequence[int] | None,
-    k: int,
-    method: str,
-    fullness: tuple[bool, bool],
-    options: "SolverOptions",
-) -> Result:
-    """`fullness` is full trips and whole piles."""
+def plan_instance(source: Any, values: OptionValues, *, depot: Hashable | None, weights: Weights | None) -> Result:
+    """Solve a graph or a matrix, and give the solution in terms of the caller's vertices."""
     from scootroute.solve.methods import solve
     from scootroute.solve.trips import trip_costs
+    from scootroute.steps.plan_request import solver_options
 
-    instance = _instance(source, depot, weights)
-    problem, labels = instance.problem(k, *fullness), instance.task_labels
-    solution = solve(problem, method, options)
-    visits = Counter(visit.task for trip in solution.trips for visit in trip.visits)
+    if hasattr(source, "is_directed"):
+        instance = _graph_instance(source, depot, weights)
+    else:
+        instance = _matrix_instance(source, depot, weights)
+    problem = instance.problem(values[CAPACITY], values[SETTINGS["full_trips"]], values[SETTINGS["whole_piles"]])
+    solution = solve(problem, values[METHOD], solver_options(values, SILENT))
 
-    def each_scooter(piles: Iterable[Sequence[int]]) -> tuple[Hashable, ...]:
-        return tuple(chain.from_iterable(repeat(labels[task], quantity) for task, quantity, *_ in piles))
-
-    merges, piles = solution.merges, enumerate(problem.tasks.quantity)
+    labels = instance.task_labels
+    forest = None
+    if solution.merges is not None:
+        forest = _merge_forest(solution.merges, _label_per_scooter(enumerate(problem.tasks.quantity), labels))
+    visit_counts = Counter(visit.task for trip in solution.trips for visit in trip.visits)
     return Result(
-        trips=tuple(each_scooter(trip.visits) for trip in solution.trips),
+        trips=tuple(_label_per_scooter(trip.visits, labels) for trip in solution.trips),
         trip_costs=tuple(trip_costs(problem.costs, solution.trips)),
         cost=solution.cost,
         lower_bound=solution.lower_bound,
         optimal=solution.optimal,
         unreachable=instance.unreachable,
-        forest=None if merges is None else _forest(merges, each_scooter(piles)),
-        shared=tuple(labels[task] for task in sorted(visits) if visits[task] > 1),
+        forest=forest,
+        shared=tuple(labels[task] for task in sorted(visit_counts) if visit_counts[task] > 1),
         start_loads=tuple(0 if problem.is_plain_collection else problem.start_load(trip) for trip in solution.trips),
     )
 
 
-def _instance(source: Any, depot: Any, weights: Mapping[Any, int] | Sequence[int] | None) -> "Instance":
+def _graph_instance(graph: Any, depot: Hashable | None, weights: Weights | None) -> "Instance":
+    from scootroute.instances.graph import from_graph
+
+    return from_graph(graph, depot, _weights_by_vertex(weights, list(graph)), SILENT)
+
+
+def _matrix_instance(costs: Any, depot: Any, weights: Weights | None) -> "Instance":
     import numpy as np
 
     from scootroute.instances.instance import from_matrix, scooter_counts
 
-    is_graph = hasattr(source, "is_directed")
     try:
-        matrix = np.zeros((0, 0)) if is_graph else np.array(source, float)
+        matrix = np.array(costs, float)
     except (TypeError, ValueError):
-        matrix = np.zeros(0)
-    if not is_graph and (matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]):
+        matrix = None
+    if matrix is None or matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]:
         raise InputError("The costs are not a square table of numbers. Give such a matrix, or a networkx graph.")
-    vertices = list(source) if is_graph else list(range(len(matrix)))
-    if weights is not None and not isinstance(weights, Mapping):
-        if len(weights) != len(vertices):
-            raise InputError(f"There are {len(weights)} weights for {len(vertices)} vertices. Give one for each.")
-        weights = dict(zip(vertices, weights, strict=True))
-    if is_graph:
-        from scootroute.instances.graph import from_graph
 
-        return from_graph(source, depot, weights, SILENT)
-    depot = 0 if depot is None else depot
-    if unknown := {depot, *(weights or ())} - set(vertices):
-        raise InputError(f"The matrix has no row {unknown.pop()!r}. Rows go from 0 to {len(matrix) - 1}.")
-    counts = [int(vertex != depot) if weights is None else weights.get(vertex, 0) for vertex in vertices]
-    return from_matrix(matrix, vertices, scooter_counts(counts, vertices), int(depot))
+    rows = list(range(len(matrix)))
+    weight_by_row = _weights_by_vertex(weights, rows)
+    if depot is None:
+        depot = 0
+    if weight_by_row is None:
+        weight_by_row = {row: 1 for row in rows if row != depot}
+    unknown_rows = {depot, *weight_by_row} - set(rows)
+    if unknown_rows:
+        raise InputError(f"The matrix has no row {unknown_rows.pop()!r}. Rows go from 0 to {len(matrix) - 1}.")
+    counts = [weight_by_row.get(row, 0) for row in rows]
+    return from_matrix(matrix, rows, scooter_counts(counts, rows), int(depot))
 
 
-def _forest(merges: Sequence["Merge"], labels: Sequence[Hashable]) -> tuple[Cluster, ...]:
+def _weights_by_vertex(weights: Weights | None, vertices: Sequence[Hashable]) -> Mapping[Any, int] | None:
+    if weights is None or isinstance(weights, Mapping):
+        return weights
+    if len(weights) != len(vertices):
+        raise InputError(f"There are {len(weights)} weights for {len(vertices)} vertices. Give one for each.")
+    return dict(zip(vertices, weights, strict=True))
+
+
+def _label_per_scooter(visits: Iterable[Sequence[int]], labels: Sequence[Hashable]) -> tuple[Hashable, ...]:
+    """List each visit's vertex once for every scooter. A visit begins with its task and its quantity."""
+    vertices: list[Hashable] = []
+    for task, quantity, *_ in visits:
+        vertices.extend(repeat(labels[task], quantity))
+    return tuple(vertices)
+
+
+def _merge_forest(merges: Sequence["Merge"], labels: Sequence[Hashable]) -> tuple[Cluster, ...]:
+    """Replay a linkage method's merges, starting from one cluster for each scooter."""
     trees = {scooter: Cluster((label,)) for scooter, label in enumerate(labels)}
     for kept, absorbed, height in merges:
-        first, second = trees[kept], trees.pop(absorbed)
+        first = trees[kept]
+        second = trees.pop(absorbed)
         trees[kept] = Cluster(first.members + second.members, height, (first, second))
     return tuple(trees.values())

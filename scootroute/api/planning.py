@@ -1,73 +1,35 @@
 """`plan`, on streets or on a graph or a matrix."""
 
-import datetime
 from collections.abc import Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
+from typing import Any, Unpack, overload
 
-from scootroute.api.calling import File, area_from, calling, whole
-from scootroute.api.instances import Result, planned_instance
+from scootroute.api.arguments import (
+    as_typed_numbers,
+    defaults_of,
+    options_by_keyword,
+    parse_keywords,
+    reject_unknown_keywords,
+)
+from scootroute.api.calling import python_reporting
+from scootroute.api.instances import Result, plan_instance
+from scootroute.api.keywords import NightKeywords, SolvingKeywords, StreetKeywords
 from scootroute.api.results import Plan, Scooters
 from scootroute.errors import InputError
+from scootroute.model.choices import DEFAULT_CAPACITY
+from scootroute.model.option_types import Integer
 from scootroute.model.plan import StreetPlan
+from scootroute.options.plan import CAPACITY, DEFAULT_BOUND_SECONDS, PLAN
+from scootroute.options.values import OptionValues, VanTable
+from scootroute.reporting import Reporter
 
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-    from shapely import Geometry
-
-    from scootroute.solve.options import SolverOptions
-
-Duration = str | float | datetime.timedelta  # such as "6h"; a number is seconds
-DURATIONS = ("shift", "break_time", "stop_time", "scooter_time", "swap_time", "unload_time")
-COUNTS = ("vans", "batteries", "stock", "max_trips", "k", "count")
-SIZES = ("height", "width", "length", "weight", "traffic")
-
-
-class Solving(TypedDict, total=False):
-    k: int
-    method: str
-    full_trips: bool
-    whole_piles: bool
-    tour: str
-    time_limit: float | None
-    iterations: int | None
-    seed: int
-    threads: int | None
-    bound: bool
-    bound_time: float
-
-
-class NightOptions(TypedDict, total=False):
-    objective: str
-    vans: int | None
-    shift: Duration | None
-    start: str | datetime.time
-    date: str | datetime.date | None
-    break_time: Duration | None
-    max_trips: int | None
-    value: str | None
-    batteries: int | None
-    stock: int
-    fleet: Sequence[Mapping[str, Any]]
-    vehicle: str
-    height: float | None
-    width: float | None
-    length: float | None
-    weight: float | None
-    u_turns: bool
-    avoid: "File | Geometry | GeoDataFrame | None"
-    traffic: float | None
-    stop_time: Duration | None
-    scooter_time: Duration
-    swap_time: Duration
-    unload_time: Duration
-
-
-class OnStreets(Solving, NightOptions, total=False):
-    pass
+# The command leaves these three open, to tell whether they were given. The function has always named their values.
+DEFAULTS = defaults_of(PLAN)
+DEFAULTS.update(k=DEFAULT_CAPACITY, bound=False, bound_time=float(DEFAULT_BOUND_SECONDS))
+STREET_KEYWORDS = {*options_by_keyword(PLAN), "fleet"}
 
 
 @overload
-def plan(graph_or_matrix: Scooters, **options: Unpack[OnStreets]) -> Plan: ...  # type: ignore[overload-overlap]
+def plan(graph_or_matrix: Scooters, **options: Unpack[StreetKeywords]) -> Plan: ...  # type: ignore[overload-overlap]
 
 
 @overload
@@ -76,27 +38,27 @@ def plan(
     *,
     depot: Hashable | None = None,
     weights: Mapping[Any, int] | Sequence[int] | None = None,
-    **options: Unpack[Solving],
+    **options: Unpack[SolvingKeywords],
 ) -> Result: ...
 
 
 def plan(
     graph_or_matrix: Any,
     *,
-    k: int = 15,
-    method: str = "search",
+    k: int = DEFAULTS["k"],
+    method: str = DEFAULTS["method"],
     depot: Hashable | None = None,
     weights: Mapping[Any, int] | Sequence[int] | None = None,
-    full_trips: bool = False,
-    whole_piles: bool = False,
-    tour: str = "2-opt",
+    full_trips: bool = DEFAULTS["full_trips"],
+    whole_piles: bool = DEFAULTS["whole_piles"],
+    tour: str = DEFAULTS["tour"],
     time_limit: float | None = None,
     iterations: int | None = None,
-    seed: int = 0,
+    seed: int = DEFAULTS["seed"],
     threads: int | None = None,
-    bound: bool = False,
-    bound_time: float = 30.0,
-    **night: Unpack[NightOptions],
+    bound: bool = DEFAULTS["bound"],
+    bound_time: float = DEFAULTS["bound_time"],
+    **night: Unpack[NightKeywords],
 ) -> Plan | Result:
     """Find trips of at most `k` scooters from the depot.
 
@@ -109,52 +71,48 @@ def plan(
 
     The rest work like the options of `scootroute plan`. Raises `InputError` for input that cannot be planned.
     """
-    from scootroute.solve.options import SolverOptions
-
+    arguments: dict[str, Any] = {**locals(), **night}
     is_on_streets = isinstance(graph_or_matrix, Scooters)
-    if unknown := night.keys() - (NightOptions.__annotations__.keys() if is_on_streets else ()):
-        raise TypeError(
-            f"plan() got an unexpected keyword argument {min(unknown)!r} for a {type(graph_or_matrix).__name__}"
-        )
-    k, limits = whole("k", k), (time_limit, iterations, seed, threads, tour, bound_time if bound else None)
-    if not is_on_streets:
-        return planned_instance(
-            graph_or_matrix, depot, weights, k, method, (full_trips, whole_piles), SolverOptions(*limits)
-        )
-    with calling() as reporter:
-        if depot is not None or weights is not None:
-            raise InputError("On streets, the depot and the scooters are those of `scootroute snap`. Give them there.")
-        given = {**night, "full_trips": bool(full_trips), "whole_piles": bool(whole_piles)}
-        return Plan(graph_or_matrix, _on_streets(graph_or_matrix, k, method, given, SolverOptions(*limits, reporter)))
+    known_keywords = STREET_KEYWORDS if is_on_streets else ()
+    reject_unknown_keywords("plan", night, known_keywords, f" for a {type(graph_or_matrix).__name__}")
+    arguments["k"] = CAPACITY.type.from_python(k, "k")
+    arguments["bound"] = bool(bound)  # unlike on the command line, a `bound_time` alone asks for no bound
+
+    with python_reporting() as reporter:
+        values = parse_keywords(PLAN, arguments, reporter)
+        if is_on_streets:
+            if depot is not None or weights is not None:
+                raise InputError(
+                    "On streets, the depot and the scooters are those of `scootroute snap`. Give them there."
+                )
+            return _plan_on_streets(graph_or_matrix, values, night.get("fleet") or (), reporter)
+    return plan_instance(graph_or_matrix, values, depot=depot, weights=weights)
 
 
-def _on_streets(scooters: Scooters, k: int, method: str, given: dict[str, Any], options: "SolverOptions") -> StreetPlan:
-    from scootroute.steps.options import PlanRequest
-    from scootroute.steps.plan import job_on_streets, solved, vet_request
+def _plan_on_streets(scooters: Scooters, values: OptionValues, fleet: Sequence[VanTable], reporter: Reporter) -> Plan:
+    from scootroute.steps.plan import prepare_on_streets, solve_prepared, validate_plan_request
+    from scootroute.steps.plan_request import plan_request, solver_options
 
-    tables, streets = (
-        [{key: _as_typed(key, it) for key, it in table.items()} for table in given.pop("fleet", None) or ()],
-        scooters.streets,
-    )
-    asked = PlanRequest(**{name: _as_typed(name, value) for name, value in given.items() if value is not None})
-    settings = asked.settings(options.reporter)
-    kinds = asked.kinds(tables, settings, k)
-    vet_request(method, k, settings, kinds, options)
-    job = job_on_streets(streets._streets, scooters._snapped, method, settings, streets._cache, options, kinds)
-    found = solved(job, method, k, options)
-    assert isinstance(found, StreetPlan)
-    return found
+    van_tables = [{key: _as_van_value(key, value) for key, value in table.items()} for table in fleet]
+    request = plan_request(values, van_tables)
+    options = solver_options(values, reporter)
+    validate_plan_request(request, options)
+    streets = scooters.streets
+    prepared = prepare_on_streets(streets._streets, scooters._snapped, request, streets._cache, options)
+    street_plan = solve_prepared(prepared, request, options)
+    assert isinstance(street_plan, StreetPlan)
+    return Plan(scooters, street_plan)
 
 
-def _as_typed(name: str, value: Any) -> Any:
-    if name in DURATIONS:
-        return f"{value.total_seconds():f}s" if isinstance(value, datetime.timedelta) else str(value)
-    if isinstance(value, (datetime.date, datetime.time)):
-        return value.strftime("%H:%M" if name == "start" else "%Y-%m-%d")
-    if name == "u_turns":
-        return bool(value)
-    if name == "depot":
-        return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else value
-    if name == "avoid":
-        return area_from(value, "--avoid")
-    return whole(name, value) if name in COUNTS else float(value) if name in SIZES else value
+def _as_van_value(key: str, value: Any) -> Any:
+    """Turn a value in `fleet` into what a [[van]] table would hold."""
+    from scootroute.steps.van_tables import van_option
+
+    option = van_option(key)
+    if option is not None:
+        return option.type.from_python(value, key)
+    if key == "count":
+        return Integer().from_python(value, key)
+    if key == "depot" and isinstance(value, (list, tuple)):
+        return as_typed_numbers(value)
+    return value

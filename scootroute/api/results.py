@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scootroute.api.calling import File, Memory, calling
+from scootroute.api.calling import python_reporting
+from scootroute.api.keywords import File
+from scootroute.api.memory import Memory
 from scootroute.export.registry import FORMAT_BY_SUFFIX, FORMATS
+from scootroute.model.option_types import Choice
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.snapped import SnappedScooters
@@ -185,17 +188,19 @@ class Plan:
 
         `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
         """
-        from scootroute.checks import require_choice
-        from scootroute.steps.plan import store_whole
+        from scootroute.steps.plan import save_as_workspace
         from scootroute.storage.workspace import Workspace, as_json, write_text
 
         path = Path(path)
         name = format or _format_named_by_suffix(path)
-        with calling() as reporter:
-            require_choice("format", name, *FORMATS, "json", "workspace")
+        with python_reporting() as reporter:
+            Choice([*FORMATS, "json", "workspace"]).parse(name, "format")
             if name == "workspace":
                 streets = self._scooters.streets._streets
-                store_whole(Workspace(path), streets, self._scooters._snapped, self._plan, tiles, reporter)
+                snapped = self._scooters._snapped
+                save_as_workspace(
+                    Workspace(path), self._plan, streets=streets, snapped=snapped, tiles=tiles, reporter=reporter
+                )
             elif name == "json":
                 write_text(path, as_json(self._plan))
             else:
@@ -209,7 +214,7 @@ class Plan:
         return Renderer(self._plan, lambda _plan: streets._streets, streets._cache, reporter)
 
     def _as_text(self, format_name: str) -> str:
-        with calling() as reporter:
+        with python_reporting() as reporter:
             return self._renderer(reporter).render(FORMATS[format_name], van=None)[0].decode()
 
     def _repr_html_(self) -> str:

@@ -1,28 +1,35 @@
 """`fetch` and `snap`."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
-from scootroute.api.calling import REPLIES, File, area_from, calling, whole
+from scootroute.api.arguments import (
+    as_list,
+    as_typed_numbers,
+    as_typed_positions,
+    defaults_of,
+    options_by_keyword,
+    parse_keywords,
+    reject_unknown_keywords,
+)
+from scootroute.api.calling import python_reporting
+from scootroute.api.keywords import File, ReadingKeywords
+from scootroute.api.memory import REPLIES
 from scootroute.api.results import Scooters, Streets
-from scootroute.checks import require_range
 from scootroute.errors import InputError
 from scootroute.ingest.columns.names import guessed_columns, named_columns
 from scootroute.ingest.formats.gis import frame_table
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.model.settings import SnapSettings
-from scootroute.steps.fetch import found_streets
-from scootroute.steps.options import box_asked, check_layout, check_snapping
-from scootroute.steps.snap import Scatter, Sources, Targets, snapped_to
-from scootroute.streets import fetched_streets
-from scootroute.streets.graph.build_network import summarise_network
+from scootroute.options.fetch import FETCH
+from scootroute.options.snap import SAMPLE_COUNT, SNAP
+from scootroute.steps.fetch import read_or_download, requested_box, require_drivable, street_request
+from scootroute.steps.snap import snap_to_streets
+from scootroute.steps.snap_request import Sample, Sources, snap_request
+from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.graphml import from_graph
-from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -32,24 +39,8 @@ if TYPE_CHECKING:
 
     Position: TypeAlias = str | tuple[float, float] | Point
 
-
-class Reading(TypedDict, total=False):
-    """As the options of `scootroute snap`."""
-
-    id_column: str
-    lat_column: str
-    lon_column: str
-    position_column: str
-    battery_column: str
-    type_column: str
-    time_column: str
-    battery_scale: str
-    decimal_mark: str
-    records: str
-    encoding: str
-    crs: str
-    swap_lat_lon: bool
-    headers: Mapping[str, str]
+FETCH_DEFAULTS = defaults_of(FETCH)
+SNAP_DEFAULTS = defaults_of(SNAP)
 
 
 def fetch(
@@ -57,34 +48,26 @@ def fetch(
     *,
     bbox: Sequence[float] | None = None,
     around: "Position | None" = None,
-    radius: float = 3000,
+    radius: float = FETCH_DEFAULTS["radius"],
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
-    refresh: bool = False,
+    refresh: bool = FETCH_DEFAULTS["refresh"],
 ) -> Streets:
     """The streets of a place, an OpenStreetMap file or an osmnx graph. `bbox` is west, south, east, north."""
-    with calling() as reporter:
-        box = box_asked(
-            None if bbox is None else ",".join(map(str, bbox)), next(iter(_typed_positions(around)), None), radius
-        )
+    arguments = dict(locals())
+    with python_reporting() as reporter:
+        arguments["bbox"] = None if bbox is None else as_typed_numbers(bbox)
+        arguments["around"] = next(iter(as_typed_positions(around)), None)
+        values = parse_keywords(FETCH, arguments, reporter)
         if source is None or isinstance(source, (str, os.PathLike)):
-            servers = (_server("NOMINATIM", nominatim_url), _server("OVERPASS", overpass_url))
-            is_file = isinstance(source, os.PathLike)
-            found = found_streets(os.fspath(source or "").strip(), box, REPLIES, reporter, *servers, refresh, is_file)
+            streets = read_or_download(street_request(source or "", values), REPLIES, reporter)
         elif hasattr(source, "is_directed"):
-            found = street_map(
-                from_graph(source, "The graph", box, reporter), str(source.graph.get("name") or "The graph")
-            )
+            data = from_graph(source, "The graph", requested_box(values), reporter)
+            streets = street_map(data, str(source.graph.get("name") or "The graph"))
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
-        summarise_network(
-            found, fetched_streets.DrivingConditions().rules_on(found)
-        )  # raises if a van cannot drive there
-        return Streets(fetched_streets.FetchedStreets(found))
-
-
-def _server(kind: str, url: str | None) -> str | None:
-    return url or os.environ.get(f"SCOOTROUTE_{kind}_URL")
+        require_drivable(streets)
+        return Streets(FetchedStreets(streets))
 
 
 def snap(
@@ -96,94 +79,72 @@ def snap(
     swap_below: float | None = None,
     targets: "File | DataFrame | None" = None,
     fill: float | None = None,
-    all_disabled: bool = False,
+    all_disabled: bool = SNAP_DEFAULTS["all_disabled"],
     operator: str | Sequence[str] = (),
     vehicle_type: str | Sequence[str] = (),
     within: "File | Geometry | GeoDataFrame | None" = None,
-    max_walk: float = 150,
-    gather: float = 0,
-    walks: str = "paths",
-    vehicle: str = "van",
+    max_walk: float = SNAP_DEFAULTS["max_walk"],
+    gather: float = SNAP_DEFAULTS["gather"],
+    walks: str = SNAP_DEFAULTS["walks"],
+    vehicle: str = SNAP_DEFAULTS["vehicle"],
     sample: int | None = None,
-    seed: int = 0,
+    seed: int = SNAP_DEFAULTS["seed"],
     nominatim_url: str | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[ReadingKeywords],
 ) -> Scooters:
     """Attach scooters to the streets: from files, feeds' URLs or (Geo)DataFrames, or a `sample` of so many.
 
     A `depot` is (lat, lon), a shapely point or an address. The rest work like the options of `scootroute snap`.
     """
-    if unknown := reading.keys() - Reading.__annotations__.keys():
-        raise TypeError(f"snap() got an unexpected keyword argument {min(unknown)!r}")
+    arguments: dict[str, Any] = {**locals(), **reading}
+    reject_unknown_keywords("snap", reading, options_by_keyword(SNAP))
     notes: list[str] = []
-    with calling(notes) as reporter:
+    with python_reporting(notes) as reporter:
         if not isinstance(streets, Streets):
             raise InputError(f"The streets are a {type(streets).__name__}. Give what `scootroute fetch` returns.")
-        if (scooters is None) == (sample is None) and not (targets is not None and scooters is None):
+        has_both = scooters is not None and sample is not None
+        has_nothing = scooters is None and sample is None and targets is None
+        if has_both or has_nothing:
             raise InputError("Give either scooters, or a `sample` of so many.")
-        settings = SnapSettings(
-            battery_below=None if battery_below is None else float(battery_below),
-            swap_below=None if swap_below is None else float(swap_below),
-            all_disabled=bool(all_disabled),
-            operators=tuple(_several(operator)),
-            vehicle_types=tuple(_several(vehicle_type)),
-            within=area_from(within, "--within"),
-            max_walk=float(max_walk),
-            gather=float(gather),
-            walks=walks,
-        )
-        options = replace(
-            ReadOptions(**reading), swap_lat_lon=bool(reading.get("swap_lat_lon")), crs=_text(reading.get("crs"))
-        )
-        check_snapping(settings, vehicle, fill, targets is not None)
-        check_layout(options)
-        require_range("sample", sample, 1)
-        source: Sources | Scatter = Sources([_source(it, "The scooters") for it in _several(scooters)], options)
-        snapped = snapped_to(
-            streets._streets,
-            source if sample is None else Scatter(whole("sample", sample), seed),
-            _typed_positions(depot),
-            settings,
-            REPLIES,
-            reporter,
-            vehicle=VEHICLE_PROFILES[vehicle],
-            nominatim_url=_server("NOMINATIM", nominatim_url),
-            targets=None if targets is None else Targets(_source(targets, "The targets"), fill),
-        )
+        drawn_sample = None if sample is None else Sample(_sample_count(sample), seed)
+
+        arguments["depot"] = as_typed_positions(depot)
+        if reading.get("crs") is not None:
+            arguments["crs"] = str(reading["crs"])  # it may be a number or a pyproj object
+        values = parse_keywords(SNAP, arguments, reporter)
+        read_options = values.settings(ReadOptions, headers=reading.get("headers") or {})
+        sources = Sources([_as_source(source, "The scooters") for source in as_list(scooters)], read_options)
+        target_source = None if targets is None else _as_source(targets, "The targets")
+        request = snap_request(drawn_sample or sources, target_source, values)
+        snapped = snap_to_streets(streets._streets, request, REPLIES, reporter)
     return Scooters(streets, snapped, tuple(notes))
 
 
-def _text(value: Any) -> str | None:
-    return None if value is None else str(value)
+def _sample_count(sample: Any) -> int:
+    SAMPLE_COUNT.type.parse(sample, SAMPLE_COUNT.keyword)
+    return SAMPLE_COUNT.type.from_python(sample, SAMPLE_COUNT.keyword)
 
 
-def _several(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, (list, tuple)) else [value]
-
-
-def _source(value: Any, name: str) -> str | Table:
+def _as_source(value: Any, title: str) -> str | Table:
+    """A file's name or a URL as text, or a frame as records. `title` names the value in messages."""
     if isinstance(value, (str, os.PathLike)):
         return str(os.fspath(value))
-    if hasattr(value, "to_frame") and hasattr(value, "crs"):
+    is_geo_series = hasattr(value, "to_frame") and hasattr(value, "crs")
+    if is_geo_series:
         value = value.to_frame("geometry")
     if not hasattr(value, "columns"):
-        raise InputError(f"{name} are a {type(value).__name__}. Give a file, a URL, a DataFrame or a GeoDataFrame.")
-    if value.index.names == [None] and value.index.dtype.kind not in "iu":
-        titles = list(map(str, value.columns))
-        has_ids = named_columns(titles, "id") or guessed_columns(titles, "id")
-        value = value.rename_axis("timestamp" if value.index.dtype.kind == "M" else None if has_ids else "key")
-    is_wanted = all(it is not None and it not in value.columns for it in value.index.names)
-    return frame_table(value.reset_index(drop=not is_wanted), f"{name}' frame")
+        raise InputError(f"{title} are a {type(value).__name__}. Give a file, a URL, a DataFrame or a GeoDataFrame.")
+    return frame_table(_with_index_as_columns(value), f"{title}' frame")
 
 
-def _typed_positions(value: Any) -> list[str]:
-    """As they would be typed."""
-    if hasattr(value, "geometry"):
-        value = value.to_crs(4326).geometry if getattr(value, "crs", None) else value.geometry
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, (list, tuple)) and not (value and isinstance(value[0], Real)):
-        return [text for each in value for text in _typed_positions(each)]
-    value = (value.y, value.x) if hasattr(value, "x") else value
-    if not (value is None or isinstance(value, (str, list, tuple))):
-        raise InputError(f"A position is a {type(value).__name__}. Give (lat, lon), a point or an address.")
-    return [] if value is None else [value if isinstance(value, str) else ",".join(map(str, value))]
+def _with_index_as_columns(frame: Any) -> Any:
+    """Keep a frame's index as columns if it says anything: it is named, or it holds times or the only ids."""
+    index_kind = frame.index.dtype.kind  # numpy's letter: i and u are integers, and M is a time
+    if frame.index.names == [None] and index_kind not in "iu":
+        titles = [str(column) for column in frame.columns]
+        if index_kind == "M":
+            frame = frame.rename_axis("timestamp")
+        elif not (named_columns(titles, "id") or guessed_columns(titles, "id")):
+            frame = frame.rename_axis("key")
+    keeps_index = all(name is not None and name not in frame.columns for name in frame.index.names)
+    return frame.reset_index(drop=not keeps_index)

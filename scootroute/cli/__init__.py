@@ -1,4 +1,8 @@
-"""The command line: parse, call, print. Heavy packages are imported inside the command that needs them."""
+"""The command line: parse, call a step, print.
+
+The commands are built from their declarations in `scootroute/options/`. Each has a module here with a function `run`,
+which is imported only when the command runs, so that `--help` loads nothing heavy.
+"""
 
 import gc
 import os
@@ -9,25 +13,30 @@ from typing import Annotated
 import typer
 
 from scootroute import __version__
-from scootroute.cli import compare, demo, fetch, plan, render, replan, report, restore, serve, snap
-from scootroute.cli.help import Command, Commands
+from scootroute.cli.help import GroupedHelpCommand, RootCommand
+from scootroute.cli.parameters import typer_function
 from scootroute.cli.streams import OutputError, guard_streams
-from scootroute.cli.terminal import fail, guarded
+from scootroute.cli.terminal import fail
+from scootroute.options.commands import COMMANDS
+from scootroute.options.fetch import SERVER_POLICIES
 
-app = typer.Typer(cls=Commands, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-PLANNING = (fetch.fetch, snap.snap, plan.plan, render.render)
-RUNNING = (serve.serve, replan.replan, report.report, restore.restore)
-for command in (*PLANNING, *RUNNING, demo.demo, compare.compare):
-    app.command(cls=Command, epilog=fetch.POLICIES if command is fetch.fetch else None)(guarded(command))
+GC_THRESHOLD = 200_000  # allocations; at the default, collections during imports take a fifth of a short run
+
+app = typer.Typer(cls=RootCommand, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in COMMANDS.values():
+    register = app.command(command.name, cls=GroupedHelpCommand, help=command.description, epilog=command.epilog)
+    register(typer_function(command))
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _show_version(is_wanted: bool) -> None:
+    if is_wanted:
         typer.echo(f"scootroute {__version__}")
         raise typer.Exit
 
 
-@app.callback(epilog=fetch.POLICIES, context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110})
+@app.callback(
+    epilog=SERVER_POLICIES, context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110}
+)
 def scootroute(
     context: typer.Context,
     folder: Annotated[
@@ -46,14 +55,15 @@ def scootroute(
 
 
 def main() -> None:
+    """Run the command line as a process of its own."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our vectors are short, and idle BLAS threads spin
-    gc.set_threshold(200_000)  # at the default, collections during imports take a fifth of a short run
+    gc.set_threshold(GC_THRESHOLD)
     guard_streams()
     try:
         try:
             app(prog_name="scootroute")
         finally:
-            gc.freeze()
+            gc.freeze()  # spares the collection at exit
             sys.stdout.flush()
     except OutputError as error:
         sys.exit(fail(error).exit_code)

@@ -3,85 +3,114 @@
 import json
 import sys
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Any
 
-from scootroute.cli import options as shared
-from scootroute.cli.options import option
 from scootroute.cli.summaries import show_table
 from scootroute.cli.terminal import reporting, say
+from scootroute.dispatch.report import Report, VanReport, report_on
+from scootroute.dispatch.state.night import Night
+from scootroute.model.clock import format_duration, format_time_of_day
+from scootroute.options.night import EVENTS, NIGHT_NUMBER
+from scootroute.options.shared import FOLDER, JSON
+from scootroute.options.values import OptionValues
 from scootroute.reporting import counted, short_list
+from scootroute.steps.night import night_to_read
+from scootroute.storage.workspace import Workspace
+from scootroute.wording.night_phrases import described
+from scootroute.wording.plan_phrases import SAMPLE_NOTICE, money
 from scootroute.wording.scooter_counts import by_reason
 
-if TYPE_CHECKING:
-    from scootroute.dispatch.report import Report, VanReport
-    from scootroute.dispatch.state.night import Night
+HALF_MINUTE = 30  # a smaller difference is shown as "+0 min", never as "-0 min"
 
 
-def report(
-    night: Annotated[int | None, option("An earlier night, by its number.", metavar="N")] = None,
-    with_events: Annotated[bool, option("List every event, with the number that undoes it.", "--events")] = False,
-    as_json: shared.Json = False,
-    folder: shared.Folder = None,
-) -> None:
-    """Show the night so far, or how it ended: done, missing, left, earnings and times."""
-    from scootroute.dispatch.report import report_on
-    from scootroute.model.clock import format_time_of_day
-    from scootroute.steps.night import night_to_read
-    from scootroute.storage.workspace import Workspace
-
-    with reporting() as reporter, night_to_read(Workspace(folder), night, reporter) as found:
-        result, listed = report_on(found, found.ledger.furthest.at), _events(found) if with_events else []
-        if as_json:
-            sys.stdout.write(json.dumps(asdict(result) | ({"events": listed} if with_events else {})) + "\n")
-            return
-        for it in listed:
-            line = f"{it['number']:>5}  {format_time_of_day(result.start, it['at'])}  {it['text']}"
-            say(line + " (undone)" * it["undone"], "dim" * it["undone"])
-        _show(found, result)
+def run(values: OptionValues) -> None:
+    workspace = Workspace(values[FOLDER])
+    with reporting() as reporter, night_to_read(workspace, values[NIGHT_NUMBER], reporter) as night:
+        report = report_on(night, night.ledger.furthest.at)
+        events = _event_records(night) if values[EVENTS] else []
+        if values[JSON]:
+            document = asdict(report)
+            if values[EVENTS]:
+                document["events"] = events
+            sys.stdout.write(json.dumps(document) + "\n")
+        else:
+            _show_events(events, report.start)
+            _show_vans(night, report)
+            _show_totals(night, report)
 
 
-def _events(night: "Night") -> list[dict[str, Any]]:
-    from scootroute.wording.night_phrases import described
-
+def _event_records(night: Night) -> list[dict[str, Any]]:
+    """The night's events as `--json` prints them."""
     return [
-        {"number": it.number, "id": it.id, "kind": it.kind, "at": it.at, "van": it.van}
-        | {
-            "scooter": it.scooter and it.scooter.id,
-            "undone": it.id in night.ledger.undone,
-            "text": described(night, it),
+        {
+            "number": event.number,
+            "id": event.id,
+            "kind": event.kind,
+            "at": event.at,
+            "van": event.van,
+            "scooter": event.scooter.id if event.scooter else None,
+            "undone": event.id in night.ledger.undone,
+            "text": described(night, event),
         }
-        for it in night.ledger.events
+        for event in night.ledger.events
     ]
 
 
-def _show(night: "Night", result: "Report") -> None:
-    from scootroute.model.clock import format_duration, format_time_of_day
-    from scootroute.wording.plan_phrases import SAMPLE_NOTICE, money
+def _show_events(events: list[dict[str, Any]], start: str) -> None:
+    for event in events:
+        line = f"{event['number']:>5}  {format_time_of_day(start, event['at'])}  {event['text']}"
+        if event["undone"]:
+            say(f"{line} (undone)", "dim")
+        else:
+            say(line)
 
-    def clock(moment: float | None) -> str:
-        return "-" if moment is None else format_time_of_day(result.start, moment)
 
-    def cells(van: "VanReport") -> list[object]:
-        is_comparable = van.end is not None and van.planned_end is not None and van.state != "out"
-        later = (van.end or 0) - (van.planned_end or 0)
-        against = f"{'-' if later < -30 else '+'}{format_duration(abs(later))}" if is_comparable else "-"
-        end = clock(van.end) + " expected" * (van.end is not None and van.state in ("waiting", "working"))
-        earned = [] if van.earnings is None else [money(van.earnings)]
-        return [van.van, van.state, van.done, van.missing, van.pending, *earned, clock(van.planned_end), end, against]
+def _show_vans(night: Night, report: Report) -> None:
+    now = _clock_time(report.start, report.now)
+    say(f"{night.plan.place}, from {report.start} to {now}, with {counted(report.replans, 'replan')}")
+    headings = ["Van", "State", "Done", "Missing", "Pending"]
+    if report.earnings is not None:
+        headings.append("Earned")
+    headings += ["Planned end", "End", "Difference"]
+    show_table(headings, [_van_row(van, report.start) for van in report.vans])
 
-    earned = ["Earned"] * (result.earnings is not None)
-    say(f"{night.plan.place}, from {result.start} to {clock(result.now)}, with {counted(result.replans, 'replan')}")
-    show_table(
-        ["Van", "State", "Done", "Missing", "Pending", *earned, "Planned end", "End", "Difference"],
-        map(cells, result.vans),
-    )
-    say(f"Done     {len(result.done):,}" + f", and {result.put_down:,} put down" * bool(result.put_down), "bold")
-    say(f"Missing  {len(result.missing):,}" + f" ({short_list(result.missing)})" * bool(result.missing))
-    say(f"Pending  {len(result.pending):,}")
-    say(f"Left     {by_reason(result.left)}")
-    if result.earnings is not None:
-        say(f"Earned   {money(result.earnings)} ({night.plan.settings.value})", "bold")
-    if any(stop.estimated for van in result.vans for stop in van.stops):
+
+def _van_row(van: VanReport, start: str) -> list[object]:
+    row: list[object] = [van.van, van.state, van.done, van.missing, van.pending]
+    if van.earnings is not None:
+        row.append(money(van.earnings))
+    end = _clock_time(start, van.end)
+    if van.end is not None and van.state in ("waiting", "working"):
+        end += " expected"
+    return [*row, _clock_time(start, van.planned_end), end, _difference_from_plan(van)]
+
+
+def _clock_time(start: str, elapsed: float | None) -> str:
+    return "-" if elapsed is None else format_time_of_day(start, elapsed)
+
+
+def _difference_from_plan(van: VanReport) -> str:
+    if van.end is None or van.planned_end is None or van.state == "out":
+        return "-"
+    delay = van.end - van.planned_end
+    sign = "-" if delay < -HALF_MINUTE else "+"
+    return sign + format_duration(abs(delay))
+
+
+def _show_totals(night: Night, report: Report) -> None:
+    done = f"Done     {len(report.done):,}"
+    if report.put_down:
+        done += f", and {report.put_down:,} put down"
+    say(done, "bold")
+    missing = f"Missing  {len(report.missing):,}"
+    if report.missing:
+        missing += f" ({short_list(report.missing)})"
+    say(missing)
+    say(f"Pending  {len(report.pending):,}")
+    say(f"Left     {by_reason(report.left)}")
+    if report.earnings is not None:
+        say(f"Earned   {money(report.earnings)} ({night.plan.settings.value})", "bold")
+    if any(stop.estimated for van in report.vans for stop in van.stops):
         say("Codes carry no times, so those of the stops that they report are estimates.", "dim")
     if night.plan.sample:
         say(SAMPLE_NOTICE, "yellow")

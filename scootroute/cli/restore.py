@@ -1,31 +1,27 @@
 """scootroute restore"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from scootroute.cli import options as shared
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting
+from scootroute.options.night import NIGHT_OR_FILE
+from scootroute.options.shared import FOLDER, JSON, TILES
+from scootroute.options.values import OptionValues
+from scootroute.steps.night import restore_night
+from scootroute.steps.plan import save_with_map, vet_tiles
+from scootroute.storage.workspace import Workspace
 
 
-def restore(
-    which: Annotated[
-        str | None, typer.Argument(metavar="[NIGHT|FILE]", help="A night's number, or a plan from history/.")
-    ] = None,
-    tiles: shared.Tiles = None,
-    as_json: shared.Json = False,
-    folder: shared.Folder = None,
-) -> None:
-    """Bring back a night that fetch, snap or plan retired, by default the last."""
-    from scootroute.steps.night import restore_night
-    from scootroute.steps.plan import save_with_map, vet_tiles
-    from scootroute.storage.workspace import Workspace
-
-    vet_tiles(tiles)
-    workspace, sought = Workspace(folder), None if which is None else int(which) if which.isdecimal() else Path(which)
+def run(values: OptionValues) -> None:
+    vet_tiles(values[TILES])
+    workspace = Workspace(values[FOLDER])
     with reporting() as reporter, workspace.held(reporter):
-        plan, _ = restore_night(workspace, sought, reporter)
-        save_with_map(workspace, plan, workspace.streets_of(plan), tiles)
-    show_stored_plan(workspace, plan, as_json)
+        plan, _ = restore_night(workspace, _number_or_path(values[NIGHT_OR_FILE]), reporter)
+        save_with_map(workspace, plan, workspace.streets_of(plan), values[TILES])
+    show_stored_plan(workspace, plan, values[JSON])
+
+
+def _number_or_path(text: str | None) -> int | Path | None:
+    if text is None:
+        return None
+    return int(text) if text.isdecimal() else Path(text)

@@ -3,76 +3,61 @@
 import io
 import json
 import sys
-from typing import Annotated
+from dataclasses import replace
+from functools import partial
 
-import typer
-
-from scootroute.checks import require_range
-from scootroute.cli import options as shared
-from scootroute.cli.options import option
-from scootroute.cli.snap import read_options
-from scootroute.cli.terminal import say
+from scootroute.cli.reading import read_options
+from scootroute.cli.terminal import say, warn
 from scootroute.errors import InputError
+from scootroute.jit import cores
+from scootroute.options.night import FEED_SOURCES, HOST, PORT, PUBLIC_URL, RENEW
+from scootroute.options.shared import FOLDER, JSON, TILES
+from scootroute.options.values import OptionValues
 from scootroute.reporting import Reporter
+from scootroute.steps.feed import Feed
+from scootroute.steps.plan import vet_tiles
+from scootroute.steps.plan_request import solver_options
+from scootroute.storage.workspace import Workspace
+from scootroute.web.server.listener import Address, serve_night
 
 
-def serve(
-    context: typer.Context,
-    sources: Annotated[
-        list[str] | None, typer.Argument(metavar="[SOURCE...]", help="What the Fresh feed button reads: URLs or files.")
-    ] = None,
-    host: Annotated[str, option("The address to listen on; 0.0.0.0 lets phones in.", metavar="ADDRESS")] = "127.0.0.1",
-    port: Annotated[
-        int | None, option("0 takes any that is free.  [default: as last time, or 8642]", metavar="N")
-    ] = None,
-    public_url: Annotated[str | None, option("The address for the links, behind a proxy.", metavar="URL")] = None,
-    renew: Annotated[
-        list[str] | None, option("Give a new link, and lock the old one out; may repeat.", metavar="N|dispatcher|all")
-    ] = None,
-    time_limit: shared.ReplanTime = None,
-    threads: Annotated[int | None, option("Threads for a replan.  [default: all cores but one]", metavar="N")] = None,
-    headers: shared.Headers = None,
-    tiles: shared.Tiles = None,
-    as_json: Annotated[bool, option("Print the links as one line of JSON.", "--json")] = False,
-    folder: shared.Folder = None,
-) -> None:
-    """Run the night live: a page for the dispatcher, and one for each driver's phone."""
-    from scootroute.jit import cores
-    from scootroute.solve.options import SolverOptions
-    from scootroute.steps.feed import Feed
-    from scootroute.steps.plan import vet_tiles
-    from scootroute.storage.workspace import Workspace
-    from scootroute.web.server.listener import Address, serve_night
-
-    require_range("--port", port, 0, 65535)
-    vet_tiles(tiles)
-    if "-" in (sources or ()):
+def run(values: OptionValues) -> None:
+    vet_tiles(values[TILES])
+    if "-" in values[FEED_SOURCES]:
         raise InputError("Standard input can be read only once. Give `serve` a file or a URL.")
-    reporter = Reporter(warn=lambda text: say(text, "yellow", stderr=True))
-    options = SolverOptions(time_limit, threads=max(1, cores() - 1) if threads is None else threads, reporter=reporter)
-
-    def ready(links: dict[str, str]) -> None:
-        dispatcher = links.pop("dispatcher")
-        if as_json:
-            sys.stdout.write(json.dumps({"dispatcher": dispatcher, "vans": links}) + "\n")
-        else:
-            _show(dispatcher, links)
-        sys.stdout.flush()
-        reach = " Only this computer can open the links; for phones, see --host." * ("//127.0.0.1:" in dispatcher)
-        say(f"Serving until Ctrl-C.{reach}", "dim", stderr=True)
-
-    feed, address = Feed(sources or (), read_options(context.params)), Address(host, port, public_url)
-    serve_night(Workspace(folder), address, feed, options, ready, renew=renew or (), tiles=tiles)
+    options = solver_options(values, Reporter(warn=warn))
+    if options.threads is None:
+        options = replace(options, threads=max(1, cores() - 1))  # one core is left to answer the phones
+    feed = Feed(values[FEED_SOURCES], read_options(values))
+    address = Address(values[HOST], values[PORT], values[PUBLIC_URL])
+    announce = partial(_announce_links, as_json=values[JSON])
+    serve_night(Workspace(values[FOLDER]), address, feed, options, announce, renew=values[RENEW], tiles=values[TILES])
 
 
-def _show(dispatcher: str, vans: dict[str, str]) -> None:
+def _announce_links(links: dict[str, str], as_json: bool) -> None:
+    """Print the links once the server listens. They are keyed by a van's number, or by "dispatcher"."""
+    dispatcher_link = links["dispatcher"]
+    van_links = {van: link for van, link in links.items() if van != "dispatcher"}
+    if as_json:
+        sys.stdout.write(json.dumps({"dispatcher": dispatcher_link, "vans": van_links}) + "\n")
+    else:
+        for van, link in van_links.items():
+            say(f"Van {van}: {link}", "bold")
+            _show_qr_code(link)
+        say(f"Dispatcher: {dispatcher_link}", "bold")
+    sys.stdout.flush()
+
+    status = "Serving until Ctrl-C."
+    if "//127.0.0.1:" in dispatcher_link:
+        status += " Only this computer can open the links; for phones, see --host."
+    say(status, "dim", stderr=True)
+
+
+def _show_qr_code(link: str) -> None:
     import segno
 
-    for van, link in vans.items():
-        say(f"Van {van}: {link}", "bold")
-        picture = io.StringIO()
-        segno.make(link).terminal(picture, compact=True, border=2)
-        for line in picture.getvalue().splitlines():
-            say(line, "bright_white on black")  # a camera needs the contrast, whatever the terminal's colours
-        say("")
-    say(f"Dispatcher: {dispatcher}", "bold")
+    picture = io.StringIO()
+    segno.make(link).terminal(picture, compact=True, border=2)
+    for line in picture.getvalue().splitlines():
+        say(line, "bright_white on black")  # a camera needs the contrast, whatever the terminal's colours
+    say("")

@@ -1,51 +1,162 @@
-"""The settings of `snap` and `plan`, as they are stored in scooters.json and plan.json."""
+"""The settings of `snap` and `plan`, as they are stored in scooters.json and plan.json, each with its option.
+
+The order of the fields is the order of the stored keys, so a new field goes last. Its annotation says what a stored
+file may hold, and its option says what a user may type. The only other edit that a new setting needs is its type for
+Python callers, in `api/keywords.py`.
+"""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import Meta
 
-from scootroute.model.fields import Amount, Area, Count, Number, omitted
+from scootroute.model.choices import MAX_VANS, OBJECTIVES, VehicleName
+from scootroute.model.fields import MAX_COUNT, Amount, Area, Count, Number, omitted
+from scootroute.model.option import Group, Option, setting
+from scootroute.model.option_types import (
+    FACTOR,
+    METRES,
+    PERCENT,
+    TONNES,
+    AreaFile,
+    Choice,
+    Date,
+    Duration,
+    Flag,
+    Integer,
+    Measure,
+    Text,
+    TimeOfDay,
+)
 from scootroute.model.tasks import TaskKind
 
-OBJECTIVES = ("distance", "time", "work", "finish")
 MAX_SETTING = 10**9
 Whole = Annotated[int, Meta(ge=0, le=MAX_SETTING)]
 Quantity = Whole | Annotated[float, Meta(ge=0, le=MAX_SETTING)]
+
+BATTERY_THRESHOLD = Measure(PERCENT, 0, 101)  # 101 takes in a full battery
+WALK_LENGTH = Measure(METRES, 0, 100_000)
+SERVICE_TIME = Duration(doubtful_up_to=5, likely_unit="minutes")
+SHIFT_LENGTH = Duration(doubtful_up_to=24, likely_unit="hours")
+
+
+def _column(name: str, help_text: str) -> Any:
+    return setting(Option(name, Text("NAME"), help_text, group=Group.READING))
 
 
 @dataclass(frozen=True)
 class ReadSettings:
     """What the user has said about a source's layout. It is stored, so that a fresh feed is read in the same way."""
 
-    lat_column: str | None = None
-    lon_column: str | None = None
-    position_column: str | None = None
-    id_column: str | None = None
-    battery_column: str | None = None
-    type_column: str | None = None
-    time_column: str | None = None
-    records: str | None = None  # which list of a JSON document
-    decimal_mark: str | None = None  # point or comma
-    battery_scale: str | None = None  # percent or fraction
-    encoding: str | None = None
-    crs: str | None = None
-    swap_lat_lon: bool = omitted(False)
+    lat_column: str | None = _column("lat-column", "The column of latitudes.")
+    lon_column: str | None = _column("lon-column", "The column of longitudes.")
+    position_column: str | None = _column("position-column", "One column that holds both.")
+    id_column: str | None = _column("id-column", "The column of ids.")
+    battery_column: str | None = _column("battery-column", "The column of battery levels.")
+    type_column: str | None = _column("type-column", "The column of vehicle types.")
+    time_column: str | None = _column(
+        "time-column", "In a log, the column that says which row is newest; none keeps all."
+    )
+    records: str | None = setting(
+        Option(
+            "records", Text("PATH"), "In JSON, the list that holds the vehicles; several as a,b.", group=Group.READING
+        )
+    )
+    decimal_mark: str | None = setting(
+        Option(
+            "decimal-mark",
+            Choice(["point", "comma"]),
+            "Whether 1.200 or 1,200 is under two.",
+            default_text="told from the data",
+            group=Group.READING,
+        )
+    )
+    battery_scale: str | None = setting(
+        Option(
+            "battery-scale",
+            Choice(["percent", "fraction"]),
+            "Whether a full battery is 100 or 1.",
+            default_text="told from the data",
+            group=Group.READING,
+            listed_before="type-column",
+        )
+    )
+    encoding: str | None = setting(
+        Option("encoding", Text("NAME"), "A text file's encoding, such as cp1251.", group=Group.READING)
+    )
+    crs: str | None = setting(
+        Option(
+            "crs", Text("CODE"), "The coordinate system, such as EPSG:25832, if a file names none.", group=Group.READING
+        )
+    )
+    swap_lat_lon: bool = setting(
+        Option(
+            "swap-lat-lon", Flag(), "Read latitude as longitude, and the reverse.", default=False, group=Group.READING
+        ),
+        omitted=True,
+    )
 
 
 @dataclass(frozen=True)
 class SnapSettings:
     """Which scooters need work, and how their stops are chosen. Lengths are metres, and battery levels percent."""
 
-    max_walk: Amount = 150.0
-    gather: Amount = 0.0
-    battery_below: Number | None = None
-    all_disabled: bool = False
-    operators: tuple[str, ...] = ()
-    vehicle_types: tuple[str, ...] = ()
-    within: Area | None = None
-    walks: str = "paths"
-    swap_below: Number | None = None
+    max_walk: Amount = setting(
+        Option(
+            "max-walk", WALK_LENGTH, "Skip scooters farther than this from a street.", default=150, group=Group.WALKS
+        )
+    )
+    gather: Amount = setting(
+        Option(
+            "gather",
+            WALK_LENGTH,
+            "Serve scooters within this walk from one stop; try 50.",
+            default=0,
+            group=Group.WALKS,
+        )
+    )
+    battery_below: Number | None = setting(
+        Option("battery-below", BATTERY_THRESHOLD, "Only scooters with less battery than this.", group=Group.FILTERS)
+    )
+    all_disabled: bool = setting(
+        Option(
+            "all-disabled",
+            Flag(),
+            "Collect disabled scooters whatever their battery.",
+            default=False,
+            group=Group.FILTERS,
+        )
+    )
+    operators: tuple[str, ...] = setting(
+        Option("operator", Text("NAME"), "Only this operator's; may repeat.", repeats=True, group=Group.FILTERS)
+    )
+    vehicle_types: tuple[str, ...] = setting(
+        Option(
+            "vehicle-type",
+            Text("TYPE"),
+            "scooter (default), bicycle, moped, car, other or all; may repeat.",
+            repeats=True,
+            group=Group.FILTERS,
+        )
+    )
+    within: Area | None = setting(Option("within", AreaFile(), "Only scooters inside this area.", group=Group.FILTERS))
+    walks: str = setting(
+        Option(
+            "walks",
+            Choice(["paths", "straight"]),
+            "Walk by mapped paths, or in straight lines.",
+            default="paths",
+            group=Group.WALKS,
+        )
+    )
+    swap_below: Number | None = setting(
+        Option(
+            "swap-below",
+            BATTERY_THRESHOLD,
+            "Swap batteries under this on the spot, and collect broken scooters.",
+            group=Group.SWAPS_AND_TARGETS,
+        )
+    )
     rebalances: bool = omitted(False)
     reading: ReadSettings = omitted(ReadSettings())
 
@@ -56,32 +167,157 @@ class SnapSettings:
 
 @dataclass(frozen=True)
 class PlanSettings:
-    """What the user has said about the night. Lengths of time are seconds."""
+    """What the user has said about the night. Lengths of time are seconds, and lengths are metres."""
 
-    objective: str = "distance"
-    full_trips: bool = False
-    u_turns: bool = True
-    start: str = "22:00"
-    stop_time: Quantity = 90.0
-    scooter_time: Quantity = 60.0
-    unload_time: Quantity = 900.0
-    vans: Count | None = None
-    shift: Quantity | None = None
-    max_trips: Whole | None = None
-    value: str | None = None
-    whole_piles: bool = omitted(False)
-    vehicle: str = omitted("van")
-    height: Quantity | None = None  # these four are the vehicle profile's own unless given
-    width: Quantity | None = None
-    length: Quantity | None = None
-    weight: Quantity | None = None
-    date: str | None = None  # None if nothing depends on the date
-    avoid: Area | None = None
-    traffic: Quantity | None = None  # None goes by the hour
-    batteries: Whole | None = None
-    swap_time: Quantity = omitted(45.0)
-    stock: Whole = omitted(0)
-    break_time: Quantity | None = None
+    objective: str = setting(
+        Option(
+            "objective",
+            Choice(OBJECTIVES),
+            "Least driving, by distance or time; least paid work; or earliest finish.",
+            default="distance",
+        )
+    )
+    full_trips: bool = setting(
+        Option(
+            "full-trips", Flag(negatable=True), "Every trip but one holds exactly k.", default=False, group=Group.TRIPS
+        )
+    )
+    u_turns: bool = setting(
+        Option(
+            "u-turns",
+            Flag(negatable=True),
+            "Allow turning round at a stop on a minor street.",
+            default=True,
+            group=Group.STREETS,
+        )
+    )
+    start: str = setting(
+        Option("start", TimeOfDay(), "When the vans leave.", default="22:00", group=Group.TIMES, in_van_table=True)
+    )
+    # Where the option is not given, `plan` stores the vehicle profile's own time.
+    stop_time: Quantity = setting(
+        Option(
+            "stop-time", SERVICE_TIME, "Time to park and pull out.", default_text="90s for a van", group=Group.TIMES
+        ),
+        stored_default=90.0,
+    )
+    scooter_time: Quantity = setting(
+        Option(
+            "scooter-time", SERVICE_TIME, "Time to load a scooter, without the walk.", default="60s", group=Group.TIMES
+        )
+    )
+    unload_time: Quantity = setting(
+        Option(
+            "unload-time",
+            Duration(doubtful_up_to=120, likely_unit="minutes"),
+            "Time to empty the van.",
+            default="15m",
+            group=Group.TIMES,
+        )
+    )
+    vans: Count | None = setting(
+        Option("vans", Integer(1, MAX_VANS), "Vans to share the work.", default_text="1, or as many as --shift needs")
+    )
+    shift: Quantity | None = setting(
+        Option("shift", SHIFT_LENGTH, "How long a van may work, such as 6h.", in_van_table=True)
+    )
+    max_trips: Whole | None = setting(
+        Option("max-trips", Integer(1, MAX_COUNT), "The most trips a van makes.", group=Group.TRIPS)
+    )
+    value: str | None = setting(
+        Option(
+            "value",
+            Text("COLUMN"),
+            "If not all fit, prefer high numbers here, or `battery` for the emptiest.",
+            group=Group.TRIPS,
+        )
+    )
+    whole_piles: bool = setting(
+        Option(
+            "whole-piles",
+            Flag(negatable=True),
+            "Never share a pile between trips.",
+            default=False,
+            group=Group.TRIPS,
+            listed_before="max-trips",
+        ),
+        omitted=True,
+    )
+    vehicle: str = setting(
+        Option(
+            "vehicle",
+            Choice(VehicleName),
+            "What does the driving.",
+            default=VehicleName.VAN.value,
+            group=Group.STREETS,
+            in_van_table=True,
+        ),
+        omitted=True,
+    )
+    # These four are the vehicle profile's own unless given.
+    height: Quantity | None = setting(
+        Option("height", Measure(METRES, 0.01, 5), "The vehicle's, if it is not the usual.", group=Group.STREETS)
+    )
+    width: Quantity | None = setting(Option("width", Measure(METRES, 0.01, 3), "Likewise.", group=Group.STREETS))
+    length: Quantity | None = setting(Option("length", Measure(METRES, 0.01, 20), "Likewise.", group=Group.STREETS))
+    weight: Quantity | None = setting(
+        Option("weight", Measure(TONNES, 0.01, 44), "Likewise, fully laden.", group=Group.STREETS)
+    )
+    # A stored plan has no date if nothing in it depends on the date.
+    date: str | None = setting(
+        Option("date", Date(), "The day the shift starts, for timed rules.", default_text="today", group=Group.STREETS)
+    )
+    avoid: Area | None = setting(Option("avoid", AreaFile(), "Keep off the streets in this area.", group=Group.STREETS))
+    traffic: Quantity | None = setting(
+        Option(
+            "traffic",
+            Measure(FACTOR, 0.1, 10),
+            "How much longer driving takes than at night.",
+            default_text="by the hour",
+            group=Group.STREETS,
+        )
+    )
+    batteries: Whole | None = setting(
+        Option(
+            "batteries",
+            Integer(0, MAX_COUNT),
+            "Charged batteries a van holds.",
+            default_text="40 for a van, if any are swapped",
+            group=Group.SWAPS_AND_TARGETS,
+            in_van_table=True,
+        )
+    )
+    swap_time: Quantity = setting(
+        Option(
+            "swap-time",
+            SERVICE_TIME,
+            "Time to swap a battery, without the walk.",
+            default="45s",
+            group=Group.TIMES,
+            listed_before="unload-time",
+        ),
+        omitted=True,
+    )
+    stock: Whole = setting(
+        Option(
+            "stock",
+            Integer(0, MAX_SETTING),
+            "Charged scooters at the depot, to put out at targets.",
+            default=0,
+            group=Group.SWAPS_AND_TARGETS,
+        ),
+        omitted=True,
+    )
+    break_time: Quantity | None = setting(
+        Option(
+            "break",
+            Duration(doubtful_up_to=120, likely_unit="minutes", zero_is_none=True),
+            "One break near the middle of each shift.",
+            group=Group.TIMES,
+            listed_before="start",
+            python_name="break_time",
+        )
+    )
 
     @property
     def chooses_parking(self) -> bool:

@@ -1,7 +1,7 @@
 """From the vans that a user describes to the solver's vehicles."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
@@ -11,24 +11,15 @@ from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Depot
 from scootroute.model.vehicles import Van, VanGroup, Vehicle, VehicleState, VehicleType
 
-DEFAULT_CAPACITY = 15
-MAX_VANS = 10_000
 DEFAULT_BATTERIES = {"van": 40, "car": 20, "cargo-bike": 12}
 SAME_DEPOT_METRES = 200.0
 
 
 def identical_vans(settings: PlanSettings, k: int, count: int) -> tuple[Van, ...]:
-    """The vans of a night without [[van]] tables, all as the settings describe them."""
-    first = Van(
-        van=1,
-        name=settings.vehicle,
-        vehicle=settings.vehicle,
-        k=k,
-        batteries=settings.batteries or 0,
-        start=settings.start,
-        shift=settings.shift,
-        stop_time=settings.stop_time,
-    )
+    """The vans of a night without [[van]] tables. Each setting fills the field of `Van` that has its name."""
+    van_fields = {field.name: getattr(settings, field.name) for field in fields(Van) if hasattr(settings, field.name)}
+    van_fields["batteries"] = settings.batteries or 0
+    first = Van(van=1, name=settings.vehicle, k=k, **van_fields)
     return tuple(replace(first, van=number) for number in range(1, count + 1))
 
 

@@ -1,7 +1,7 @@
 """The table of methods, and `solve`, which is the one way to run any of them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.reporting import counted, did_you_mean
+from scootroute.model.choices import DEFAULT_TOUR, MethodName
+from scootroute.reporting import counted
 from scootroute.solve.classic import linkage
 from scootroute.solve.classic.greedy import greedy
 from scootroute.solve.classic.greedy_clustering import greedy_clustering
-from scootroute.solve.classic.tours import TOURS
 from scootroute.solve.limits import limits_of, within_limits
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Problem, Solution
@@ -45,14 +45,14 @@ def _exact(problem: Problem, options: SolverOptions) -> Solution:
     return exact(problem, options)
 
 
-METHODS = {
-    "search": Method(search, full_trips=True, takes_piles=True, prices_walks=True, max_tasks=200_000),
-    "greedy": Method(greedy, full_trips=True),
-    "greedy-clustering": Method(greedy_clustering, full_trips=True, clusters=True),
-    "single-linkage": Method(partial(linkage.linkage, rule=linkage.SINGLE), clusters=True),
-    "complete-linkage": Method(partial(linkage.linkage, rule=linkage.COMPLETE), clusters=True),
-    "average-linkage": Method(partial(linkage.linkage, rule=linkage.AVERAGE), clusters=True),
-    "exact": Method(_exact, full_trips=True, takes_piles=True),
+METHODS: dict[str, Method] = {
+    MethodName.SEARCH.value: Method(search, full_trips=True, takes_piles=True, prices_walks=True, max_tasks=200_000),
+    MethodName.GREEDY.value: Method(greedy, full_trips=True),
+    MethodName.GREEDY_CLUSTERING.value: Method(greedy_clustering, full_trips=True, clusters=True),
+    MethodName.SINGLE_LINKAGE.value: Method(partial(linkage.linkage, rule=linkage.SINGLE), clusters=True),
+    MethodName.COMPLETE_LINKAGE.value: Method(partial(linkage.linkage, rule=linkage.COMPLETE), clusters=True),
+    MethodName.AVERAGE_LINKAGE.value: Method(partial(linkage.linkage, rule=linkage.AVERAGE), clusters=True),
+    MethodName.EXACT.value: Method(_exact, full_trips=True, takes_piles=True),
 }
 
 
@@ -145,8 +145,6 @@ def add_lower_bound(problem: Problem, solution: Solution, options: SolverOptions
 
 def validate_request(name: str, k: int, options: SolverOptions, *, full_trips: bool, whole_piles: bool) -> None:
     """Refuse a combination of options that cannot work, before anything is read."""
-    _require_known("method", name, METHODS)
-    _require_known("tour", options.tour, TOURS)
     method = METHODS[name]
     if not 1 <= k <= MAX_K:
         raise InputError(f"k is {k}; give the number of scooters a van holds, from 1 to {MAX_K:,}.")
@@ -155,7 +153,7 @@ def validate_request(name: str, k: int, options: SolverOptions, *, full_trips: b
     if full_trips and not method.full_trips:
         able = ", ".join(other for other in METHODS if METHODS[other].full_trips)
         raise InputError(f"{name} cannot promise full trips. Drop --full-trips, or use one of: {able}.")
-    if options.tour != "2-opt" and not method.clusters:
+    if options.tour != DEFAULT_TOUR and not method.clusters:
         raise InputError(f"{name} makes no clusters for --tour to order. Drop --tour, or use a clustering method.")
 
 
@@ -202,9 +200,3 @@ def _validate_whole_piles(problem: Problem, name: str, pile_sizes: Ints) -> None
             f"{name} splits piles into single scooters, so it cannot keep them whole. "
             "Drop --whole-piles, or use search or exact."
         )
-
-
-def _require_known(noun: str, name: str, known: Iterable[str]) -> None:
-    if name not in known:
-        guess = did_you_mean(name, known, show=str)
-        raise InputError(f"There is no {noun} {name!r}.{guess} Choose from: {', '.join(known)}.")

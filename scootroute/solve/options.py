@@ -5,8 +5,8 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from scootroute.errors import InputError
 from scootroute.jit import clock, cores
+from scootroute.model.choices import DEFAULT_SEED, DEFAULT_TOUR
 from scootroute.reporting import SILENT, Reporter
 
 
@@ -14,24 +14,12 @@ from scootroute.reporting import SILENT, Reporter
 class SolverOptions:
     time_limit: float | None = None
     iterations: int | None = None
-    seed: int = 0
+    seed: int = DEFAULT_SEED
     threads: int | None = None
-    tour: str = "2-opt"
+    tour: str = DEFAULT_TOUR
     bound_time: float | None = None  # None asks for no bound
     reporter: Reporter = SILENT
     interrupted: threading.Event = field(default_factory=threading.Event)
-
-    def __post_init__(self) -> None:
-        for name, seconds in (("time limit", self.time_limit), ("bound time", self.bound_time)):
-            if seconds is not None and not 0 <= seconds < math.inf:
-                raise InputError(f"The {name} is {seconds}; give a number of seconds, 0 or more.")
-        for name, number, least in (
-            ("iterations", self.iterations, 0),
-            ("seed", self.seed, 0),
-            ("threads", self.threads, 1),
-        ):
-            if number is not None and number < least:
-                raise InputError(f"{name} is {number}; give a whole number, {least} or more.")
 
     @property
     def workers(self) -> int:

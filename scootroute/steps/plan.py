@@ -1,23 +1,20 @@
-"""Plan for the workspace's scooters, or for an instance."""
+"""Plan for the workspace's scooters or for an instance, and store the plan."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
+from scootroute.model.choices import DEFAULT_CAPACITY
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter
-from scootroute.model.settings import PlanSettings, SnapSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
-from scootroute.model.vehicles import VanGroup
 from scootroute.planning.build_problem import build_problem
-from scootroute.planning.fleet import DEFAULT_CAPACITY, cover_all_shifts, expand_van_groups
+from scootroute.planning.fleet import cover_all_shifts, expand_van_groups
 from scootroute.planning.prepared_instance import PreparedInstance
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.street_matrix import ArrayCache
@@ -26,149 +23,161 @@ from scootroute.snapping.snap import SAMPLE_SIZE, no_scooters_error
 from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.night import retire_night
+from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace, write_text
 from scootroute.streets.fetched_streets import OLD_STREETS, FetchedStreets
 
-
-@dataclass(frozen=True)
-class InstanceFile:
-    path: Path
-    depot: str | None = None
+Prepared = PreparedProblem | PreparedInstance
 
 
 def plan_trips(
     workspace: Workspace,
-    method: str,
-    k: int | None,
-    settings: PlanSettings,
+    request: PlanRequest,
     options: SolverOptions,
     *,
-    instance: InstanceFile | None = None,
     tiles: str | None = None,
-    kinds: Sequence[VanGroup] = (),
     snapped: SnappedScooters | None = None,
 ) -> Plan:
-    """Plan, and store the plan and its map. `kinds` are the vans, and `snapped` replaces the stored scooters."""
+    """Plan, and store the plan and its map. `snapped` takes the place of the workspace's scooters."""
     vet_tiles(tiles)
-    vet_request(method, k, settings, kinds, options)
+    validate_plan_request(request, options)
     with workspace.held(options.reporter):
-        job, default_k = open_job(workspace, instance, method, settings, options, kinds, snapped)
-        plan = solved(job, method, default_k if k is None else k, options)
+        prepared = prepare(workspace, request, options, snapped)
+        plan = solve_prepared(prepared, request, options)
         retire_night(workspace, options.reporter, keeps_any_plan=False)
-        if isinstance(plan, StreetPlan) and isinstance(job, PreparedProblem):
-            save_with_map(workspace, plan, job.streets, tiles)
+        if isinstance(plan, StreetPlan) and isinstance(prepared, PreparedProblem):
+            save_with_map(workspace, plan, prepared.streets, tiles)
         else:
             workspace.save_plan(plan)
     return plan
 
 
-def vet_request(
-    method: str, k: int | None, settings: PlanSettings, kinds: Sequence[VanGroup], options: SolverOptions
-) -> None:
-    only_swaps = k == 0 and bool(settings.batteries or kinds)
-    k = DEFAULT_CAPACITY if k is None or only_swaps else k
-    validate_request(method, k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles)
+def validate_plan_request(request: PlanRequest, options: SolverOptions) -> None:
+    """Refuse options that cannot work together, before anything is read."""
+    settings = request.settings
+    k = request.k
+    may_only_swap = bool(settings.batteries or request.van_groups)
+    if k is None or (k == 0 and may_only_swap):
+        k = DEFAULT_CAPACITY  # there is no capacity to check, so any valid one will do
+    validate_request(request.method, k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles)
 
 
-def solved(job: PreparedProblem | PreparedInstance, method: str, k: int, options: SolverOptions) -> Plan:
-    is_mixed, settings, warn = not job.problem(1).is_plain_collection, job.settings, options.reporter.warn
-    if settings.value and settings.shift is None and settings.max_trips is None and not is_mixed:
-        warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
-    if k == 0 and not is_mixed:
-        raise InputError(
-            "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
-        )
-    with options.reporter.solving(options.interrupted):
-        plan = job.plan(method, k, options)
+def prepare(
+    workspace: Workspace, request: PlanRequest, options: SolverOptions, snapped: SnappedScooters | None = None
+) -> Prepared:
+    """Load the instance, or the workspace's streets and scooters, and make them ready for any method."""
+    reporter = options.reporter
+    if request.instance is not None:
+        instance = read_instance(request.instance.path, request.instance.depot, reporter)
+        return PreparedInstance(instance, request.instance.path.name, request.settings)
+    streets = workspace.load_streets()
+    if streets.map is None:
+        reporter.warn(OLD_STREETS)
+    snapped = snapped or workspace.load_snapped(streets) or _snap_sample(workspace, reporter)
+    return prepare_on_streets(streets, snapped, request, workspace, options)
+
+
+def prepare_on_streets(
+    streets: FetchedStreets, snapped: SnappedScooters, request: PlanRequest, cache: ArrayCache, options: SolverOptions
+) -> PreparedProblem:
+    """Complete the settings from the streets, the scooters and the fleet, and build the problem."""
+    settings = request.settings
+    if settings.date is None and _depends_on_date(streets, snapped):
+        settings = replace(settings, date=date.today().isoformat())
+    listed_vans = expand_van_groups(request.van_groups, snapped.depots)
+    if listed_vans:
+        settings = cover_all_shifts(settings, listed_vans)
+    validate_size(request.method, np.ones(len(snapped.scooters), np.int64))
+    prepared = build_problem(streets, snapped, settings, cache, options, listed_vans=listed_vans)
+    if not (prepared.snapped.scooters or prepared.snapped.targets):
+        raise no_scooters_error(prepared.snapped.skipped)
+    return prepared
+
+
+def _depends_on_date(streets: FetchedStreets, snapped: SnappedScooters) -> bool:
+    """Whether a street has a timed rule, or a time window has a date, as in 2026-05-17T06:00."""
+    sites: list[PlacedScooter | Target] = [*snapped.scooters, *snapped.targets]
+    return streets.has_timed_rules or any("T" in f"{site.ready}{site.due}" for site in sites)
+
+
+def _snap_sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
+    from scootroute.steps.snap import snap_scooters
+    from scootroute.steps.snap_request import Sample, SnapRequest
+
+    reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
+    return snap_scooters(workspace, SnapRequest(scooters=Sample(SAMPLE_SIZE)), reporter)
+
+
+def default_capacity(prepared: Prepared) -> int:
+    """The k to use when none is given."""
+    if isinstance(prepared, PreparedInstance) and prepared.instance.k:
+        return prepared.instance.k
+    return DEFAULT_CAPACITY
+
+
+def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOptions) -> Plan:
+    """Run the requested method. A plan that does nothing is an error, which says what would help."""
+    reporter = options.reporter
+    settings = prepared.settings
+    k = default_capacity(prepared) if request.k is None else request.k
+    if prepared.problem(1).is_plain_collection:
+        if settings.value and settings.shift is None and settings.max_trips is None:
+            reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
+        if k == 0:
+            raise InputError(
+                "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
+            )
+
+    with reporter.solving(options.interrupted):
+        plan = prepared.plan(request.method, k, options)
     if isinstance(plan, StreetPlan) and not plan.trips:
-        raise _nothing_done(plan)
-    if isinstance(plan, InstancePlan) and (shared := plan.shared_piles):
-        warn(
+        raise _empty_plan_error(plan)
+    if isinstance(plan, InstancePlan) and plan.shared_piles:
+        shared = plan.shared_piles
+        reporter.warn(
             f"This plan is no CVRP result: it has {counted(len(shared), 'pile')} shared between trips or visits "
             f"(at vertex {short_list(shared)}). --whole-piles keeps each pile whole."
         )
     return plan
 
 
-def open_job(
-    workspace: Workspace,
-    instance: InstanceFile | None,
-    method: str,
-    settings: PlanSettings,
-    options: SolverOptions,
-    kinds: Sequence[VanGroup] = (),
-    snapped: SnappedScooters | None = None,
-) -> tuple[PreparedProblem | PreparedInstance, int]:
-    """The job and its default k."""
-    if instance is not None:
-        found = read_instance(instance.path, instance.depot, options.reporter)
-        return PreparedInstance(found, instance.path.name, settings), found.k or DEFAULT_CAPACITY
-    streets = workspace.load_streets()
-    if streets.map is None:
-        options.reporter.warn(OLD_STREETS)
-    snapped = snapped or workspace.load_snapped(streets) or _sample(workspace, options.reporter)
-    return job_on_streets(streets, snapped, method, settings, workspace, options, kinds), DEFAULT_CAPACITY
+def _empty_plan_error(plan: StreetPlan) -> InputError:
+    reasons = {scooter.reason for scooter in plan.skipped}
+    shortage = sum(target.shortage for target in plan.targets)
+    has_spare_scooters = plan.settings.stock > 0 or any(scooter.task == TaskKind.SURPLUS for scooter in plan.scooters)
 
-
-def job_on_streets(
-    streets: FetchedStreets,
-    snapped: SnappedScooters,
-    method: str,
-    settings: PlanSettings,
-    cache: ArrayCache,
-    options: SolverOptions,
-    kinds: Sequence[VanGroup],
-) -> PreparedProblem:
-    timed: list[PlacedScooter | Target] = [*snapped.scooters, *snapped.targets]
-    if settings.date is None and (streets.has_timed_rules or any("T" in f"{it.ready}{it.due}" for it in timed)):
-        settings = replace(settings, date=date.today().isoformat())
-    if crew := expand_van_groups(kinds, snapped.depots):
-        settings = cover_all_shifts(settings, crew)
-    validate_size(method, np.ones(len(snapped.scooters), np.int64))
-    job = build_problem(streets, snapped, settings, cache, options, listed_vans=crew)
-    if not (job.snapped.scooters or job.snapped.targets):
-        raise no_scooters_error(job.snapped.skipped)
-    return job
-
-
-def _nothing_done(plan: StreetPlan) -> InputError:
-    reasons, short = {it.reason for it in plan.skipped}, sum(it.shortage for it in plan.targets)
-    has_scooters = plan.settings.stock or any(it.task == TaskKind.SURPLUS for it in plan.scooters)
-    hindrances = {
-        "No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.": (
-            "no-van-for-it" in reasons or plan.k == 0
-        ),
-        f"The targets lack {short:,} scooters and none is spare. Give the depot's --stock.": short and not has_scooters,
-        "The deadlines cannot be met. Give an earlier --start.": "past-due" in reasons,
-        "No trip fits. Give a longer --shift.": "does-not-fit-shift" in reasons or (short and has_scooters),
-    }
-    found = [sentence for sentence, holds in hindrances.items() if holds]
-    return InputError(" ".join(["Nothing is planned.", *(found or ["Every target is met; raise them, or --fill."])]))
-
-
-def _sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
-    from scootroute.steps.snap import Scatter, snap_scooters
-
-    reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
-    return snap_scooters(workspace, Scatter(SAMPLE_SIZE), [], SnapSettings(), reporter)
+    causes = []
+    if "no-van-for-it" in reasons or plan.k == 0:
+        causes.append("No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.")
+    if shortage and not has_spare_scooters:
+        causes.append(f"The targets lack {shortage:,} scooters and none is spare. Give the depot's --stock.")
+    if "past-due" in reasons:
+        causes.append("The deadlines cannot be met. Give an earlier --start.")
+    if "does-not-fit-shift" in reasons or (shortage and has_spare_scooters):
+        causes.append("No trip fits. Give a longer --shift.")
+    if not causes:
+        causes.append("Every target is met; raise them, or --fill.")
+    return InputError(" ".join(["Nothing is planned.", *causes]))
 
 
 def save_with_map(workspace: Workspace, plan: StreetPlan, streets: FetchedStreets, tiles: str | None) -> None:
+    """Write plan.json and map.html."""
     from scootroute.web.pages.map.page import map_page
 
     workspace.save_plan(plan)
     write_text(workspace.map_path, map_page(plan, streets, tiles))
 
 
-def store_whole(
+def save_as_workspace(
     workspace: Workspace,
+    plan: StreetPlan,
+    *,
     streets: FetchedStreets,
     snapped: SnappedScooters,
-    plan: StreetPlan,
     tiles: str | None,
     reporter: Reporter,
 ) -> None:
-    """As if the three commands had been run there."""
+    """Store a plan that was made in Python, as if `fetch`, `snap` and `plan` had been run in the workspace."""
     assert streets.map is not None
     with workspace.held(reporter):
         retire_night(workspace, reporter)

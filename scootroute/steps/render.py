@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-from scootroute.checks import require_choice
 from scootroute.errors import InputError
 from scootroute.export.registry import (
     DEFAULT_FORMAT,
@@ -17,6 +16,7 @@ from scootroute.export.registry import (
     Needs,
 )
 from scootroute.export.request import ExportRequest, RequestWithStreets
+from scootroute.model.option_types import Choice
 from scootroute.model.plan import Plan, StreetPlan
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
@@ -102,7 +102,7 @@ class Rendered:
 def choose_format(name: str | None, output: Path | None) -> ExportFormat:
     """The format that --format names, else the one that the suffix of --output names, else the default."""
     if name:
-        require_choice("--format", name.lower(), *FORMATS)
+        Choice(FORMATS).parse(name.lower(), "--format")
         return FORMATS[name.lower()]
     if output is None:
         return DEFAULT_FORMAT

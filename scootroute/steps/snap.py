@@ -1,19 +1,17 @@
-"""Get scooters and depots into the workspace."""
+"""Get scooters, targets and depots onto the streets, and into the workspace."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.ingest.read_targets import read_targets
-from scootroute.ingest.records import Table
-from scootroute.ingest.scooter import ReadOptions
+from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import read_sources
 from scootroute.ingest.task_selection import FLAT_BATTERY_PERCENT
-from scootroute.model.settings import ReadSettings, SnapSettings
+from scootroute.model.settings import ReadSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.reporting import SILENT, Reporter
@@ -21,129 +19,125 @@ from scootroute.snapping.parking import DEPOT_REACH
 from scootroute.snapping.resnap import resnap_for_network
 from scootroute.snapping.snap import no_scooters_error, place_depots, sample_scooters, snap
 from scootroute.steps.night import retire_night
+from scootroute.steps.snap_request import Sample, SnapRequest, Sources, Targets
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import nominatim
 from scootroute.streets.download.replies import ReplyCache, ReplySource
 from scootroute.streets.fetched_streets import OLD_STREETS, DrivingConditions, FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
-from scootroute.streets.profile.vehicles import VAN, VEHICLE_PROFILES, VehicleProfile
+from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
 
-@dataclass(frozen=True)
-class Sources:
-    names: Sequence[str | Table]  # files, URLs, - for standard input, or records
-    reading: ReadOptions
-    are_samples: bool = False
-
-
-@dataclass(frozen=True)
-class Scatter:
-    count: int
-    seed: int = 0
-
-
-@dataclass(frozen=True)
-class Targets:
-    name: str | Table
-    fill: float | None = None  # percent of each one's capacity
-
-
-def snap_scooters(
-    workspace: Workspace,
-    scooters: Sources | Scatter,
-    depots: Sequence[str],
-    settings: SnapSettings,
-    reporter: Reporter,
-    **more: Any,
-) -> SnappedScooters:
-    """As `snapped_to`, on the workspace's streets, and stored."""
-    snapped = snapped_to(workspace.load_streets(), scooters, depots, settings, workspace, reporter, **more)
+def snap_scooters(workspace: Workspace, request: SnapRequest, reporter: Reporter) -> SnappedScooters:
+    """Snap to the workspace's streets, and store the result. This retires the present night."""
+    snapped = snap_to_streets(workspace.load_streets(), request, workspace, reporter)
     with workspace.held(reporter):
         retire_night(workspace, reporter)
         workspace.save_snapped(snapped)
     return snapped
 
 
-def snapped_to(
-    streets: FetchedStreets,
-    scooters: Sources | Scatter,
-    depots: Sequence[str],
-    settings: SnapSettings,
-    cache: ReplyCache,
-    reporter: Reporter,
-    *,
-    vehicle: VehicleProfile = VAN,
-    nominatim_url: str | None = None,
-    refresh: bool = False,
-    targets: Targets | None = None,
+def snap_to_streets(
+    streets: FetchedStreets, request: SnapRequest, cache: ReplyCache, reporter: Reporter
 ) -> SnappedScooters:
-    """Each depot is a position or an address."""
-    given = [parse_position(text, "--depot") if looks_like_position(text) else None for text in depots]
-    network = streets.network(DrivingConditions(vehicle))
+    """Read the scooters and the targets, place the depots, and give each scooter and target a stop."""
+    scooters = request.scooters
+    # A mistyped position is refused before the slow work begins.
+    typed_positions = [
+        parse_position(text, "--depot") if looks_like_position(text) else None for text in request.depots
+    ]
+    network = streets.network(DrivingConditions(request.vehicle))
     if streets.map is None:
         reporter.warn(OLD_STREETS)
-    if settings.gather > settings.max_walk:
-        reporter.warn(f"--gather is held to --max-walk, {settings.max_walk:g} m.")
-    found = (
-        read_sources(scooters.names, scooters.reading.for_types(settings.vehicle_types), reporter)
-        if isinstance(scooters, Sources)
-        else []
-    )
-    places = () if targets is None else read_targets(targets.name, targets.fill, _for(targets, scooters), reporter)
-    if places and not settings.has_thresholds and (found or isinstance(scooters, Scatter)):
+    if request.settings.gather > request.settings.max_walk:
+        reporter.warn(f"--gather is held to --max-walk, {request.settings.max_walk:g} m.")
+
+    sources, targets = _read_scooters_and_targets(request, reporter)
+    layout = scooters.reading.layout if isinstance(scooters, Sources) else ReadSettings()
+    settings = replace(request.settings, rebalances=bool(targets), reading=layout)
+
+    replies = ReplySource(cache, reporter, request.refresh)
+    positions = [
+        position or _geocode_depot(text, network, replies, request.nominatim_url)
+        for position, text in zip(typed_positions, request.depots, strict=True)
+    ]
+    parking, depots = place_depots(streets, network, positions, reporter)
+    if isinstance(scooters, Sample):
+        sources = [sample_scooters(parking, scooters.count, scooters.seed, settings.max_walk)]
+
+    is_sample = isinstance(scooters, Sample) or scooters.are_samples
+    snapped = snap(parking, depots, sources, settings, reporter, sample=is_sample, targets=targets)
+    snapped = replace(snapped, depots_given=[list(position) for position in positions] or None)
+    if targets:
+        _require_target_near_streets(targets, network)
+    elif not snapped.scooters:
+        _require_reachable_by_another_vehicle(snapped, streets, reporter)
+    return snapped
+
+
+def _read_scooters_and_targets(request: SnapRequest, reporter: Reporter) -> tuple[list[Source], Sequence[Target]]:
+    """Read the request's files and feeds. A sample is not made here, since it needs the depots."""
+    scooters = request.scooters
+    sources = []
+    if isinstance(scooters, Sources):
+        sources = read_sources(scooters.names, scooters.reading.for_types(request.settings.vehicle_types), reporter)
+    if request.targets is None:
+        return sources, ()
+
+    reading = _options_for_targets(request.targets, scooters)
+    targets = read_targets(request.targets.source, request.targets.fill, reading, reporter)
+    has_scooters = bool(sources) or isinstance(scooters, Sample)
+    if targets and has_scooters and not request.settings.has_thresholds:
         reporter.warn(
             f"Scooters under {FLAT_BATTERY_PERCENT:g}% are collected, as are disabled ones; "
             "--battery-below says otherwise."
         )
-    layout = scooters.reading.layout if isinstance(scooters, Sources) else ReadSettings()
-    settings = replace(settings, rebalances=bool(places), reading=layout)
-    positions = [
-        position or _locate(text, cache, network, reporter, nominatim_url, refresh)
-        for position, text in zip(given, depots, strict=True)
-    ]
-    parking, placed = place_depots(streets, network, positions, reporter)
-    if isinstance(scooters, Scatter):
-        found = [sample_scooters(parking, scooters.count, scooters.seed, settings.max_walk)]
-    is_sample = isinstance(scooters, Scatter) or scooters.are_samples
-    snapped = snap(parking, placed, found, settings, reporter, sample=is_sample, targets=places)
-    snapped = replace(snapped, depots_given=[list(position) for position in positions] or None)
-    if places:
-        _require_among_the_streets(places, network)
-    elif not snapped.scooters:
-        _require_another_vehicle(snapped, streets, reporter)
-    return snapped
+    return sources, targets
 
 
-def _for(targets: Targets, scooters: Sources | Scatter) -> ReadOptions:
-    """The options that name columns are the scooters'. So are the headers, if those come from another server."""
-    if isinstance(scooters, Scatter):
+def _options_for_targets(targets: Targets, scooters: Sources | Sample) -> ReadOptions:
+    """Pick the reading options that also apply to the targets.
+
+    Those that name columns are for the scooters alone. So are the headers, which may hold keys, if the targets come
+    from another server than the scooters.
+    """
+    if isinstance(scooters, Sample):
         return ReadOptions()
-    servers = {urlsplit(name).netloc for name in scooters.names if isinstance(name, str) and "://" in name}
-    address = targets.name if isinstance(targets.name, str) else ""
-    is_theirs = servers and "://" in address and urlsplit(address).netloc not in servers
+    scooter_servers = {_server_of(name) for name in scooters.names} - {None}
+    target_server = _server_of(targets.source)
+    is_other_server = bool(scooter_servers) and target_server is not None and target_server not in scooter_servers
     reading = scooters.reading
-    return ReadOptions(
-        encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers={} if is_theirs else reading.headers
-    )
+    headers = {} if is_other_server else reading.headers
+    return ReadOptions(encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers=headers)
 
 
-def _is_near(network: StreetNetwork, lon: float, lat: float) -> bool:
+def _server_of(source: object) -> str | None:
+    """The host and port of a source that is a URL."""
+    if isinstance(source, str) and "://" in source:
+        return urlsplit(source).netloc
+    return None
+
+
+def _is_near_streets(network: StreetNetwork, lon: float, lat: float) -> bool:
     return bool(metres_between(lon, lat, network.lon, network.lat).min() <= DEPOT_REACH)
 
 
-def _require_among_the_streets(targets: Sequence[Target], network: StreetNetwork) -> None:
-    if not any(_is_near(network, it.lon, it.lat) for it in targets):
+def _require_target_near_streets(targets: Sequence[Target], network: StreetNetwork) -> None:
+    if not any(_is_near_streets(network, target.lon, target.lat) for target in targets):
         raise InputError(
             f"No target lies in {network.name}; the first is at {targets[0].lat},{targets[0].lon}. "
             "Check that latitude and longitude are not swapped, or fetch their city."
         )
 
 
-def _require_another_vehicle(snapped: SnappedScooters, streets: FetchedStreets, reporter: Reporter) -> None:
-    """Which vehicle it will be is for `plan` to say, so a snap that suits only another one is no error."""
+def _require_reachable_by_another_vehicle(
+    snapped: SnappedScooters, streets: FetchedStreets, reporter: Reporter
+) -> None:
+    """Refuse a snap that left no scooters, unless another vehicle reaches some, since `plan` chooses the vehicle."""
     for vehicle in VEHICLE_PROFILES.values():
         with suppress(InputError):
-            if resnap_for_network(snapped, streets, streets.network(DrivingConditions(vehicle)), True, SILENT).scooters:
+            network = streets.network(DrivingConditions(vehicle))
+            if resnap_for_network(snapped, streets, network, True, SILENT).scooters:
                 reporter.warn(
                     f"These scooters are out of reach, except with `scootroute plan --vehicle {vehicle.name}`."
                 )
@@ -151,14 +145,12 @@ def _require_another_vehicle(snapped: SnappedScooters, streets: FetchedStreets, 
     raise no_scooters_error(snapped.skipped)
 
 
-def _locate(
-    address: str, cache: ReplyCache, network: StreetNetwork, reporter: Reporter, url: str | None, refresh: bool
-) -> tuple[float, float]:
-    """The best match that lies among the streets: many towns have a street of the same name."""
-    places = nominatim.search(address, ReplySource(cache, reporter, refresh), url)
+def _geocode_depot(address: str, network: StreetNetwork, replies: ReplySource, url: str | None) -> tuple[float, float]:
+    """Find an address as (lon, lat). It takes the best match near the streets, since many towns share street names."""
+    places = nominatim.search(address, replies, url)
     for place in places:
-        if _is_near(network, place.lon, place.lat):
-            reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")
+        if _is_near_streets(network, place.lon, place.lat):
+            replies.reporter.warn(f"The depot is at {place.name} ({place.lat:.5f},{place.lon:.5f}).")
             return place.lon, place.lat
-    found = f"found only places outside {network.name}, such as {places[0].name}" if places else "found nothing"
-    raise InputError(f"For the depot {address!r} Nominatim {found}. Add the city's name, or give --depot LAT,LON.")
+    outcome = f"found only places outside {network.name}, such as {places[0].name}" if places else "found nothing"
+    raise InputError(f"For the depot {address!r} Nominatim {outcome}. Add the city's name, or give --depot LAT,LON.")

@@ -6,11 +6,12 @@ The model's field types already cover the type and range of each single value.
 from collections import Counter
 from collections.abc import Container, Iterable
 
+from scootroute.model.choices import OBJECTIVES
 from scootroute.model.clock import parse_date, parse_time_of_day, seconds_until
 from scootroute.model.fields import Area, Point
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter, SelectedScooter
-from scootroute.model.settings import OBJECTIVES, PlanSettings
+from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.model.tasks import SCOOTER_KINDS

@@ -13,7 +13,6 @@ import pytest
 import typer
 
 from scootroute.cli import app
-from scootroute.cli.help import EXAMPLES
 from scootroute.model.plan import InstanceDepot, StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.settings import PlanSettings, SnapSettings
@@ -22,6 +21,7 @@ from scootroute.model.skip_reasons import REASONS
 from scootroute.model.targets import Target
 from scootroute.model.trips import Stop, StreetTrip
 from scootroute.model.vehicles import Van
+from scootroute.options.commands import COMMANDS
 from tests.support.cli import collected
 from tests.support.maps import grid, lat_lon, scooter_file, typed
 from tests.support.mixed import check_mixed
@@ -154,10 +154,10 @@ def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
     assert cli.report()["done"] == []
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_examples_that_parse_and_no_long_list(cli, name):
     command, text = typer.main.get_command(app).commands[name], cli(name, "--help").stdout
-    for example in EXAMPLES[name]:
+    for example in COMMANDS[name].examples:
         assert f"scootroute {name} {example}".strip() in text
         assert not command.make_parser(typer.Context(command)).parse_args(shlex.split(example))[1]
     assert max(len(re.findall("^  -", section, re.M)) for section in text.split("\n\n")) <= 14

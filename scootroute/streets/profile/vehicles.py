@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from scootroute.model.choices import VehicleName
 from scootroute.streets.osm.tags import MOTORWAYS, STREETS
 
 
@@ -65,7 +66,7 @@ MOTOR_LIMITS_KMH = {
     **{"busway": 30, "track": 15, "pedestrian": 8, "cycleway": 10, "path": 8, "footway": 8, "bridleway": 8},
 }
 VAN = VehicleProfile(
-    name="van",
+    name=VehicleName.VAN.value,
     size=Size(height=2.6, width=2.0, length=6.0, weight=MAX_VAN_TONNES),
     modes=("access", "vehicle", "motor_vehicle", "motorcar", "goods"),
     open_highways=frozenset(STREETS),
@@ -83,14 +84,14 @@ VAN = VehicleProfile(
 )
 CAR = replace(
     VAN,
-    name="car",
+    name=VehicleName.CAR.value,
     size=Size(height=1.6, width=1.8, length=4.5, weight=2.0),
     modes=("access", "vehicle", "motor_vehicle", "motorcar"),
     turn_seconds=TurnSeconds(with_traffic=1.5, across_traffic=5.0, u_turn=15.0),
     stop_seconds=60.0,
 )
 CARGO_BIKE = VehicleProfile(
-    name="cargo-bike",
+    name=VehicleName.CARGO_BIKE.value,
     size=Size(height=1.9, width=0.9, length=2.6, weight=0.3),
     modes=("access", "vehicle", "bicycle", "cargo_bike"),
     open_highways=(frozenset(STREETS) - MOTORWAYS) | {"cycleway", "path", "track"},

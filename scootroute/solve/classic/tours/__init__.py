@@ -11,8 +11,6 @@ from scootroute.solve.options import Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.spot_selection import choose_best_spots
 
-TOURS = ("2-opt", "held-karp", "cutting-plane")
-
 
 def order_clusters(
     problem: Problem, matrix: Floats, clusters: Sequence[Ints], options: SolverOptions, deadline: Deadline

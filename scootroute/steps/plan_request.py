@@ -1,0 +1,95 @@
+"""What `plan` is asked for, and how that follows from its options. The command and the Python API both come here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scootroute.errors import InputError
+from scootroute.model.choices import DEFAULT_CAPACITY
+from scootroute.model.settings import PlanSettings
+from scootroute.model.vehicles import VanGroup
+from scootroute.options.plan import (
+    BOUND,
+    BOUND_TIME,
+    CAPACITY,
+    DEFAULT_BOUND_SECONDS,
+    DEPOT_NODE,
+    INSTANCE,
+    METHOD,
+    SETTINGS,
+    TOUR,
+)
+from scootroute.options.shared import ITERATIONS, SEED, THREADS, TIME_LIMIT
+from scootroute.options.values import OptionValues, VanTable
+from scootroute.planning.fleet import identical_vans
+from scootroute.reporting import Reporter
+from scootroute.solve.options import SolverOptions
+from scootroute.steps.van_tables import parse_van_tables
+from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
+
+
+@dataclass(frozen=True)
+class InstanceFile:
+    """A VRPLIB or GraphML file to plan, in place of the workspace's streets and scooters."""
+
+    path: Path
+    depot: str | None = None  # a vertex
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanRequest:
+    """What to plan, and with which method."""
+
+    settings: PlanSettings
+    method: str = METHOD.default
+    k: int | None = None  # None means an instance's own capacity, or else the default
+    van_groups: Sequence[VanGroup] = ()  # if there are none, the vans are all as the settings say
+    instance: InstanceFile | None = None
+
+
+def plan_request(values: OptionValues, van_tables: Sequence[VanTable]) -> PlanRequest:
+    """Build the request from the options of `plan`, with the defaults that depend on the vehicle filled in."""
+    settings = values.settings(PlanSettings)
+    if settings.shift == 0:
+        raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
+    given_stop_time = values[SETTINGS["stop_time"]]
+    if given_stop_time is None:
+        settings = replace(settings, stop_time=VEHICLE_PROFILES[settings.vehicle].stop_seconds)
+
+    k = values[CAPACITY]
+    default_van = identical_vans(settings, k=DEFAULT_CAPACITY if k is None else k, count=1)[0]
+    return PlanRequest(
+        settings=settings,
+        method=values[METHOD],
+        k=k,
+        van_groups=parse_van_tables(van_tables, default_van, given_stop_time),
+        instance=instance_file(values),
+    )
+
+
+def instance_file(values: OptionValues) -> InstanceFile | None:
+    if values[INSTANCE] is None:
+        return None
+    return InstanceFile(values[INSTANCE], values[DEPOT_NODE])
+
+
+def solver_options(values: OptionValues, reporter: Reporter) -> SolverOptions:
+    """Collect the options that steer the solver, for any command that solves."""
+    return SolverOptions(
+        time_limit=values[TIME_LIMIT],
+        iterations=values[ITERATIONS],
+        seed=values[SEED],
+        threads=values[THREADS],
+        tour=values[TOUR],
+        bound_time=_bound_seconds(values[BOUND], values[BOUND_TIME]),
+        reporter=reporter,
+    )
+
+
+def _bound_seconds(wants_bound: bool | None, seconds: float | None) -> float | None:
+    """How long to spend on a lower bound, or None for no bound. A time alone asks for one, but --no-bound wins."""
+    if wants_bound is None:
+        return seconds
+    if not wants_bound:
+        return None
+    return DEFAULT_BOUND_SECONDS if seconds is None else seconds
