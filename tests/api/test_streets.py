@@ -114,13 +114,13 @@ def test_values_out_of_frames_are_taken_as_they_come(cli, streets, frame):
 
 def test_a_place_is_fetched_once(serve):
     server = serve({"/interpreter": {"elements": grid().elements()}})
+    request_counts = []
     for _ in range(2):
         with warnings.catch_warnings(action="ignore"):
-            assert (
-                scootroute.fetch("Gridtown", bbox=(9.99, 59.99, 10.02, 60.01), overpass_url=server.url).name
-                == "Gridtown"
-            )
-    assert len(server.requests) == 1
+            streets = scootroute.fetch("Gridtown", bbox=(9.99, 59.99, 10.02, 60.01), overpass_url=server.url)
+        assert streets.name == "Gridtown"
+        request_counts.append(len(server.requests))
+    assert request_counts == [2, 2]  # one for the streets and one for the features, and none the second time
 
 
 def test_a_plan_saves_any_format_and_a_workspace(cli, plan):
