@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.dispatch.progress_codes import Codes
+from scootroute.dispatch.progress_codes import CodeReader
 from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.geo import Polygons, area_of
@@ -62,7 +62,7 @@ def can_be_undone(night: Night, event: Event) -> bool:
     return all(it.kind not in whole_plans for it in (event, *(night.ledger.by_id[name] for name in event.undoes)))
 
 
-def follow(orders: Orders, codes: Codes) -> list[Event]:
+def follow(orders: Orders, codes: CodeReader) -> list[Event]:
     """The events that the orders amount to. The night supposes each in turn, so that later ones see them."""
     night, now, found = codes.night, codes.now, list[Event]()
 

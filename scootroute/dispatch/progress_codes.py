@@ -29,7 +29,7 @@ class _Named:
 
 
 @dataclass(frozen=True)
-class Codes:
+class CodeReader:
     night: Night
     now: float
     other_plans: OtherPlans

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import Refreshed
+from scootroute.dispatch.state.roster import RosterUpdate
 from scootroute.model import events
 from scootroute.model.events import Event
 from scootroute.model.plan import StreetPlan
@@ -60,7 +60,7 @@ class Replanned:
     elapsed: float  # seconds into the night
     served: int = 0
     changed: tuple[int, ...] | None = None  # the vans with another route; None if a plan was only taken back
-    feed: Refreshed | None = None
+    feed: RosterUpdate | None = None
     undone: float | None = None  # when the replan that was taken back was made
     earlier_plan: Path | None = None
 

@@ -26,7 +26,7 @@ def new_id() -> str:
 
 
 @dataclass(frozen=True)
-class Place:
+class StopSnapshot:
     """A stop as its plan had it, less its scooters."""
 
     stop: Stop
@@ -54,7 +54,7 @@ class Event:
     trip: int | None = None
     stop: int | None = None  # counted through the van's night; an unloading has that of the stop before it
     planned: Number | None = None
-    place: Place | None = None
+    place: StopSnapshot | None = None
     depot: Depot | None = None
     depot_index: int | None = None
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import Refreshed, refreshed
+from scootroute.dispatch.state.roster import RosterUpdate, refreshed
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import Upload, read_sources
@@ -28,7 +28,7 @@ class Feed:
     reading: ReadOptions
 
 
-def fresh_roster(night: Night, streets: FetchedStreets, feed: Feed, force: bool, reporter: Reporter) -> Refreshed:
+def fresh_roster(night: Night, streets: FetchedStreets, feed: Feed, force: bool, reporter: Reporter) -> RosterUpdate:
     remembered = feed.reading.completed_by(night.roster.snapped.settings.reading)
     try:
         found, fresh = _snapped(night, streets, feed.sources, remembered, reporter)
@@ -65,7 +65,7 @@ def _snapped(
     return found, snap(parking, depots, found, settings, reporter, may_be_empty=True, targets=targets)
 
 
-def _require_plausible(night: Night, settled: set[str], found: Sequence[Source], result: Refreshed) -> None:
+def _require_plausible(night: Night, settled: set[str], found: Sequence[Source], result: RosterUpdate) -> None:
     remedy = "Check that it is the whole feed, with every operator"
     waiting = {name for name, it in night.known.items() if name not in settled and it.task != TaskKind.SURPLUS}
     planned = waiting & {name for trip in night.plan.trips for stop in trip.stops for name in stop.served}

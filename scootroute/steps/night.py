@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from scootroute.dispatch.log.database import Documents, Log
+from scootroute.dispatch.log.database import DocumentCache, EventLog
 from scootroute.dispatch.state.begin_night import begin
 from scootroute.dispatch.state.night import Night
 from scootroute.errors import InputError
@@ -19,15 +19,15 @@ NIGHTS_SEARCHED = 3  # for the one that ended with a given plan
 
 
 @contextmanager
-def opened_night(workspace: Workspace, reporter: Reporter, documents: Documents | None = None) -> Iterator[Night]:
+def opened_night(workspace: Workspace, reporter: Reporter, documents: DocumentCache | None = None) -> Iterator[Night]:
     """The present night, begun from plan.json if need be. The workspace must be held."""
     if not workspace.log_path.exists():
         require_street_plan(workspace.load_plan())
-    with closing(Log(workspace.log_path, documents)) as log:
+    with closing(EventLog(workspace.log_path, documents)) as log:
         yield _reconciled(workspace, log, reporter)
 
 
-def _reconciled(workspace: Workspace, log: Log, reporter: Reporter) -> Night:
+def _reconciled(workspace: Workspace, log: EventLog, reporter: Reporter) -> Night:
     if (number := log.open_night) is None:
         return begin(log, require_street_plan(workspace.load_plan()))
     night, stored = Night(log, number), _readable_plan(workspace)
@@ -66,7 +66,7 @@ def night_to_read(workspace: Workspace, number: int | None, reporter: Reporter) 
         if number is None and log.retired_nights and not workspace.plan_path.exists():
             number = log.retired_nights[0]
             reporter.warn(f"There is no plan now, so this is night {number}, the last to be retired.")
-        yield Night(log, number) if number else begin(Log(None), require_street_plan(workspace.load_plan()))
+        yield Night(log, number) if number else begin(EventLog(None), require_street_plan(workspace.load_plan()))
 
 
 def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool = True) -> int | Path | None:
@@ -74,7 +74,7 @@ def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool 
     is_handed_out = bool(workspace.run_sheets(RUN_SHEET_SUFFIXES)) or workspace.plan_has_done_work
     plan, retired = _readable_plan(workspace) if is_handed_out else None, None
     if workspace.log_path.exists() or isinstance(plan, StreetPlan):
-        with closing(Log(workspace.log_path)) as log:
+        with closing(EventLog(workspace.log_path)) as log:
             retired = log.open_night or (begin(log, plan).number if isinstance(plan, StreetPlan) else None)
             if retired is not None:
                 workspace.keep_plan()
@@ -109,7 +109,7 @@ def restore_night(
             return plan, None
         retired = retire_night(workspace, reporter)
         if number is not None:
-            with closing(Log(workspace.log_path)) as log:
+            with closing(EventLog(workspace.log_path)) as log:
                 night = Night(log, number)
                 night.record([Event(kind=events.OPENED, at=night.ledger.furthest.at)])
             workspace.unshelve_run_sheets(number)
@@ -138,6 +138,6 @@ def _sought(workspace: Workspace, which: int | Path | None) -> tuple[int | None,
         return which, Night(log, which).plan
 
 
-def _any_log(workspace: Workspace) -> closing[Log]:
+def _any_log(workspace: Workspace) -> closing[EventLog]:
     """An empty one if the workspace has none."""
-    return closing(Log(workspace.log_path if workspace.log_path.exists() else None))
+    return closing(EventLog(workspace.log_path if workspace.log_path.exists() else None))

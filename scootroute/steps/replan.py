@@ -5,9 +5,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from scootroute.dispatch.log.database import Documents
+from scootroute.dispatch.log.database import DocumentCache
 from scootroute.dispatch.orders import Orders, follow, undoing_the_last_replan
-from scootroute.dispatch.progress_codes import Codes
+from scootroute.dispatch.progress_codes import CodeReader
 from scootroute.dispatch.replan.derive_plan import changed_routes, replan
 from scootroute.dispatch.report import Replanned
 from scootroute.dispatch.state.begin_night import planning
@@ -41,7 +41,7 @@ def replan_night(
     *,
     plan_file: Path | None = None,
     tiles: str | None = None,
-    documents: Documents | None = None,
+    documents: DocumentCache | None = None,
 ) -> Replanned:
     """`now` is a time of day, or None for the clock of a served night. If anything fails, nothing is recorded."""
     vet_tiles(tiles)
@@ -90,7 +90,7 @@ def _replanned(
 ) -> tuple[Replanned, list[Event]]:
     """The new plan, and the events that put it in force."""
     reporter, elapsed = options.reporter, night_time(night)[0] if now is None else _typed_time(night, now, orders)
-    news = follow(orders, Codes(night, elapsed, lambda: _earlier_plans(workspace), reporter, orders.force))
+    news = follow(orders, CodeReader(night, elapsed, lambda: _earlier_plans(workspace), reporter, orders.force))
     if now is not None:
         _require_during_the_night(night, elapsed)
     fresh = fresh_roster(night, streets, feed, orders.force, reporter) if feed else None

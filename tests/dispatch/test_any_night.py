@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.web.server.guard import Guard
-from scootroute.web.server.live_night import Contact, Live
+from scootroute.web.server.live_night import LiveNight, PhoneRequest
 from scootroute.web.server.taps import Tap
 from tests.support.cli import Cli
 from tests.support.legality import RawMap
@@ -45,7 +45,7 @@ class AnyNight(RuleBasedStateMachine):
         self.sent, names = [], {n: f"{n}-0" for n in range(AT_FIRST)}
         self.seen = [(names, set(names))]  # for each replan that stands: the latest ids, and who was in the last feed
         self.run("replan")
-        self.live = Live(Log(self.cli.folder / "night.sqlite"), Guard())
+        self.live = LiveNight(EventLog(self.cli.folder / "night.sqlite"), Guard())
 
     def teardown(self):
         self.live.log.close()
@@ -56,7 +56,7 @@ class AnyNight(RuleBasedStateMachine):
         self.cli(*arguments, "--now", now, "--force", "--iterations", 200, "--threads", 1, "--dir", self.cli.folder)
 
     def send(self, van, tap):
-        assert self.live.answer([Contact(van, [tap], None)])[0]["refused"] == {}
+        assert self.live.answer([PhoneRequest(van, [tap], None)])[0]["refused"] == {}
         self.sent.append((van, tap))
 
     def replanned(self, *arguments, seen=None):

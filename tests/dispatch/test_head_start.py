@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
 from tests.support.legality import RawMap
@@ -27,7 +27,7 @@ def full_night(town, *options):
 
 @contextmanager
 def open_night(town):
-    with closing(Log(town.folder / "night.sqlite")) as log:
+    with closing(EventLog(town.folder / "night.sqlite")) as log:
         yield Night(log, log.open_night)
 
 

@@ -5,10 +5,10 @@ from contextlib import closing
 
 import pytest
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.web.server.guard import Guard
-from scootroute.web.server.live_night import Contact, Live
+from scootroute.web.server.live_night import LiveNight, PhoneRequest
 from scootroute.web.server.taps import Tap
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, stops_of
@@ -27,7 +27,7 @@ class Van:
     def tap(self, plan, step=-1, van=1, **more):
         self.taps += 1
         tap = Tap(str(self.taps), plan, step=step, item=0, **more)
-        assert self.live.answer([Contact(van, [tap], plan)])[0]["refused"] == {}
+        assert self.live.answer([PhoneRequest(van, [tap], plan)])[0]["refused"] == {}
         return tap.event_id(van)
 
     def replan(self, *arguments):
@@ -54,8 +54,8 @@ def van(town):
         "--k", TRIP, "--vans", 2, "--batteries", 1, "--shift", "9h", "--break", "5m", "--start", time.strftime("%H:%M")
     )
     town.plan(command="replan")
-    with closing(Log(town.folder / "night.sqlite")) as log:
-        yield Van(town, Live(log, Guard()))
+    with closing(EventLog(town.folder / "night.sqlite")) as log:
+        yield Van(town, LiveNight(log, Guard()))
 
 
 def test_a_second_phones_unloading_does_not_tick_the_next_one(van):

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import requests
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
 from scootroute.reporting import Reporter
@@ -196,7 +196,7 @@ def test_a_night_tried_at_another_hour_keeps_its_own_time(town, monkeypatch, hou
     planned_night(town)
     town.plan("--now", "22:00", command="replan")
     monkeypatch.setattr(time, "time", lambda: time.mktime((2026, 1, 15, 22 + hours_in, 0, 0, 0, 0, -1)))
-    with closing(Log(town.folder / "night.sqlite")) as log:
+    with closing(EventLog(town.folder / "night.sqlite")) as log:
         assert night_time(Night(log, 1)) == expected
 
 

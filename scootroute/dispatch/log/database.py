@@ -39,7 +39,7 @@ TABLES = (
 Record = TypeVar("Record")
 
 
-class Documents:
+class DocumentCache:
     """The latest plans and rosters, parsed. They never change, so threads may share them."""
 
     def __init__(self) -> None:
@@ -58,11 +58,11 @@ class Documents:
                 self._kept.popitem(last=False)
 
 
-class Log:
+class EventLog:
     """One connection, for one thread at a time. With no path it lives in memory."""
 
-    def __init__(self, path: Path | None, documents: Documents | None = None) -> None:
-        self.path, self.documents = path, documents or Documents()
+    def __init__(self, path: Path | None, documents: DocumentCache | None = None) -> None:
+        self.path, self.documents = path, documents or DocumentCache()
         with self._failing_clearly():
             if path is not None:
                 with suppress(FileExistsError):  # only its owner may read it, since it holds the links' tokens

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from scootroute.dispatch.replan.driven_legs import DrivenLeg, Waypoint, driven_legs
-from scootroute.dispatch.state.actual_trips import ActualTrip, Call, actual_trips
+from scootroute.dispatch.state.actual_trips import ActualStop, ActualTrip, actual_trips
 from scootroute.dispatch.state.night import Night
 from scootroute.geo import path_length
 from scootroute.model import events
@@ -109,7 +109,7 @@ class _Routes:
             depot = to_depot
         return routes
 
-    def _stop(self, van: Van, call: Call) -> Waypoint:
+    def _stop(self, van: Van, call: ActualStop) -> Waypoint:
         stop, settings = call.place.stop, self._settings(van, self.by_plan.get(call.first.plan))
         return Waypoint(stop.lon, stop.lat, stop.node, settings, stop.state, call.place.came_from)
 
@@ -167,7 +167,7 @@ def _trip(van: Van, route: _Route, tracks: Iterator[DrivenLeg], between: tuple[f
     )
 
 
-def _stop(call: Call, times: Sequence[float], path_index: int, start: str) -> Stop:
+def _stop(call: ActualStop, times: Sequence[float], path_index: int, start: str) -> Stop:
     def ids(kind: str) -> tuple[str, ...]:
         return tuple(it.scooter.id for it in call.work if it.kind == kind and it.scooter)
 

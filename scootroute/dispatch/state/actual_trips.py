@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from scootroute.model import events
-from scootroute.model.events import Event, Place
+from scootroute.model.events import Event, StopSnapshot
 from scootroute.model.tasks import TaskKind
 from scootroute.model.vehicles import Van
 
 
 @dataclass
-class Call:
+class ActualStop:
     """A stop."""
 
-    place: Place
+    place: StopSnapshot
     first: Event
     at: float
     work: list[Event] = field(default_factory=list)
@@ -23,7 +23,7 @@ class Call:
 class ActualTrip:
     """A trip, with what is aboard at its end."""
 
-    calls: list[Call] = field(default_factory=list)
+    calls: list[ActualStop] = field(default_factory=list)
     unloading: Event | None = None  # None if it is under way, or the unloading was never reported
     is_over: bool = False
     start_load: int | None = None
@@ -31,12 +31,12 @@ class ActualTrip:
     others: int = 0
     swapped: int = 0
 
-    def add(self, event: Event, place: Place) -> None:
+    def add(self, event: Event, place: StopSnapshot) -> None:
         if not self.calls:
             self.start_load, self.healthy = place.start_load, place.start_load or 0
         last = self.calls[-1] if self.calls else None
         if last is None or (last.first.plan, last.first.stop, last.place) != (event.plan, event.stop, place):
-            self.calls.append(Call(place, event, event.at))
+            self.calls.append(ActualStop(place, event, event.at))
         self.calls[-1].at = event.at
         self.calls[-1].work.append(event)
         if event.kind == events.NOT_FOUND:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import steps_of
 from scootroute.model import events
@@ -15,7 +15,7 @@ def planning(plan: StreetPlan, document: int, at: float, changed: Sequence[int] 
     return Event(kind=events.PLANNED, at=at, document=document, changed=tuple(changed), **facts)  # type: ignore[arg-type]
 
 
-def begin(log: Log, plan: StreetPlan) -> Night:
+def begin(log: EventLog, plan: StreetPlan) -> Night:
     """A plan from an earlier release, or from the history, may have work marked as done. That becomes events."""
     number, placed = log.night_count + 1, plan.scooters_by_id()
     document = log.store(number, plan)

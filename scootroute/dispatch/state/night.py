@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.log.ledger import Ledger
 from scootroute.dispatch.state.roster import Roster
 from scootroute.dispatch.state.route_steps import Step, steps_of
@@ -22,7 +22,7 @@ ELSEWHERE = 100.0  # metres; a scooter that a feed shows this far from where it 
 
 
 class Night:
-    def __init__(self, log: Log, number: int) -> None:
+    def __init__(self, log: EventLog, number: int) -> None:
         self.log, self.number, self.ledger = log, number, Ledger()
         self._standing: _Standing | None = None
         self.catch_up()

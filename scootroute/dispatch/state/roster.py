@@ -34,7 +34,7 @@ class Roster:
 
 
 @dataclass(frozen=True)
-class Refreshed:
+class RosterUpdate:
     roster: Roster
     renamed: dict[str, str]
     gone: tuple[PlacedScooter, ...]  # were waiting, and are no longer there to be served
@@ -43,7 +43,7 @@ class Refreshed:
 
 def refreshed(
     old: Roster, known: Sequence[PlacedScooter], settled: set[str], fresh: SnappedScooters, gains: Counter[str]
-) -> Refreshed:
+) -> RosterUpdate:
     """`known` has all that may be served, and of those at one place the last vanish first.
 
     `settled` has the ids that events name, and `gains` what targets have got.
@@ -87,7 +87,7 @@ def refreshed(
     )
     gone = tuple(it for it in loose if it.task != TaskKind.SURPLUS and it.id not in accounted_for)
     new = sum(it.id not in old_name and it.task != TaskKind.SURPLUS for it in fresh.scooters)
-    return Refreshed(Roster(snapped, tuple(lapsed)), renamed, gone, new)
+    return RosterUpdate(Roster(snapped, tuple(lapsed)), renamed, gone, new)
 
 
 class _Names:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scootroute.model.events import PUT_DOWN, SWAPPED, TAKEN, UNLOADED, Event, Place
+from scootroute.model.events import PUT_DOWN, SWAPPED, TAKEN, UNLOADED, Event, StopSnapshot
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.sites import Depot
@@ -46,7 +46,7 @@ class Step:
         facts: dict[str, Any] = {"depot": self.depot, "depot_index": self.trip.to_depot}
         if stop := self.stop:
             came_from = self.trip.path[max(0, stop.path_index - 1)]
-            place = Place(replace(stop, scooters=(), swapped=(), not_found=()), came_from, self.trip.start_load)
+            place = StopSnapshot(replace(stop, scooters=(), swapped=(), not_found=()), came_from, self.trip.start_load)
             facts = {"place": place, "scooter": item.scooter, "count": stop.dropped if item.kind == PUT_DOWN else None}
         facts |= {"kind": item.kind, "trip": self.trip_index, "stop": self.number, "planned": self.ends}
         return Event(van=self.van, plan=plan, at=round(at, 2), **facts | more)

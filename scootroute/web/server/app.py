@@ -25,10 +25,10 @@ from scootroute.web.pages.driver.page import driver_page
 from scootroute.web.pages.shared.html import asset
 from scootroute.web.server.batches import Batches
 from scootroute.web.server.guard import DISPATCHER, HEADERS, MAX_FEED_BYTES, RefusalError, body_of, json_of, policy_for
-from scootroute.web.server.live_night import NO_NIGHT, Contact, Live
+from scootroute.web.server.live_night import NO_NIGHT, LiveNight, PhoneRequest
 from scootroute.web.server.replanner import Replanner
 from scootroute.web.server.taps import MAX_TAPS, Tap
-from scootroute.web.server.views import Views, as_text, zipped
+from scootroute.web.server.views import PlanViews, as_text, zipped
 
 MAX_VANS_ADDED = 100  # by one order
 
@@ -65,12 +65,12 @@ class _Event:
     number: int
 
 
-class Site:
-    def __init__(self, live: Live, views: Views, replanner: Replanner, feed: Feed, base: str) -> None:
+class Endpoints:
+    def __init__(self, live: LiveNight, views: PlanViews, replanner: Replanner, feed: Feed, base: str) -> None:
         """`feed` has the sources that `serve` was given, if any, and how to read an upload."""
         self.live, self.views, self.replanner, self.feed, self.base = live, views, replanner, feed, base
         self.guard, self._quick, self._slow = live.guard, ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._phones = Batches[Contact, Any](lambda contacts: self.on_night(live.answer, contacts))
+        self._phones = Batches[PhoneRequest, Any](lambda contacts: self.on_night(live.answer, contacts))
 
     def app(self) -> Starlette:
         def api(path: str, handler: Handler, *methods: str) -> Route:
@@ -115,7 +115,7 @@ class Site:
     async def van(self, request: Request) -> Any:
         (van, holder), plan = self._van(request), request.query_params.get("plan", "")
         phone_has = int(plan) if holder != DISPATCHER and plan.isdecimal() and len(plan) < 18 else None
-        return await self._phones.answer(Contact(van, (), phone_has))
+        return await self._phones.answer(PhoneRequest(van, (), phone_has))
 
     async def sheet(self, request: Request) -> bytes:
         return await self._view(self.views.sheet, self._van(request)[0])
@@ -126,7 +126,7 @@ class Site:
         if len(taps) > MAX_TAPS:
             raise RefusalError(413, f"Send at most {MAX_TAPS} taps at once.")
         self.guard.of_holders.spend(holder, max(0, len(taps) - 1))
-        return await self._phones.answer(Contact(van, taps, taps[-1].plan if taps else None))
+        return await self._phones.answer(PhoneRequest(van, taps, taps[-1].plan if taps else None))
 
     async def night(self, request: Request) -> Any:
         self.guard.admit(request, DISPATCHER)

@@ -11,18 +11,18 @@ from urllib.parse import urlsplit
 
 import uvicorn
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.errors import InputError
 from scootroute.reporting import Reporter
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.feed import Feed
 from scootroute.steps.night import opened_night
 from scootroute.storage.workspace import Workspace
-from scootroute.web.server.app import Site, link_to
+from scootroute.web.server.app import Endpoints, link_to
 from scootroute.web.server.guard import Guard
-from scootroute.web.server.live_night import Live
+from scootroute.web.server.live_night import LiveNight
 from scootroute.web.server.replanner import Replanner
-from scootroute.web.server.views import Views
+from scootroute.web.server.views import PlanViews
 
 USUAL_PORT = 8642
 MAX_CONNECTIONS = 2000
@@ -50,12 +50,12 @@ def serve_night(
     """`ready` is given each holder's link, once they work."""
     reporter, public = options.reporter, _checked(address.public_url)
     _open_night(workspace, reporter)
-    with closing(Log(workspace.log_path)) as log, _listening(address, log, reporter) as listener:
-        live, base = Live(log, Guard()), public or _own_url(address.host, listener, reporter)
+    with closing(EventLog(workspace.log_path)) as log, _listening(address, log, reporter) as listener:
+        live, base = LiveNight(log, Guard()), public or _own_url(address.host, listener, reporter)
         for holder in live.holders() if "all" in renew else renew:
             live.token(holder, renew=True)
         links = {holder: link_to(base, holder, live.token(holder)) for holder in live.holders()}
-        site = Site(live, Views(workspace), Replanner(workspace, options, log.documents, tiles), feed, base)
+        site = Endpoints(live, PlanViews(workspace), Replanner(workspace, options, log.documents, tiles), feed, base)
         config = uvicorn.Config(
             site.app(),
             http="h11",
@@ -86,7 +86,7 @@ def _open_night(workspace: Workspace, reporter: Reporter) -> None:
         workspace.streets_of(night.first)
 
 
-async def _watch(workspace: Workspace, site: Site, reporter: Reporter) -> None:
+async def _watch(workspace: Workspace, site: Endpoints, reporter: Reporter) -> None:
     """Takes up the next plan once a night has been retired."""
     tried = None
     while True:
@@ -113,7 +113,7 @@ def _checked(url: str | None) -> str | None:
     raise InputError(f"--public-url takes the address that phones use, such as https://night.example.org, not {url!r}.")
 
 
-def _listening(address: Address, log: Log, reporter: Reporter) -> socket.socket:
+def _listening(address: Address, log: EventLog, reporter: Reporter) -> socket.socket:
     host, port = address.host, int(log.fact("port") or USUAL_PORT) if address.port is None else address.port
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

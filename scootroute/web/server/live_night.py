@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from scootroute.dispatch.log.database import Log
+from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.orders import scooter_named, undoing, withdrawing
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
@@ -19,14 +19,14 @@ from scootroute.web.server.taps import Tap, event_for, van_state
 NO_NIGHT = "The night has been retired. This page goes on with the next `scootroute plan`, or `scootroute restore`."
 
 
-class Contact(NamedTuple):
+class PhoneRequest(NamedTuple):
     van: int
     taps: Sequence[Tap]
     phone_has: int | None  # the plan, unless it is the dispatcher who asks
 
 
-class Live:
-    def __init__(self, log: Log, guard: Guard) -> None:
+class LiveNight:
+    def __init__(self, log: EventLog, guard: Guard) -> None:
         self.log, self.guard, self._changes = log, guard, -1
         self._night: Night | None = None
         # For other threads to read: the number of the plan in force, that plan, and the night's first.
@@ -62,7 +62,7 @@ class Live:
         night = self.night()
         return [DISPATCHER, *(str(van.van) for van in (night.crew if night else ()))]
 
-    def answer(self, contacts: Sequence[Contact]) -> list[dict[str, Any]]:
+    def answer(self, contacts: Sequence[PhoneRequest]) -> list[dict[str, Any]]:
         """Record all their taps in one commit, and give each its van's state."""
         present, refusals = self.night(), list[dict[str, str]]()
         nights, found = {present.number: present} if present else {}, dict[int, list[Event]]()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
-from scootroute.dispatch.log.database import Documents
+from scootroute.dispatch.log.database import DocumentCache
 from scootroute.dispatch.orders import Orders
 from scootroute.errors import NeedsForceError, ScootrouteError
 from scootroute.model.events import new_id
@@ -34,7 +34,9 @@ class Job:
 
 
 class Replanner:
-    def __init__(self, workspace: Workspace, options: SolverOptions, documents: Documents, tiles: str | None) -> None:
+    def __init__(
+        self, workspace: Workspace, options: SolverOptions, documents: DocumentCache, tiles: str | None
+    ) -> None:
         self.workspace, self.options, self.documents, self.tiles = workspace, options, documents, tiles
         self.job: Job | None = None
         import_module("scootroute.web.pages.map.page")  # now, rather than while every phone asks for its new sheet

@@ -30,8 +30,8 @@ def as_text(document: Any) -> str:
     return json.dumps(document, separators=(",", ":"), allow_nan=False)
 
 
-class Views:
-    """Each method takes `Live.plans`, and returns gzipped JSON."""
+class PlanViews:
+    """Each method takes `LiveNight.plans`, and returns gzipped JSON."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
