@@ -10,6 +10,7 @@ from scootroute.cli.terminal import reporting, say
 from scootroute.dispatch.report import Report, VanReport, report_on
 from scootroute.dispatch.state.night import Night
 from scootroute.model.clock import format_duration, format_time_of_day
+from scootroute.model.events import scooter_id_of, van_of
 from scootroute.options.night import EVENTS, NIGHT_NUMBER
 from scootroute.options.shared import FOLDER, JSON
 from scootroute.options.values import OptionValues
@@ -47,8 +48,8 @@ def _event_records(night: Night) -> list[dict[str, Any]]:
             "id": event.id,
             "kind": event.kind,
             "at": event.at,
-            "van": event.van,
-            "scooter": event.scooter.id if event.scooter else None,
+            "van": van_of(event),
+            "scooter": scooter_id_of(event),
             "undone": event.id in night.ledger.undone,
             "text": described(night, event),
         }

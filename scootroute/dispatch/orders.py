@@ -1,110 +1,105 @@
 """What a dispatcher tells a replan, checked and turned into events."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.dispatch.progress_codes import CodeReader
+from scootroute.dispatch.code_reader import CodeReader, SoughtScooter
 from scootroute.dispatch.state.night import Night
+from scootroute.dispatch.undo import undo_events
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.geo import Polygons, area_of
-from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
-from scootroute.model.events import Event
+from scootroute.model.events import (
+    AreaClosed,
+    Event,
+    NotFound,
+    ScooterServed,
+    ShiftChanged,
+    Undo,
+    VanAdded,
+    VanOut,
+    Withdrawn,
+)
+from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.reporting import Reporter, did_you_mean, short_list
 
-SHORTEST_END = 3  # characters of an id
+MIN_SUFFIX_LENGTH = 3  # characters, to name a scooter by the end of its id
 
 
 @dataclass(frozen=True)
 class Orders:
-    done: Sequence[str] = ()  # the run sheets' codes
-    missing: Sequence[str] = ()
+    """The options of `scootroute replan` that change the night. The dispatcher's page gives the same."""
+
+    done: Sequence[str] = ()  # the run sheets' progress codes
+    missing: Sequence[str] = ()  # scooters, as typed
     withdrawn: Sequence[str] = ()
     vans_out: Sequence[int] = ()
-    vans: int | None = None  # in all, with those that are out
-    like: int | None = None  # the van that added ones are copies of
-    shift: float | None = None
+    vans: int | None = None  # the new number of vans, counting those out of service
+    like: int | None = None  # the van of which added ones are copies
+    shift: float | None = None  # seconds
     avoid: Polygons | None = None
-    undo: bool = False  # the last replan
-    undo_events: Sequence[int] = ()
-    force: bool = False
+    undo: bool = False  # take back the last replan
+    undo_events: Sequence[int] = ()  # their numbers
+    force: bool = False  # accept what looks like a mistake
 
     @property
     def only_undoes(self) -> bool:
+        """Whether the last replan is taken back and nothing else is ordered, so that no new plan is needed."""
         return replace(self, force=False) == Orders(undo=True)
 
 
-def undoing_the_last_replan(night: Night) -> Event:
-    planning = night.planning
-    if len(night.ledger.of_kind(events.PLANNED)) == 1:
-        raise InputError(
-            "There is no replan to undo. To bring back a night that was retired, run `scootroute restore`."
-        )
-    batch = tuple(it.id for it in night.ledger.events if it.batch == planning.batch)
-    return Event(kind=events.UNDO, at=planning.at, undoes=batch)
+def apply_orders(orders: Orders, reader: CodeReader) -> list[Event]:
+    """Apply orders to the reader's night without recording them, and return the events that they amount to."""
+    all_events: list[Event] = []
+    for events in _events_by_order(orders, reader):
+        reader.night.apply_unrecorded(events)
+        all_events += events
+    return all_events
 
 
-def undoing(night: Night, numbers: Sequence[int], now: float) -> list[Event]:
-    by_number = {it.number: it for it in night.ledger.events}
-    for number in numbers:
-        if number not in by_number:
-            raise InputError(f"This night has no event {number}. `scootroute report --events` lists them.")
-        if not can_be_undone(night, by_number[number]):
-            raise InputError(f"Event {number} makes or takes back a whole plan. Use --undo, or `scootroute restore`.")
-    names = tuple(by_number[number].id for number in numbers if by_number[number].id not in night.ledger.undone)
-    return [Event(kind=events.UNDO, at=now, undoes=names)] if names else []
+def _events_by_order(orders: Orders, reader: CodeReader) -> Iterator[Sequence[Event]]:
+    """The events of one order at a time. Each order is read only after those before it have been applied."""
+    night = reader.night
+    now = reader.now
+    yield undo_events(night, orders.undo_events, now)
+    yield _add_vans(night, orders, now)
 
-
-def can_be_undone(night: Night, event: Event) -> bool:
-    """By itself. A plan goes only with all that its replan recorded."""
-    whole_plans = (events.PLANNED, events.OPENED, events.RETIRED)
-    return all(it.kind not in whole_plans for it in (event, *(night.ledger.by_id[name] for name in event.undoes)))
-
-
-def follow(orders: Orders, codes: CodeReader) -> list[Event]:
-    """The events that the orders amount to. The night supposes each in turn, so that later ones see them."""
-    night, now, found = codes.night, codes.now, list[Event]()
-
-    def add(more: Sequence[Event]) -> None:
-        night.suppose(more)
-        found.extend(more)
-
-    add(undoing(night, orders.undo_events, now))
-    add(_added_vans(night, orders, now))
-    missing = [
-        codes.scooter_on_sheet(text, orders.done) or (scooter_named(night, text, "--missing"), None)
-        for text in orders.missing
-    ]
+    missing = [_missing_scooter(reader, text, orders.done) for text in orders.missing]
     for code in orders.done:
-        add(codes.events_for(code, {scooter.id for scooter, _ in missing}))
-    for scooter, van in missing:
-        add(_not_found(night, scooter, van, now, codes.reporter))
+        yield reader.events_for(code, missing_ids={sought.scooter.id for sought in missing})
+    for sought in missing:
+        yield _report_not_found(night, sought, now, reader.reporter)
+
     for text in orders.withdrawn:
-        add(withdrawing(night, scooter_named(night, text, "--withdraw"), now))
+        yield withdraw_scooter(night, find_scooter(night, text, "--withdraw"), now)
     for van in orders.vans_out:
-        if not 1 <= van <= len(night.crew):
-            raise InputError(f"--van-out {van} names no van. Give one of the vans 1 to {len(night.crew)}.")
-        add([] if van in night.vans_out else [Event(kind=events.VAN_OUT, at=now, van=van)])
+        yield _take_van_out(night, van, now)
     if orders.shift is not None:
-        _require_time_left(night, orders.shift, now, orders.force)
-        add([Event(kind=events.SHIFT, at=now, shift=orders.shift)])
+        yield _change_shift(night, orders.shift, now, force=orders.force)
     if orders.avoid:
-        _require_open_depots(night, orders.avoid)
-        is_known = any(it.area == orders.avoid for it in night.ledger.of_kind(events.CLOSED))
-        add([] if is_known else [Event(kind=events.CLOSED, at=now, area=orders.avoid)])
-    return found
+        yield _close_area(night, orders.avoid, now)
 
 
-def scooter_named(night: Night, text: str, option: str) -> PlacedScooter:
-    """By its id, now or on an older run sheet, or by an end that only it has."""
-    scooters = night.first.scooters_by_id() | night.plan.scooters_by_id() | night.known
-    if night.present_name(text) in scooters:
-        return scooters[night.present_name(text)]
-    end = text.lstrip("…").casefold()
-    matches = [name for name in scooters if len(end) >= SHORTEST_END and name.casefold().endswith(end)]
+# Scooters. Here and below, an order that the log has already gives no event.
+
+
+def find_scooter(night: Night, text: str, option: str) -> PlacedScooter:
+    """Find a scooter by its id, now or on an older run sheet, or by an end of its id that no other has.
+
+    `option` names the text's origin in an error.
+    """
+    scooters = night.first_plan.scooters_by_id() | night.plan.scooters_by_id() | night.scooters
+    present_id = night.present_id(text)
+    if present_id in scooters:
+        return scooters[present_id]
+
+    suffix = text.lstrip("…").casefold()
+    matches = []
+    if len(suffix) >= MIN_SUFFIX_LENGTH:
+        matches = [scooter_id for scooter_id in scooters if scooter_id.casefold().endswith(suffix)]
     if len(matches) == 1:
-        return scooters[night.present_name(matches[0])]
+        return scooters[night.present_id(matches[0])]
     if matches:
         raise InputError(f"{option} {text!r} could be {short_list(matches)}. Give more of the id.")
     raise InputError(
@@ -113,56 +108,93 @@ def scooter_named(night: Night, text: str, option: str) -> PlacedScooter:
     )
 
 
-def withdrawing(night: Night, scooter: PlacedScooter, now: float) -> list[Event]:
-    settling = night.events_on(scooter)
-    if settling and settling[0].kind in events.SERVED:
+def withdraw_scooter(night: Night, scooter: PlacedScooter, now: float) -> list[Withdrawn]:
+    """The events that cancel a scooter's task."""
+    settling = night.settling_events(scooter)
+    if settling and isinstance(settling[0], ScooterServed):
         raise InputError(f"Van {settling[0].van} has served {scooter.id} already. If that is wrong, undo it first.")
-    is_news = all(it.kind != events.WITHDRAWN for it in settling)
-    return [Event(kind=events.WITHDRAWN, at=now, scooter=scooter)] if is_news else []
-
-
-def _not_found(night: Night, scooter: PlacedScooter, van: int | None, now: float, reporter: Reporter) -> list[Event]:
-    """A page repeats it in every code. And what one van does not find, another may rightly have taken."""
-    settling = night.events_on(scooter)
-    served = [it for it in settling if it.kind in events.SERVED]
-    is_known = any(it.kind == events.NOT_FOUND for it in settling)
-    if (is_known and not (served and van is None)) or any(van not in (None, it.van) for it in served):
+    if any(isinstance(event, Withdrawn) for event in settling):
         return []
-    if served:
-        reporter.warn(f"{scooter.id} was recorded as {served[0].kind} by van {served[0].van}; now it is not found.")
-        undo = Event(kind=events.UNDO, at=now, undoes=tuple(it.id for it in served))
-        return [undo, Event(kind=events.NOT_FOUND, at=now, scooter=served[0].scooter, van=served[0].van)]
-    planned = (trip.van for trip in night.plan.trips for stop in trip.stops if scooter.id in stop.served)
-    return [Event(kind=events.NOT_FOUND, at=now, scooter=scooter, van=van or next(planned, None))]
+    return [Withdrawn(at=now, scooter=scooter)]
 
 
-def _added_vans(night: Night, orders: Orders, now: float) -> list[Event]:
-    count, like = len(night.crew), orders.like or 1
-    if orders.vans is not None and orders.vans < count:
+def _missing_scooter(reader: CodeReader, text: str, codes: Sequence[str]) -> SoughtScooter:
+    on_sheet = reader.scooter_on_sheet(text, codes)
+    return on_sheet or SoughtScooter(find_scooter(reader.night, text, "--missing"), van=None)
+
+
+def _report_not_found(night: Night, sought: SoughtScooter, now: float, reporter: Reporter) -> list[Event]:
+    """The events which say that a scooter was not found. They undo a report that it was served."""
+    scooter, van = sought
+    settling = night.settling_events(scooter)
+    served = [event for event in settling if isinstance(event, ScooterServed)]
+    is_recorded = any(isinstance(event, NotFound) for event in settling)
+
+    if not served:
+        if is_recorded:  # a run sheet repeats its missing scooters with every code
+            return []
+        return [NotFound(at=now, scooter=scooter, van=van or _planned_van(night.plan, scooter))]
+
+    # What one van does not find, another may rightly have taken.
+    if van is not None and (is_recorded or any(event.van != van for event in served)):
+        return []
+    deciding = served[0]
+    reporter.warn(f"{scooter.id} was recorded as {deciding.kind} by van {deciding.van}; now it is not found.")
+    return [
+        Undo(at=now, undoes=tuple(event.id for event in served)),
+        NotFound(at=now, scooter=deciding.scooter, van=deciding.van),
+    ]
+
+
+def _planned_van(plan: StreetPlan, scooter: PlacedScooter) -> int | None:
+    for trip in plan.trips:
+        if any(scooter.id in stop.served for stop in trip.stops):
+            return trip.van
+    return None
+
+
+# Vans and streets
+
+
+def _add_vans(night: Night, orders: Orders, now: float) -> list[VanAdded]:
+    van_count = len(night.vans)
+    new_count = van_count if orders.vans is None else orders.vans
+    like = orders.like or 1
+    if new_count < van_count:
         raise InputError(
-            f"--vans counts all the vans, and this night has {count}. Say which one leaves with --van-out N."
+            f"--vans counts all the vans, and this night has {van_count}. Say which one leaves with --van-out N."
         )
-    if not 1 <= like <= count:
-        raise InputError(f"--like {like} names no van. Give one of the vans 1 to {count}.")
-    numbers = range(count + 1, (orders.vans or 0) + 1)
-    return [Event(kind=events.VAN_ADDED, at=now, van=van, like=like) for van in numbers]
+    if not 1 <= like <= van_count:
+        raise InputError(f"--like {like} names no van. Give one of the vans 1 to {van_count}.")
+    return [VanAdded(at=now, van=van, like=like) for van in range(van_count + 1, new_count + 1)]
 
 
-def _require_time_left(night: Night, shift: float, now: float, force: bool) -> None:
-    start = night.first.settings.start
-    end = max(seconds_between(start, van.start) for van in night.crew) + shift
-    if end <= now and not force:
+def _take_van_out(night: Night, van: int, now: float) -> list[VanOut]:
+    van_count = len(night.vans)
+    if not 1 <= van <= van_count:
+        raise InputError(f"--van-out {van} names no van. Give one of the vans 1 to {van_count}.")
+    return [] if van in night.vans_out else [VanOut(at=now, van=van)]
+
+
+def _change_shift(night: Night, shift: float, now: float, *, force: bool) -> list[ShiftChanged]:
+    start = night.first_plan.settings.start
+    last_end = max(seconds_between(start, van.start) for van in night.vans) + shift
+    if last_end <= now and not force:
         raise NeedsForceError(
-            f"A shift of {format_duration(shift)} ended at {format_time_of_day(start, end)}, "
+            f"A shift of {format_duration(shift)} ended at {format_time_of_day(start, last_end)}, "
             "so all vans would go home.",
             "Give its whole length from the start",
         )
+    return [ShiftChanged(at=now, shift=shift)]
 
 
-def _require_open_depots(night: Night, area: Polygons) -> None:
+def _close_area(night: Night, area: Polygons, now: float) -> list[AreaClosed]:
     import shapely
 
-    if any(shapely.intersects_xy(area_of(area), depot.lon, depot.lat) for depot in night.first.depots):
+    if any(shapely.intersects_xy(area_of(area), depot.lon, depot.lat) for depot in night.first_plan.depots):
         raise InputError(
             "The area to avoid covers a depot, where vans have to unload. Draw it so that it leaves that out."
         )
+    if any(event.area == area for event in night.ledger.standing(AreaClosed)):
+        return []
+    return [AreaClosed(at=now, area=area)]

@@ -33,6 +33,7 @@ class TaskEffects:
     event: str  # the kind of event that says the task is done
     file_words: str | None = None  # a regular expression for what a file's `task` column may call it
     verb: str  # in a list, as in "take 3, swap 2"
+    past_tense: str  # in the list of events, as in "Van 1 took a17"
     instruction: str  # for the driver
     past_participle: str  # in totals, as in "3 collected"
     plural: str  # the name of a column that counts these tasks
@@ -47,6 +48,7 @@ EFFECTS = {
         event="taken",
         file_words="collect(ion)?|pickup",
         verb="take",
+        past_tense="took",
         instruction="Collect",
         past_participle="collected",
         plural="collections",
@@ -59,6 +61,7 @@ EFFECTS = {
         event="swapped",
         file_words="(battery)?swap(battery)?",
         verb="swap",
+        past_tense="swapped",
         instruction="Swap",
         past_participle="swapped",
         plural="swaps",
@@ -72,6 +75,7 @@ EFFECTS = {
         stop_field="scooters",
         event="taken",
         verb="take",
+        past_tense="took",
         instruction="Take to put down",
         past_participle="moved",
         plural="moves",
@@ -84,6 +88,7 @@ EFFECTS = {
         stop_field=None,
         event="put-down",
         verb="drop",
+        past_tense="put down",
         instruction="Put down",
         past_participle="put down",
         plural="drops",
@@ -96,6 +101,7 @@ EFFECTS = {
         stop_field="scooters",
         event="taken",
         verb="take",
+        past_tense="took",
         instruction="Take",
         past_participle="taken",
         plural="pickups",

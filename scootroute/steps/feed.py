@@ -1,17 +1,18 @@
-"""Read a fresh feed into a night, as its first scooters were read."""
+"""Read a fresh feed into a night, in the same way as its first scooters were read."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import RosterUpdate, refreshed
+from scootroute.dispatch.state.roster import RosterUpdate, is_wanted, update_roster
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import Upload, read_sources
+from scootroute.model.plan import StreetPlan
 from scootroute.model.snapped import SnappedScooters
-from scootroute.model.tasks import TaskKind
 from scootroute.planning.driving_conditions import driving_conditions
 from scootroute.planning.fleet import settings_for_van, vans_of
 from scootroute.reporting import Reporter, counted
@@ -19,66 +20,106 @@ from scootroute.snapping.parking import parking_reachable_from
 from scootroute.snapping.snap import snap
 from scootroute.streets.fetched_streets import FetchedStreets
 
-FEW = 2  # so many scooters may go from any feed
+MAX_UNQUESTIONED_LOSS = 2  # so many scooters may go from any feed without --force
 
 
 @dataclass(frozen=True)
 class Feed:
+    """Where fresh scooters come from, and how to read them."""
+
     sources: Sequence[str | Upload]
     reading: ReadOptions
 
 
-def fresh_roster(night: Night, streets: FetchedStreets, feed: Feed, force: bool, reporter: Reporter) -> RosterUpdate:
+class _SnappedFeed(NamedTuple):
+    sources: list[Source]  # as they were read, before any filter
+    snapped: SnappedScooters
+
+
+def read_fresh_feed(
+    night: Night, streets: FetchedStreets, feed: Feed, *, force: bool, reporter: Reporter
+) -> RosterUpdate:
+    """Read and snap a feed, and merge it into the night's roster. One that looks incomplete needs `force`."""
+    fresh = _snap_with_remembered_options(night, streets, feed, reporter)
+    settled_ids = set(night.deciding_events())
+    settled_ids |= {scooter.id for scooter in night.scooters.values() if night.settling_events(scooter)}
+
+    # If a pile has shrunk, the scooters that a van was to take first are the ones that are gone, so they come last.
+    arrivals = _planned_arrivals(night.plan)
+    scooters = sorted(night.scooters.values(), key=lambda scooter: -arrivals.get(scooter.id, math.inf))
+    update = update_roster(
+        night.roster, fresh.snapped, scooters=scooters, settled_ids=settled_ids, target_gains=night.target_gains()
+    )
+    if not force:
+        _require_all_operators(fresh.sources, update)
+        _require_most_work_stays(night, settled_ids, update)
+    return update
+
+
+def _planned_arrivals(plan: StreetPlan) -> dict[str, float]:
+    """When a van comes for each scooter that the plan serves."""
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    return {scooter_id: stop.arrival for stop in stops for scooter_id in stop.served}
+
+
+def _snap_with_remembered_options(
+    night: Night, streets: FetchedStreets, feed: Feed, reporter: Reporter
+) -> _SnappedFeed:
+    """Read a feed with the options that the earlier scooters had, such as column names, or failing that, without."""
     remembered = feed.reading.completed_by(night.roster.snapped.settings.reading)
     try:
-        found, fresh = _snapped(night, streets, feed.sources, remembered, reporter)
+        return _snap_feed(night.first_plan, streets, replace(feed, reading=remembered), reporter)
     except InputError as error:
-        if remembered == feed.reading or "-" in feed.sources:
+        if remembered == feed.reading or "-" in feed.sources:  # standard input cannot be read twice
             raise
         try:
-            found, fresh = _snapped(night, streets, feed.sources, feed.reading, reporter)
+            fresh = _snap_feed(night.first_plan, streets, feed, reporter)
         except InputError:
             raise error from None
         reporter.warn(f"The feed is read without the options that the earlier scooters had. With them: {error}")
-    settled = set(night.deciding_events()) | {name for name, it in night.known.items() if night.events_on(it)}
-    # Of a pile that has shrunk, those are gone that a van was to take first.
-    due = {name: stop.arrival for trip in night.plan.trips for stop in trip.stops for name in stop.served}
-    known = sorted(night.known.values(), key=lambda it: -due.get(it.id, math.inf))
-    result = refreshed(night.roster, known, settled, fresh, night.gains())
-    if not force:
-        _require_plausible(night, settled, found, result)
-    return result
+        return fresh
 
 
-def _snapped(
-    night: Night, streets: FetchedStreets, sources: Sequence[str | Upload], reading: ReadOptions, reporter: Reporter
-) -> tuple[list[Source], SnappedScooters]:
-    first, found = (
-        night.first,
-        read_sources(sources, reading.for_types(night.first.snap_settings.vehicle_types), reporter),
-    )
-    network = streets.network(driving_conditions(settings_for_van(first.settings, vans_of(first)[0])))
-    depots = [network.node_at(depot.lon, depot.lat) for depot in first.depots]
-    parking = parking_reachable_from(streets, network, depots[0], first.settings.u_turns)
-    targets = [target for target in first.targets if target.radius is not None]
-    settings = replace(first.snap_settings, reading=reading.layout)
-    return found, snap(parking, depots, found, settings, reporter, may_be_empty=True, targets=targets)
+def _snap_feed(first_plan: StreetPlan, streets: FetchedStreets, feed: Feed, reporter: Reporter) -> _SnappedFeed:
+    """Read a feed, and snap it with the first plan's filters, depots and streets."""
+    sources = read_sources(feed.sources, feed.reading.for_types(first_plan.snap_settings.vehicle_types), reporter)
+    first_van = vans_of(first_plan)[0]
+    network = streets.network(driving_conditions(settings_for_van(first_plan.settings, first_van)))
+    depot_nodes = [network.node_at(depot.lon, depot.lat) for depot in first_plan.depots]
+    parking = parking_reachable_from(streets, network, depot_nodes[0], first_plan.settings.u_turns)
+    targets = [target for target in first_plan.targets if target.radius is not None]  # a feed cannot recount a station
+    settings = replace(first_plan.snap_settings, reading=feed.reading.layout)
+    snapped = snap(parking, depot_nodes, sources, settings, reporter, may_be_empty=True, targets=targets)
+    return _SnappedFeed(sources, snapped)
 
 
-def _require_plausible(night: Night, settled: set[str], found: Sequence[Source], result: RosterUpdate) -> None:
-    remedy = "Check that it is the whole feed, with every operator"
-    waiting = {name for name, it in night.known.items() if name not in settled and it.task != TaskKind.SURPLUS}
-    planned = waiting & {name for trip in night.plan.trips for stop in trip.stops for name in stop.served}
-    gone, scooters = {it.id for it in result.gone}, [it for source in found for it in source.scooters]
-    if gone and not scooters:
-        raise NeedsForceError(f"The feed is empty, so it would cancel all {len(gone):,} scooters that wait.", remedy)
-    operators = {it.operator for it in scooters}
-    for operator, count in Counter(it.operator for it in result.gone if it.operator not in operators).items():
-        if operator and operators - {""} and count > FEW:
-            doubt = f"The feed has none of {operator}'s scooters, so it would cancel {count:,} that wait."
-            raise NeedsForceError(doubt, remedy)
-    for names, words in ((waiting, "that wait"), (planned, "in the vans' routes")):
-        if len(gone & names) > max(FEW, len(names) / 2):
-            raise NeedsForceError(
-                f"The feed would cancel {len(gone & names):,} of the {counted(len(names), 'scooter')} {words}.", remedy
+def _require_all_operators(sources: Sequence[Source], update: RosterUpdate) -> None:
+    """Refuse a feed that is empty, or that lacks an operator with pending scooters."""
+    operators = {scooter.operator for source in sources for scooter in source.scooters}
+    if update.gone and not operators:
+        gone_ids = {scooter.id for scooter in update.gone}
+        raise _incomplete_feed(f"The feed is empty, so it would cancel all {len(gone_ids):,} scooters that wait.")
+    if operators <= {""}:  # the feed does not name its operators
+        return
+    for operator, count in Counter(scooter.operator for scooter in update.gone).items():
+        if operator and operator not in operators and count > MAX_UNQUESTIONED_LOSS:
+            raise _incomplete_feed(
+                f"The feed has none of {operator}'s scooters, so it would cancel {count:,} that wait."
             )
+
+
+def _require_most_work_stays(night: Night, settled_ids: set[str], update: RosterUpdate) -> None:
+    """Refuse a feed that cancels more than half of the pending scooters, or of those in the vans' routes."""
+    gone_ids = {scooter.id for scooter in update.gone}
+    pending_ids = {scooter.id for scooter in night.scooters.values() if is_wanted(scooter)} - settled_ids
+    routed_ids = pending_ids & _planned_arrivals(night.plan).keys()
+    for ids, description in ((pending_ids, "that wait"), (routed_ids, "in the vans' routes")):
+        cancelled = len(gone_ids & ids)
+        if cancelled > max(MAX_UNQUESTIONED_LOSS, len(ids) / 2):
+            raise _incomplete_feed(
+                f"The feed would cancel {cancelled:,} of the {counted(len(ids), 'scooter')} {description}."
+            )
+
+
+def _incomplete_feed(doubt: str) -> NeedsForceError:
+    return NeedsForceError(doubt, "Check that it is the whole feed, with every operator")

@@ -2,34 +2,38 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from scootroute.dispatch.log.database import DocumentCache
-from scootroute.dispatch.orders import Orders, follow, undoing_the_last_replan
-from scootroute.dispatch.progress_codes import CodeReader
-from scootroute.dispatch.replan.derive_plan import changed_routes, replan
+from msgspec import structs
+
+from scootroute.dispatch.code_reader import CodeReader
+from scootroute.dispatch.log.document_cache import DocumentCache
+from scootroute.dispatch.orders import Orders, apply_orders
+from scootroute.dispatch.replan.derive_plan import derive_plan
+from scootroute.dispatch.replan.route_changes import vans_with_changed_routes
 from scootroute.dispatch.report import Replanned
-from scootroute.dispatch.state.begin_night import planning
+from scootroute.dispatch.state.begin_night import planned_event
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.night_clock import TOLERANCE, night_time
+from scootroute.dispatch.state.night_clock import CLOCK_TOLERANCE_SECONDS, night_time
+from scootroute.dispatch.state.roster import RosterUpdate
+from scootroute.dispatch.undo import undo_last_replan
 from scootroute.errors import InputError, NeedsForceError, ScootrouteError
-from scootroute.model import events
 from scootroute.model.clock import format_time_of_day, seconds_into_night
-from scootroute.model.events import Event, new_id
+from scootroute.model.events import Event, FeedLoaded, new_id
 from scootroute.model.plan import StreetPlan
 from scootroute.reporting import SILENT, Reporter
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.strategy import default_time_limit
-from scootroute.steps.feed import Feed, fresh_roster
+from scootroute.steps.feed import Feed, read_fresh_feed
 from scootroute.steps.night import opened_night, restore_night
 from scootroute.steps.plan import save_with_map, vet_tiles
 from scootroute.steps.render import refresh_run_sheets
 from scootroute.storage.workspace import Workspace, require_street_plan
 from scootroute.streets.fetched_streets import FetchedStreets
 
-LONGEST_DEFAULT = 3.0  # seconds; the drivers are waiting
-PLANS_SEARCHED = 30  # in the history, for the one that a code names
+MAX_DEFAULT_SEARCH_SECONDS = 3.0  # the drivers are waiting
+MAX_PLANS_SEARCHED = 30  # in the history, for the one that a progress code names
 
 
 def replan_night(
@@ -43,100 +47,141 @@ def replan_night(
     tiles: str | None = None,
     documents: DocumentCache | None = None,
 ) -> Replanned:
-    """`now` is a time of day, or None for the clock of a served night. If anything fails, nothing is recorded."""
+    """Apply orders and a fresh feed to the night, plan the rest, and save the plan with its map and run sheets.
+
+    `now` is a time of day, or None for the clock of a served night. `plan_file` is an earlier plan to start from. All
+    events are recorded in one transaction at the end, so a replan that fails records nothing.
+    """
     vet_tiles(tiles)
-    with workspace.held(options.reporter), _starting_from(workspace, plan_file, tiles, options.reporter):
+    with workspace.held(options.reporter), _starting_from(plan_file, workspace, tiles, options.reporter):
         with opened_night(workspace, options.reporter, documents) as night:
-            streets, undone = workspace.streets_of(night.first), night.planning.at if orders.undo else None
-            undoing = [undoing_the_last_replan(night)] if orders.undo else []
-            night.suppose(undoing)
-            result, news = Replanned(night.plan, night.planning.at), list[Event]()
-            if feed or not orders.only_undoes:
-                result, news = _replanned(workspace, night, streets, orders, now, feed, options)
-            night.log.append(night.number, [*undoing, *news])
-        kept = workspace.keep_plan()
+            streets = workspace.streets_of(night.first_plan)
+            replan = _Replan(workspace=workspace, night=night, streets=streets, orders=orders, options=options)
+            result = replan.run(now, feed)
+        earlier_plan = workspace.keep_plan()
         save_with_map(workspace, result.plan, streets, tiles)
         refresh_run_sheets(workspace, result.plan, streets)
-    return replace(result, undone=undone, earlier_plan=kept)
+    return replace(result, earlier_plan=earlier_plan)
 
 
 @contextmanager
 def _starting_from(
-    workspace: Workspace, plan_file: Path | None, tiles: str | None, reporter: Reporter
+    plan_file: Path | None, workspace: Workspace, tiles: str | None, reporter: Reporter
 ) -> Iterator[None]:
-    """If the replan then fails, the night that made way for it comes back."""
-    said: list[str] = []
-    retired = None if plan_file is None else restore_night(workspace, plan_file, Reporter(warn=said.append))[1]
+    """Restore an earlier plan for a replan. If the replan fails, the night that made way for that plan comes back."""
+    if plan_file is None:
+        yield
+        return
+    warnings: list[str] = []  # held back, since they are true only if the replan succeeds
+    _, retired = restore_night(workspace, plan_file, Reporter(warn=warnings.append))
     try:
         yield
     except ScootrouteError:
         if retired is not None:
-            with suppress(InputError):  # it may have been an instance's
-                plan = restore_night(workspace, retired, SILENT)[0]
+            with suppress(InputError):  # an instance's plan cannot be restored
+                plan, _ = restore_night(workspace, retired, SILENT)
                 save_with_map(workspace, plan, workspace.streets_of(plan), tiles)
         raise
-    for text in said:
-        reporter.warn(text)
+    for warning in warnings:
+        reporter.warn(warning)
 
 
-def _replanned(
-    workspace: Workspace,
-    night: Night,
-    streets: FetchedStreets,
-    orders: Orders,
-    now: str | None,
-    feed: Feed | None,
-    options: SolverOptions,
-) -> tuple[Replanned, list[Event]]:
-    """The new plan, and the events that put it in force."""
-    reporter, elapsed = options.reporter, night_time(night)[0] if now is None else _typed_time(night, now, orders)
-    news = follow(orders, CodeReader(night, elapsed, lambda: _earlier_plans(workspace), reporter, orders.force))
-    if now is not None:
-        _require_during_the_night(night, elapsed)
-    fresh = fresh_roster(night, streets, feed, orders.force, reporter) if feed else None
-    if fresh:
-        document = night.log.store(night.number, fresh.roster)
-        news.append(Event(kind=events.FEED, at=elapsed, renamed=fresh.renamed or None, document=document))
-        night.suppose(news[-1:])
-    with reporter.solving(options.interrupted):
-        plan = replan(streets, night, elapsed, workspace, _hurried(night, options))
-    changed, batch = changed_routes(night, plan), new_id()
-    news.append(planning(plan, night.log.store(night.number, plan), elapsed, changed))
-    served = night.served_count()
-    return Replanned(plan, elapsed, served, changed, fresh), [replace(event, batch=batch) for event in news]
+@dataclass(frozen=True, kw_only=True)
+class _Replan:
+    """One replan of an open night."""
 
+    workspace: Workspace
+    night: Night
+    streets: FetchedStreets
+    orders: Orders
+    options: SolverOptions
 
-def _hurried(night: Night, options: SolverOptions) -> SolverOptions:
-    if night.plan.settings.full_trips:
-        options.reporter.warn("The rest of the night is planned without --full-trips.")
-    if options.time_limit is None and options.iterations is None:
-        return replace(options, time_limit=min(LONGEST_DEFAULT, default_time_limit(len(night.known))))
-    return options
+    def run(self, now: str | None, feed: Feed | None) -> Replanned:
+        """Carry out the orders, and record all their events."""
+        night = self.night
+        events: list[Event] = []
+        undone_at = None
+        if self.orders.undo:
+            undone_at = night.plan_event.at
+            events.append(undo_last_replan(night))
+            night.apply_unrecorded(events)
 
+        if self.orders.only_undoes and feed is None:
+            result = Replanned(night.plan, elapsed=night.plan_event.at)
+        else:
+            result, new_events = self._make_new_plan(now, feed)
+            batch = new_id()
+            events += [structs.replace(event, batch=batch) for event in new_events]
+        night.log.append(night.number, events)
+        return replace(result, undone=undone_at)
 
-def _earlier_plans(workspace: Workspace) -> Iterator[StreetPlan]:
-    for path in workspace.earlier_plans[:PLANS_SEARCHED]:
-        with suppress(InputError):
-            yield require_street_plan(workspace.load_plan(path))
+    def _make_new_plan(self, now: str | None, feed: Feed | None) -> tuple[Replanned, list[Event]]:
+        """The new plan, and the events that put it in force."""
+        night = self.night
+        reporter = self.options.reporter
+        elapsed = night_time(night).elapsed if now is None else self._typed_time(now)
+        reader = CodeReader(
+            night=night, now=elapsed, other_plans=self._earlier_plans, reporter=reporter, force=self.orders.force
+        )
+        events = apply_orders(self.orders, reader)
+        if now is not None:
+            self._require_plausible_time(elapsed)
 
+        update = None
+        if feed is not None:
+            update = read_fresh_feed(night, self.streets, feed, force=self.orders.force, reporter=reporter)
+            events.append(self._apply_feed(update, elapsed))
 
-def _typed_time(night: Night, now: str, orders: Orders) -> float:
-    start, last = night.first.settings.start, night.ledger.furthest.at
-    elapsed = seconds_into_night(start, now)
-    if elapsed < last - TOLERANCE and not orders.force:
+        with reporter.solving(self.options.interrupted):
+            plan = derive_plan(night, self.streets, now=elapsed, cache=self.workspace, options=self._search_options())
+        changed = vans_with_changed_routes(night, plan)
+        document = night.log.store(night.number, plan)
+        events.append(planned_event(plan, document=document, at=elapsed, changed=changed))
+        return Replanned(plan, elapsed, served=len(night.served_events()), changed=changed, feed=update), events
+
+    def _apply_feed(self, update: RosterUpdate, elapsed: float) -> FeedLoaded:
+        document = self.night.log.store(self.night.number, update.roster)
+        event = FeedLoaded(at=elapsed, document=document, renamed=update.renamed or None)
+        self.night.apply_unrecorded([event])
+        return event
+
+    def _search_options(self) -> SolverOptions:
+        """The solver's options, with a shorter default time limit than a first plan has."""
+        options = self.options
+        if self.night.plan.settings.full_trips:
+            options.reporter.warn("The rest of the night is planned without --full-trips.")
+        if options.time_limit is not None or options.iterations is not None:
+            return options
+        usual_seconds = default_time_limit(len(self.night.scooters))
+        return replace(options, time_limit=min(MAX_DEFAULT_SEARCH_SECONDS, usual_seconds))
+
+    def _earlier_plans(self) -> Iterator[StreetPlan]:
+        """The readable plans in the workspace's history, the latest first."""
+        for path in self.workspace.earlier_plans[:MAX_PLANS_SEARCHED]:
+            with suppress(InputError):
+                yield require_street_plan(self.workspace.load_plan(path))
+
+    def _typed_time(self, now: str) -> float:
+        """A time of day as seconds into the night. Going back before the latest event takes --force."""
+        start = self.night.first_plan.settings.start
+        reached = self.night.ledger.furthest.at
+        elapsed = seconds_into_night(start, now)
+        if elapsed >= reached - CLOCK_TOLERANCE_SECONDS:
+            return max(elapsed, reached)
+        if self.orders.force:
+            return elapsed
         raise NeedsForceError(
             f"It is {now} by --now or this computer, "
-            f"but the night had already reached {format_time_of_day(start, last)}.",
+            f"but the night had already reached {format_time_of_day(start, reached)}.",
             "Give the right --now, take a wrong replan back with --undo",
         )
-    return max(elapsed, last) if elapsed >= last - TOLERANCE else elapsed
 
-
-def _require_during_the_night(night: Night, now: float) -> None:
-    """A wrong clock would otherwise cancel the plan."""
-    start, shift = night.first.settings.start, night.settings.shift
-    if shift is not None and now >= shift and not night.ledger.has_work:
-        raise InputError(
-            f"The shift from {start} is over, and no work is given as done. Give the time with --now and the progress "
-            "with --done; for a new night, run `scootroute snap` and `scootroute plan`."
-        )
+    def _require_plausible_time(self, elapsed: float) -> None:
+        """Refuse a time after the shift if no work is done, since a wrong clock would otherwise cancel the plan."""
+        shift = self.night.settings.shift
+        if shift is not None and elapsed >= shift and not self.night.ledger.has_work:
+            raise InputError(
+                f"The shift from {self.night.first_plan.settings.start} is over, and no work is given as done. "
+                "Give the time with --now and the progress with --done; "
+                "for a new night, run `scootroute snap` and `scootroute plan`."
+            )

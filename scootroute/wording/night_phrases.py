@@ -1,61 +1,95 @@
-"""Phrases about a night under way, for the terminal and the dispatcher's page."""
+"""Phrases about a night under way, for the terminal and the live pages."""
 
 from scootroute.dispatch.report import Replanned
 from scootroute.dispatch.state.night import Night
 from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day
-from scootroute.model.events import Event
+from scootroute.model.tasks import TaskKind
 from scootroute.reporting import counted
 
-MAX_NAMED = 12
+MAX_VANS_NAMED = 12
+ON_TIME_SECONDS = 90  # a van that is nearer to its plan than this is on time
 
 
 def replan_news(result: Replanned) -> list[str]:
-    start, lines = result.plan.settings.start, []
+    """The lines that tell the dispatcher what a replan has done."""
+    start = result.plan.settings.start
+    lines = []
     if result.undone is not None:
         lines.append(f"The replan of {format_time_of_day(start, result.undone)} is undone, with all that it recorded.")
     if result.changed is None:
         return lines
-    counts = [f"{result.served:,} {'done' if not result.plan.is_plain_collection else 'collected'}"]
+
+    done = "collected" if result.plan.is_plain_collection else "done"
+    counts = [f"{result.served:,} {done}"]
     if feed := result.feed:
-        counts += [f"{len(feed.gone):,} gone", f"{feed.new:,} new", f"{len(feed.renamed):,} with a new id"]
+        counts += [f"{len(feed.gone):,} gone", f"{feed.new_count:,} new", f"{len(feed.renamed):,} with a new id"]
     when = f"At {format_time_of_day(start, result.elapsed)}, {format_duration(result.elapsed)} into the night"
-    return [*lines, f"{when}: {', '.join(counts)}.", changed_routes(result.changed) + "."]
+    lines.append(f"{when}: {', '.join(counts)}.")
+    lines.append(f"{_describe_route_changes(result.changed)}.")
+    return lines
 
 
-def changed_routes(vans: tuple[int, ...]) -> str:
-    if len(vans) > MAX_NAMED:
+def _describe_route_changes(vans: tuple[int, ...]) -> str:
+    if not vans:
+        return "No van's route changed"
+    if len(vans) == 1:
+        return f"The route of van {vans[0]} changed"
+    if len(vans) > MAX_VANS_NAMED:
         return f"The routes of {len(vans):,} vans changed"
-    if len(vans) > 1:
-        return f"The routes of vans {', '.join(map(str, vans[:-1]))} and {vans[-1]} changed"
-    return f"The route of van {vans[0]} changed" if vans else "No van's route changed"
+    return f"The routes of vans {', '.join(map(str, vans[:-1]))} and {vans[-1]} changed"
 
 
-def lateness(seconds: float) -> str:
-    return "on time" if abs(seconds) < 90 else f"{format_duration(abs(seconds))} {'late' if seconds > 0 else 'early'}"
+def describe_lateness(seconds: float) -> str:
+    if abs(seconds) < ON_TIME_SECONDS:
+        return "on time"
+    direction = "late" if seconds > 0 else "early"
+    return f"{format_duration(abs(seconds))} {direction}"
 
 
-def described(night: Night, event: Event) -> str:
-    van, name = f"Van {event.van}", event.scooter.id if event.scooter else ""
-    if event.kind == events.UNDO:
-        undone = [night.ledger.by_id[it] for it in event.undoes]
-        more = f", with {counted(len(undone) - 1, 'other event')}" * (len(undone) > 1)
-        return f"Undone: {described(night, undone[-1]).removeprefix('Undone: ')}{more}"
-    if event.kind == events.PLANNED:
-        is_first = event is night.ledger.ever(events.PLANNED)[0]
-        return "Planned" if is_first else f"Replanned. {changed_routes(event.changed)}"
-    return {
-        events.TAKEN: f"{van} took {name}",
-        events.SWAPPED: f"{van} swapped {name}",
-        events.PUT_DOWN: f"{van} put down {event.count} at {event.target}",
-        events.NOT_FOUND: f"{van} did not find {name}" if event.van else f"Not found: {name}",
-        events.UNLOADED: f"{van} unloaded",
-        events.WITHDRAWN: f"Dropped {name}",
-        events.VAN_OUT: f"{van} is out",
-        events.VAN_ADDED: f"{van} is added",
-        events.SHIFT: f"Shifts are {format_duration(event.shift or 0)}",
-        events.CLOSED: "An area is closed",
-        events.FEED: "A fresh feed is loaded",
-        events.OPENED: "The night is opened",
-        events.RETIRED: "The night is retired",
-    }.get(event.kind, event.kind)
+def described(night: Night, event: events.Event) -> str:
+    """One line for an event, such as "Van 2 took a17"."""
+    match event:
+        case events.ScooterServed():
+            return f"Van {event.van} {event.task.effects.past_tense} {event.scooter.id}"
+        case events.PutDown():
+            return f"Van {event.van} {TaskKind.DROP.effects.past_tense} {event.count} at {event.target}"
+        case events.NotFound(van=None):
+            return f"Not found: {event.scooter.id}"
+        case events.NotFound():
+            return f"Van {event.van} did not find {event.scooter.id}"
+        case events.Unloaded():
+            return f"Van {event.van} unloaded"
+        case events.Withdrawn():
+            return f"Dropped {event.scooter.id}"
+        case events.VanOut():
+            return f"Van {event.van} is out"
+        case events.VanAdded():
+            return f"Van {event.van} is added"
+        case events.ShiftChanged():
+            return f"Shifts are {format_duration(event.shift)}"
+        case events.AreaClosed():
+            return "An area is closed"
+        case events.FeedLoaded():
+            return "A fresh feed is loaded"
+        case events.Planned() if event is night.ledger.recorded(events.Planned)[0]:
+            return "Planned"
+        case events.Planned():
+            return f"Replanned. {_describe_route_changes(event.changed)}"
+        case events.Opened():
+            return "The night is opened"
+        case events.Retired():
+            return "The night is retired"
+        case events.Undo():
+            return _describe_undo(night, event)
+        case _:
+            return event.kind
+
+
+def _describe_undo(night: Night, undo: events.Undo) -> str:
+    """Names the last of the undone events, which for a replan is the plan itself."""
+    *others, last = night.ledger.undone_by(undo)
+    text = "Undone: " + described(night, last).removeprefix("Undone: ")
+    if others:
+        text += f", with {counted(len(others), 'other event')}"
+    return text

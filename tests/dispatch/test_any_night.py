@@ -86,7 +86,7 @@ class AnyNight(RuleBasedStateMachine):
     def tap(self, van, sheet, item, found, is_stale):
         night = self.live.night()
         van = 1 + van % night.plan.van_count
-        self.sheets.append((van, night.planning.document, night.steps(van)))
+        self.sheets.append((van, night.plan_event.document, night.steps(van)))
         van, plan, steps = self.sheets[sheet % len(self.sheets) if is_stale else -1]
         items = [(index, order, it) for index, step in enumerate(steps) for order, it in enumerate(step.items)]
         if items:
@@ -104,7 +104,9 @@ class AnyNight(RuleBasedStateMachine):
     @rule(which=picks)
     def undo_a_tap(self, which):
         name = list(self.taps)[which % len(self.taps)]
-        self.send(self.taps.pop(name)[0], Tap(f"t{len(self.sent)}", self.live.night().planning.document, undo=(name,)))
+        self.send(
+            self.taps.pop(name)[0], Tap(f"t{len(self.sent)}", self.live.night().plan_event.document, undo=(name,))
+        )
 
     @rule(shown=st.sets(st.sampled_from(list(PLACES)), min_size=12), rotated=st.sets(st.sampled_from(list(PLACES))))
     def feed(self, shown, rotated):
@@ -119,7 +121,7 @@ class AnyNight(RuleBasedStateMachine):
 
     @rule(van=picks, is_added=st.booleans())
     def change_the_vans(self, van, is_added):
-        count = len(self.live.night().crew)
+        count = len(self.live.night().vans)
         self.replanned(*(["--vans", count + 1] if is_added else ["--van-out", 1 + van % count]))
 
     @precondition(lambda self: len(self.seen) > 1)

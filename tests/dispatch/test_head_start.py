@@ -34,7 +34,8 @@ def open_night(town):
 def tap_as_planned(town, until):
     with open_night(town) as night:
         due = [step for van in (1, 2) for step in night.steps(van) if step.ends <= until and not step.is_done]
-        night.record([step.event(it, night.planning.document, step.ends) for step in due for it in step.items])
+        plan = night.plan_event.document
+        night.record([step.done_event(item, plan=plan, at=step.ends) for step in due for item in step.items])
 
 
 def next_stop(plan, van):
@@ -112,7 +113,7 @@ def test_times_stay_in_order_at_any_pace(town, seed, rules):
                 for step, item in Checklist(night, van).ahead():
                     if (moment := clock[van] + pace[van] * (step.ends - step.begins)) > 60 * minute:
                         break
-                    night.record([step.event(item, night.planning.document, moment)])
+                    night.record([step.done_event(item, plan=night.plan_event.document, at=moment)])
                     clock[van] = moment
         feed = scooter_file({name: place for name, place in PLACES.items() if rng.random() < 0.9})
         plan = town.plan(feed, "--now", f"22:{minute:02}", "--force", "--iterations", 300, command="replan")

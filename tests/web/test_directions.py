@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from scootroute.web.pages.driver.page import distinctive_ends
+from scootroute.web.pages.driver.short_ids import distinctive_ends
 from tests.support.maps import Map, plan_on
 
 

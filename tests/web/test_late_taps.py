@@ -22,7 +22,7 @@ class Van:
 
     @property
     def plan(self):
-        return self.live.night().planning.document
+        return self.live.night().plan_event.document
 
     def tap(self, plan, step=-1, van=1, **more):
         self.taps += 1

@@ -1,27 +1,32 @@
-"""The workspace's append-only log of nights, in SQLite."""
+"""The workspace's append-only log of nights, in SQLite.
+
+It has three tables: the events, the documents (plans and rosters) that events refer to, and a few named facts that
+may change, such as the links' tokens.
+"""
 
 import json
 import os
 import secrets
 import sqlite3
-import threading
 import zlib
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from scootroute.dispatch.log.document_cache import DocumentCache
+from scootroute.dispatch.log.event_rows import decode_event, encode_event
 from scootroute.errors import InputError
 from scootroute.files import summarise_error
-from scootroute.model.events import OPENED, RETIRED, Event
+from scootroute.model.events import Event, Opened, Retired, kind_of
 from scootroute.storage.documents import from_json, to_json
 
 FORMAT = 1
-PATIENCE = 30.0  # seconds, for another connection's commit
-DOCUMENTS_KEPT = 8
-TABLES = (
+MAX_LOCK_WAIT_SECONDS = 30.0  # for another connection's commit
+COMPRESSION_LEVEL = 3
+TOKEN_BYTES = 18
+OWNER_ONLY = 0o600
+SCHEMA = (
     "CREATE TABLE events (number INTEGER PRIMARY KEY, id TEXT NOT NULL, night INTEGER NOT NULL,"
     " kind TEXT NOT NULL, body TEXT NOT NULL, UNIQUE (night, id))",
     "CREATE INDEX by_night ON events (night, number)",
@@ -39,35 +44,18 @@ TABLES = (
 Record = TypeVar("Record")
 
 
-class DocumentCache:
-    """The latest plans and rosters, parsed. They never change, so threads may share them."""
-
-    def __init__(self) -> None:
-        self._kept, self._lock = OrderedDict[int, Any](), threading.Lock()
-
-    def get(self, number: int) -> Any:
-        with self._lock:
-            if number in self._kept:
-                self._kept.move_to_end(number)
-            return self._kept.get(number)
-
-    def keep(self, number: int, document: Any) -> None:
-        with self._lock:
-            self._kept[number] = document
-            if len(self._kept) > DOCUMENTS_KEPT:
-                self._kept.popitem(last=False)
-
-
 class EventLog:
-    """One connection, for one thread at a time. With no path it lives in memory."""
+    """A connection to the log, for one thread at a time. With no path, the log is empty and lives in memory."""
 
     def __init__(self, path: Path | None, documents: DocumentCache | None = None) -> None:
-        self.path, self.documents = path, documents or DocumentCache()
-        with self._failing_clearly():
+        self.path = path
+        self.documents = documents or DocumentCache()
+        with self._explaining_errors():
             if path is not None:
-                with suppress(FileExistsError):  # only its owner may read it, since it holds the links' tokens
-                    os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
-            self._db = sqlite3.connect(path or ":memory:", PATIENCE, isolation_level=None, check_same_thread=False)
+                _create_private_file(path)
+            self._connection = sqlite3.connect(
+                path or ":memory:", timeout=MAX_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+            )
         try:
             self._prepare()
         except InputError:
@@ -75,22 +63,142 @@ class EventLog:
             raise
 
     def _prepare(self) -> None:
-        self._rows("PRAGMA synchronous = FULL")
-        if (found := self._value("PRAGMA user_version")) > FORMAT:
+        """Check the format, and create the tables if the log is new."""
+        self._execute("PRAGMA synchronous = FULL")
+        stored_format = self._first_value("PRAGMA user_version")
+        if stored_format > FORMAT:
             raise InputError(
-                f"{self.path} has format {found}, and this version reads up to {FORMAT}. Upgrade scootroute."
+                f"{self.path} has format {stored_format}, and this version reads up to {FORMAT}. Upgrade scootroute."
             )
-        if found == 0:
-            self._rows("PRAGMA journal_mode = WAL")
-            with self._writing():
-                for statement in TABLES if self._value("PRAGMA user_version") == 0 else ():
-                    self._rows(statement)
+        if stored_format == 0:
+            self._execute("PRAGMA journal_mode = WAL")
+            with self._transaction():
+                if self._first_value("PRAGMA user_version") == 0:  # another process may have been quicker
+                    for statement in SCHEMA:
+                        self._execute(statement)
 
     def close(self) -> None:
-        self._db.close()
+        self._connection.close()
+
+    # Events
+
+    def append(self, night: int, events: Sequence[Event]) -> None:
+        """Add all of these events or none. They are on disk when this returns.
+
+        An event whose id the night already has is skipped, so sending a tap twice is harmless.
+        """
+        rows = [(event.id, night, event.kind, encode_event(event)) for event in events]
+        insert = "INSERT OR IGNORE INTO events (id, night, kind, body) VALUES (?, ?, ?, ?)"
+        with self._transaction(), self._explaining_errors():
+            self._connection.executemany(insert, rows)
+
+    def events(self, night: int, after: int = 0) -> list[Event]:
+        """A night's events in order, beginning after the one with this number."""
+        rows = self._execute("SELECT number, body FROM events WHERE night = ? AND number > ? ORDER BY 1", night, after)
+        with self._explaining_errors():
+            return [decode_event(number, body) for number, body in rows]
+
+    @property
+    def data_version(self) -> int:
+        """A number that changes whenever another connection has written."""
+        return self._first_value("PRAGMA data_version")
+
+    # Documents
+
+    def store(self, night: int, document: Any) -> int:
+        """Add a plan or a roster, and return its number. It has no effect until an event names that number."""
+        text = json.dumps(document, default=to_json, allow_nan=False)
+        content = zlib.compress(text.encode(), COMPRESSION_LEVEL)
+        with self._transaction():
+            self._execute("INSERT INTO documents (night, content) VALUES (?, ?)", night, content)
+            number = self._first_value("SELECT last_insert_rowid()")
+        self.documents.put(number, document)
+        return number
+
+    def document(self, record_type: type[Record], number: int) -> Record:
+        document = self.documents.get(number)
+        if document is None:
+            content = self._first_value("SELECT content FROM documents WHERE number = ?", number)
+            with self._explaining_errors():
+                document = from_json(record_type, json.loads(zlib.decompress(content)))
+            self.documents.put(number, document)
+        return document
+
+    def night_of_document(self, number: int) -> int | None:
+        return self._first_value("SELECT night FROM documents WHERE number = ?", number)
+
+    # Nights
+
+    @property
+    def night_count(self) -> int:
+        return self._first_value("SELECT max(night) FROM events") or 0
+
+    @property
+    def open_night(self) -> int | None:
+        """The number of the night that was opened last, unless it has been retired since."""
+        opening_number, night = self._latest_row(Opened)
+        retiring_number, _ = self._latest_row(Retired)
+        return night if opening_number > retiring_number else None
+
+    @property
+    def retired_nights(self) -> list[int]:
+        """The numbers of the nights that can be restored, the latest first."""
+        rows = self._execute("SELECT night FROM events WHERE kind = ? ORDER BY number DESC", kind_of(Retired))
+        open_night = self.open_night
+        return list(dict.fromkeys(night for (night,) in rows if night != open_night))
+
+    def _latest_row(self, event_type: type[Event]) -> tuple[int, int]:
+        """The number and the night of the latest event of this type; zeros if there is none."""
+        query = "SELECT number, night FROM events WHERE kind = ? ORDER BY 1 DESC LIMIT 1"
+        rows = self._execute(query, kind_of(event_type))
+        return rows[0] if rows else (0, 0)
+
+    # Facts
+
+    def fact(self, name: str) -> str | None:
+        return self._first_value("SELECT value FROM facts WHERE name = ?", name)
+
+    def set_fact(self, name: str, value: str) -> None:
+        self._execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value)
+
+    def token(self, holder: str, renew: bool = False) -> str:
+        """The secret in the link of a van or of the dispatcher. It is made on first use."""
+        name = f"token {holder}"
+        if renew:
+            self.set_fact(name, secrets.token_urlsafe(TOKEN_BYTES))
+        elif self.fact(name) is None:
+            # If another process has made one meanwhile, that one stays.
+            self._execute("INSERT OR IGNORE INTO facts VALUES (?, ?)", name, secrets.token_urlsafe(TOKEN_BYTES))
+        return self.fact(name) or ""
+
+    def tokens(self) -> dict[str, str]:
+        """All tokens, by holder."""
+        rows = self._execute("SELECT name, value FROM facts WHERE name LIKE 'token %'")
+        return {name.removeprefix("token "): token for name, token in rows}
+
+    # SQLite
+
+    def _execute(self, query: str, *parameters: Any) -> list[Any]:
+        with self._explaining_errors():
+            return self._connection.execute(query, parameters).fetchall()
+
+    def _first_value(self, query: str, *parameters: Any) -> Any:
+        """The first column of the first row, or None if there is no row."""
+        rows = self._execute(query, *parameters)
+        return rows[0][0] if rows else None
 
     @contextmanager
-    def _failing_clearly(self) -> Iterator[None]:
+    def _transaction(self) -> Iterator[None]:
+        self._execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            self._execute("COMMIT")
+        finally:
+            self._connection.rollback()  # does nothing after a commit
+
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
+        """Turn a failure of the disk or a damaged log into an error that names the remedy."""
         try:
             yield
         except InputError:
@@ -105,90 +213,8 @@ class EventLog:
                 "Move it away; the night then goes on from plan.json."
             ) from None
 
-    def _rows(self, query: str, *values: Any) -> list[Any]:
-        with self._failing_clearly():
-            return self._db.execute(query, values).fetchall()
 
-    def _value(self, query: str, *values: Any) -> Any:
-        return next((row[0] for row in self._rows(query, *values)), None)
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        self._rows("BEGIN IMMEDIATE")
-        try:
-            yield
-            self._rows("COMMIT")
-        finally:
-            self._db.rollback()
-
-    def append(self, night: int, events: Sequence[Event]) -> None:
-        """All or none, and on disk when this returns. An id that the night has already is passed over."""
-        rows = [(it.id, night, it.kind, json.dumps(replace(it, number=0), default=to_json)) for it in events]
-        with self._writing(), self._failing_clearly():
-            self._db.executemany("INSERT OR IGNORE INTO events (id, night, kind, body) VALUES (?, ?, ?, ?)", rows)
-
-    def events(self, night: int, after: int = 0) -> list[Event]:
-        rows = self._rows("SELECT number, body FROM events WHERE night = ? AND number > ? ORDER BY 1", night, after)
-        with self._failing_clearly():
-            return [from_json(Event, json.loads(body) | {"number": number}) for number, body in rows]
-
-    def store(self, night: int, document: Any) -> int:
-        """It counts for nothing until an event names it."""
-        content = zlib.compress(json.dumps(document, default=to_json, allow_nan=False).encode(), 3)
-        with self._writing():
-            self._rows("INSERT INTO documents (night, content) VALUES (?, ?)", night, content)
-            number = self._value("SELECT last_insert_rowid()")
-        self.documents.keep(number, document)
-        return number
-
-    def document(self, kind: type[Record], number: int) -> Record:
-        if (found := self.documents.get(number)) is None:
-            content = self._value("SELECT content FROM documents WHERE number = ?", number)
-            with self._failing_clearly():
-                found = from_json(kind, json.loads(zlib.decompress(content)))
-            self.documents.keep(number, found)
-        return found
-
-    def night_of_document(self, number: int) -> int | None:
-        return self._value("SELECT night FROM documents WHERE number = ?", number)
-
-    def _latest(self, kind: str) -> tuple[int, int]:
-        rows = self._rows("SELECT number, night FROM events WHERE kind = ? ORDER BY 1 DESC LIMIT 1", kind)
-        return rows[0] if rows else (0, 0)
-
-    @property
-    def open_night(self) -> int | None:
-        opened, night = self._latest(OPENED)
-        return night if opened > self._latest(RETIRED)[0] else None
-
-    @property
-    def retired_nights(self) -> list[int]:
-        """The latest first."""
-        rows, now = self._rows("SELECT night FROM events WHERE kind = ? ORDER BY number DESC", RETIRED), self.open_night
-        return list(dict.fromkeys(night for (night,) in rows if night != now))
-
-    @property
-    def night_count(self) -> int:
-        return self._value("SELECT max(night) FROM events") or 0
-
-    @property
-    def changes_by_others(self) -> int:
-        """Differs after another connection has written."""
-        return self._value("PRAGMA data_version")
-
-    def fact(self, name: str) -> str | None:
-        return self._value("SELECT value FROM facts WHERE name = ?", name)
-
-    def set_fact(self, name: str, value: str) -> None:
-        self._rows("INSERT OR REPLACE INTO facts VALUES (?, ?)", name, value)
-
-    def token(self, holder: str, renew: bool = False) -> str:
-        if renew or self.fact(f"token {holder}") is None:
-            keeping = "REPLACE" if renew else "IGNORE"
-            self._rows(f"INSERT OR {keeping} INTO facts VALUES (?, ?)", f"token {holder}", secrets.token_urlsafe(18))
-        return self.fact(f"token {holder}") or ""
-
-    def tokens(self) -> dict[str, str]:
-        """By holder."""
-        rows = self._rows("SELECT name, value FROM facts WHERE name LIKE 'token %'")
-        return {name.removeprefix("token "): value for name, value in rows}
+def _create_private_file(path: Path) -> None:
+    """Create the file if it is missing. Only its owner may read it, since it holds the links' tokens."""
+    with suppress(FileExistsError):
+        os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, OWNER_ONLY))

@@ -1,152 +1,203 @@
-"""Derive a plan from a night's log: what has happened, and the rest from where the vans are."""
+"""Derive a plan for the whole night from its log: each van's executed route, followed by a newly planned one."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 
-from scootroute.dispatch.replan.executed import ExecutedRoute, continued, executed_routes
-from scootroute.dispatch.replan.pending_tasks import pending_scooters, planned_stops
-from scootroute.dispatch.replan.residual import residual_problem
+from scootroute.dispatch.replan.executed import ExecutedRoute, executed_routes
+from scootroute.dispatch.replan.pending_tasks import pending_tasks, previous_stops
+from scootroute.dispatch.replan.residual import remaining_stock, residual_problem
+from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.route_steps import Item, Step, steps_of
-from scootroute.model import events
+from scootroute.dispatch.state.roster import is_wanted
 from scootroute.model.clock import seconds_between
+from scootroute.model.events import NotFound, ScooterServed
 from scootroute.model.plan import StreetPlan
-from scootroute.model.scooters import SkippedScooter
+from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
-from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import StreetTrip
 from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
+from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.previous_stops import ReplanContext
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.planning.work_totals import with_gains, with_trips
+from scootroute.reporting import Reporter
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.reoptimisation import reoptimise
+from scootroute.solve.reoptimisation import Commitment, reoptimise
+from scootroute.solve.trips import Trip
 from scootroute.streets.fetched_streets import FetchedStreets
 
+ROUNDING_SECONDS = 1  # by which a van may overrun its shift without a warning
 
-def replan(streets: FetchedStreets, night: Night, now: float, cache: ArrayCache, options: SolverOptions) -> StreetPlan:
-    deciding_events, gains, crew, vans_out = night.deciding_events(), night.gains(), night.crew, night.vans_out
-    waiting, settings = pending_scooters(night, deciding_events), night.settings
-    waiting = replace(waiting, targets=with_gains(waiting.targets, gains))
-    if (
-        settings.whole_piles
-        and max(Counter((s.lat, s.lon) for s in waiting.scooters).values(), default=0) > night.first.k
-    ):
-        options.reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
-        settings = replace(settings, whole_piles=False)
-    pasts, working = (
-        executed_routes(night, streets, now, cache, options),
-        [van for van in crew if van.van not in vans_out],
-    )
-    if working:
-        rest = _planned(streets, night, waiting, settings, working, pasts, now, cache, options)
+
+def derive_plan(
+    night: Night, streets: FetchedStreets, *, now: float, cache: ArrayCache, options: SolverOptions
+) -> StreetPlan:
+    """Plan the pending tasks from where the vans are, and return a plan that also holds all that has been done."""
+    pending = pending_tasks(night)
+    settings = _residual_settings(night, pending, options.reporter)
+    executed = executed_routes(night, streets, now=now, cache=cache, options=options)
+    vans = night.vans
+    vans_out = night.vans_out
+    in_service = [
+        VanProgress(van, executed[van.van], Checklist(night, van.van)) for van in vans if van.van not in vans_out
+    ]
+
+    if in_service:
+        prepared = build_problem(
+            streets,
+            pending,
+            replace(settings, vans=len(in_service)),
+            cache,
+            options,
+            listed_vans=_listed_vans(night, in_service),
+            replan=_replan_context(night, in_service),
+        )
+        stock = remaining_stock(prepared.settings.stock, executed.values())
+        residual_plan = _solve_residual(prepared, night, in_service, stock=stock, now=now, options=options)
     else:
-        options.reporter.warn(f"No van is left, so nothing more is planned. --vans {len(crew) + 1} adds one.")
-        rest = _abandoned(night, waiting, settings)
+        options.reporter.warn(f"No van is left, so nothing more is planned. --vans {len(vans) + 1} adds one.")
+        residual_plan = _plan_without_vans(night, pending, settings)
 
-    trips: list[StreetTrip] = []
-    for van in crew:
-        past, ahead = pasts[van.van], rest.trips_of(van.van)
-        if past.under_way:
-            ahead[0] = continued(past.under_way, ahead[0])
-        trips += [*past.finished, *ahead]
-        if ahead and van.shift and ahead[-1].end > seconds_between(settings.start, van.start) + van.shift + 1:
-            options.reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
-    sought = (it.scooter for it in deciding_events.values() if it.scooter and (it.kind in events.SERVED or it.place))
     plan = replace(
-        rest,
-        k=night.first.k,
-        settings=replace(rest.settings, vans=len(crew)),
-        fleet=_fleet(night, rest, now),
+        residual_plan,
+        k=night.first_plan.k,
+        settings=replace(residual_plan.settings, vans=len(vans)),
+        fleet=_whole_fleet(night, residual_plan, now),
         vans_out=tuple(sorted(vans_out)),
-        scooters=(*sought, *rest.scooters),
-        targets=with_gains(rest.targets, gains, -1),
+        scooters=(*_visited_scooters(night), *residual_plan.scooters),
+        targets=with_gains(residual_plan.targets, night.target_gains(), sign=-1),
     )
-    return with_trips(plan, trips)
+    return with_trips(plan, _whole_routes(vans, executed, residual_plan, settings.start, options.reporter))
 
 
-def _planned(
-    streets: FetchedStreets,
+# The residual plan
+
+
+def _residual_settings(night: Night, pending: SnappedScooters, reporter: Reporter) -> PlanSettings:
+    settings = night.settings
+    if settings.whole_piles:
+        pile_sizes = Counter((scooter.lat, scooter.lon) for scooter in pending.scooters)
+        if max(pile_sizes.values(), default=0) > night.first_plan.k:
+            reporter.warn("A pile no longer fits a van, so the rest of the night is planned without --whole-piles.")
+            return replace(settings, whole_piles=False)
+    return settings
+
+
+def _listed_vans(night: Night, in_service: Sequence[VanProgress]) -> list[Van]:
+    """The vans in service, numbered without gaps. Plain collection lists none, since the settings describe them."""
+    if night.first_plan.is_plain_collection:
+        return []
+    return [replace(progress.van, van=number) for number, progress in enumerate(in_service, start=1)]
+
+
+def _replan_context(night: Night, in_service: Sequence[VanProgress]) -> ReplanContext:
+    vans_on_road = [(progress.van.vehicle, progress.executed.spot) for progress in in_service if progress.executed.spot]
+    return ReplanContext(vans_on_road, previous_stops(night, in_service))
+
+
+def _solve_residual(
+    prepared: PreparedProblem,
     night: Night,
-    waiting: SnappedScooters,
-    settings: PlanSettings,
-    working: Sequence[Van],
-    pasts: Mapping[int, ExecutedRoute],
+    in_service: Sequence[VanProgress],
+    *,
+    stock: int,
     now: float,
-    cache: ArrayCache,
     options: SolverOptions,
 ) -> StreetPlan:
-    """The solver knows only the vans that work, by their places among those."""
-    crew = (
-        [replace(van, van=place) for place, van in enumerate(working, 1)] if not night.first.is_plain_collection else []
-    )
-    vans_out = [(van.vehicle, spot) for van in working if (spot := pasts[van.van].spot)]
-    lists = [Checklist(night, van.van) for van in working]
-    under_way = ReplanContext(vans_out, planned_stops(night, working, lists))
-    job = build_problem(
-        streets, waiting, replace(settings, vans=len(working)), cache, options, listed_vans=crew, replan=under_way
-    )
-    rest = residual_problem(job, night, working, lists, pasts, now)
-    solution = reoptimise(rest.problem, rest.promises, options)
-    plan = job.trace(
-        rest.problem,
+    """Plan the pending tasks. In the result, the vans have their own numbers again."""
+    residual = residual_problem(prepared, night, in_service, stock=stock, now=now)
+    solution = reoptimise(residual.problem, residual.commitments, options)
+    plan = prepared.trace(
+        residual.problem,
         solution,
         method="search",
-        k=night.first.k,
+        k=night.first_plan.k,
         reporter=options.reporter,
-        committed_vans=rest.promised,
+        committed_vans=residual.committed_vans,
     )
+    van_numbers = [progress.van.van for progress in in_service]
     trips = []
-    for trip, solved in zip(plan.trips, solution.trips, strict=True):
-        promise = rest.promises.get(solved.van)
-        if promise and trip.start_load is not None and solved.visits[:1] == promise.trips[0].visits[:1] != ():
-            trip = replace(trip, start_load=max(trip.start_load, promise.start_load))  # it may have left with them
-        trips.append(replace(trip, van=working[solved.van].van))
-    fleet = tuple(replace(van, van=its.van) for van, its in zip(plan.fleet, working, strict=False))
+    for traced, solved in zip(plan.trips, solution.trips, strict=True):
+        start_load = _start_load(traced, solved, residual.commitments.get(solved.van))
+        trips.append(replace(traced, van=van_numbers[solved.van], start_load=start_load))
+    fleet = tuple(replace(van, van=number) for van, number in zip(plan.fleet, van_numbers, strict=False))
     return replace(plan, trips=tuple(trips), fleet=fleet)
 
 
-def _abandoned(night: Night, waiting: SnappedScooters, settings: PlanSettings) -> StreetPlan:
-    left = (
-        SkippedScooter(it.id, "stays" if it.task == TaskKind.SURPLUS else "no-van-for-it", it.lat, it.lon)
-        for it in waiting.scooters
+def _start_load(traced: StreetTrip, solved: Trip, commitment: Commitment | None) -> int | None:
+    """A trip to a committed stop keeps at least its old start load, since the van may already have left with it."""
+    if commitment is None or traced.start_load is None or not solved.visits:
+        return traced.start_load
+    if solved.visits[:1] != commitment.trips[0].visits[:1]:
+        return traced.start_load
+    return max(traced.start_load, commitment.start_load)
+
+
+def _plan_without_vans(night: Night, pending: SnappedScooters, settings: PlanSettings) -> StreetPlan:
+    """A plan with no trips, which skips every pending scooter."""
+    left = [
+        SkippedScooter(scooter.id, "no-van-for-it" if is_wanted(scooter) else "stays", scooter.lat, scooter.lon)
+        for scooter in pending.scooters
+    ]
+    return replace(
+        night.plan,
+        lower_bound=None,
+        optimal=False,
+        driving_time_bound=None,
+        work_bound=None,
+        settings=settings,
+        roads=pending.roads,
+        fleet=(),
+        trips=(),
+        scooters=pending.scooters,
+        skipped=(*pending.skipped, *left),
+        targets=pending.targets,
     )
-    unproved = replace(night.plan, lower_bound=None, optimal=False, driving_time_bound=None, work_bound=None)
-    found = {"scooters": waiting.scooters, "skipped": (*waiting.skipped, *left), "targets": waiting.targets}
-    return replace(unproved, trips=(), fleet=(), settings=settings, roads=waiting.roads, **found)  # type: ignore[arg-type]
 
 
-def _fleet(night: Night, rest: StreetPlan, now: float) -> tuple[Van, ...]:
-    """A break that has begun stays as it was."""
-    if not (rest.fleet or night.plan.fleet):
+# Joining it to what has been executed
+
+
+def _whole_routes(
+    vans: Sequence[Van],
+    executed: Mapping[int, ExecutedRoute],
+    residual_plan: StreetPlan,
+    start: str,
+    reporter: Reporter,
+) -> list[StreetTrip]:
+    """All vans' trips for the whole night. Warns of each van that will overrun its shift."""
+    all_trips = []
+    for van in vans:
+        planned = residual_plan.trips_of(van.van)
+        trips = executed[van.van].followed_by(planned)
+        if planned and van.shift and trips[-1].end > seconds_between(start, van.start) + van.shift + ROUNDING_SECONDS:
+            reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
+        all_trips += trips
+    return all_trips
+
+
+def _visited_scooters(night: Night) -> list[PlacedScooter]:
+    """The scooters that the executed stops name: those served, and those that were not found at their stops."""
+    return [
+        event.scooter
+        for event in night.deciding_events().values()
+        if isinstance(event, ScooterServed | NotFound) and event.place is not None
+    ]
+
+
+def _whole_fleet(night: Night, residual_plan: StreetPlan, now: float) -> tuple[Van, ...]:
+    """The new plan's list of vans, with those out of service. A break that has begun keeps its time."""
+    if not residual_plan.fleet and not night.plan.fleet:
         return ()
-    planned = {van.van: van for van in rest.fleet}
-
-    def as_now(van: Van) -> Van:
-        new = planned.get(van.van, replace(van, break_at=None))
-        return replace(new, break_at=van.break_at) if van.break_at is not None and van.break_at < now else new
-
-    return tuple(map(as_now, night.crew))
-
-
-def changed_routes(night: Night, new: StreetPlan) -> tuple[int, ...]:
-    """The vans that have other work ahead of them in the new plan, or the same in another order."""
-
-    def route(pairs: Iterable[tuple[Step, Item]]) -> list[list[object]]:
-        work = (
-            (step.trip_index, night.present_name(it.scooter.id) if it.scooter else (stop.target, stop.dropped))
-            for step, it in pairs
-            if (stop := step.stop)
-        )
-        return [[name for _, name in trip] for _, trip in groupby(work, key=lambda pair: pair[0])]
-
-    placed, changed = new.scooters_by_id(), []
-    for van in range(1, new.van_count + 1):
-        ahead = ((step, it) for step in steps_of(new, van, placed) if not step.is_done for it in step.items)
-        changed += [van] if route(ahead) != route(Checklist(night, van).ahead()) else []
-    return tuple(changed)
+    replanned = {van.van: van for van in residual_plan.fleet}
+    fleet = []
+    for van in night.vans:
+        new_van = replanned.get(van.van, replace(van, break_at=None))
+        if van.break_at is not None and van.break_at < now:
+            new_van = replace(new_van, break_at=van.break_at)
+        fleet.append(new_van)
+    return tuple(fleet)

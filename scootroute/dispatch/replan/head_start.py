@@ -1,36 +1,53 @@
-"""A van has been on its way since its last tap. If it had to set off anew, each replan would cost it that time."""
+"""Credit a van with the time since its last tap, during which it has been on its way to its next step.
 
-from scootroute.dispatch.replan.executed import ExecutedRoute
-from scootroute.dispatch.state.checklist import Checklist
+If each replan made the van set off anew from its last stop, each replan would cost it that time.
+"""
+
+from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.model.trips import Stop
-from scootroute.model.vehicles import Van, Vehicle
+from scootroute.model.vehicles import Vehicle
 from scootroute.solve.problem import Problem
 from scootroute.solve.reoptimisation import Commitment, vehicle_after
 from scootroute.solve.timing import timetable
 
 
-def setting_off(van: Van, checklist: Checklist, past: ExecutedRoute, kept: Stop | None, rest: float) -> float | None:
-    """When it left for its next step; None if that is unknown, or if it is no longer to go there.
+def set_off_time(progress: VanProgress, *, next_kept_stop: Stop | None, break_seconds: float) -> float | None:
+    """When a van left for its next step. None if that is unknown, or if the van is no longer to go there.
 
-    `kept` is the first of its stops that is still wanted. A code does not tell when, so its van stands.
+    `next_kept_stop` is the first of its stops that is still wanted.
     """
-    driven, ahead = past.under_way or next(reversed(past.finished), None), checklist.ahead()
-    if not (driven and ahead and checklist.events) or checklist.events[-1].estimated:
+    checklist = progress.checklist
+    executed = progress.executed
+    step = checklist.next_step()
+    if step is None or not executed.trips or not checklist.events:
         return None
-    step, moments = ahead[0][0], [driven.end]
-    if not (step.stop is kept if step.stop else past.under_way):
+    last_event = checklist.events[-1]
+    if last_event.estimated:  # a progress code does not tell when, so its van is taken to stand still
         return None
-    if checklist.events[-1].plan != checklist.plan:
-        moments.append(step.begins)
-    if van.break_at is not None and van.break_at < step.ends:
-        moments.append(van.break_at + rest)
-    return max(moments)
+    is_still_going_there = step.stop is next_kept_stop if step.stop else executed.under_way is not None
+    if not is_still_going_there:
+        return None
+
+    set_off = executed.trips[-1].end
+    if last_event.plan != checklist.plan:  # the van had not been told of this step before the plan in force began it
+        set_off = max(set_off, step.begins)
+    break_at = progress.van.break_at
+    if break_at is not None and break_at < step.ends:
+        set_off = max(set_off, break_at + break_seconds)
+    return set_off
 
 
-def with_head_start(problem: Problem, van: Vehicle, promise: Commitment, set_off: float) -> Vehicle:
-    """One that is overdue is taken to need as long again, and at most the whole step."""
-    trip = promise.trips[0]
-    (line,), rested = timetable(problem, van.with_state(elapsed=set_off), [trip])
-    overdue = max(0.0, van.state.elapsed - line.departures[max(0, len(trip.visits) - 1)])
-    early = van.with_state(elapsed=min(van.state.elapsed, set_off + 2 * overdue))
-    return early if rested is None and vehicle_after(problem, early, promise) else van
+def with_head_start(problem: Problem, vehicle: Vehicle, commitment: Commitment, set_off: float) -> Vehicle:
+    """Turn a vehicle's clock back to when it set off, if it can then keep its commitment with no break on the way.
+
+    A vehicle that is overdue at its next step is taken to need as long again, but at most the time of the whole step.
+    """
+    now = vehicle.state.elapsed
+    trip = commitment.trips[0]
+    (timeline,), break_began = timetable(problem, vehicle.with_state(elapsed=set_off), [trip])
+    due = timeline.departures[max(0, len(trip.visits) - 1)]
+    overdue = max(0.0, now - due)
+    turned_back = vehicle.with_state(elapsed=min(now, set_off + 2 * overdue))
+    if break_began is None and vehicle_after(problem, turned_back, commitment) is not None:
+        return turned_back
+    return vehicle

@@ -1,50 +1,75 @@
-"""The scooters that a replan still has to place: the roster, less what the events have settled."""
+"""The tasks that a replan still has to place, and the stops that the plan in force has given them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import SAME_PLACE
-from scootroute.model import events
-from scootroute.model.events import Event
+from scootroute.dispatch.state.scooter_matching import MAX_GPS_DRIFT_METRES
+from scootroute.model.events import NotFound, ScooterEvent, ScooterServed, Withdrawn
 from scootroute.model.scooters import PlacedScooter, ScooterKey, SkippedScooter
 from scootroute.model.sites import SiteKey
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import PlacedTarget, TargetKey
-from scootroute.model.vehicles import Van
 from scootroute.planning.previous_stops import PreviousStop
+from scootroute.planning.work_totals import with_gains
 
-REASONS = {events.NOT_FOUND: "not-found", events.WITHDRAWN: "withdrawn"}
 
+def pending_tasks(night: Night) -> SnappedScooters:
+    """The roster less what the events have settled. Its targets count what has been put down or taken away so far."""
+    roster = night.roster.snapped
+    deciding_events = night.deciding_events()
+    skipped = {scooter.id: scooter for scooter in roster.skipped if scooter.id not in deciding_events}
+    for scooter_id, event in deciding_events.items():
+        if not isinstance(event, ScooterServed):
+            skipped[scooter_id] = _skipped_because_of(event, event.scooter)
 
-def pending_scooters(night: Night, deciding_events: Mapping[str, Event]) -> SnappedScooters:
-    roster, scooters = night.roster.snapped, list[PlacedScooter]()
-    skipped = {it.id: it for it in roster.skipped if it.id not in deciding_events}
-    for name, event in deciding_events.items():
-        if event.kind in REASONS and event.scooter:
-            skipped[name] = SkippedScooter(name, REASONS[event.kind], event.scooter.lat, event.scooter.lon)
-    for it in (it for it in roster.scooters if it.id not in deciding_events):
-        if settling := night.events_on(it):  # under another id
-            skipped[it.id] = SkippedScooter(it.id, REASONS.get(settling[0].kind, "already-collected"), it.lat, it.lon)
+    pending = []
+    for scooter in roster.scooters:
+        if scooter.id in deciding_events:
+            continue
+        if settling := night.settling_events(scooter):  # under another id
+            skipped[scooter.id] = _skipped_because_of(settling[0], scooter)
         else:
-            scooters.append(it)
-    unplaced = tuple(it for it in roster.unplaced if it.id not in deciding_events)
-    return replace(roster, scooters=tuple(scooters), skipped=tuple(skipped.values()), unplaced=unplaced)
+            pending.append(scooter)
+    return replace(
+        roster,
+        scooters=tuple(pending),
+        skipped=tuple(skipped.values()),
+        unplaced=tuple(scooter for scooter in roster.unplaced if scooter.id not in deciding_events),
+        targets=with_gains(roster.targets, night.target_gains()),
+    )
 
 
-def planned_stops(
-    night: Night, crew: Sequence[Van], lists: Sequence[Checklist]
-) -> dict[str, dict[SiteKey, PreviousStop]]:
-    """By vehicle, for all that lies ahead of a van. Its next stop also outlasts the wandering of GPS."""
-    found, targets = dict[str, dict[SiteKey, PreviousStop]](), {it.id: it for it in night.plan.targets}
-    for van, checklist in zip(crew, lists, strict=True):
-        ahead = [(item.scooter, step.stop) for step, item in checklist.ahead() if step.stop]
-        its = found.setdefault(van.vehicle, {})
-        for scooter, stop in ahead:
-            drift = SAME_PLACE if stop is ahead[0][1] else 0.0
+def _skipped_because_of(event: ScooterEvent, scooter: PlacedScooter) -> SkippedScooter:
+    match event:
+        case NotFound():
+            reason = "not-found"
+        case Withdrawn():
+            reason = "withdrawn"
+        case ScooterServed():
+            reason = "already-collected"
+    return SkippedScooter(scooter.id, reason, scooter.lat, scooter.lon)
+
+
+def previous_stops(night: Night, in_service: Sequence[VanProgress]) -> dict[str, dict[SiteKey, PreviousStop]]:
+    """By vehicle profile, the stop of each scooter that lies ahead of a van.
+
+    A van's next stop is kept even if the scooters' GPS positions have drifted, and only there is a target's stop kept.
+    """
+    targets = {target.id: target for target in night.plan.targets}
+    stops_by_profile: dict[str, dict[SiteKey, PreviousStop]] = {}
+    for progress in in_service:
+        stops = stops_by_profile.setdefault(progress.van.vehicle, {})
+        ahead = [(step.stop, item.scooter) for step, item in progress.checklist.ahead() if step.stop]
+        for stop, scooter in ahead:
+            is_next_stop = stop is ahead[0][0]
+            max_drift = MAX_GPS_DRIFT_METRES if is_next_stop else 0.0
             if scooter:
-                its[ScooterKey(night.present_name(scooter.id))] = PreviousStop(scooter, stop, drift)
-            elif drift and (target := targets[stop.target or ""]).walk is not None:
-                its[TargetKey(target.id)] = PreviousStop(PlacedTarget(target, stop.node, target.walk), stop, drift)
-    return found
+                stops[ScooterKey(night.present_id(scooter.id))] = PreviousStop(scooter, stop, max_drift)
+            elif is_next_stop:
+                target = targets[stop.target or ""]
+                if target.walk is not None:
+                    placed = PlacedTarget(target, stop.node, target.walk)
+                    stops[TargetKey(target.id)] = PreviousStop(placed, stop, max_drift)
+    return stops_by_profile

@@ -5,177 +5,245 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from msgspec import structs
+
 from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.log.ledger import Ledger
 from scootroute.dispatch.state.roster import Roster
 from scootroute.dispatch.state.route_steps import Step, steps_of
 from scootroute.geo import metres_between
-from scootroute.model import events
-from scootroute.model.events import Event
+from scootroute.model.events import (
+    AreaClosed,
+    Event,
+    FeedLoaded,
+    Planned,
+    PutDown,
+    ScooterEvent,
+    ScooterServed,
+    ShiftChanged,
+    VanAdded,
+    VanOut,
+    Withdrawn,
+)
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.vehicles import Van
 from scootroute.planning.fleet import cover_all_shifts, identical_vans
 
-ELSEWHERE = 100.0  # metres; a scooter that a feed shows this far from where it was missed is worth another call
+# A scooter that a feed shows further than this from where it was missed is worth another visit.
+MAX_UNMOVED_METRES = 100.0
 
 
 class Night:
+    """The present state of one night. All of it is derived from the standing events, so an undo needs no repair."""
+
     def __init__(self, log: EventLog, number: int) -> None:
-        self.log, self.number, self.ledger = log, number, Ledger()
-        self._standing: _Standing | None = None
+        self.log = log
+        self.number = number
+        self.ledger = Ledger()
+        self._cached: _InForce | None = None
         self.catch_up()
+
+    # Events
 
     def catch_up(self) -> None:
-        for event in self.log.events(self.number, self.latest):
+        """Read the events that have been appended to the log since the last call."""
+        for event in self.log.events(self.number, after=self._last_event_number):
             self.ledger.add(event)
 
-    def record(self, found: Sequence[Event]) -> None:
-        self.log.append(self.number, found)
+    def record(self, events: Sequence[Event]) -> None:
+        """Append events to the log, and apply them."""
+        self.log.append(self.number, events)
         self.catch_up()
 
-    def suppose(self, found: Sequence[Event]) -> None:
-        """Take events in without recording them. Such a night must not catch up again."""
-        for event in found:
-            self.ledger.add(replace(event, number=self.latest + 1))
+    def apply_unrecorded(self, events: Sequence[Event]) -> None:
+        """Apply events without writing them, as a replan does until it succeeds. Never catch up after this."""
+        for event in events:
+            self.ledger.add(structs.replace(event, number=self._last_event_number + 1))
 
     @property
-    def latest(self) -> int:
+    def _last_event_number(self) -> int:
         return self.ledger.events[-1].number if self.ledger.events else 0
 
+    # Plans
+
     @property
-    def planning(self) -> Event:
+    def plan_event(self) -> Planned:
         """The event that made the plan in force."""
-        return self.ledger.of_kind(events.PLANNED)[-1]
+        return self.ledger.standing(Planned)[-1]
 
-    def plan_of(self, planning: Event) -> StreetPlan:
-        return self.log.document(StreetPlan, planning.document or 0)
+    def find_plan_event(self, document: int) -> Planned | None:
+        """The event that made the plan with this document number, even if it has been undone."""
+        return next((event for event in self.ledger.recorded(Planned) if event.document == document), None)
 
-    def planning_of(self, document: int | None) -> Event | None:
-        return next((it for it in self.ledger.ever(events.PLANNED) if it.document == document), None)
-
-    @cached_property
-    def first(self) -> StreetPlan:
-        return self.plan_of(self.ledger.ever(events.PLANNED)[0])
-
-    @property
-    def _now(self) -> "_Standing":
-        planning, feeds = self.planning, self.ledger.of_kind(events.FEED)
-        key = (planning.document, feeds[-1].document if feeds else None)
-        if self._standing is None or self._standing.key != key:
-            roster = Roster.of(self.first) if key[1] is None else self.log.document(Roster, key[1])
-            self._standing = _Standing(key, self.plan_of(planning), roster)
-        return self._standing
+    def plan_of(self, plan_event: Planned) -> StreetPlan:
+        return self.log.document(StreetPlan, plan_event.document)
 
     @property
     def plan(self) -> StreetPlan:
-        return self._now.plan
+        """The plan in force."""
+        return self._in_force.plan
+
+    @cached_property
+    def first_plan(self) -> StreetPlan:
+        return self.plan_of(self.ledger.recorded(Planned)[0])
 
     @property
-    def roster(self) -> Roster:
-        return self._now.roster
-
-    @property
-    def known(self) -> dict[str, PlacedScooter]:
-        """All that may be served, whether it has been or not."""
-        return self._now.known
+    def replan_count(self) -> int:
+        """The number of replans that have not been undone."""
+        return len(self.ledger.standing(Planned)) - 1
 
     def steps(self, van: int) -> list[Step]:
-        now = self._now
-        if van not in now.steps:
-            now.steps[van] = steps_of(now.plan, van, now.placed)
-        return now.steps[van]
+        """A van's steps in the plan in force."""
+        return self._in_force.steps(van)
+
+    @property
+    def _in_force(self) -> "_InForce":
+        plan_event = self.plan_event
+        feeds = self.ledger.standing(FeedLoaded)
+        documents = (plan_event.document, feeds[-1].document if feeds else None)
+        if self._cached is None or self._cached.documents != documents:
+            roster = self.log.document(Roster, feeds[-1].document) if feeds else Roster.from_plan(self.first_plan)
+            self._cached = _InForce(documents, self.plan_of(plan_event), roster)
+        return self._cached
 
     # Vans
 
     @property
-    def crew(self) -> tuple[Van, ...]:
-        """With those that are out."""
-        first, plan = self.first, self.plan
-        vans = list(
-            first.fleet
-            or identical_vans(replace(first.settings, batteries=plan.settings.batteries), first.k, first.van_count)
+    def vans(self) -> tuple[Van, ...]:
+        """All vans, also those out of service, with their present shifts and planned breaks."""
+        first_plan = self.first_plan
+        plan = self.plan
+        first_settings = replace(first_plan.settings, batteries=plan.settings.batteries)
+        vans = self._with_added_vans(
+            first_plan.fleet or identical_vans(first_settings, first_plan.k, first_plan.van_count)
         )
-        added = {it.van: it for it in self.ledger.ever(events.VAN_ADDED)}
-        counting = [it.van or 0 for it in self.ledger.of_kind(events.VAN_ADDED)]
-        counting += [van for van in added if van and self.ledger.of_van(van)]
-        for number in range(len(vans) + 1, max(counting, default=0) + 1):
-            vans.append(replace(vans[(added[number].like or 1) - 1], van=number))
-        for change in self.ledger.of_kind(events.SHIFT)[-1:]:
-            vans = [replace(van, shift=change.shift) for van in vans]
+        if shift_changes := self.ledger.standing(ShiftChanged):
+            vans = [replace(van, shift=shift_changes[-1].shift) for van in vans]
         breaks = {van.van: van.break_at for van in plan.fleet}
         return tuple(replace(van, break_at=breaks.get(van.van)) for van in vans)
 
+    def _with_added_vans(self, first_vans: Sequence[Van]) -> list[Van]:
+        """Append the added vans. One whose adding is undone keeps its number if it has worked, or a later van stays."""
+        original_of = {event.van: event.like for event in self.ledger.recorded(VanAdded)}
+        staying = [event.van for event in self.ledger.standing(VanAdded)]
+        staying += [van for van in original_of if self.ledger.of_van(van)]
+        vans = list(first_vans)
+        for number in range(len(vans) + 1, max(staying, default=0) + 1):
+            vans.append(replace(vans[original_of[number] - 1], van=number))
+        return vans
+
     @property
     def vans_out(self) -> set[int]:
-        """A van whose adding is undone keeps its number if it has worked, or a later van has one."""
-        added = {it.van for it in self.ledger.of_kind(events.VAN_ADDED)}
-        unwanted = {van.van for van in self.crew[self.first.van_count :] if van.van not in added}
-        return unwanted | {it.van for it in self.ledger.of_kind(events.VAN_OUT) if it.van}
+        """The numbers of the vans that are out of service, with those whose adding has been undone."""
+        ever_added = {van.van for van in self.vans[self.first_plan.van_count :]}
+        still_added = {event.van for event in self.ledger.standing(VanAdded)}
+        taken_out = {event.van for event in self.ledger.standing(VanOut)}
+        return (ever_added - still_added) | taken_out
 
     @property
     def settings(self) -> PlanSettings:
-        """For the rest of the night."""
-        first, crew = self.first.settings, self.crew
-        closed = [polygon for event in self.ledger.of_kind(events.CLOSED) for polygon in event.area or ()]
-        shift = cover_all_shifts(first, crew).shift if self.ledger.of_kind(events.SHIFT) else first.shift
-        avoid, batteries = [*(first.avoid or ()), *closed] or None, self.plan.settings.batteries
-        return replace(first, vans=len(crew), full_trips=False, shift=shift, avoid=avoid, batteries=batteries)
+        """The settings for the rest of the night: the first plan's, with the dispatcher's changes."""
+        settings = self.first_plan.settings
+        vans = self.vans
+        shift = cover_all_shifts(settings, vans).shift if self.ledger.standing(ShiftChanged) else settings.shift
+        avoid = list(settings.avoid or ())
+        for event in self.ledger.standing(AreaClosed):
+            avoid += event.area
+        batteries = self.plan.settings.batteries
+        return replace(
+            settings, vans=len(vans), full_trips=False, shift=shift, avoid=avoid or None, batteries=batteries
+        )
 
     # Scooters
 
-    def present_name(self, name: str) -> str:
-        """The id that the latest feed has for a scooter."""
-        return min(
-            (it for it in self.ledger.other_names.get(name, ()) if it in self.known), key=name.__ne__, default=name
-        )
+    @property
+    def roster(self) -> Roster:
+        return self._in_force.roster
 
-    def events_on(self, scooter: PlacedScooter) -> list[Event]:
-        """Those that settle it, under any of its ids, with the one that decides first."""
-        found = self.ledger.of_scooter(scooter.id)
-        for name in self.ledger.other_names.get(scooter.id, ()):
-            if name != scooter.id and not (name in self.known and scooter.id in self.known):  # else they are two
-                found += self.ledger.of_scooter(name)
+    @property
+    def scooters(self) -> dict[str, PlacedScooter]:
+        """By id, the scooters of the roster that a van can serve, whether one has done so or not."""
+        return self._in_force.scooters
 
-        def holds(event: Event) -> bool:
-            assert event.scooter is not None
-            there = event.scooter
-            if event.kind == events.WITHDRAWN or (event.kind in events.SERVED and there.id == scooter.id):
-                return True
-            is_unmoved = (there.lon, there.lat) == (scooter.lon, scooter.lat)
-            return is_unmoved or bool(metres_between(there.lon, there.lat, scooter.lon, scooter.lat) <= ELSEWHERE)
+    def present_id(self, scooter_id: str) -> str:
+        """The id that the latest feed has for a scooter, which an earlier feed may have called something else."""
+        present_ids = [alias for alias in self.ledger.aliases.get(scooter_id, ()) if alias in self.scooters]
+        return present_ids[0] if present_ids and scooter_id not in present_ids else scooter_id
 
-        return sorted(filter(holds, found), key=lambda event: (event.kind not in events.SERVED, event.number))
+    def settling_events(self, scooter: PlacedScooter) -> list[ScooterEvent]:
+        """The events that settle a scooter, under any of its ids.
 
-    def deciding_events(self) -> dict[str, Event]:
+        The first one decides: it is the earliest that serves the scooter, or else the earliest of all.
+        """
+        events = self.ledger.of_scooter(scooter.id)
+        for alias in self.ledger.aliases.get(scooter.id, ()):
+            # If the latest feed has both ids, then they are two scooters after all.
+            if alias != scooter.id and not (alias in self.scooters and scooter.id in self.scooters):
+                events += self.ledger.of_scooter(alias)
+        settling = [event for event in events if _still_applies(event, scooter)]
+        if len(settling) > 1:
+            settling.sort(key=lambda event: (not isinstance(event, ScooterServed), event.number))
+        return settling
+
+    def deciding_events(self) -> dict[str, ScooterEvent]:
         """The deciding event of each scooter that has one, by the id in that event."""
-        deciding_events, known = {}, self.known
-        for name in self.ledger.scooters:
-            if (own := self.ledger.of_scooter(name)) and own[0].scooter:
-                settling = self.events_on(known.get(name, own[0].scooter))
-                if settling and settling[0].scooter and settling[0].scooter.id == name:
-                    deciding_events[name] = settling[0]
-        return deciding_events
+        deciding = {}
+        scooters = self.scooters
+        for scooter_id in self.ledger.scooter_ids:
+            own_events = self.ledger.of_scooter(scooter_id)
+            if not own_events:
+                continue
+            settling = self.settling_events(scooters.get(scooter_id, own_events[0].scooter))
+            if settling and settling[0].scooter.id == scooter_id:
+                deciding[scooter_id] = settling[0]
+        return deciding
 
-    def served_count(self) -> int:
-        return sum(it.kind in events.SERVED for it in self.deciding_events().values())
+    def served_events(self) -> list[ScooterServed]:
+        """One event for each scooter that has been served."""
+        return [event for event in self.deciding_events().values() if isinstance(event, ScooterServed)]
 
-    def gains(self) -> Counter[str]:
-        """For each target, the scooters put down there less those taken away."""
-        gains = Counter[str]()
-        for event in self.ledger.of_kind(events.PUT_DOWN):
-            gains[event.target or ""] += event.count or 0
-        taken = (it.scooter for it in self.deciding_events().values() if it.kind == events.TAKEN)
-        gains.subtract(it.target for it in taken if it and it.target)
+    def target_gains(self) -> Counter[str]:
+        """For each target's id, the scooters put down there less those taken away."""
+        gains: Counter[str] = Counter()
+        for drop in self.ledger.standing(PutDown):
+            gains[drop.target or ""] += drop.count
+        for event in self.served_events():
+            if event.scooter.target:
+                gains[event.scooter.target] -= event.task.effects.load
         return gains
 
 
-class _Standing:
-    """What is worked out once for each plan."""
+def _still_applies(event: ScooterEvent, scooter: PlacedScooter) -> bool:
+    """Whether an event settles the scooter as it now stands.
 
-    def __init__(self, key: tuple[int | None, ...], plan: StreetPlan, roster: Roster) -> None:
-        self.key, self.plan, self.roster = key, plan, roster
-        self.placed, self.steps = plan.scooters_by_id(), dict[int, list[Step]]()
-        reached = (self.placed[it.id] for it in roster.snapped.unplaced if it.id in self.placed)
-        self.known = {it.id: it for it in (*roster.snapped.scooters, *reached)}
+    A withdrawal always does, and so does work under this very id. Any other event lapses once the scooter has moved.
+    """
+    then = event.scooter
+    if (isinstance(event, ScooterServed) and then.id == scooter.id) or isinstance(event, Withdrawn):
+        return True
+    if (then.lon, then.lat) == (scooter.lon, scooter.lat):
+        return True
+    return bool(metres_between(then.lon, then.lat, scooter.lon, scooter.lat) <= MAX_UNMOVED_METRES)
+
+
+class _InForce:
+    """The plan and the roster in force, with what is worked out once for each such pair."""
+
+    def __init__(self, documents: tuple[int, int | None], plan: StreetPlan, roster: Roster) -> None:
+        self.documents = documents
+        self.plan = plan
+        self.roster = roster
+        self._plan_scooters = plan.scooters_by_id()
+        self._steps: dict[int, list[Step]] = {}
+
+        self.scooters = {scooter.id: scooter for scooter in roster.snapped.scooters}
+        for scooter in roster.snapped.unplaced:
+            if scooter.id in self._plan_scooters:  # the plan has found it a stop for another kind of vehicle
+                self.scooters[scooter.id] = self._plan_scooters[scooter.id]
+
+    def steps(self, van: int) -> list[Step]:
+        if van not in self._steps:
+            self._steps[van] = steps_of(self.plan, van, self._plan_scooters)
+        return self._steps[van]

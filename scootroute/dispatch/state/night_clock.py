@@ -1,28 +1,46 @@
 """What time it is in a night that is being served."""
 
 import time
+from typing import NamedTuple
 
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import DAY, MAX_EARLY_SECONDS, parse_time_of_day
+from scootroute.model.clock import DAY, HOUR, MAX_EARLY_SECONDS, MINUTE, parse_time_of_day
 
-OVERTIME = 4 * 3600
-TOLERANCE = 90.0  # seconds; a typed time has only minutes
+MAX_OVERTIME_SECONDS = 4 * HOUR  # after the last event, or after the night's planned end
+CLOCK_TOLERANCE_SECONDS = 90.0  # by which a time may lie before the last event, since a typed time has only minutes
 
 
-def night_time(night: Night) -> tuple[float, bool]:
-    """Seconds into the night, and whether that is by this computer's clock.
+class NightTime(NamedTuple):
+    elapsed: float  # seconds into the night
+    is_wall_clock: bool  # False if the night keeps its own time
+
+
+def night_time(night: Night) -> NightTime:
+    """The present time of a night, which is normally this computer's.
 
     At an hour that cannot belong to the night, as when someone tries it out by day, the night keeps its own time. That
-    stands still until the first event, and then runs on from the latest.
+    time stands still until the first event, and then runs on from the latest one.
     """
-    plan, last, moment = night.plan, night.ledger.furthest, time.time()
-    local = time.localtime(moment)
-    of_day = 3600 * local.tm_hour + 60 * local.tm_min + local.tm_sec + moment % 1
-    elapsed = (of_day - parse_time_of_day(plan.settings.start, "start")) % DAY
-    elapsed = 0.0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed
-    length = plan.settings.shift or max((trip.end for trip in plan.trips), default=0.0)
-    has_begun = last.at > 0 or night.ledger.has_work
-    if last.at - TOLERANCE <= elapsed <= (min(length, last.at) + OVERTIME if has_begun else length):
-        return max(elapsed, last.at), True
-    since = moment - last.recorded
-    return last.at + (since if has_begun and 0 < since < OVERTIME else 0.0), False
+    plan = night.plan
+    furthest = night.ledger.furthest
+    timestamp = time.time()
+    has_begun = furthest.at > 0 or night.ledger.has_work
+
+    elapsed = _seconds_since(plan.settings.start, timestamp)
+    planned_length = plan.settings.shift or max((trip.end for trip in plan.trips), default=0.0)
+    latest_plausible = min(planned_length, furthest.at) + MAX_OVERTIME_SECONDS if has_begun else planned_length
+    if furthest.at - CLOCK_TOLERANCE_SECONDS <= elapsed <= latest_plausible:
+        return NightTime(max(elapsed, furthest.at), is_wall_clock=True)
+
+    since_event = timestamp - furthest.recorded
+    if not (has_begun and 0 < since_event < MAX_OVERTIME_SECONDS):
+        since_event = 0.0
+    return NightTime(furthest.at + since_event, is_wall_clock=False)
+
+
+def _seconds_since(start: str, timestamp: float) -> float:
+    """The seconds from the night's start to a moment, by the local time of day. Shortly before the start it is 0."""
+    local = time.localtime(timestamp)
+    seconds_after_midnight = HOUR * local.tm_hour + MINUTE * local.tm_min + local.tm_sec + timestamp % 1
+    elapsed = (seconds_after_midnight - parse_time_of_day(start, "start")) % DAY
+    return 0.0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed

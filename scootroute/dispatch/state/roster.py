@@ -1,146 +1,147 @@
-"""The scooters of a night, and how a feed changes them. GBFS ids change with each ride, so position counts too."""
+"""The scooters of a night, and how a fresh feed changes them."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from scootroute.geo import in_space
+from scootroute.dispatch.state.scooter_matching import ScooterIds, match_scooters
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
-from scootroute.model.tasks import TaskKind
 
-SAME_PLACE = 20.0  # metres; a parked scooter's GPS wanders about this much
+LAPSED_REASONS = ("vanished", "not-found", "withdrawn")  # for skipping a scooter that was once wanted
 
 
 @dataclass(frozen=True)
 class Roster:
-    """What the latest feed showed. It does not say what is done, so it stays true when an event is undone."""
+    """The scooters that the latest feed showed. It does not say what is done, so it stays true after an undo."""
 
     snapped: SnappedScooters
-    lapsed: tuple[str, ...] = ()  # skipped now, but once wanted; these are never forgotten
+    lapsed: tuple[str, ...] = ()  # the ids of those that are skipped now but were once wanted; they stay listed
 
     @classmethod
-    def of(cls, plan: StreetPlan) -> "Roster":
+    def from_plan(cls, plan: StreetPlan) -> "Roster":
+        """The roster of a night that has had no fresh feed."""
         placed = plan.scooters_by_id()
-        skipped = tuple(it for it in plan.skipped if it.id not in placed)
-        found = (plan.snap_settings, plan.depots, plan.scooters, skipped, plan.roads)
-        lapsed = tuple(it.id for it in skipped if it.reason in ("vanished", "not-found", "withdrawn"))
-        return cls(SnappedScooters(plan.network, plan.sample, *found, targets=plan.targets), lapsed)
+        skipped = tuple(scooter for scooter in plan.skipped if scooter.id not in placed)
+        snapped = SnappedScooters(
+            network=plan.network,
+            sample=plan.sample,
+            settings=plan.snap_settings,
+            depots=plan.depots,
+            scooters=plan.scooters,
+            skipped=skipped,
+            roads=plan.roads,
+            targets=plan.targets,
+        )
+        return cls(snapped, lapsed=tuple(scooter.id for scooter in skipped if scooter.reason in LAPSED_REASONS))
+
+    def lapsed_scooters(self) -> list[SkippedScooter]:
+        lapsed_ids = set(self.lapsed)
+        return [scooter for scooter in self.snapped.skipped if scooter.id in lapsed_ids]
 
 
 @dataclass(frozen=True)
 class RosterUpdate:
+    """The roster after a fresh feed, and how it differs from the one before."""
+
     roster: Roster
-    renamed: dict[str, str]
-    gone: tuple[PlacedScooter, ...]  # were waiting, and are no longer there to be served
-    new: int
+    renamed: dict[str, str]  # the new id for each old one
+    gone: tuple[PlacedScooter, ...]  # were pending, and are no longer there to be served
+    new_count: int
 
 
-def refreshed(
-    old: Roster, known: Sequence[PlacedScooter], settled: set[str], fresh: SnappedScooters, gains: Counter[str]
+def update_roster(
+    old: Roster,
+    fresh: SnappedScooters,
+    *,
+    scooters: Sequence[PlacedScooter],
+    settled_ids: set[str],
+    target_gains: Counter[str],
 ) -> RosterUpdate:
-    """`known` has all that may be served, and of those at one place the last vanish first.
+    """Merge a fresh feed into a roster.
 
-    `settled` has the ids that events name, and `gains` what targets have got.
+    `scooters` are all that could be served until now. If a pile has shrunk, the last of its scooters vanish first.
+    `settled_ids` are those that events have settled, and `target_gains` is what tonight's work has brought each target.
     """
     # A station's vehicles are not in a feed of scooters, so they stay as planned.
     stations = {target.id for target in old.snapped.targets if target.radius is None}
-    docked, loose = [it for it in known if it.target in stations], [it for it in known if it.target not in stations]
-    names = _Names({it.id for it in known} | set(old.lapsed) | settled, fresh)
-    # Those that are settled come last, since a feed may lag behind the van. With no id, only its place finds one again.
-    unseen = names.counted & set(old.lapsed) - settled
-    nameless = [
-        PlacedScooter(it.id, it.lat, it.lon, 0, 0)
-        for it in old.snapped.skipped
-        if it.id in unseen and it.lat and it.lon
-    ]
-    groups = ([it for it in loose if it.id not in settled], nameless, [it for it in loose if it.id in settled])
-    old_name = _recognised(groups, names.trusted, fresh)
+    docked = [scooter for scooter in scooters if scooter.target in stations]
+    free_floating = [scooter for scooter in scooters if scooter.target not in stations]
 
-    def name_of(it: PlacedScooter) -> str:
-        return old_name[it.id] if it.id in old_name and it.id in names.counted else names.own(it.id)
+    ids = ScooterIds({scooter.id for scooter in scooters} | set(old.lapsed) | settled_ids, fresh)
+    old_id_of = match_scooters(_matching_order(old, free_floating, settled_ids, ids), fresh, ids.trusted)
+    present, renamed = _with_night_ids(fresh.scooters, old_id_of, ids)
+    skipped = [replace(scooter, id=ids.claim(scooter.id)) for scooter in fresh.skipped]
+    unplaced = tuple(scooter for scooter in fresh.unplaced if scooter.id not in ids.reserved)
 
-    scooters = [replace(it, id=name_of(it)) for it in fresh.scooters]
-    pairs = ((old_name.get(it.id, now.id), now.id) for it, now in zip(fresh.scooters, scooters, strict=True))
-    renamed = {before: after for before, after in pairs if before != after}
-    skipped = [replace(it, id=names.own(it.id)) for it in fresh.skipped]
-    unplaced = tuple(it for it in fresh.unplaced if it.id not in names.reserved)
+    present_ids = {scooter.id for scooter in present} | set(renamed)
+    once_wanted: list[PlacedScooter | SkippedScooter] = [*old.lapsed_scooters(), *free_floating]
+    lapsed = {scooter.id: scooter for scooter in once_wanted if scooter.id not in present_ids}
+    skipped_ids = {scooter.id for scooter in skipped}
+    for scooter in lapsed.values():
+        if scooter.id not in skipped_ids:
+            skipped.append(SkippedScooter(scooter.id, "vanished", scooter.lat, scooter.lon))
 
-    present, was_lapsed = {it.id for it in scooters} | set(renamed), set(old.lapsed)
-    earlier: list[PlacedScooter | SkippedScooter] = [*(it for it in old.snapped.skipped if it.id in was_lapsed), *loose]
-    lapsed, listed = {it.id: it for it in earlier if it.id not in present}, {it.id for it in skipped}
-    skipped += [SkippedScooter(it.id, "vanished", it.lat, it.lon) for it in lapsed.values() if it.id not in listed]
-    accounted_for = present | settled | {it.id for it in unplaced}
     snapped = replace(
         fresh,
         sample=old.snapped.sample,
-        scooters=(*scooters, *docked),
+        scooters=(*present, *docked),
         skipped=tuple(skipped),
+        # The docked scooters' nodes refer to the old network, so there may be no network to which all nodes refer.
         roads=fresh.roads if fresh.roads == old.snapped.roads or not docked else None,
         unplaced=unplaced,
-        targets=_recounted(old.snapped.targets, fresh.targets, gains),
+        targets=_recount_targets(old.snapped.targets, fresh.targets, target_gains),
     )
-    gone = tuple(it for it in loose if it.task != TaskKind.SURPLUS and it.id not in accounted_for)
-    new = sum(it.id not in old_name and it.task != TaskKind.SURPLUS for it in fresh.scooters)
-    return RosterUpdate(Roster(snapped, tuple(lapsed)), renamed, gone, new)
+    accounted_for = present_ids | settled_ids | {scooter.id for scooter in unplaced}
+    gone = tuple(scooter for scooter in free_floating if is_wanted(scooter) and scooter.id not in accounted_for)
+    new = [scooter for scooter in fresh.scooters if is_wanted(scooter) and scooter.id not in old_id_of]
+    return RosterUpdate(Roster(snapped, tuple(lapsed)), renamed, gone, new_count=len(new))
 
 
-class _Names:
-    def __init__(self, earlier: set[str], fresh: SnappedScooters) -> None:
-        self.taken = earlier | {it.id for it in fresh.scooters} | {it.id for it in fresh.skipped}
-        self.counted = _counted_ids(self.taken)
-        self.trusted, self.reserved = earlier - self.counted, earlier & self.counted
-
-    def own(self, name: str) -> str:
-        """A counted id may already stand for another scooter."""
-        if name in self.reserved:
-            while name in self.taken:
-                name += "+"
-            self.taken.add(name)
-        return name
+def is_wanted(scooter: PlacedScooter) -> bool:
+    """Whether the scooter's task is work in its own right, and not only a way to supply a target."""
+    return not scooter.task.effects.is_optional
 
 
-def _recognised(groups: Sequence[Sequence[PlacedScooter]], trusted: set[str], fresh: SnappedScooters) -> dict[str, str]:
-    """Old ids by fresh id. Earlier groups are matched first."""
-    old_name = {it.id: it.id for it in fresh.scooters if it.id in trusted}
-    filtered = {it.id for it in fresh.skipped} & trusted
-    for group in groups:
-        found = filtered | set(old_name.values())
-        sought = [it for it in group if it.id not in found]
-        old_name |= _at_same_place(sought, [it for it in fresh.scooters if it.id not in old_name])
-    return old_name
+def _matching_order(
+    old: Roster, scooters: Sequence[PlacedScooter], settled_ids: set[str], ids: ScooterIds
+) -> list[list[PlacedScooter]]:
+    """The old scooters that may be recognised by position, in groups by who has the first choice.
+
+    Settled scooters come last, since they are in the feed only if it lags behind the van. Lapsed ones take part if
+    their ids are generated, because then nothing but their position can find them again.
+    """
+    pending = [scooter for scooter in scooters if scooter.id not in settled_ids]
+    settled = [scooter for scooter in scooters if scooter.id in settled_ids]
+    lapsed = [
+        PlacedScooter(scooter.id, scooter.lat, scooter.lon, node=0, walk=0)
+        for scooter in old.lapsed_scooters()
+        if scooter.id in ids.generated and scooter.id not in settled_ids and scooter.lat and scooter.lon
+    ]
+    return [pending, lapsed, settled]
 
 
-def _recounted(old: Sequence[Target], fresh: Sequence[Target], gains: Counter[str]) -> tuple[Target, ...]:
-    """As they would stand without tonight's work."""
-    counts = {it.id: max(0, it.before - gains[it.id]) for it in fresh}
-    return tuple(replace(it, before=counts.get(it.id, it.before)) for it in old)
+def _with_night_ids(
+    fresh: Sequence[PlacedScooter], old_id_of: Mapping[str, str], ids: ScooterIds
+) -> tuple[list[PlacedScooter], dict[str, str]]:
+    """The fresh scooters under the ids that the night will use, and the new id for each old one that changes.
+
+    A recognised scooter takes the feed's id, unless that id is generated.
+    """
+    scooters = []
+    renamed = {}
+    for scooter in fresh:
+        old_id = old_id_of.get(scooter.id)
+        night_id = old_id if old_id is not None and scooter.id in ids.generated else ids.claim(scooter.id)
+        scooters.append(replace(scooter, id=night_id))
+        if old_id is not None and old_id != night_id:
+            renamed[old_id] = night_id
+    return scooters, renamed
 
 
-def _counted_ids(names: set[str]) -> set[str]:
-    """Ids that were made up, or number a pile, say nothing about who is who in another file."""
-    numbered = {name for name in names if re.search(r"(^scooter-|#)\d+\+*$", name)}
-    return numbered | {name.rpartition("#")[0] for name in numbered}
-
-
-def _at_same_place(old: Sequence[PlacedScooter], fresh: Sequence[PlacedScooter]) -> dict[str, str]:
-    """Old ids by fresh id, the closest pairs first."""
-    from scipy.spatial import KDTree
-
-    if not (old and fresh):
-        return {}
-    old_tree, fresh_tree = (KDTree(in_space([s.lon for s in group], [s.lat for s in group])) for group in (old, fresh))
-    pairs = old_tree.sparse_distance_matrix(fresh_tree, SAME_PLACE, output_type="ndarray")
-    known: dict[str, str] = {}
-    taken = set()
-    for before, after, _ in pairs[np.lexsort((pairs["j"], pairs["i"], pairs["v"]))].tolist():
-        operators = {old[before].operator, fresh[after].operator} - {None}
-        if before not in taken and fresh[after].id not in known and len(operators) < 2:
-            known[fresh[after].id] = old[before].id
-            taken.add(before)
-    return known
+def _recount_targets(old: Sequence[Target], fresh: Sequence[Target], gains: Counter[str]) -> tuple[Target, ...]:
+    """The targets with the fresh feed's counts, as those would be without tonight's work."""
+    counts = {target.id: max(0, target.before - gains[target.id]) for target in fresh}
+    return tuple(replace(target, before=counts.get(target.id, target.before)) for target in old)

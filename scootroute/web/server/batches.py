@@ -9,20 +9,26 @@ Answer = TypeVar("Answer")
 
 
 class Batches(Generic[Question, Answer]):
+    """Passes questions to `answer_all` in batches. One batch is answered at a time, while the next one fills."""
+
     def __init__(self, answer_all: Callable[[list[Question]], Awaitable[Sequence[Answer]]]) -> None:
-        self.answer_all, self._turn = answer_all, asyncio.Lock()
-        self._gathering: tuple[list[Question], asyncio.Task[Sequence[Answer]]] | None = None
+        self._answer_all = answer_all
+        self._lock = asyncio.Lock()
+        # The batch that still takes questions, and the task that will answer it.
+        self._questions: list[Question] = []
+        self._answers: asyncio.Task[Sequence[Answer]] | None = None
 
     async def answer(self, question: Question) -> Answer:
-        if self._gathering is None:
-            fresh: list[Question] = []
-            self._gathering = (fresh, asyncio.create_task(self._in_turn(fresh)))
-        questions, answers = self._gathering
-        place = len(questions)
-        questions.append(question)
-        return (await asyncio.shield(answers))[place]
+        if self._answers is None:
+            self._answers = asyncio.create_task(self._answer_open_batch())
+        index = len(self._questions)
+        self._questions.append(question)
+        answers = await asyncio.shield(self._answers)  # a client that hangs up must not cancel the whole batch
+        return answers[index]
 
-    async def _in_turn(self, questions: list[Question]) -> Sequence[Answer]:
-        async with self._turn:
-            self._gathering = None
-            return await self.answer_all(questions)
+    async def _answer_open_batch(self) -> Sequence[Answer]:
+        async with self._lock:
+            questions = self._questions
+            self._questions = []
+            self._answers = None
+            return await self._answer_all(questions)

@@ -1,95 +1,95 @@
-"""Between a phone and the log: its taps as events, and its van's marks."""
+"""Turn the taps that a driver's phone sends into events."""
 
 import re
 import time
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
 
-from scootroute.dispatch.state.checklist import Checklist
+from msgspec import Struct, structs
+
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
-from scootroute.dispatch.state.route_steps import Item, Step, steps_of
+from scootroute.dispatch.state.route_steps import Item, Step, StepItem, steps_of
 from scootroute.errors import InputError
-from scootroute.model import events
-from scootroute.model.events import Event
+from scootroute.model.events import Event, PutDown, ScooterServed, StreetEvent, Undo, as_not_found
 from scootroute.model.fields import Number
-from scootroute.wording.night_phrases import described
 
-MAX_TAPS = 100  # in one request
-UNLISTED_SHOWN = 50
+TAP_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Tap:
-    """On one item of the plan that the phone had, or the undoing of earlier taps."""
+class Tap(Struct, frozen=True):
+    """A driver ticks one item of the plan that the phone had, or takes earlier taps back."""
 
-    id: str
-    plan: int
-    age: Number = 0.0  # seconds, by the phone's own clock, whatever time that shows
-    step: int = -1
-    item: int = -1
+    id: str  # made by the phone, so that sending a tap again is harmless
+    plan: int  # the plan's document in the log
+    age: Number = 0.0  # seconds since the tap, so that it does not matter what time the phone's clock shows
+    step: int = -1  # an index among the van's steps
+    item: int = -1  # an index among the step's items
     found: bool = True
-    undo: tuple[str, ...] = ()
+    undo: tuple[str, ...] = ()  # the ids of the events to take back
 
     def event_id(self, van: int) -> str:
-        if not re.fullmatch(r"[\w-]{1,64}", self.id, re.ASCII):
+        if not TAP_ID.fullmatch(self.id):
             raise InputError("A tap's id takes up to 64 letters, digits and dashes.")
         return f"van-{van}-{self.id}"
 
 
-def event_for(night: Night, van: int, tap: Tap, unrecorded: list[Event]) -> Event:
-    """`unrecorded` has the earlier taps of the same request."""
-    now = night_time(night)[0]
+def event_for_tap(night: Night, van: int, tap: Tap, unrecorded: Sequence[Event]) -> Event:
+    """Check a tap, and return its event. `unrecorded` has the van's earlier taps that are not yet in the log."""
+    now = night_time(night).elapsed
     age = min(max(0.0, tap.age), now)
-    facts: dict[str, Any] = {"id": tap.event_id(van), "recorded": time.time() - age}
     if tap.undo:
-        known = {it.id: it for it in unrecorded}
-        undone = (known.get(name) or night.ledger.by_id.get(name) for name in tap.undo)
-        if not all(it and it.van == van and it.kind in events.ON_THE_STREET for it in undone):
+        _require_own_events(night, van, tap.undo, unrecorded)
+        event: Event = Undo(at=round(now - age, 2), van=van, undoes=tap.undo)
+    else:
+        event = _tick_event(night, van, tap, unrecorded, at=now - age)
+    return structs.replace(event, id=tap.event_id(van), recorded=time.time() - age)
+
+
+def _require_own_events(night: Night, van: int, event_ids: Sequence[str], unrecorded: Sequence[Event]) -> None:
+    unrecorded_by_id = {event.id: event for event in unrecorded}
+    for event_id in event_ids:
+        event = unrecorded_by_id.get(event_id) or night.ledger.by_id.get(event_id)
+        if not isinstance(event, StreetEvent) or event.van != van:
             raise InputError("A van can undo only what it has reported itself.")
-        return Event(kind=events.UNDO, at=round(now - age, 2), van=van, undoes=tap.undo, **facts)
-    step, item = _tapped(night, van, tap)
-    if not tap.found and item.scooter is None:
-        raise InputError("Only a scooter can be reported as not found.")
-    event = step.event(item, tap.plan, now - age, **facts, **({} if tap.found else {"kind": events.NOT_FOUND}))
-    taken_back = {name for it in unrecorded for name in it.undoes}
-    earlier = [it for it in (*night.ledger.of_van(van), *unrecorded) if it.id not in taken_back] if event.count else []
-    return replace(event, count=0) if _is_counted(event, item, earlier) else event
 
 
-def _tapped(night: Night, van: int, tap: Tap) -> tuple[Step, Item]:
-    planning = night.planning_of(tap.plan)
-    steps = (
-        night.steps(van) if planning is night.planning else steps_of(night.plan_of(planning), van) if planning else []
-    )
+def _tick_event(night: Night, van: int, tap: Tap, unrecorded: Sequence[Event], *, at: float) -> StreetEvent:
+    step, item = _tapped_item(night, van, tap)
+    event = step.done_event(item, plan=tap.plan, at=at)
+    if not tap.found:
+        if not isinstance(event, ScooterServed):
+            raise InputError("Only a scooter can be reported as not found.")
+        return as_not_found(event)
+    if isinstance(event, PutDown) and _is_already_counted(event, item, _standing_drops(night, van, unrecorded)):
+        return structs.replace(event, count=0)
+    return event
+
+
+def _tapped_item(night: Night, van: int, tap: Tap) -> StepItem:
+    plan_event = night.find_plan_event(tap.plan)
+    steps: list[Step] = []
+    if plan_event is night.plan_event:
+        steps = night.steps(van)
+    elif plan_event is not None:
+        steps = steps_of(night.plan_of(plan_event), van)
     if not (0 <= tap.step < len(steps) and 0 <= tap.item < len(steps[tap.step].items)):
         raise InputError("That is no stop of this van's. Reload the page.")
-    return steps[tap.step], steps[tap.step].items[tap.item]
+    step = steps[tap.step]
+    return step, step.items[tap.item]
 
 
-def _is_counted(drop: Event, item: Item, earlier: list[Event]) -> bool:
-    """By a second phone in the van, or by a code."""
-    same = [it for it in earlier if it.count and it.target == drop.target]
-    if any((it.plan, it.stop) == (drop.plan, drop.stop) for it in same):
+def _standing_drops(night: Night, van: int, unrecorded: Sequence[Event]) -> list[PutDown]:
+    """The van's drops so far, whether they are in the log yet or not."""
+    undone_ids = {event_id for event in unrecorded if isinstance(event, Undo) for event_id in event.undoes}
+    events = (*night.ledger.of_van(van), *unrecorded)
+    return [event for event in events if isinstance(event, PutDown) and event.id not in undone_ids]
+
+
+def _is_already_counted(drop: PutDown, item: Item, earlier_drops: Sequence[PutDown]) -> bool:
+    """Whether a second phone in the van, or a progress code, has reported these scooters, which have no ids."""
+    at_target = [earlier for earlier in earlier_drops if earlier.count and earlier.target == drop.target]
+    if any(earlier.plan == drop.plan and earlier.stop == drop.stop for earlier in at_target):
         return True
-    return any(it.plan != drop.plan for it in same) and sum(it.count or 0 for it in same) >= item.so_far
-
-
-def van_state(night: Night | None, van: int) -> dict[str, Any]:
-    if night is None or van > night.plan.van_count:
-        return {"plan": None, "marks": {}, "unlisted": [], "message": "Nothing is planned for this van now"}
-    checklist, marks = Checklist(night, van), {}
-    for index, (step, its) in enumerate(zip(checklist.steps, checklist.marks, strict=True)):
-        for order, mark in enumerate(its):
-            if mark:
-                marks[f"{index}.{order}"] = {
-                    "kind": mark[0].kind,
-                    "van": mark[0].van,
-                    "order": max((it.number for it in mark if checklist.leads(step, it)), default=None),
-                    "ids": [it.id for it in mark if it.van == van == mark[0].van],
-                }
-    unlisted = [{"text": described(night, it), "ids": [it.id]} for it in checklist.unlisted()[-UNLISTED_SHOWN:]]
-    message = (
-        "This van is taken out" if van in night.plan.vans_out else "" if checklist.steps else "No work for this van"
-    )
-    return {"plan": checklist.plan, "marks": marks, "unlisted": unlisted, "message": message}
+    # Another plan numbers its stops differently, so only the total can tell.
+    has_other_plan = any(earlier.plan != drop.plan for earlier in at_target)
+    return has_other_plan and sum(earlier.count for earlier in at_target) >= item.total_put_down

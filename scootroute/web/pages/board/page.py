@@ -1,134 +1,173 @@
 """The dispatcher's live page, and what it is sent: the routes once for each plan, and the progress all the time."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from scootroute.dispatch.orders import can_be_undone
 from scootroute.dispatch.report import VanReport, report_on
-from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.checklist import Checklist, Mark
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
-from scootroute.dispatch.state.route_steps import steps_of
-from scootroute.model import events
+from scootroute.dispatch.state.roster import LAPSED_REASONS
+from scootroute.dispatch.state.route_steps import Item, steps_of
+from scootroute.dispatch.undo import can_be_undone
 from scootroute.model.clock import format_duration, format_time_of_day
-from scootroute.model.events import Event
+from scootroute.model.events import Event, NotFound, StreetEvent, Unloaded, VanOut, Withdrawn
 from scootroute.model.skip_reasons import FILTERED, REASONS
-from scootroute.web.pages.driver.page import RunSheets, leg_of
+from scootroute.web.pages.driver.page import UNNAMED_STREET, RunSheets, leg_indices, with_previous
 from scootroute.web.pages.shared.html import MAP_SCRIPTS, packed_points, page_with_map, van_colour
 from scootroute.wording import plan_phrases
-from scootroute.wording.night_phrases import described, lateness
+from scootroute.wording.night_phrases import describe_lateness, described
 
-EVENTS_SHOWN = 60
-OPEN, LETTERS = "o", {events.NOT_FOUND: "n", events.WITHDRAWN: "w"}  # any other mark is a d, for done
+MAX_EVENTS_SHOWN = 60
+SCRIPTS = (
+    *MAP_SCRIPTS,
+    "shared/server.js",
+    "shared/panel.js",
+    "board/board-map.js",
+    "board/board-panel.js",
+    "board/board-links.js",
+    "board/board.js",
+)
+
+# A van's progress is sent as one letter for each item of its route.
+OPEN_LETTER = "o"
+DONE_LETTER = "d"
+LETTERS_FOR_NOT_DONE: dict[type[Event], str] = {NotFound: "n", Withdrawn: "w"}
 
 
 def board_page() -> str:
-    own = (
-        "shared/server.js",
-        "shared/panel.js",
-        "board/board-map.js",
-        "board/board-panel.js",
-        "board/board-links.js",
-        "board/board.js",
-    )
-    return page_with_map("board", "scootroute dispatcher", {}, (*MAP_SCRIPTS, *own), "shared/panel.css")
+    """The page's HTML, which holds no data."""
+    return page_with_map("board", "scootroute dispatcher", {}, SCRIPTS, "shared/panel.css")
 
 
-def routes(sheets: RunSheets) -> dict[str, Any]:
+# The routes. Rows are lists, not objects, to keep the reply small for a whole city.
+
+
+def routes_data(sheets: RunSheets) -> dict[str, Any]:
+    """All that the page's map draws of one plan."""
     plan = sheets.plan
-
-    def of(van: int) -> list[Any]:
-        steps, rows = steps_of(plan, van, sheets.results.placed), []
-        for before, step in zip([None, *steps], steps, strict=False):
-            (first, last), stop = leg_of(step, before), step.stop
-            items = [it and [it.id, sheets.ends[it.id], it.lat, it.lon] for it in (it.scooter for it in step.items)]
-            place = [stop.street or "Unnamed street", stop.arrival_time] if stop else [None, None]
-            rows.append([packed_points(*np.array(step.trip.path[first : last + 1]).T), *place, items])
-        return rows
-
-    placed = sheets.results.placed
     return {
-        "vans": {van: of(van) for van in plan.vans},
-        "depots": [[plan_phrases.depot_name(index), it.lat, it.lon] for index, it in enumerate(plan.depots)],
+        "vans": {van: _step_rows(sheets, van) for van in plan.vans},
+        "depots": [[plan_phrases.depot_name(index), depot.lat, depot.lon] for index, depot in enumerate(plan.depots)],
         "avoid": plan.settings.avoid or [],
-        "left": [
-            [
-                it.id,
-                sheets.ends.get(it.id, it.id),
-                it.lat,
-                it.lon,
-                REASONS.get(it.reason, it.reason),
-                it.id in placed,
-            ]
-            for it in plan.skipped
-            if it.reason not in FILTERED and (it.id in placed or it.reason in ("not-found", "withdrawn", "vanished"))
-        ],
+        "left": _left_scooter_rows(sheets),
     }
 
 
-def progress(night: Night) -> dict[str, Any]:
-    (now, is_wall), plan = night_time(night), night.plan
-    lists = [Checklist(night, van.van) for van in night.crew]
-    report, shift = report_on(night, now, lists), max(van.shift or 0 for van in night.crew)
+def _step_rows(sheets: RunSheets, van: int) -> list[list[Any]]:
+    """For each step: its leg, its street, its arrival time and its items. An unloading has no street and no time."""
+    rows: list[list[Any]] = []
+    for previous, step in with_previous(steps_of(sheets.plan, van, sheets.scooters)):
+        first, last = leg_indices(step, previous)
+        leg = packed_points(*np.array(step.trip.path[first : last + 1]).T)
+        items = [_item_row(sheets, item) for item in step.items]
+        if step.stop:
+            rows.append([leg, step.stop.street or UNNAMED_STREET, step.stop.arrival_time, items])
+        else:
+            rows.append([leg, None, None, items])
+    return rows
+
+
+def _item_row(sheets: RunSheets, item: Item) -> list[Any] | None:
+    scooter = item.scooter
+    return [scooter.id, sheets.short_ids[scooter.id], scooter.lat, scooter.lon] if scooter else None
+
+
+def _left_scooter_rows(sheets: RunSheets) -> list[list[Any]]:
+    """The scooters that are or were wanted, and are in no route. The last column says whether one has a stop."""
+    rows = []
+    for scooter in sheets.plan.skipped:
+        has_stop = scooter.id in sheets.scooters
+        if scooter.reason not in FILTERED and (has_stop or scooter.reason in LAPSED_REASONS):
+            short_id = sheets.short_ids.get(scooter.id, scooter.id)
+            reason = REASONS.get(scooter.reason, scooter.reason)
+            rows.append([scooter.id, short_id, scooter.lat, scooter.lon, reason, has_stop])
+    return rows
+
+
+# The progress. Unlike the report, its counts of done and pending work include the scooters that are put down.
+
+
+def progress_data(night: Night) -> dict[str, Any]:
+    """The night's totals, a card for each van, and the latest events."""
+    now, is_wall_clock = night_time(night)
+    plan = night.plan
+    vans = night.vans
+    scooters = night.scooters
+    checklists = [Checklist(night, van.van) for van in vans]
+    report = report_on(night, now, checklists)
+    longest_shift = max(van.shift or 0 for van in vans)
+    latest_events = reversed(night.ledger.events[-MAX_EVENTS_SHOWN:])
     return {
-        "plan": night.planning.document,
+        "plan": night.plan_event.document,
         "place": plan.place,
-        "notice": plan_phrases.SAMPLE_NOTICE if plan.sample else "",
+        "notice": plan_phrases.sample_notice(plan),
         "clock": format_time_of_day(report.start, now),
-        "isWall": is_wall,
+        "isWall": is_wall_clock,
         "start": report.start,
-        "shift": format_duration(shift) if shift else "",
+        "shift": format_duration(longest_shift) if longest_shift else "",
         "replans": report.replans,
         "done": len(report.done) + report.put_down,
         "missing": len(report.missing),
-        "pending": len(report.pending) + sum(map(_drops_ahead, lists)),
-        "unplanned": sum(it.id in night.known and it.reason != "withdrawn" for it in report.left),
+        "pending": len(report.pending) + sum(map(_still_to_put_down, checklists)),
+        "unplanned": sum(1 for left in report.left if left.id in scooters and left.reason != "withdrawn"),
         "earned": None if report.earnings is None else plan_phrases.money(report.earnings),
-        "vans": [_van(night, its, van) for its, van in zip(lists, report.vans, strict=True)],
-        "events": [_event(night, it) for it in night.ledger.events[: -EVENTS_SHOWN - 1 : -1]],
+        "vans": [_van_card(night, checklist, van) for checklist, van in zip(checklists, report.vans, strict=True)],
+        "events": [_event_data(night, event) for event in latest_events],
     }
 
 
-def _van(night: Night, checklist: Checklist, van: VanReport) -> dict[str, Any]:
-    start, ahead = night.plan.settings.start, checklist.ahead()
-    marks = (mark[0].kind if mark else None for its in checklist.marks for mark in its)
+def _van_card(night: Night, checklist: Checklist, report: VanReport) -> dict[str, Any]:
+    van = report.van
+    start = night.plan.settings.start
+    next_step = checklist.next_step()
     return {
-        "van": van.van,
-        "name": plan_phrases.van_name(night.plan, van.van),
-        "colour": van_colour(van.van),
-        "state": van.state,
-        "done": van.done + van.put_down,
-        "missing": van.missing,
-        "pending": van.pending + _drops_ahead(checklist),
+        "van": van,
+        "name": plan_phrases.van_name(night.plan, van),
+        "colour": van_colour(van),
+        "state": report.state,
+        "done": report.done + report.put_down,
+        "missing": report.missing,
+        "pending": report.pending + _still_to_put_down(checklist),
         "passedOver": len(checklist.passed_over()),
-        "late": van.late,
-        "lateness": lateness(van.late),
-        "end": None if van.end is None else format_time_of_day(start, van.end),
-        "plannedEnd": None if van.planned_end is None else format_time_of_day(start, van.planned_end),
-        "next": next((index for index, step in enumerate(checklist.steps) if ahead and step is ahead[0][0]), None),
-        "at": _whereabouts(checklist.events),
-        "marks": "".join(OPEN if kind is None else LETTERS.get(kind, "d") for kind in marks),
-        "outEvent": next((it.number for it in night.ledger.of_kind(events.VAN_OUT) if it.van == van.van), None),
-        "changed": van.van in night.planning.changed,
+        "late": report.late,
+        "lateness": describe_lateness(report.late),
+        "end": None if report.end is None else format_time_of_day(start, report.end),
+        "plannedEnd": None if report.planned_end is None else format_time_of_day(start, report.planned_end),
+        "next": next((index for index, step in enumerate(checklist.steps) if step is next_step), None),
+        "at": _last_position(checklist.events),
+        "marks": "".join(_letter(mark) for step_marks in checklist.marks for mark in step_marks),
+        "outEvent": next((event.number for event in night.ledger.standing(VanOut) if event.van == van), None),
+        "changed": van in night.plan_event.changed,
     }
 
 
-def _drops_ahead(checklist: Checklist) -> int:
-    return sum(step.stop.dropped for step, item in checklist.ahead() if step.stop and not item.scooter)
+def _letter(mark: Mark) -> str:
+    return LETTERS_FOR_NOT_DONE.get(type(mark[0]), DONE_LETTER) if mark else OPEN_LETTER
 
 
-def _whereabouts(found: list[Event]) -> list[float] | None:
-    places = (it.place.stop if it.place else it.depot for it in reversed(found))
-    return next(([place.lat, place.lon] for place in places if place), None)
+def _still_to_put_down(checklist: Checklist) -> int:
+    return sum(step.stop.dropped for step, item in checklist.ahead() if step.stop and item.scooter is None)
 
 
-def _event(night: Night, event: Event) -> dict[str, Any]:
-    text, is_undone = described(night, event), event.id in night.ledger.undone
+def _last_position(van_events: Sequence[StreetEvent]) -> list[float] | None:
+    """The latitude and the longitude of the stop or the depot where a van last reported something."""
+    for event in reversed(van_events):
+        if isinstance(event, Unloaded):
+            return [event.depot.lat, event.depot.lon]
+        if event.place is not None:
+            return [event.place.stop.lat, event.place.stop.lon]
+    return None
+
+
+def _event_data(night: Night, event: Event) -> dict[str, Any]:
+    is_undone = event.id in night.ledger.undone
     return {
         "number": event.number,
         "time": format_time_of_day(night.plan.settings.start, event.at),
-        "text": text,
+        "text": described(night, event),
         "undone": is_undone,
         "canUndo": not is_undone and can_be_undone(night, event),
     }
