@@ -10,7 +10,7 @@ from scootroute.geo import metres_between
 from scootroute.model.clock import HOUR
 from scootroute.planning.driving_conditions import traffic_at
 from scootroute.reporting import SILENT
-from scootroute.snapping.snap import place_depots
+from scootroute.snapping.depots import place_depots
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.routing.router import Router, build_hierarchy

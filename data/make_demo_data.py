@@ -12,7 +12,8 @@ from pathlib import Path
 import osmium
 
 from scootroute.reporting import SILENT
-from scootroute.snapping.snap import place_depots, sample_scooters
+from scootroute.snapping.depots import place_depots
+from scootroute.snapping.sample import sample_scooters
 from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.osm.build_map import street_map
 from scootroute.streets.osm.extract import read_extract

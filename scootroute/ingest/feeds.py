@@ -1,8 +1,9 @@
-"""Fetch feeds. Headers may hold keys, so they go only to the server that the user named."""
+"""Download feeds. Headers may hold keys, so they go only to the server that the user named."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin, urlsplit
@@ -10,71 +11,90 @@ from urllib.parse import urljoin, urlsplit
 from scootroute import http_client
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import decode, parse_json
-from scootroute.ingest.scooter import MAX_BYTES
+from scootroute.ingest.limits import MAX_SOURCE_BYTES
 from scootroute.reporting import Reporter
 
-PATIENCE = 30.0
-MDS_VERSIONS = ["2.0", "1.2", "1.1", "1.0"]
-WRONG_VERSION = (400, 406, 415)
-REMEDY = "Check the address and any key (--header 'Name: value'), try again later, or give a saved file."
+TIMEOUT_SECONDS = 30.0
+MDS_VERSIONS = ("2.0", "1.2", "1.1", "1.0")  # newest first
+WRONG_VERSION_STATUSES = (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_ACCEPTABLE, HTTPStatus.UNSUPPORTED_MEDIA_TYPE)
+DOWNLOAD_REMEDY = "Check the address and any key (--header 'Name: value'), try again later, or give a saved file."
+HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
+PRINTABLE_ASCII = re.compile(r"[ -~]*")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Origin:
-    """Where a document came from, and so where the documents it points to are looked for."""
+    """Where a document came from, and so where the documents that it links to are looked for."""
 
     name: str
     reporter: Reporter
     path: Path | None = None
     url: str | None = None
     headers: Mapping[str, str] | None = None
-    is_sealed: bool = False  # it came from a browser, so its links are not followed
+    is_upload: bool = False  # it came from a browser, so its links are not followed
     next_pages: dict[str, str] = field(default_factory=dict)  # by URL, as Link headers have named them
-    landed: dict[str, str] = field(default_factory=dict)  # where each URL's redirects ended
-    _agreed: list[str | None] = field(default_factory=list)  # the version of MDS that the server has accepted
+    final_urls: dict[str, str] = field(default_factory=dict)  # where each URL's redirects ended
+    accepted_mds_version: str | None = None  # once the server has accepted one, no other is offered
 
-    def get(self, url: str) -> bytes:
-        if self.is_sealed:
+    def download(self, url: str) -> bytes:
+        """Download a document. An MDS server is offered one version after another, until it accepts one."""
+        if self.is_upload:
             raise InputError(f"{self.name} only links to its vehicles. Upload their own file, or give `serve` the URL.")
         self.reporter.step(f"Downloading {http_client.shown(url)}")
-        path = urlsplit(url).path.rstrip("/")
-        offers = (
-            [MDS_VERSIONS[0]] if path.endswith("vehicles/status") else [None, *MDS_VERSIONS * path.endswith("vehicles")]
-        )
-        *others, last = self._agreed or offers
-        for version in others:
+        *first_offers, last_offer = self._mds_versions_to_offer(url)
+        for version in first_offers:
             try:
-                return self._get(url, version)
+                return self._download_version(url, version)
             except http_client.RefusedError as error:
-                if error.status not in WRONG_VERSION:
+                if error.status not in WRONG_VERSION_STATUSES:
                     raise
-        return self._get(url, last)
+        return self._download_version(url, last_offer)
 
-    def _get(self, url: str, mds_version: str | None) -> bytes:
-        def headers_for(address: str) -> Mapping[str, str]:
-            accept = {"Accept": f"application/vnd.mds+json;version={mds_version}"} if mds_version else {}
-            return {**accept, **(self.headers or {})} if self.url and _server(address) == _server(self.url) else accept
-
-        reply = http_client.download(
-            http_client.Request(url, MAX_BYTES, PATIENCE, REMEDY, headers_for=headers_for), self.reporter
-        )
-        self._agreed[:] = [mds_version] if mds_version else []
-        self.next_pages.update({url: reply.next_page} if reply.next_page else {})
-        self.landed[url] = reply.url
-        return reply.body
-
-    def get_json(self, url: str) -> Any:
-        data = self.get(url)
+    def download_json(self, url: str) -> Any:
+        """Download a linked document. If it is not JSON, the fault is the server's and not the user's."""
+        data = self.download(url)
+        name = http_client.shown(url)
         try:
-            return parse_json(decode(data, http_client.shown(url))[0], http_client.shown(url))
+            text, _ = decode(data, name)
+            return parse_json(text, name)
         except InputError as error:
             raise ServiceError(str(error)) from None
 
+    def _mds_versions_to_offer(self, url: str) -> list[str | None]:
+        """None stands for a plain request, which names no version."""
+        if self.accepted_mds_version:
+            return [self.accepted_mds_version]
+        path = urlsplit(url).path.rstrip("/")
+        if path.endswith("vehicles/status"):  # only MDS 2 has this
+            return [MDS_VERSIONS[0]]
+        if path.endswith("vehicles"):
+            return [None, *MDS_VERSIONS]
+        return [None]
 
-def resolve(base: str | None, link: str) -> str:
-    """A link in a feed, which may lead only to the web."""
+    def _download_version(self, url: str, mds_version: str | None) -> bytes:
+        def headers_for(address: str) -> Mapping[str, str]:
+            headers = {}
+            if mds_version:
+                headers["Accept"] = f"application/vnd.mds+json;version={mds_version}"
+            if self.url and _server_of(address) == _server_of(self.url):
+                headers.update(self.headers or {})
+            return headers
+
+        request = http_client.Request(
+            url, max_bytes=MAX_SOURCE_BYTES, timeout=TIMEOUT_SECONDS, remedy=DOWNLOAD_REMEDY, headers_for=headers_for
+        )
+        reply = http_client.download(request, self.reporter)
+        self.accepted_mds_version = mds_version
+        if reply.next_page:
+            self.next_pages[url] = reply.next_page
+        self.final_urls[url] = reply.url
+        return reply.body
+
+
+def resolve_link(base_url: str | None, link: str) -> str:
+    """Turn a link in a feed into a URL. It may lead only to the web, and never to a local file."""
     try:
-        url = urljoin(base or "", link)
+        url = urljoin(base_url or "", link)
         http_client.require_http(url)
     except ValueError:
         raise InputError("The feed links to something that is no web address. Give its vehicle file itself.") from None
@@ -82,15 +102,18 @@ def resolve(base: str | None, link: str) -> str:
 
 
 def parse_headers(lines: Sequence[str]) -> dict[str, str]:
+    """Parse the values of --header. The error does not quote the line, which may hold a key."""
     headers = {}
     for line in lines:
         name, colon, value = (part.strip() for part in line.partition(":"))
-        if not (colon and re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII) and re.fullmatch(r"[ -~]*", value)):
+        if not (colon and HEADER_NAME.fullmatch(name) and PRINTABLE_ASCII.fullmatch(value)):
             raise InputError("A --header is malformed. Write it as 'Name: value', on one line, in plain ASCII.")
         headers[name] = value
     return headers
 
 
-def _server(url: str) -> tuple[str, str | None, int]:
+def _server_of(url: str) -> tuple[str, str | None, int]:
+    """The scheme, host and port."""
     parts = urlsplit(url)
-    return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
+    default_port = 443 if parts.scheme == "https" else 80
+    return parts.scheme, parts.hostname, parts.port or default_port

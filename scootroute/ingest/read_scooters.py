@@ -1,216 +1,151 @@
-"""The one way from records to scooters, whatever held them."""
+"""Make scooters of a table's records, whatever format held them."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
+from scootroute.ingest.columns.batteries import battery_levels
+from scootroute.ingest.columns.cell_values import as_flag, as_text, vehicle_type_named
+from scootroute.ingest.columns.work import read_tasks, read_time_windows
+from scootroute.ingest.context import ReadContext
+from scootroute.ingest.limits import require_within_scooter_limit
+from scootroute.ingest.located_records import LocatedRecord, LocatedTable
+from scootroute.ingest.polls import read_report_times, rows_of_newest_reports
+from scootroute.ingest.records import Table
+from scootroute.ingest.scooter import RawScooter
+from scootroute.reporting import counted, short_list
 
-from scootroute.arrays import Floats
-from scootroute.errors import InputError
-from scootroute.ingest.columns import cell_values
-from scootroute.ingest.columns.batteries import percentages
-from scootroute.ingest.columns.names import chosen_columns
-from scootroute.ingest.columns.numbers import MARKS, column_of_numbers, decimal_mark
-from scootroute.ingest.columns.positions import (
-    GIVE_CRS,
-    NOWHERE,
-    SAVE_IN_DEGREES,
-    in_degrees,
-    no_positions,
-    position_columns,
-    positions_in,
-)
-from scootroute.ingest.columns.roles import Roles
-from scootroute.ingest.columns.timestamps import moments, newest
-from scootroute.ingest.records import SAMPLE, Table
-from scootroute.ingest.scooter import RawScooter, ReadOptions, require_few_enough
-from scootroute.ingest.task_selection import UNREADABLE, is_some_readable, moment_named, task_named
-from scootroute.reporting import Reporter, counted, short_list
-
-SAME_POLL = 120.0  # seconds
-TOLD = ("id", "position", "battery", "type")
+REPORTED_ROLES = ("id", "position", "battery", "type")  # the user is told which column each of these came from
+UNTITLED_COLUMN = ""
 
 
-def scooters_from(table: Table, options: ReadOptions, reporter: Reporter) -> list[RawScooter]:
-    require_few_enough(len(table.records), table.name)
-    return _Reading(table, options, reporter).scooters() if table.records else []
+def scooters_in_table(table: Table, context: ReadContext) -> list[RawScooter]:
+    """Read a table's scooters. A record with a count becomes that many, and of a log only the newest reports count."""
+    require_within_scooter_limit(len(table.records), table.name)
+    if not table.records:
+        return []
+    located = LocatedTable(table, context)
+    columns = _ScooterColumns(located)
+    _report_columns_used(located)
+    rows = rows_of_newest_reports(located, columns.operators, columns.report_times)
 
-
-class _Reading:
-    def __init__(self, table: Table, options: ReadOptions, reporter: Reporter) -> None:
-        self.table, self.name, self.options, self.reporter = table, table.name, options, reporter
-        self.roles, self.position_columns = Roles(table, options, reporter), tuple[str, ...]()
-
-    def scooters(self) -> list[RawScooter]:
-        roles, records = self.roles, self.table.records
-        points = self._points().tolist()
-        ids = list(map(cell_values.text, roles.cells("id")))
-        operators, batteries = list(map(cell_values.text, roles.cells("operator"))), self._batteries()
-        kinds = [cell_values.vehicle_kind(cell) for cell in roles.cells("type")]
-        is_one_kind = len({*kinds, *self.table.kinds}) == 1
-        disabled, reserved, skips = map(roles.cells, ("disabled", "reserved", "skip"))
-        tasks, readies, dues = (
-            self._job("task", task_named, "collect or swap"),
-            *(self._job(it, moment_named, "01:30") for it in ("ready", "due")),
-        )
-        counts = [None] * len(records) if self.options.are_targets else roles.cells("count")
-        times = self._times()
-        numbers = self._numbers()
-        piles = numbers.pop(roles.taken.get("count", ""), [math.nan] * len(records))
-        self._tell()
-
-        scooters: list[RawScooter] = []
-        for row in self._counting(ids, operators, times, points):
-            pile = piles[row] if cell_values.text(counts[row]) else 1.0
-            faults = {
-                "bad-task": ("task",) * (tasks[row] == UNREADABLE),
-                "bad-time": ("ready",) * (readies[row] == UNREADABLE) + ("due",) * (dues[row] == UNREADABLE),
-                "bad-count": ("count",) * (not (pile >= 0 and pile.is_integer())),
-            }
-            fault = next((reason for reason, at_fault in faults.items() if at_fault), "")
-            unread = self.position_columns if math.isnan(sum(points[row])) else ()
-            scooter = RawScooter(
-                id=ids[row],
-                lon=points[row][0],
-                lat=points[row][1],
-                battery=batteries[row],
-                operator=operators[row],
-                kind=kinds[row],
-                only_kind=is_one_kind,
-                disabled=cell_values.flag(disabled[row]),
-                skip=skips[row] or ("reserved" if cell_values.flag(reserved[row]) else fault),
-                numbers={column: its[row] for column, its in numbers.items() if not math.isnan(its[row])},
-                place=records[row].place
-                + self._quoted(row, [roles.taken[it] for it in faults.get(fault, ())] or unread),
-                task=tasks[row],
-                ready=readies[row],
-                due=dues[row],
-                seen=times[row],
-                cells=records[row].fields if self.options.are_targets else None,
-            )
-            if pile == 1 or faults["bad-count"]:
-                scooters.append(scooter)
-                continue
-            require_few_enough(len(scooters) + pile, self.name)
-            names = (f"{scooter.id}#{n + 1}" if n and scooter.id else scooter.id for n in range(int(pile)))
-            scooters += [replace(scooter, id=each) for each in names]
-        return scooters
-
-    def _quoted(self, row: int, columns: Sequence[str]) -> str:
-        fields = self.table.records[row].fields
-        return "".join(f", {column} {str(fields.get(column) or '')[:40]!r}" for column in columns[::-1])
-
-    def _points(self) -> Floats:
-        table, options, columns = self.table, self.options, self.roles.columns
-        rows, crs = [record.fields for record in table.records], table.crs
-        asked = [it for it in (options.lat_column, options.lon_column, options.position_column) if it]
-        if "position" in table.known and not (asked and all(chosen_columns(columns, it) for it in asked)):
-            points = np.array([it or NOWHERE for it in self.roles.cells("position")]).reshape(-1, 2)
+    scooters: list[RawScooter] = []
+    for record in located.records(rows, columns.windows, columns.numbers):
+        scooter = columns.scooter_of(record)
+        pile_size = columns.pile_sizes[record.row]
+        if pile_size is None or pile_size == 1:
+            scooters.append(scooter)
         else:
-            self.position_columns = position_columns(columns, rows[:SAMPLE], self.name, options)
-            if not self.position_columns:
-                raise no_positions(self.name, columns, options)
-            points, named = positions_in(rows, self.position_columns)
-            crs, self.roles.taken["position"] = (
-                named or (None if "position" in table.known else crs),
-                ", ".join(self.position_columns[::-1]),
-            )
-        # A file's own system wins, so --crs cannot mend one that is unknown.
-        return in_degrees(
-            points, crs or options.crs, self.name, SAVE_IN_DEGREES if options.are_targets or crs else GIVE_CRS
-        )
+            require_within_scooter_limit(len(scooters) + pile_size, table.name)
+            scooters += _pile_of(scooter, pile_size)
+    return scooters
 
-    def _batteries(self) -> list[float | None]:
-        cells, warn = self.roles.cells("battery"), self.reporter.warn
-        if self.roles.is_by_format("battery"):
-            return cells
-        levels, are_fractions = percentages(cells, self.options.battery_scale)
-        if are_fractions and not self.options.battery_scale:
-            warn(f"{self.name}: battery is read as a fraction of 1; if it is in percent, add --battery-scale percent.")
-        if unread := [row for row, level in enumerate(levels) if level is None and cell_values.text(cells[row])]:
-            example = self.table.records[unread[0]].place + self._quoted(unread[0], [self.roles.taken["battery"]])
-            warn(f"{self.name}: {counted(len(unread), 'battery level')} cannot be read as 0 to 100% ({example}).")
-        return levels
 
-    def _job(self, role: str, read: Callable[[Any], str], example: str) -> list[str]:
-        """A column in which nothing can be read is about something else."""
-        written = self.roles.cells(role)
-        if role not in self.roles.taken:
-            return [""] * len(written)
-        if is_some_readable(cells := list(map(read, written))):
-            return cells
-        self.reporter.warn(
-            f"{self.name}: the column {self.roles.taken[role]!r} is ignored, since it holds nothing like {example}, "
-            f"but {next(filter(None, map(cell_values.text, written)))[:40]!r}."
-        )
-        return [""] * len(written)
+class _ScooterColumns:
+    """What a table says about its scooters, as lists with an entry for each row."""
 
-    def _numbers(self) -> dict[str, list[float]]:
-        """Every column that has some, for --value."""
-        roles, found = self.roles, {}
-        own = {roles.taken.get("id"), None if roles.is_by_format("battery") else roles.taken.get("battery")}
-        own |= {"lat", "lon", "is_reserved", "last_reported"} if self.table.is_standard else {*self.position_columns}
-        written = (cell for column in self.position_columns for cell in roles.of(column)[:SAMPLE])
-        told, of_the_file = (
-            MARKS.get(self.options.decimal_mark or ""),
-            decimal_mark(written) if len(self.position_columns) == 2 else None,
-        )
-        for column in (column for column in roles.columns if column not in own):
-            read = column_of_numbers(roles.of(column), told, of_the_file)
-            if read.doubt:
-                self.reporter.warn(
-                    f"{self.name}: {read.doubt[0]!r} under {column!r} is read as {read.doubt[1]:.10g}, but its mark "
-                    "could be for decimals or for thousands. --decimal-mark point or comma settles that."
-                )
-            if not all(map(math.isnan, read.values)):
-                found[column] = read.values
-        return found
+    def __init__(self, located: LocatedTable) -> None:
+        roles = located.roles
+        self.column_of_role = roles.used
+        self.operators = [as_text(cell) for cell in roles.cells("operator")]
+        self.batteries = _read_batteries(located)
+        self.vehicle_types = [vehicle_type_named(cell) for cell in roles.cells("type")]
+        self.has_one_type = len({*self.vehicle_types, *located.table.vehicle_types}) == 1
+        self.disabled_cells = roles.cells("disabled")
+        self.reserved_cells = roles.cells("reserved")
+        self.skip_reasons_of_format = roles.cells("skip")
+        self.tasks = read_tasks(roles)
+        self.windows = read_time_windows(roles)
+        count_cells = roles.cells("count")
+        self.report_times = read_report_times(located)
 
-    def _times(self) -> list[float]:
-        roles, columns = self.roles, self.roles.time_columns
-        if not (columns and roles.ids_are_vehicles()):
-            return [math.nan] * len(self.table.records)
-        parts = [[cell_values.text(cell) for cell in roles.of(column)] for column in columns]
-        cells = [
-            f"{day.removesuffix(' 00:00:00')} {clock[0]}" if clock else day for day, *clock in zip(*parts, strict=True)
+        battery_column = None if roles.is_settled_by_format("battery") else roles.used.get("battery")
+        self.numbers = located.read_numbers(battery_column=battery_column)
+        counts = self.numbers.pop(roles.used.get("count", UNTITLED_COLUMN), [math.nan] * len(count_cells))
+        self.pile_sizes = [
+            _pile_size(count) if as_text(cell) else 1 for cell, count in zip(count_cells, counts, strict=True)
         ]
-        ids, roles.taken["time"] = Counter(map(cell_values.text, roles.of(roles.taken["id"]))), " and ".join(columns)
-        title = f"the column {roles.taken['time']!r} of {self.name}"
-        times = moments(cells, title, matters=len(ids) < len(cells))
-        for row, name in enumerate(map(cell_values.text, roles.of(roles.taken["id"]))):
-            if math.isnan(times[row]) and name and ids[name] > 1:
-                raise InputError(
-                    f"{name} has several rows, and {cells[row][:40]!r} in {title} ({self.table.records[row].place}) "
-                    "does not say which is newest. Write it as YYYY-MM-DD HH:MM, or keep every row with "
-                    "--time-column none."
-                )
-        return times
 
-    def _counting(self, ids: list[str], operators: list[str], times: list[float], points: list[Any]) -> list[int]:
-        keys = [(operator, name) if name else None for operator, name in zip(operators, ids, strict=True)]
-        rows = newest(keys, times, list(map(str, points)) if len(set(keys)) < len(keys) else range(len(keys)))
-        if len(rows) < len(ids):
-            last = max(time for time in times if not math.isnan(time))
-            stale = sum(times[row] < last - SAME_POLL for row in rows)
-            self.reporter.warn(
-                f"{self.name} has several rows for one id, so only the newest by {self.roles.taken['time']!r} count: "
-                f"{len(rows):,} of {len(ids):,}. If they are not polls, give --id-column, or --time-column none."
-                + f" {stale:,} of those are older than the last poll, and may be gone."
-                * bool(stale)
-            )
-        return rows
+    def scooter_of(self, located: LocatedRecord) -> RawScooter:
+        row = located.row
+        skip_reason, label = self._first_fault(located)
+        if as_flag(self.reserved_cells[row]):
+            skip_reason = "reserved"
+        return RawScooter(
+            id=located.id,
+            lon=located.lon,
+            lat=located.lat,
+            battery=self.batteries[row],
+            operator=self.operators[row],
+            vehicle_type=self.vehicle_types[row],
+            is_only_type=self.has_one_type,
+            disabled=as_flag(self.disabled_cells[row]),
+            skip_reason=self.skip_reasons_of_format[row] or skip_reason,
+            numbers=located.numbers,
+            label=label,
+            task=self.tasks.values[row],
+            ready=located.ready,
+            due=located.due,
+            reported_at=self.report_times[row],
+        )
 
-    def _tell(self) -> None:
-        taken, roles = self.roles.taken, self.roles
-        if self.options.are_targets:
-            return
-        told = [f"{role} from {taken[role]}" if role in taken else f"no {role}" for role in TOLD]
-        told += [f"piles from {taken['count']}"] if "count" in taken else []
-        self.reporter.note(f"{self.name}: {'; '.join(told)}.")
-        if "id" not in taken:
-            others = [it for it in roles.columns if it and it not in (*taken.values(), *self.position_columns)]
-            advice = f" If one of {short_list(others, 8)} holds them, name it with --id-column." if others else ""
-            self.reporter.warn(f"{self.name} has no ids, so its scooters are numbered.{advice}")
+    def _first_fault(self, located: LocatedRecord) -> tuple[str, str]:
+        """Return the skip reason for a cell that cannot be read, if there is one, and a label that quotes the cell."""
+        if located.row in self.tasks.unreadable_rows:
+            return "bad-task", located.record.label_quoting([self.column_of_role["task"]])
+        if located.has_unreadable_window:
+            return "bad-time", located.label
+        if self.pile_sizes[located.row] is None:
+            return "bad-count", located.record.label_quoting([self.column_of_role["count"]])
+        return "", located.label
+
+
+def _pile_size(count: float) -> int | None:
+    return int(count) if count >= 0 and count.is_integer() else None
+
+
+def _pile_of(scooter: RawScooter, size: int) -> list[RawScooter]:
+    """Copy a scooter. The ids are a, a#2, a#3 and so on."""
+    pile = []
+    for number in range(1, size + 1):
+        is_numbered = number > 1 and bool(scooter.id)
+        pile.append(replace(scooter, id=f"{scooter.id}#{number}") if is_numbered else scooter)
+    return pile
+
+
+def _read_batteries(located: LocatedTable) -> list[float | None]:
+    """Read the levels in percent. Warn if their scale is a guess, or if some cannot be read."""
+    roles = located.roles
+    context = located.context
+    cells = roles.cells("battery")
+    if roles.is_settled_by_format("battery"):
+        return cells
+    levels = battery_levels(cells, context.options.battery_scale)
+    if levels.were_fractions and not context.options.battery_scale:
+        context.reporter.warn(
+            f"{context.name}: battery is read as a fraction of 1; if it is in percent, add --battery-scale percent."
+        )
+    unreadable_rows = [row for row, level in enumerate(levels.percent) if level is None and as_text(cells[row])]
+    if unreadable_rows:
+        example = located.table.records[unreadable_rows[0]].label_quoting([roles.used["battery"]])
+        context.reporter.warn(
+            f"{context.name}: {counted(len(unreadable_rows), 'battery level')} cannot be read as 0 to 100% ({example})."
+        )
+    return levels.percent
+
+
+def _report_columns_used(located: LocatedTable) -> None:
+    """Say which columns were read, since most of them are found by a guess."""
+    context = located.context
+    used = located.roles.used
+    parts = [f"{role} from {used[role]}" if role in used else f"no {role}" for role in REPORTED_ROLES]
+    if "count" in used:
+        parts.append(f"piles from {used['count']}")
+    context.reporter.note(f"{context.name}: {'; '.join(parts)}.")
+    if "id" in used:
+        return
+    warning = f"{context.name} has no ids, so its scooters are numbered."
+    used_columns = {*used.values(), *located.position_columns}
+    unused_columns = [column for column in located.roles.columns if column and column not in used_columns]
+    if unused_columns:
+        warning += f" If one of {short_list(unused_columns, 8)} holds them, name it with --id-column."
+    context.reporter.warn(warning)

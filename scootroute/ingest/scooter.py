@@ -3,60 +3,57 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
 
-from scootroute.errors import InputError
 from scootroute.model.settings import ReadSettings
-
-MAX_SCOOTERS = 500_000
-MAX_BYTES = 200 * 10**6  # for each source, after unpacking
+from scootroute.model.tasks import TaskKind
 
 
 @dataclass(frozen=True, slots=True)
 class RawScooter:
+    """A scooter as it was read, before any filter. Its position may be missing or wrong."""
+
     id: str  # empty until one is made up
     lon: float = math.nan
     lat: float = math.nan
     battery: float | None = None  # percent
     operator: str = ""
-    kind: str = ""  # scooter, bicycle, moped, car or other; empty if the source does not say
-    only_kind: bool = False  # its feed has no other kind of vehicle
+    vehicle_type: str = ""  # scooter, bicycle, moped, car or other; empty if the source does not say
+    is_only_type: bool = False  # its feed has no other type of vehicle
     disabled: bool = False
-    skip: str = ""  # the reason, if the source already rules it out
+    skip_reason: str = ""  # if the source already rules the scooter out
     numbers: Mapping[str, float] = field(default_factory=dict)  # other numeric columns, for --value
-    place: str = ""  # where in the source, for messages
-    task: str = ""  # collect or swap, if the source says
-    ready: str = ""
-    due: str = ""
-    seen: float = math.nan  # when it was reported, on any scale that orders
-    cells: Mapping[str, Any] | None = None  # of a target, as written
+    label: str = ""  # where it is in the source, for messages, such as "row 5"
+    task: TaskKind | None = None  # if the source names one
+    ready: str | None = None  # HH:MM, or YYYY-MM-DDTHH:MM
+    due: str | None = None
+    reported_at: float = math.nan  # on any scale that puts reports in order
 
 
 @dataclass(frozen=True)
 class Source:
+    """The scooters of one file, feed or frame."""
+
     name: str
     scooters: list[RawScooter]
 
 
 @dataclass(frozen=True)
 class ReadOptions(ReadSettings):
+    """How to read a source: its layout, which is stored, and the options that hold for this one reading."""
+
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)  # these may hold keys, so are never stored
-    are_targets: bool = False  # which have no piles, and no options for their columns
-    needs_types: bool = True  # so that a feed's list of them has to load
+    needs_types: bool = True  # it is an error if a feed's list of vehicle types fails to load
 
     @property
     def layout(self) -> ReadSettings:
-        return ReadSettings(**{it.name: getattr(self, it.name) for it in fields(ReadSettings)})
+        """The part of these options that is stored."""
+        return ReadSettings(**{setting.name: getattr(self, setting.name) for setting in fields(ReadSettings)})
 
     def for_types(self, wanted: Sequence[str]) -> "ReadOptions":
+        """Adapt the options to the vehicle types that the user wants. If all are wanted, types need not load."""
         return replace(self, needs_types="all" not in wanted)
 
     def completed_by(self, layout: ReadSettings) -> "ReadOptions":
-        return replace(
-            self, **{it.name: getattr(self, it.name) or getattr(layout, it.name) for it in fields(ReadSettings)}
-        )
-
-
-def require_few_enough(count: float, name: str) -> None:
-    if count > MAX_SCOOTERS:
-        raise InputError(f"{name} holds more than the limit of {MAX_SCOOTERS:,} scooters. Cut it down to one city.")
+        """Fill in the options that were not given from a stored layout."""
+        names = [setting.name for setting in fields(ReadSettings)]
+        return replace(self, **{name: getattr(self, name) or getattr(layout, name) for name in names})

@@ -1,63 +1,59 @@
-"""What is to be done with each scooter, and by when."""
+"""Decide what is to be done with a scooter, from its file, its battery and the user's thresholds."""
 
-import re
-from collections.abc import Sequence
-from datetime import datetime
-from typing import Any
-
-from scootroute.ingest.columns.cell_values import text
 from scootroute.ingest.scooter import RawScooter
 from scootroute.model.scooters import SelectedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.tasks import TaskKind
 
-FLAT_BATTERY_PERCENT = 20.0  # percent; when rebalancing with no threshold given, such scooters are collected
-HEALTHY = ("battery-not-low", "stays")
-TASK_WORDS = {kind.value: kind.effects.file_words for kind in TaskKind if kind.effects.file_words}
-UNREADABLE = "?"
+FLAT_BATTERY_PERCENT = 20.0  # when rebalancing with no threshold given, scooters below this are collected
+HEALTHY_SKIP_REASONS = ("battery-not-low", "stays")
 
 
-def task_for(scooter: RawScooter, settings: SnapSettings) -> str:
-    """`collect`, `swap`, or the reason for leaving it. Of two thresholds, the lower takes the emptiest."""
-    thresholds = ((settings.battery_below, "collect"), (settings.swap_below, "swap"))
-    limits, level = sorted((limit, job) for limit, job in thresholds if limit is not None), scooter.battery
-    if scooter.task:
+def task_for(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
+    """Choose a scooter's task, or None if it needs no work. A task that its file names comes first."""
+    if scooter.task is not None:
         return scooter.task
-    if not limits:
-        is_healthy = settings.rebalances and not scooter.disabled and (level is None or level >= FLAT_BATTERY_PERCENT)
-        return "stays" if is_healthy else "collect"
-    if scooter.disabled and (settings.all_disabled or level is None):
-        return "collect"
-    if level is None:
-        return "battery-unknown"
-    otherwise = "collect" if scooter.disabled and settings.swap_below is not None else "battery-not-low"
-    return next((job for limit, job in limits if level < limit), otherwise)
+    if settings.has_thresholds:
+        return _task_by_thresholds(scooter, settings)
+    is_flat = scooter.battery is not None and scooter.battery < FLAT_BATTERY_PERCENT
+    if settings.rebalances and not (scooter.disabled or is_flat):
+        return None
+    return TaskKind.COLLECT
 
 
-def task_named(value: Any) -> str:
-    word = re.sub(r"[\W_]", "", text(value).casefold())
-    return word and next((task for task, words in TASK_WORDS.items() if re.fullmatch(words, word)), UNREADABLE)
+def _task_by_thresholds(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
+    """With --battery-below 5 --swap-below 30, scooters under 5% are collected and those from 5 to 30% are swapped."""
+    if scooter.disabled and (settings.all_disabled or scooter.battery is None):
+        return TaskKind.COLLECT
+    if scooter.battery is None:
+        return None
+    thresholds = ((settings.battery_below, TaskKind.COLLECT), (settings.swap_below, TaskKind.SWAP))
+    for percent, task in sorted((percent, task) for percent, task in thresholds if percent is not None):
+        if scooter.battery < percent:
+            return task
+    if scooter.disabled and settings.swap_below is not None:  # a charged battery would not mend it
+        return TaskKind.COLLECT
+    return None
 
 
-def moment_named(value: Any) -> str:
-    """As HH:MM, or with its date as YYYY-MM-DDTHH:MM in this computer's time zone."""
-    written = text(value).lstrip("'").upper()
-    if clock := re.fullmatch(r"([01]?\d|2[0-4])(?:[:.]([0-5]\d)(?::[0-5]\d)?|(?= ?[AP]M))(?: ?([AP]M))?", written):
-        hour = int(clock[1]) % 12 + 12 * (clock[3] == "PM") if clock[3] else int(clock[1]) % 24
-        return f"{hour:02}:{clock[2] or '00'}"
-    try:
-        moment = datetime.fromisoformat(written.replace(" UTC", "Z")) if ":" in written else None
-        moment = moment.astimezone() if moment and moment.tzinfo else moment
-    except (ValueError, OverflowError):
-        moment = None
-    return written and (f"{moment.year:04}-{moment:%m-%dT%H:%M}" if moment else UNREADABLE)
+def reason_for_no_task(scooter: RawScooter, settings: SnapSettings) -> str:
+    """Give the skip reason of a scooter for which `task_for` finds no work."""
+    if not settings.has_thresholds:
+        return "stays"
+    return "battery-unknown" if scooter.battery is None else "battery-not-low"
 
 
-def is_some_readable(cells: Sequence[str]) -> bool:
-    return not set(cells) <= {"", UNREADABLE}
-
-
-def select_scooter(it: RawScooter, job: str, target: str | None = None) -> SelectedScooter:
-    facts = (it.battery, it.operator or None, dict(it.numbers) or None)
-    window = (None, None) if target else (it.ready or None, it.due or None)
-    return SelectedScooter(it.id, it.lat, it.lon, *facts, TaskKind(job), *window, target)
+def select_scooter(scooter: RawScooter, task: TaskKind, *, spared_by: str | None = None) -> SelectedScooter:
+    """Give a scooter its task. A surplus scooter is `spared_by` a target, and its own time window does not apply."""
+    return SelectedScooter(
+        id=scooter.id,
+        lat=scooter.lat,
+        lon=scooter.lon,
+        battery=scooter.battery,
+        operator=scooter.operator or None,
+        numbers=dict(scooter.numbers) or None,
+        task=task,
+        ready=None if spared_by else scooter.ready,
+        due=None if spared_by else scooter.due,
+        target=spared_by,
+    )

@@ -1,4 +1,4 @@
-"""Named vertices with weights and the costs between them."""
+"""An instance: a routing problem with no streets, given as named vertices, their weights and the costs between them."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -19,53 +19,75 @@ MAX_SCOOTERS = 10_000_000  # a plan names each of them
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """The vertices of a VRPLIB file, a graph or a matrix. Each vertex with a weight is a task."""
+
     costs: Costs  # between vertices
     labels: Sequence[Hashable]
     weights: Ints  # scooters to take; below 0, to put down
     depot: int
-    twin: Ints  # for each vertex, the first one that lies at the same place
+    first_at_same_place: Ints  # for each vertex, the lowest vertex that lies where it does, which may be itself
     k: int | None = None
-    unreachable: tuple[Hashable, ...] = ()  # once for each scooter
+    unreachable: tuple[Hashable, ...] = ()  # the label of a vertex that cannot be served, once for each of its scooters
 
     @property
     def task_labels(self) -> list[Hashable]:
-        """Each vertex with scooters is a task."""
+        """The label of each task's vertex."""
         return [self.labels[vertex] for vertex in np.flatnonzero(self.weights).tolist()]
 
     def problem(self, k: int, full_trips: bool = False, whole_piles: bool = False) -> Problem:
-        weighted, labels = np.flatnonzero(self.weights), self.task_labels
-        places, place_of = np.unique(self.twin[weighted], return_inverse=True)
-        vertices, signs = np.append(self.depot, places), self.weights[weighted]
-        take = TaskKind.TAKE if (signs < 0).any() else TaskKind.COLLECT
-        kinds = kind_codes(TaskKind.DROP if sign < 0 else take for sign in signs.tolist())
+        """Build the solver's problem. Spot 0 is the depot, and tasks at the same place share a spot."""
+        task_vertices = np.flatnonzero(self.weights)
+        weights = self.weights[task_vertices]
+        places, place_of_task = np.unique(self.first_at_same_place[task_vertices], return_inverse=True)
+        vertex_of_spot = np.append(self.depot, places)
+        tasks = Tasks.at(place_of_task + 1, np.abs(weights))
+        labels = self.task_labels
         return Problem(
-            lambda rows, columns: self.costs(vertices[rows], vertices[columns]),
-            replace(Tasks.at(place_of + 1, np.abs(self.weights[weighted])), kind=kinds),
-            k,
-            full_trips,
-            whole_piles,
+            lambda rows, columns: self.costs(vertex_of_spot[rows], vertex_of_spot[columns]),
+            replace(tasks, kind=kind_codes(_task_kinds(weights))),
+            k=k,
+            full_trips=full_trips,
+            whole_piles=whole_piles,
             name_of=lambda task: f"Vertex {labels[task]}",
         )
 
 
+def _task_kinds(weights: Ints) -> list[TaskKind]:
+    """If any vertex needs scooters, those that are taken elsewhere may be put down there."""
+    pickup_kind = TaskKind.TAKE if (weights < 0).any() else TaskKind.COLLECT
+    return [TaskKind.DROP if weight < 0 else pickup_kind for weight in weights.tolist()]
+
+
 def from_matrix(matrix: Floats, labels: Sequence[Hashable], weights: Ints, depot: int) -> Instance:
-    """The matrix is taken over, and its costs are used as they are."""
+    """Make an instance whose costs are used as they are. The matrix is not copied, and its diagonal is set to 0."""
     np.fill_diagonal(matrix, 0)  # files often put a huge number there
-    if not (np.isfinite(matrix) & (matrix >= 0)).all():
-        row, column = np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))[0]
+    _require_valid_costs(matrix, labels)
+    return Instance(matrix_costs(matrix), labels, weights, depot, first_at_same_place=_first_at_same_place(matrix))
+
+
+def _require_valid_costs(matrix: Floats, labels: Sequence[Hashable]) -> None:
+    is_valid = np.isfinite(matrix) & (matrix >= 0)
+    if not is_valid.all():
+        row, column = np.argwhere(~is_valid)[0]
         raise InputError(
             f"The cost from {labels[row]} to {labels[column]} is {matrix[row, column]}. "
             "Costs must be finite and not negative; give a graph if some pairs have no direct way."
         )
-    twin = ((matrix == 0) & (matrix.T == 0)).argmax(axis=1)
-    for vertex in np.flatnonzero(twin != np.arange(len(twin))):
-        first = twin[vertex]
-        if not (np.array_equal(matrix[vertex], matrix[first]) and np.array_equal(matrix[:, vertex], matrix[:, first])):
-            twin[vertex] = vertex
-    return Instance(matrix_costs(matrix), labels, weights, depot, twin)
+
+
+def _first_at_same_place(matrix: Floats) -> Ints:
+    """Two vertices lie at one place if nothing separates them, and their costs to and from all others are equal."""
+    first_vertices = ((matrix == 0) & (matrix.T == 0)).argmax(axis=1)
+    for vertex in np.flatnonzero(first_vertices != np.arange(len(matrix))):
+        first = first_vertices[vertex]
+        has_same_row = np.array_equal(matrix[vertex], matrix[first])
+        if not (has_same_row and np.array_equal(matrix[:, vertex], matrix[:, first])):
+            first_vertices[vertex] = vertex
+    return first_vertices
 
 
 def scooter_counts(weights: Sequence[Any], labels: Sequence[Hashable]) -> Ints:
+    """Convert the weights that a user gave to whole numbers of scooters, or name the vertex at fault."""
     counts = [as_number(weight) for weight in weights]
     for count, weight, label in zip(counts, weights, labels, strict=True):
         if not count.is_integer():
@@ -76,6 +98,7 @@ def scooter_counts(weights: Sequence[Any], labels: Sequence[Hashable]) -> Ints:
 
 
 def as_number(value: Any) -> float:
+    """Convert a value to a float, or to NaN if it is no number."""
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):

@@ -1,5 +1,7 @@
 """Why a scooter gets no work. Each key is the `reason` in stored files, and each value is how users are told."""
 
+from scootroute.model.tasks import FILE_KINDS
+
 # The user did not ask for the scooter.
 FILTER_REASONS = {
     "battery-not-low": "battery not low",
@@ -18,7 +20,7 @@ REASONS = FILTER_REASONS | {
     # Its row or its position is unusable.
     "no-position": "no usable position",
     "bad-count": "count is no whole number",
-    "bad-task": "task is neither collect nor swap",
+    "bad-task": f"task is neither {' nor '.join(FILE_KINDS)}",
     "bad-time": "ready or due is no time",
     "too-far-from-street": "too far from a street",
     "unreachable": "unreachable",

@@ -110,6 +110,10 @@ EFFECTS = {
 
 # The kinds that a scooter on the streets can have.
 SCOOTER_KINDS = tuple(kind for kind in TaskKind if kind not in (TaskKind.DROP, TaskKind.TAKE))
+# The kinds that a file's `task` column may name, each with the regular expression for its words.
+FILE_KINDS = {kind: row.file_words for kind, row in EFFECTS.items() if row.file_words}
+# The same kinds for a message, as in "collect or swap".
+FILE_KINDS_IN_WORDS = " or ".join(FILE_KINDS)
 # The fields of a `Stop` that list the scooters served there, in the order in which a driver works through them.
 SERVED_FIELDS = tuple(dict.fromkeys(row.stop_field for row in EFFECTS.values() if row.stop_field))
 # The kinds that leave the scooter where it stands. Each has a field of its own in a `Stop`.

@@ -1,4 +1,7 @@
-"""Where else a van could park for each scooter: on another street, or where it serves several at once."""
+"""Find where else a van could park for each site: on another street, or where it serves several sites at once.
+
+The search chooses among these stops. Each distinct node enlarges its matrix, so sites share the few that are *offered*.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,121 +14,185 @@ from scootroute.geo import in_space, metres_between
 from scootroute.model.settings import SnapSettings
 from scootroute.model.sites import Site
 from scootroute.snapping.parking import Parking
+from scootroute.snapping.positions import lon_lat_arrays
 from scootroute.streets.graph.network import StreetNetwork
 
-FARTHEST_EXTRA = 120.0  # metres beyond the nearest stop, to another street
-OTHER_STREETS = 3  # for each scooter
-COMPANIONS = 10  # the most neighbours that a shared stop is sought with
-GOOD_ENOUGH = 1.0  # metres of walking; a stop that is offered already may be this much worse than a new one
-MAX_STOPS = 24  # for each scooter
+MAX_EXTRA_METRES_TO_OTHER_STREET = 120.0  # beyond the nearest stop
+MAX_OTHER_STREETS = 3  # for each site
+MAX_SHARING_NEIGHBOURS = 10  # with which a site's shared stops are sought
+NEW_STOP_PENALTY_METRES = 1.0  # of walking; a stop that is offered already may be this much worse than a new one
+MAX_STOPS_PER_SITE = 24
 
 
 @dataclass(frozen=True)
 class Alternatives:
-    """Rows of a node and the walk to it. Scooter s has those from first[s] up to first[s + 1], the nearest first."""
+    """The stops of some sites, as rows of a node and the walk to it.
+
+    Site s has the rows from first[s] up to first[s + 1], with the nearest stop first.
+    """
 
     first: Ints
     node: Ints
     metres: Floats
-    line: Callable[[int, int], list[list[float]] | None] = lambda scooter, node: None
+    walk_path: Callable[[int, int], list[list[float]] | None] = lambda site, node: None  # None if the walk is straight
 
     @classmethod
-    def as_snapped(cls, scooters: Sequence[Site]) -> "Alternatives":
-        nodes, walks = [scooter.node for scooter in scooters], [scooter.walk for scooter in scooters]
-        return cls(np.arange(len(scooters) + 1), np.array(nodes, np.int64), np.array(walks))
+    def as_snapped(cls, sites: Sequence[Site]) -> "Alternatives":
+        """Give each site only the stop that it was snapped to."""
+        return cls(
+            first=np.arange(len(sites) + 1),
+            node=np.array([site.node for site in sites], np.int64),
+            metres=np.array([site.walk for site in sites]),
+        )
 
-    def fetched_from(self, number: int, scooter: Site, node: int) -> Site:
-        if node == scooter.node:
-            return scooter
-        row = self.first[number] + self.node[self.first[number] : self.first[number + 1]].tolist().index(node)
-        return replace(scooter, node=node, walk=float(self.metres[row]), walk_path=self.line(number, node))
+    def fetched_from(self, number: int, site: Site, node: int) -> Site:
+        """Return site `number` as it is when served from one of its stops."""
+        if node == site.node:
+            return site
+        first_row = self.first[number]
+        row = first_row + self.node[first_row : self.first[number + 1]].tolist().index(node)
+        return replace(site, node=node, walk=float(self.metres[row]), walk_path=self.walk_path(number, node))
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """By scooter, and then by walk."""
+class _Candidates:
+    """A table with a row for each site and stop. The properties need it sorted by site, and then by walk."""
 
-    scooter: Ints
+    site: Ints
     node: Ints
     metres: Floats
 
-    def where(self, chosen: Bools | Ints) -> "_Rows":
-        return _Rows(self.scooter[chosen], self.node[chosen], self.metres[chosen])
+    def select(self, rows: Bools | Ints) -> "_Candidates":
+        return _Candidates(self.site[rows], self.node[rows], self.metres[rows])
 
     @property
-    def ranks(self) -> Ints:
-        return np.arange(len(self.scooter)) - np.searchsorted(self.scooter, self.scooter)
+    def rank(self) -> Ints:
+        """For each row, its place among its site's stops. The nearest has rank 0."""
+        return np.arange(len(self.site)) - self._first_row_of_site
 
     @property
-    def extra(self) -> Floats:
-        return self.metres - self.metres[np.searchsorted(self.scooter, self.scooter)]
+    def extra_metres(self) -> Floats:
+        """For each row, how much longer its walk is than that to the site's nearest stop."""
+        return self.metres - self.metres[self._first_row_of_site]
+
+    @property
+    def _first_row_of_site(self) -> Ints:
+        return np.searchsorted(self.site, self.site)
 
 
-def alternatives(parking: Parking, scooters: Sequence[Site], settings: SnapSettings, worth: float) -> Alternatives:
-    """`worth` is the longest extra walk that saving a stop could pay for."""
-    from scootroute.snapping.nearby_stops import Paths, StraightLines
+def alternatives(
+    parking: Parking, sites: Sequence[Site], settings: SnapSettings, metres_worth_walking: float
+) -> Alternatives:
+    """Choose each site's stops. `metres_worth_walking` is the longest extra walk that saving a stop could pay for."""
+    from scootroute.snapping.nearby_stops import FootpathStopFinder, StraightStopFinder
 
-    network, own = parking.network, Alternatives.as_snapped(scooters)
-    lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
-    around = (StraightLines if settings.walks == "straight" else Paths)(parking, lon, lat, max(worth, FARTHEST_EXTRA))
-    nodes, metres = zip(*map(around.stops, range(len(scooters))), strict=True)
-    owners = np.repeat(np.arange(len(scooters)), list(map(len, nodes)))
-    rows = _Rows(owners, np.concatenate(nodes), np.concatenate(metres).round(1))
-    straight = metres_between(lon[owners], lat[owners], network.lon[rows.node], network.lat[rows.node])
-    is_in_reach = (straight <= settings.max_walk) & (rows.metres <= np.maximum(own.metres, settings.max_walk)[owners])
-    is_welcome = _is_public(network)
-    is_welcome[own.node] = True
-    rows = rows.where(is_in_reach & is_welcome[rows.node] & (rows.node != own.node[owners]))
-    columns = zip(vars(rows).values(), (np.arange(len(scooters)), own.node, own.metres), strict=True)
-    rows = _Rows(*map(np.concatenate, columns))
-    rows = rows.where(np.lexsort((rows.node, rows.metres, rows.scooter)))
+    network = parking.network
+    lon, lat = lon_lat_arrays(sites)
+    finder_class = StraightStopFinder if settings.walks == "straight" else FootpathStopFinder
+    finder = finder_class(parking, lon, lat, max(metres_worth_walking, MAX_EXTRA_METRES_TO_OTHER_STREET))
+    snapped = Alternatives.as_snapped(sites)
 
-    is_offered = np.zeros(len(network.lon), bool)
-    is_offered[own.node] = is_offered[rows.node[rows.ranks == 0]] = True
-    is_near = rows.extra <= worth
-    _offer_shared_stops(rows.where(is_near), in_space(lon, lat), worth, is_offered)
-    is_wanted = _on_other_streets(network, rows) | (rows.node == own.node[rows.scooter])
-    is_offered[rows.node[is_wanted]] = True
-    kept = is_wanted | (is_near & is_offered[rows.node])
-    rows, is_wanted = rows.where(kept), is_wanted[kept]
-    rows = rows.where(is_wanted | (rows.ranks < MAX_STOPS))
+    candidates = _tabulate([finder.stops_around(site) for site in range(len(sites))])
+    candidates = candidates.select(_is_allowed(candidates, sites, snapped, network, settings.max_walk))
+    candidates = _with_snapped_stops(candidates, snapped)
+    chosen = _choose_stops(candidates, snapped, network, in_space(lon, lat), metres_worth_walking)
 
-    def line(scooter: int, node: int) -> list[list[float]] | None:
-        start, end = (
-            [scooters[scooter].lon, scooters[scooter].lat],
-            [float(network.lon[node]), float(network.lat[node])],
-        )
-        return [start, *bends, end] if (bends := around.bends(scooter, node)) else None
+    def walk_path(site: int, node: int) -> list[list[float]] | None:
+        bends = finder.bends(site, node)
+        if not bends:
+            return None
+        start = [sites[site].lon, sites[site].lat]
+        end = [float(network.lon[node]), float(network.lat[node])]
+        return [start, *bends, end]
 
-    return Alternatives(offsets(np.bincount(rows.scooter)), rows.node, rows.metres, line)
+    first = offsets(np.bincount(chosen.site))
+    return Alternatives(first=first, node=chosen.node, metres=chosen.metres, walk_path=walk_path)
 
 
-def _is_public(network: StreetNetwork) -> Bools:
-    """Parking in somebody's yard would excuse a shortcut through it."""
-    found = np.zeros(len(network.lon), bool)
-    found[network.link_nodes[~network.link_destination[network.link_at]]] = True
-    return found
+def _tabulate(stops_by_site: list[tuple[Ints, Floats]]) -> _Candidates:
+    nodes, metres = zip(*stops_by_site, strict=True)
+    site = np.repeat(np.arange(len(nodes)), [len(site_nodes) for site_nodes in nodes])
+    return _Candidates(site, np.concatenate(nodes), np.concatenate(metres).round(1))
 
 
-def _on_other_streets(network: StreetNetwork, rows: _Rows) -> Bools:
-    """The nearest node of each of the nearest links."""
-    street, links = np.zeros(len(network.lon), np.int64), np.arange(len(network.link_reverse))
-    street[network.link_nodes] = np.maximum(links, network.link_reverse)[network.link_at]
-    nearest = np.sort(np.unique(rows.scooter * len(links) + street[rows.node], return_index=True)[1])
-    found = np.zeros(len(rows.node), bool)
-    found[nearest[rows.where(nearest).ranks <= OTHER_STREETS]] = True
-    return found
+def _is_allowed(
+    candidates: _Candidates, sites: Sequence[Site], snapped: Alternatives, network: StreetNetwork, max_walk: float
+) -> Bools:
+    """Mark the rows whose stop is near enough, and open to the van."""
+    site = candidates.site
+    node = candidates.node
+    lon, lat = lon_lat_arrays(sites)
+    straight_metres = metres_between(lon[site], lat[site], network.lon[node], network.lat[node])
+    max_metres = np.maximum(snapped.metres, max_walk)  # a site's own walk may be longer than the limit
+    is_in_reach = (straight_metres <= max_walk) & (candidates.metres <= max_metres[site])
+
+    # Parking in somebody's yard would excuse a shortcut through it, so only a site that is there anyway allows that.
+    may_park = np.zeros(len(network.lon), bool)
+    may_park[network.link_nodes[~network.link_destination[network.link_at]]] = True
+    may_park[snapped.node] = True
+    return is_in_reach & may_park[node]
 
 
-def _offer_shared_stops(rows: _Rows, points: Floats, worth: float, is_offered: Bools) -> None:
-    """For each scooter with its nearest one, two and more neighbours, the node with the least walking."""
-    keys = rows.scooter * len(is_offered) + rows.node
-    by_key, total = np.argsort(keys), rows.metres.copy()
-    firsts = np.flatnonzero(rows.ranks == 0)
-    for companion in KDTree(points).query(points, list(range(2, COMPANIONS + 2)))[1].T:
-        sought = companion[rows.scooter] * len(is_offered) + rows.node
-        found = by_key[np.searchsorted(keys, sought, sorter=by_key).clip(max=len(keys) - 1)]
-        total += np.where(keys[found] == sought, rows.metres[found], np.inf)
-        cost = total + GOOD_ENOUGH * ~is_offered[rows.node]
-        best = np.lexsort((rows.node, cost, rows.scooter))[firsts]
-        is_offered[rows.node[best[np.isfinite(cost[best])]]] = True
+def _with_snapped_stops(candidates: _Candidates, snapped: Alternatives) -> _Candidates:
+    """Make sure that each site has the stop that it was snapped to, with its stored walk, and sort the table."""
+    others = candidates.select(candidates.node != snapped.node[candidates.site])
+    joined = _Candidates(
+        site=np.concatenate([others.site, np.arange(len(snapped.node))]),
+        node=np.concatenate([others.node, snapped.node]),
+        metres=np.concatenate([others.metres, snapped.metres]),
+    )
+    return joined.select(np.lexsort((joined.node, joined.metres, joined.site)))
+
+
+def _choose_stops(
+    candidates: _Candidates, snapped: Alternatives, network: StreetNetwork, points: Floats, metres_worth_walking: float
+) -> _Candidates:
+    """Keep each site's snapped stop and its stops on other streets, and the nearby stops that are offered anyway."""
+    is_offered = np.zeros(len(network.lon), bool)  # by node
+    is_offered[snapped.node] = True
+    is_offered[candidates.node[candidates.rank == 0]] = True
+    is_nearby = candidates.extra_metres <= metres_worth_walking
+    _offer_shared_stops(candidates.select(is_nearby), points, is_offered)
+
+    is_essential = _is_nearest_on_its_street(network, candidates) | (candidates.node == snapped.node[candidates.site])
+    is_offered[candidates.node[is_essential]] = True
+    is_kept = is_essential | (is_nearby & is_offered[candidates.node])
+    kept = candidates.select(is_kept)
+    return kept.select(is_essential[is_kept] | (kept.rank < MAX_STOPS_PER_SITE))
+
+
+def _is_nearest_on_its_street(network: StreetNetwork, candidates: _Candidates) -> Bools:
+    """Mark each site's nearest stop on each of its few nearest streets. A street is a link with its reverse."""
+    link_count = len(network.link_reverse)
+    street_of_link = np.maximum(np.arange(link_count), network.link_reverse)
+    street_of_node = np.zeros(len(network.lon), np.int64)
+    street_of_node[network.link_nodes] = street_of_link[network.link_at]
+    site_and_street = candidates.site * link_count + street_of_node[candidates.node]
+    _, nearest_rows = np.unique(site_and_street, return_index=True)
+    nearest_rows = np.sort(nearest_rows)
+    street_rank = candidates.select(nearest_rows).rank
+    is_marked = np.zeros(len(candidates.node), bool)
+    is_marked[nearest_rows[street_rank <= MAX_OTHER_STREETS]] = True
+    return is_marked
+
+
+def _offer_shared_stops(candidates: _Candidates, points: Floats, is_offered: Bools) -> None:
+    """For each site with its nearest one, two and more neighbours, offer the node with the least walking in all."""
+    node_count = len(is_offered)
+    keys = candidates.site * node_count + candidates.node
+    rows_by_key = np.argsort(keys)
+    first_rows = np.flatnonzero(candidates.rank == 0)
+    total_metres = candidates.metres.copy()  # from each row's node to its site and to the neighbours so far
+    # The nearest point to a site is the site itself, so its neighbours begin with the second.
+    _, neighbours = KDTree(points).query(points, k=list(range(2, MAX_SHARING_NEIGHBOURS + 2)))
+    for neighbour_of_site in neighbours.T:
+        # Look up the row of the same node for the neighbour. A node that the neighbour lacks cannot be shared.
+        neighbour_keys = neighbour_of_site[candidates.site] * node_count + candidates.node
+        places = np.searchsorted(keys, neighbour_keys, sorter=rows_by_key).clip(max=len(keys) - 1)
+        neighbour_rows = rows_by_key[places]
+        total_metres += np.where(keys[neighbour_rows] == neighbour_keys, candidates.metres[neighbour_rows], np.inf)
+
+        cost = total_metres + np.where(is_offered[candidates.node], 0.0, NEW_STOP_PENALTY_METRES)
+        best_rows = np.lexsort((candidates.node, cost, candidates.site))[first_rows]
+        best_rows = best_rows[np.isfinite(cost[best_rows])]
+        is_offered[candidates.node[best_rows]] = True

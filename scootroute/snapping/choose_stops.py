@@ -1,4 +1,4 @@
-"""Choose each scooter's stop, or say why it has none."""
+"""Choose the stop of each scooter and target, or say why it has none."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,28 +6,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from scootroute.arrays import Floats, Ints
+from scootroute.arrays import Bools, Floats, Ints
 from scootroute.geo import in_space, metres_between
 from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import PlacedTarget, Target
-from scootroute.snapping.gather import gather
+from scootroute.snapping.gather import gather_stops
 from scootroute.snapping.parking import Parking
+from scootroute.snapping.positions import HasPosition, lon_lat_arrays
 
 # A walk is a detour when it is both this many times the straight line to the nearest stop, and this much longer.
-DETOUR_TIMES, DETOUR_METRES = 2, 100.0
+DETOUR_FACTOR = 2
+DETOUR_EXTRA_METRES = 100.0
 
 
 @dataclass(frozen=True)
 class _Walk:
-    node: int
+    node: int  # the stop
     metres: float
-    bends: list[list[float]]
+    bends: list[list[float]]  # the points between the site and the stop
 
 
 @dataclass(frozen=True)
 class _Approach:
-    """The stop for one position, and the walk between the two."""
+    """The stop for one site, and the walk between the two, as they are stored."""
 
     node: int
     metres: float
@@ -40,7 +42,7 @@ def place_scooters(
 ) -> list[PlacedScooter | SkippedScooter]:
     """Give each scooter the stop that is nearest on foot, or skip the scooter with the reason."""
     outcomes: list[PlacedScooter | SkippedScooter] = []
-    for scooter, approach in zip(scooters, _approaches(parking, scooters, settings), strict=True):
+    for scooter, approach in zip(scooters, _find_approaches(parking, scooters, settings), strict=True):
         if isinstance(approach, str):
             outcomes.append(SkippedScooter(scooter.id, approach, scooter.lat, scooter.lon))
             continue
@@ -67,70 +69,104 @@ def place_scooters(
 def place_targets(parking: Parking, targets: Sequence[Target], settings: SnapSettings) -> list[PlacedTarget]:
     """Give each target the stop that is nearest on foot. Targets with no stop are left out."""
     return [
-        PlacedTarget(target, approach.node, approach.metres, approach.path, approach.is_detour)
-        for target, approach in zip(targets, _approaches(parking, targets, settings), strict=True)
+        PlacedTarget(target, approach.node, approach.metres, walk_path=approach.path, detour=approach.is_detour)
+        for target, approach in zip(targets, _find_approaches(parking, targets, settings), strict=True)
         if not isinstance(approach, str)
     ]
 
 
-def _approaches(
-    parking: Parking, sites: Sequence[SelectedScooter | PlacedScooter | Target], settings: SnapSettings
-) -> list[_Approach | str]:
-    """Find each site's stop, or the reason why it has none.
+def available_walk_settings(parking: Parking, settings: SnapSettings) -> SnapSettings:
+    """Fall back to straight walks on streets that were stored without their footpaths."""
+    if parking.streets.map is None:
+        return replace(settings, walks="straight")
+    return settings
 
-    `max_walk` limits the straight line, so that a gap in the map's paths does not decide who is fetched.
+
+def _find_approaches(parking: Parking, sites: Sequence[HasPosition], settings: SnapSettings) -> list[_Approach | str]:
+    """Find each site's stop, or else its skip reason.
+
+    `max_walk` limits the straight line, so that a gap in the map's paths does not decide which sites are served.
     """
     network = parking.network
-    lon, lat = np.array([(site.lon, site.lat) for site in sites]).reshape(-1, 2).T
-    straight, _ = parking.nearest(lon, lat, settings.max_walk)
-    near = np.flatnonzero(np.isfinite(straight))
-    walks = dict(zip(near.tolist(), _walks(parking, lon[near], lat[near], settings), strict=True))
-    beside_street = np.isfinite(straight)
-    if not beside_street.all():
-        kerbs = KDTree(in_space(*network.kerbside.T), balanced_tree=False)
-        beside_street |= np.isfinite(kerbs.query(in_space(lon, lat), distance_upper_bound=settings.max_walk)[0])
+    lon, lat = lon_lat_arrays(sites)
+    straight_metres, _ = parking.nearest(lon, lat, settings.max_walk)
+    is_near_stop = np.isfinite(straight_metres)
+    walks = _find_walks(parking, lon[is_near_stop], lat[is_near_stop], settings)
+    walk_of_site = dict(zip(np.flatnonzero(is_near_stop).tolist(), walks, strict=True))
+    is_near_street = is_near_stop
+    if not is_near_stop.all():
+        is_near_street = is_near_stop | _is_near_any_street(parking, lon, lat, settings.max_walk)
 
-    def approach(index: int) -> _Approach | str:
-        walk = walks.get(index)
+    approaches: list[_Approach | str] = []
+    for index, site in enumerate(sites):
+        walk = walk_of_site.get(index)
         if walk is None:
-            return "unreachable" if beside_street[index] else "too-far-from-street"
-        stop = [float(network.lon[walk.node]), float(network.lat[walk.node])]
-        path = [[sites[index].lon, sites[index].lat], *walk.bends, stop] if walk.bends else None
-        is_detour = bool(walk.metres > max(DETOUR_TIMES * straight[index], straight[index] + DETOUR_METRES))
-        return _Approach(walk.node, round(walk.metres, 1), path, is_detour)
+            approaches.append("unreachable" if is_near_street[index] else "too-far-from-street")
+            continue
+        path = None
+        if walk.bends:
+            stop = [float(network.lon[walk.node]), float(network.lat[walk.node])]
+            path = [[site.lon, site.lat], *walk.bends, stop]
+        is_detour = _is_detour(walk.metres, straight_metres[index])
+        approaches.append(_Approach(walk.node, round(walk.metres, 1), path, is_detour))
+    return approaches
 
-    return [approach(index) for index in range(len(sites))]
+
+def _is_near_any_street(parking: Parking, lon: Floats, lat: Floats, reach: float) -> Bools:
+    """Streets that the van cannot reach count too."""
+    tree = KDTree(in_space(*parking.network.kerbside.T), balanced_tree=False)
+    metres, _ = tree.query(in_space(lon, lat), distance_upper_bound=reach)
+    return np.isfinite(metres)
 
 
-def _walks(parking: Parking, lon: Floats, lat: Floats, settings: SnapSettings) -> list[_Walk | None]:
+def _is_detour(walk_metres: float, straight_metres: float) -> bool:
+    return bool(walk_metres > max(DETOUR_FACTOR * straight_metres, straight_metres + DETOUR_EXTRA_METRES))
+
+
+def _find_walks(parking: Parking, lon: Floats, lat: Floats, settings: SnapSettings) -> Sequence[_Walk | None]:
+    """Find the walk from each position to its stop, or None where there is no way on foot."""
     if len(lon) == 0:
         return []
-    network, radius = parking.network, min(settings.gather, settings.max_walk)
+    gather_radius = min(settings.gather, settings.max_walk)
     if settings.walks == "straight":
-        nodes = parking.nearest(lon, lat, settings.max_walk)[1]
-        nodes = gather(network, in_space(lon, lat), nodes, radius) if radius else nodes
-        metres = metres_between(lon, lat, network.lon[nodes], network.lat[nodes])
-        return [_Walk(*walk, []) for walk in zip(nodes.tolist(), metres.tolist(), strict=True)]
-    own = _by_paths(parking, parking.nodes, lon, lat, settings.max_walk)
-    found = [index for index, walk in enumerate(own) if walk]
-    if not (radius and found):
-        return own
-    # Stops are chosen by straight lines. A scooter keeps its own where the paths make the shared one too far.
-    shared = gather(network, in_space(lon[found], lat[found]), np.array([walk.node for walk in own if walk]), radius)
-    others = _by_paths(parking, np.unique(shared), lon, lat, settings.max_walk)
+        return _straight_walks(parking, lon, lat, reach=settings.max_walk, gather_radius=gather_radius)
+    return _footpath_walks(parking, lon, lat, reach=settings.max_walk, gather_radius=gather_radius)
+
+
+def _straight_walks(parking: Parking, lon: Floats, lat: Floats, *, reach: float, gather_radius: float) -> list[_Walk]:
+    network = parking.network
+    _, nodes = parking.nearest(lon, lat, reach)
+    if gather_radius:
+        nodes = gather_stops(network, in_space(lon, lat), nodes, gather_radius)
+    lengths = metres_between(lon, lat, network.lon[nodes], network.lat[nodes])
+    return [_Walk(node, metres, bends=[]) for node, metres in zip(nodes.tolist(), lengths.tolist(), strict=True)]
+
+
+def _footpath_walks(
+    parking: Parking, lon: Floats, lat: Floats, *, reach: float, gather_radius: float
+) -> list[_Walk | None]:
+    nearest_walks = _walks_to_nearest(parking, parking.nodes, lon, lat, reach)
+    reachable = [index for index, walk in enumerate(nearest_walks) if walk]
+    if not (gather_radius and reachable):
+        return nearest_walks
+    # Shared stops are chosen by straight lines. A site keeps its own stop where the paths make the shared one too far.
+    nearest_nodes = np.array([walk.node for walk in nearest_walks if walk])
+    shared_nodes = gather_stops(parking.network, in_space(lon[reachable], lat[reachable]), nearest_nodes, gather_radius)
+    shared_walks = _walks_to_nearest(parking, np.unique(shared_nodes), lon, lat, reach)
     return [
-        other if mine and other and other.metres <= radius else mine for mine, other in zip(own, others, strict=True)
+        shared if nearest and shared and shared.metres <= gather_radius else nearest
+        for nearest, shared in zip(nearest_walks, shared_walks, strict=True)
     ]
 
 
-def _by_paths(parking: Parking, nodes: Ints, lon: Floats, lat: Floats, reach: float) -> list[_Walk | None]:
-    from scootroute.snapping.walks import walks_to
+def _walks_to_nearest(parking: Parking, nodes: Ints, lon: Floats, lat: Floats, reach: float) -> list[_Walk | None]:
+    """Find the walk along footpaths from each position to the nearest of these nodes."""
+    from scootroute.snapping.walks import walks_to_stops
 
     assert parking.streets.ground is not None
-    walks = walks_to(parking.streets.ground, parking.network.map_node[nodes], lon, lat, reach)
-    rows = enumerate(zip(nodes[walks.stop].tolist(), walks.metres.tolist(), strict=True))
-    return [_Walk(node, metres, walks.bends_of(index)) if metres < np.inf else None for index, (node, metres) in rows]
-
-
-def available_walk_settings(parking: Parking, settings: SnapSettings) -> SnapSettings:
-    return settings if parking.streets.map is not None else replace(settings, walks="straight")
+    walks = walks_to_stops(parking.streets.ground, parking.network.map_node[nodes], lon, lat, reach)
+    nodes_and_metres = zip(nodes[walks.stop].tolist(), walks.metres.tolist(), strict=True)
+    return [
+        _Walk(node, metres, walks.bends_of(index)) if metres < np.inf else None
+        for index, (node, metres) in enumerate(nodes_and_metres)
+    ]

@@ -1,4 +1,7 @@
-"""All the stops around a scooter, and the walk to each."""
+"""Find all the stops around a scooter, and the walk to each: in straight lines, or along footpaths.
+
+Both finders take `extra_metres`, which is how much farther than the nearest stop the others may lie.
+"""
 
 from typing import NamedTuple
 
@@ -7,111 +10,159 @@ import numpy as np
 from scootroute.arrays import Floats, Ints, group
 from scootroute.geo import in_space, metres_between
 from scootroute.jit import kernel
+from scootroute.snapping.access_legs import usual_access_legs
 from scootroute.snapping.parking import Parking
-from scootroute.snapping.walks import first_steps
+from scootroute.snapping.walks import BEND_DECIMALS
 from scootroute.streets.routing.heap import drop_top, push
 
-NONE, UNSEEN = -1, 1 << 60
-MILLIMETRES = 1000
+NOT_A_STOP = -1
+UNREACHED = 1 << 60  # as an effort
+EFFORT_PER_METRE = 1000  # the heap's keys are whole numbers, so the search counts in millimetres
 
 
-class StraightLines:
-    """`beyond` is how much farther than the nearest stop the others may lie."""
+class StraightStopFinder:
+    """Finds the stops around each of some scooters, as the crow flies."""
 
-    def __init__(self, parking: Parking, lon: Floats, lat: Floats, beyond: float) -> None:
-        self.parking, self.lon, self.lat, self.points = parking, lon, lat, in_space(lon, lat)
-        self.reach = parking.tree.query(self.points)[0] + beyond
+    def __init__(self, parking: Parking, lon: Floats, lat: Floats, extra_metres: float) -> None:
+        self.parking = parking
+        self.lon = lon
+        self.lat = lat
+        self.points = in_space(lon, lat)
+        nearest_metres, _ = parking.tree.query(self.points)
+        self.reach = nearest_metres + extra_metres
 
-    def stops(self, scooter: int) -> tuple[Ints, Floats]:
-        """Nodes of the network, and the metres to them."""
-        parking, network = self.parking, self.parking.network
-        nodes = parking.nodes[parking.tree.query_ball_point(self.points[scooter], self.reach[scooter])]
+    def stops_around(self, scooter: int) -> tuple[Ints, Floats]:
+        """Return nodes of the street network, and the metres to them."""
+        network = self.parking.network
+        nodes = self.parking.nodes[self.parking.tree.query_ball_point(self.points[scooter], self.reach[scooter])]
         return nodes, metres_between(self.lon[scooter], self.lat[scooter], network.lon[nodes], network.lat[nodes])
 
     def bends(self, scooter: int, node: int) -> list[list[float]]:
         return []
 
 
-class _Search(NamedTuple):
-    """A Dijkstra over the ground, with its tables for each node."""
+class _WalkSearch(NamedTuple):
+    """The walk network, and the tables of a Dijkstra search over it, which are reused from scooter to scooter."""
 
-    first_edge: Ints
-    edge_to: Ints
+    first_edge: Ints  # by node
+    edge_head: Ints
     edge_effort: Ints
-    points: Floats
-    stop: Ints  # the network's node, or NONE
-    effort: Ints
-    metres: Floats
-    parent: Ints  # for a node that is stepped onto, minus one less the step's number
-    seen: Ints
+    points: Floats  # by node
+    street_node: Ints  # by node: the stop that it is in the street network, or NOT_A_STOP
+    effort: Ints  # by node; UNREACHED between searches
+    metres: Floats  # by node
+    parent: Ints  # by node; where access leg number n ends, it is -1 - n
+    reached: Ints  # a list of nodes
     heap: Ints
 
 
-class Paths:
-    """Like StraightLines, by the ground's ways."""
+class FootpathStopFinder:
+    """Finds the stops around each of some scooters, by the walk network."""
 
-    def __init__(self, parking: Parking, lon: Floats, lat: Floats, beyond: float) -> None:
+    def __init__(self, parking: Parking, lon: Floats, lat: Floats, extra_metres: float) -> None:
         ground = parking.streets.ground
         assert ground is not None
-        self.ground, self.map_node, self.beyond = ground, parking.network.map_node, round(beyond * MILLIMETRES)
+        self.ground = ground
+        self.walk_node = parking.network.map_node  # by node of the street network
+        self.extra_effort = round(extra_metres * EFFORT_PER_METRE)
         self.points = ground.flat(lon, lat)
-        steps = first_steps(ground, self.points)
-        order, self.first_step = group(steps.scooter, len(lon))
-        self.step_node, self.step_via = steps.node[order].astype(np.int64), steps.via[order]
-        self.step_metres = steps.metres(ground, self.points)[order]
-        graph, size = (ground.graph + ground.graph.T).tocsr(), len(ground.points)
-        stop = np.full(size, NONE)
-        stop[self.map_node[parking.nodes]] = parking.nodes
-        edges = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), (graph.data * MILLIMETRES).astype(int))
-        tables = (np.full(size, UNSEEN), np.zeros(size), np.zeros(size, np.int64), np.zeros(size + 1, np.int64))
-        heap = np.zeros((graph.nnz + len(order) + 2, 2), np.int64)
-        self.search = _Search(*edges, ground.points, stop, *tables, heap)
 
-    def stops(self, scooter: int) -> tuple[Ints, Floats]:
-        first, end = self.first_step[scooter : scooter + 2]
-        found = self.search.seen[: _spread(self.search, self.step_node, self.step_metres, first, end, self.beyond)]
-        return self.search.stop[found], self.search.metres[found]
+        legs = usual_access_legs(ground, self.points)
+        by_scooter, self.first_leg = group(legs.scooter, len(lon))
+        self.leg_node = legs.node[by_scooter].astype(np.int64)
+        self.leg_via = legs.via[by_scooter]
+        self.leg_metres = legs.metres(ground, self.points)[by_scooter]
+
+        graph = (ground.graph + ground.graph.T).tocsr()
+        node_count = len(ground.points)
+        street_node = np.full(node_count, NOT_A_STOP)
+        street_node[self.walk_node[parking.nodes]] = parking.nodes
+        self.search = _WalkSearch(
+            first_edge=graph.indptr.astype(np.int64),
+            edge_head=graph.indices.astype(np.int64),
+            edge_effort=(graph.data * EFFORT_PER_METRE).astype(int),
+            points=ground.points,
+            street_node=street_node,
+            effort=np.full(node_count, UNREACHED),
+            metres=np.zeros(node_count),
+            parent=np.zeros(node_count, np.int64),
+            reached=np.zeros(node_count, np.int64),
+            heap=np.zeros((graph.nnz + len(by_scooter) + 2, 2), np.int64),
+        )
+
+    def stops_around(self, scooter: int) -> tuple[Ints, Floats]:
+        """Return nodes of the street network, and the metres to them."""
+        first_leg, end_leg = self.first_leg[scooter : scooter + 2]
+        count = _search_for_stops(self.search, self.leg_node, self.leg_metres, first_leg, end_leg, self.extra_effort)
+        stops = self.search.reached[:count]
+        return self.search.street_node[stops], self.search.metres[stops]
 
     def bends(self, scooter: int, node: int) -> list[list[float]]:
-        self.stops(scooter)
-        passed, before = [], self.search.parent[self.map_node[node]]
-        while before >= 0:
-            passed.append(self.ground.points[before])
-            before = self.search.parent[before]
-        if (self.step_via[-1 - before] != self.points[scooter]).any():
-            passed.append(self.step_via[-1 - before])
-        return self.ground.degrees(np.array(passed[::-1]).reshape(-1, 2)).round(6).tolist()
+        """Return the longitude and latitude of the points between a scooter and one of the stops around it."""
+        self.stops_around(scooter)  # fills in the parents
+        backwards = []
+        parent = self.search.parent[self.walk_node[node]]
+        while parent >= 0:
+            backwards.append(self.ground.points[parent])
+            parent = self.search.parent[parent]
+        via = self.leg_via[-1 - parent]
+        if (via != self.points[scooter]).any():
+            backwards.append(via)
+        points = np.array(backwards[::-1]).reshape(-1, 2)
+        return self.ground.degrees(points).round(BEND_DECIMALS).tolist()
 
 
 @kernel
-def _spread(search: _Search, step_node: Ints, step_metres: Floats, first: int, end: int, beyond: int) -> int:
-    """Walk from these steps until `beyond` past the first stop. The stops reached are left at the start of `seen`."""
-    _, edge_to, edge_effort, points, stop, effort, metres, parent, seen, heap = search
-    size, count, limit = 0, 0, UNSEEN - 1
-    for step in range(first, end):
-        node, total = step_node[step], int(step_metres[step] * MILLIMETRES)
-        if total < effort[node]:
-            seen[count] = node
-            count += effort[node] == UNSEEN
-            effort[node], metres[node], parent[node] = total, step_metres[step], -1 - step
-            size = push(heap, size, total, node)
-    while size and heap[0, 0] <= limit:
-        so_far, node = heap[0, 0], heap[0, 1]
-        size = drop_top(heap, size)
-        if stop[node] != NONE:
-            limit = min(limit, so_far + beyond)
-        for edge in range(search.first_edge[node], search.first_edge[node + 1] if so_far == effort[node] else 0):
-            other, total = edge_to[edge], so_far + edge_effort[edge]
-            if total < effort[other]:
-                if effort[other] == UNSEEN:
-                    seen[count] = other
-                    count += 1
-                east, north = points[other, 0] - points[node, 0], points[other, 1] - points[node, 1]
-                effort[other], metres[other], parent[other] = total, metres[node] + (east**2 + north**2) ** 0.5, node
-                size = push(heap, size, total, other)
-    stops = 0
-    for index in range(count):
-        node = seen[stops] = seen[index]
-        stops += (stop[node] != NONE) & (effort[node] <= limit)
-        effort[node] = UNSEEN
-    return stops
+def _search_for_stops(
+    search: _WalkSearch, leg_node: Ints, leg_metres: Floats, first_leg: int, end_leg: int, extra_effort: int
+) -> int:
+    """Search from one scooter's access legs until `extra_effort` past the nearest stop.
+
+    Returns the number of stops found, and leaves them at the start of `search.reached`.
+    """
+    first_edge, edge_head, edge_effort, points, street_node, effort, metres, parent, reached, heap = search
+    heap_size = 0
+    reached_count = 0
+    for leg in range(first_leg, end_leg):
+        node = leg_node[leg]
+        leg_effort = int(leg_metres[leg] * EFFORT_PER_METRE)
+        if leg_effort < effort[node]:
+            if effort[node] == UNREACHED:
+                reached[reached_count] = node
+                reached_count += 1
+            effort[node] = leg_effort
+            metres[node] = leg_metres[leg]
+            parent[node] = -1 - leg
+            heap_size = push(heap, heap_size, leg_effort, node)
+
+    max_effort = UNREACHED - 1
+    while heap_size and heap[0, 0] <= max_effort:
+        node_effort = heap[0, 0]
+        node = heap[0, 1]
+        heap_size = drop_top(heap, heap_size)
+        if street_node[node] != NOT_A_STOP:
+            max_effort = min(max_effort, node_effort + extra_effort)
+        if node_effort != effort[node]:  # an outdated entry of the heap
+            continue
+        for edge in range(first_edge[node], first_edge[node + 1]):
+            head = edge_head[edge]
+            head_effort = node_effort + edge_effort[edge]
+            if head_effort < effort[head]:
+                if effort[head] == UNREACHED:
+                    reached[reached_count] = head
+                    reached_count += 1
+                east = points[head, 0] - points[node, 0]
+                north = points[head, 1] - points[node, 1]
+                effort[head] = head_effort
+                metres[head] = metres[node] + (east**2 + north**2) ** 0.5
+                parent[head] = node
+                heap_size = push(heap, heap_size, head_effort, head)
+
+    # Move the stops to the front, and reset the efforts. Adding a boolean avoids a branch that is hard to predict.
+    stop_count = 0
+    for index in range(reached_count):
+        node = reached[index]
+        reached[stop_count] = node
+        stop_count += (street_node[node] != NOT_A_STOP) & (effort[node] <= max_effort)
+        effort[node] = UNREACHED
+    return stop_count

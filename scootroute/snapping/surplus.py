@@ -1,4 +1,7 @@
-"""Count the healthy scooters at each target, and choose those that it can spare."""
+"""Count the healthy scooters at each target, and choose those that it can spare.
+
+A target with a radius counts the scooters within it. A station has no radius: its feed has already counted for it.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,65 +12,86 @@ from scipy.spatial import KDTree
 
 from scootroute.geo import in_space, metres_between
 from scootroute.ingest.scooter import RawScooter
-from scootroute.ingest.task_selection import HEALTHY, select_scooter
+from scootroute.ingest.task_selection import select_scooter
 from scootroute.model.scooters import PlacedScooter, SelectedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
 from scootroute.snapping.choose_stops import place_scooters
 from scootroute.snapping.parking import Parking
+from scootroute.snapping.positions import lon_lat_arrays
 
-NEAREST_TRIED = 8
+MAX_TARGETS_TRIED = 8  # for each scooter, nearest first
 
 
 def find_surplus(
     parking: Parking,
-    scooters: Sequence[RawScooter],
-    reasons: list[str],
     targets: Sequence[Target],
     settings: SnapSettings,
+    *,
+    healthy: Sequence[RawScooter],
+    all_scooters: Sequence[RawScooter],
 ) -> tuple[list[Target], list[PlacedScooter]]:
-    """The targets with their counts, and of each one's scooters as many as it can spare, by the shortest walks."""
-    healthy = [it for it, reason in zip(scooters, reasons, strict=True) if reason in HEALTHY and not it.disabled]
-    homes = _counted_toward(targets, healthy)
-    counts = Counter(homes)
-    targets = [it if it.radius is None else replace(it, before=counts[number]) for number, it in enumerate(targets)]
-    spare = {target.id: target.before - target.target for target in targets}
-    offered = _docked_surplus(targets, {scooter.id for scooter in scooters} if targets else set())
-    offered += (
-        select_scooter(it, TaskKind.SURPLUS, targets[home].id)
-        for it, home in zip(healthy, homes, strict=True)
-        if home is not None and spare[targets[home].id] > 0
-    )
+    """Return the targets with their counts, and the scooters that they can spare: those with the shortest walks."""
+    if not targets:
+        return [], []
+    target_indices = _covering_targets(targets, healthy)
+    counts = Counter(target_indices)
+    counted_targets = []
+    for index, target in enumerate(targets):
+        count = target.before if target.radius is None else counts[index]
+        counted_targets.append(replace(target, before=count, after=count))
+    spare_counts = {target.id: target.before - target.target for target in counted_targets}
+
+    candidates = _surplus_at_stations(counted_targets, ids_in_use={scooter.id for scooter in all_scooters})
+    for scooter, target_index in zip(healthy, target_indices, strict=True):
+        if target_index is not None and spare_counts[targets[target_index].id] > 0:
+            candidates.append(select_scooter(scooter, TaskKind.SURPLUS, spared_by=targets[target_index].id))
+    outcomes = place_scooters(parking, candidates, settings)
+    placed = [outcome for outcome in outcomes if isinstance(outcome, PlacedScooter)]
+    return counted_targets, _nearest_to_their_stops(placed, spare_counts)
+
+
+def _nearest_to_their_stops(candidates: Sequence[PlacedScooter], spare_counts: dict[str, int]) -> list[PlacedScooter]:
+    """Take from each target as many scooters as it can spare."""
+    remaining = dict(spare_counts)
     surplus = []
-    for it in sorted(
-        (it for it in place_scooters(parking, offered, settings) if isinstance(it, PlacedScooter)),
-        key=lambda it: it.walk,
-    ):
-        spare[it.target or ""] -= 1
-        surplus += [it] * (spare[it.target or ""] >= 0)
-    return [replace(target, after=target.before) for target in targets], surplus
+    for scooter in sorted(candidates, key=lambda scooter: scooter.walk):
+        assert scooter.target is not None
+        if remaining[scooter.target] > 0:
+            remaining[scooter.target] -= 1
+            surplus.append(scooter)
+    return surplus
 
 
-def _counted_toward(targets: Sequence[Target], scooters: Sequence[RawScooter]) -> list[int | None]:
-    """For each scooter, the nearest target that has it within its radius."""
-    areas = [number for number, target in enumerate(targets) if target.radius is not None]
-    if not (areas and scooters):
+def _covering_targets(targets: Sequence[Target], scooters: Sequence[RawScooter]) -> list[int | None]:
+    """For each scooter, find the index of the nearest target that has the scooter within its radius."""
+    indices_with_radius = [index for index, target in enumerate(targets) if target.radius is not None]
+    if not (indices_with_radius and scooters):
         return [None] * len(scooters)
-    lon, lat, radius = np.array([(targets[it].lon, targets[it].lat, targets[it].radius) for it in areas]).T
-    x, y = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
-    near = KDTree(in_space(lon, lat)).query(in_space(x, y), list(range(1, min(NEAREST_TRIED, len(areas)) + 1)))[1]
-    is_within = metres_between(x[:, None], y[:, None], lon[near], lat[near]) <= radius[near]
-    return [areas[row[inside.argmax()]] if inside.any() else None for row, inside in zip(near, is_within, strict=True)]
+    target_lon, target_lat = lon_lat_arrays([targets[index] for index in indices_with_radius])
+    radius = np.array([targets[index].radius for index in indices_with_radius])
+    lon, lat = lon_lat_arrays(scooters)
+    ranks = list(range(1, min(MAX_TARGETS_TRIED, len(indices_with_radius)) + 1))
+    _, nearest = KDTree(in_space(target_lon, target_lat)).query(in_space(lon, lat), k=ranks)
+    metres = metres_between(lon[:, None], lat[:, None], target_lon[nearest], target_lat[nearest])
+    return [
+        indices_with_radius[tried[is_covering.argmax()]] if is_covering.any() else None
+        for tried, is_covering in zip(nearest, metres <= radius[nearest], strict=True)
+    ]
 
 
-def _docked_surplus(targets: Sequence[Target], taken_ids: set[str]) -> list[SelectedScooter]:
-    """A station's feed only counts its vehicles, so they are numbered."""
+def _surplus_at_stations(targets: Sequence[Target], ids_in_use: set[str]) -> list[SelectedScooter]:
+    """Make up the scooters that stations can spare. A station's feed only counts its vehicles, so they are numbered."""
     surplus = []
-    for target in targets:
-        for order in range(1, 1 + (target.before - target.target) * (target.radius is None)):
-            name = f"{target.id}#{order}"
-            while name in taken_ids:
-                name += "+"
-            surplus.append(SelectedScooter(name, target.lat, target.lon, task=TaskKind.SURPLUS, target=target.id))
+    for station in targets:
+        if station.radius is not None:
+            continue
+        for number in range(1, station.before - station.target + 1):
+            scooter_id = f"{station.id}#{number}"
+            while scooter_id in ids_in_use:
+                scooter_id += "+"
+            surplus.append(
+                SelectedScooter(scooter_id, lat=station.lat, lon=station.lon, task=TaskKind.SURPLUS, target=station.id)
+            )
     return surplus

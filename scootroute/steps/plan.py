@@ -19,7 +19,8 @@ from scootroute.planning.prepared_instance import PreparedInstance
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import Reporter, counted, short_list
-from scootroute.snapping.snap import SAMPLE_SIZE, no_scooters_error
+from scootroute.snapping.sample import SAMPLE_SIZE
+from scootroute.snapping.snap import no_scooters_error
 from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.night import retire_night

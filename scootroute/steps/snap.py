@@ -15,9 +15,11 @@ from scootroute.model.settings import ReadSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.reporting import SILENT, Reporter
+from scootroute.snapping.depots import place_depots
 from scootroute.snapping.parking import DEPOT_REACH
 from scootroute.snapping.resnap import resnap_for_network
-from scootroute.snapping.snap import no_scooters_error, place_depots, sample_scooters, snap
+from scootroute.snapping.sample import sample_scooters
+from scootroute.snapping.snap import no_scooters_error, snap
 from scootroute.steps.night import retire_night
 from scootroute.steps.snap_request import Sample, SnapRequest, Sources, Targets
 from scootroute.storage.workspace import Workspace

@@ -7,7 +7,9 @@ import pytest
 from tests.support.cli import outcome
 
 HELSINKI = Path(__file__).parents[2] / "data/helsinki.osm.pbf"
-USUAL, NO_LEVELS = {"K101": 71, "K102": 12, "K103": 25}, dict.fromkeys(("K101", "K102", "K103"))
+# For each id, the battery level of a snapped scooter or the reason for skipping it.
+USUAL = {"K101": 71, "K102": 12, "K103": 25}
+NO_LEVELS = dict.fromkeys(("K101", "K102", "K103"))
 WITHOUT_THE_BIKE = {"K103": "other-vehicle-type"}
 CASES = {
     "snapshot-log/snapshots.csv --battery-below 30": {"K101": 15, "K102": "battery-not-low"},
@@ -33,12 +35,14 @@ CASES = {
 
 
 def test_the_input_cases_come_out_right(cli, data):
-    if not (folder := data.parent / "cases/inputs").is_dir():
+    folder = data.parent / "cases/inputs"
+    if not folder.is_dir():
         pytest.skip(f"the cases are not in {folder}")
     cli("fetch", HELSINKI)
     for case, expected in CASES.items():
         name, *options = case.split()
         cli("snap", folder / name, *options, "--depot", "60.1702,24.9476", "--walks", "straight")
         assert outcome(cli) == expected, case
-    assert [it["numbers"]["bounty"] for it in cli.file("scooters.json")["scooters"]] == [950, 1200, 1500]
+    scooters_of_last_case = cli.file("scooters.json")["scooters"]
+    assert [scooter["numbers"]["bounty"] for scooter in scooters_of_last_case] == [950, 1200, 1500]
     assert "0.4.1" in cli.error("snap", folder / "mds-1x-and-0.4/mds04.json")

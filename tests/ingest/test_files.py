@@ -1,3 +1,5 @@
+"""The same scooters in every file format, and files that must be refused."""
+
 import csv
 import gzip
 import io
@@ -13,6 +15,7 @@ import pytest
 
 from scootroute.errors import ScootrouteError
 from scootroute.ingest import sources
+from scootroute.ingest.formats import detection
 from scootroute.ingest.scooter import ReadOptions
 from scootroute.reporting import SILENT
 from tests.support.oracles import damaged, with_odd_value
@@ -27,8 +30,11 @@ def read(path, **options):
     return source.scooters
 
 
-def facts(path, **options):
-    return [(s.id, round(s.lat, 6), round(s.lon, 6), s.battery) for s in read(path, **options)]
+def read_rows(path, **options):
+    """The id, latitude, longitude and battery of each scooter."""
+    return [
+        (scooter.id, round(scooter.lat, 6), round(scooter.lon, 6), scooter.battery) for scooter in read(path, **options)
+    ]
 
 
 def point(lon, lat, *more, **properties):
@@ -62,9 +68,11 @@ def workbook():
         ["blå", "59,92", 10.76, 5.5],
     ):
         sheet.append(row)
-    sheet["A4"].number_format, sheet["D4"].number_format = "000", "0%"
-    book.save(out := io.BytesIO())
-    return out.getvalue()
+    sheet["A4"].number_format = "000"
+    sheet["D4"].number_format = "0%"
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def gis_file(suffix):
@@ -77,7 +85,8 @@ def gis_file(suffix):
     else:
         frame().to_crs(25832).to_file(path)
     if suffix == ".zip":
-        with zipfile.ZipFile(path := Path("bundle"), "w") as archive:
+        path = Path("bundle")
+        with zipfile.ZipFile(path, "w") as archive:
             for part in Path().glob("scooters.*"):
                 archive.write(part, f"export/{part.name}")
     return path
@@ -109,19 +118,18 @@ TABLES = {
 
 @pytest.mark.parametrize("form", TABLES)
 def test_ordinary_forms_read_like_the_clean_one(write, form):
-    assert facts(write("scooters", TABLES[form])) == EXPECTED
+    assert read_rows(write("scooters", TABLES[form])) == EXPECTED
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".zip", ".kml", ".gpx"])
 def test_gis_files_in_any_crs(suffix):
     width = 3 if suffix in (".kml", ".gpx") else 4
-    assert [row[:width] for row in facts(gis_file(suffix))] == [row[:width] for row in EXPECTED]
+    assert [row[:width] for row in read_rows(gis_file(suffix))] == [row[:width] for row in EXPECTED]
 
 
 def test_crs_applies_only_to_files_that_name_none(write):
-    assert (
-        facts(gis_file(".gpkg"), crs="EPSG:3857") == facts(write("a", TABLES["geojson"]), crs="EPSG:3857") == EXPECTED
-    )
+    assert read_rows(gis_file(".gpkg"), crs="EPSG:3857") == EXPECTED
+    assert read_rows(write("a", TABLES["geojson"]), crs="EPSG:3857") == EXPECTED
 
 
 def test_geojson_shapes_and_piles(write):
@@ -129,13 +137,14 @@ def test_geojson_shapes_and_piles(write):
     scooters = read(
         write("a", collection(multi, point(12, 62, id="pile", count=3), {"type": "Feature", "geometry": None}))
     )
-    assert [s.id for s in scooters] == ["7", "7#2", "pile", "pile#2", "pile#3", "scooter-1"]
-    assert [s.lon for s in scooters[:5]] == [10, 11, 12, 12, 12] and math.isnan(scooters[5].lon)
-    assert facts(write("b", point(10, 60, id="a"))) == [("a", 60, 10, None)]
+    assert [scooter.id for scooter in scooters] == ["7", "7#2", "pile", "pile#2", "pile#3", "scooter-1"]
+    assert [scooter.lon for scooter in scooters[:5]] == [10, 11, 12, 12, 12]
+    assert math.isnan(scooters[5].lon)
+    assert read_rows(write("b", point(10, 60, id="a"))) == [("a", 60, 10, None)]
     legacy = collection(
         point(500_000, 0, id="a"), crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
     )
-    assert facts(write("c", legacy)) == [("a", 0, 9, None)]
+    assert read_rows(write("c", legacy)) == [("a", 0, 9, None)]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +158,7 @@ def test_geojson_shapes_and_piles(write):
 def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, message, options):
     with pytest.raises(ScootrouteError, match=message):
         read(write("a.csv", content))
-    assert facts("a.csv", **options)[0][:3] == pytest.approx(EXPECTED[0][:3], abs=1e-3)
+    assert read_rows("a.csv", **options)[0][:3] == pytest.approx(EXPECTED[0][:3], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +181,8 @@ def test_refusals(write, content, message):
 
 
 def test_size_is_limited_after_unpacking_too(write, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_BYTES", 1000)
+    monkeypatch.setattr(sources, "MAX_SOURCE_BYTES", 1000)
+    monkeypatch.setattr(detection, "MAX_SOURCE_BYTES", 1000)
     for content in (CLEAN * 100, gzip.compress(CLEAN.encode() * 100)):
         with pytest.raises(ScootrouteError, match="over the limit"):
             read(write("a", content))
@@ -184,7 +194,9 @@ def test_every_real_file_reads_to_an_independent_count(data):
     for path in tables:
         lines = path.read_text().splitlines()
         rows = list(csv.DictReader(lines, delimiter=";" if ";" in lines[0] else ","))
-        assert [(s.lat, s.battery) for s in read(path)] == [(float(row["lat"]), float(row["battery"])) for row in rows]
+        assert [(scooter.lat, scooter.battery) for scooter in read(path)] == [
+            (float(row["lat"]), float(row["battery"])) for row in rows
+        ]
     feeds = [
         *data.rglob("*free_bike_status.json"),
         *data.rglob("vehicle_status.json"),
@@ -221,20 +233,22 @@ DOCUMENTS = {
     "form", ["clean", "utf-16", "wkt", "gzip", "xlsx", ".gpkg", ".shp", ".zip", ".kml", ".gpx", *DOCUMENTS]
 )
 def test_any_bytes_give_scooters_or_a_clear_error(write, form):
-    rng, refused = np.random.default_rng(0), 0
-    path = gis_file(form) if form[0] == "." else write("a", DOCUMENTS.get(form) or TABLES[form])
+    rng = np.random.default_rng(0)
+    refused = 0
+    is_gis = form.startswith(".")
+    path = gis_file(form) if is_gis else write("a", DOCUMENTS.get(form) or TABLES[form])
     content = path.read_bytes()
-    for turn in range(30 if form[0] == "." else 300):
-        odd = (
-            json.dumps(with_odd_value(DOCUMENTS[form], rng))
-            if form in DOCUMENTS and turn % 2
-            else damaged(content, rng)
-        )
+    for turn in range(30 if is_gis else 300):
+        if form in DOCUMENTS and turn % 2 == 1:
+            variant = json.dumps(with_odd_value(DOCUMENTS[form], rng))
+        else:
+            variant = damaged(content, rng)
+        if turn == 0:
+            variant = rng.bytes(300)
         try:
-            scooters = read(write(path, odd if turn else rng.bytes(300)))
-            assert len({s.id for s in scooters}) == len(scooters) and all(
-                0 <= (s.battery or 0) <= 100 for s in scooters
-            )
+            scooters = read(write(path, variant))
+            assert len({scooter.id for scooter in scooters}) == len(scooters)
+            assert all(0 <= (scooter.battery or 0) <= 100 for scooter in scooters)
         except ScootrouteError as error:
             refused += 1
             assert str(error).endswith(".")

@@ -1,3 +1,5 @@
+"""MDS 1 and 2, from a server on loopback or from saved files."""
+
 import json
 
 import pytest
@@ -7,28 +9,38 @@ from tests.support.maps import lat_lon
 from tests.support.server import reply
 
 LAT, LON = lat_lon(120, 120)
-FLEET = {"a": ("scooter_standing", "available"), "b": ("bicycle", "available"), "c": ("scooter", "on_trip")}
-FLEET |= {"d": ("scooter_seated", "non_operational"), "e": ("scooter", "removed")}
+# The type and the state of each device.
+FLEET = {
+    "a": ("scooter_standing", "available"),
+    "b": ("bicycle", "available"),
+    "c": ("scooter", "on_trip"),
+    "d": ("scooter_seated", "non_operational"),
+    "e": ("scooter", "removed"),
+}
 EXPECTED = {"A": 1, "B": "other-vehicle-type", "C": "in-use", "D": 1, "E": "not-on-street"}
 
 
 def statuses(names, link=None):
     telemetry = {"location": {"lat": LAT, "lng": LON}, "battery_percent": 1}
     listed = [
-        {"device_id": it, "last_event": {"vehicle_state": FLEET[it][1]}, "last_telemetry": telemetry} for it in names
+        {"device_id": name, "last_event": {"vehicle_state": FLEET[name][1]}, "last_telemetry": telemetry}
+        for name in names
     ]
     return {"version": "2.0.0", "vehicles_status": listed, "links": {"next": link}}
 
 
 def vehicles(names, link=None):
-    listed = [{"device_id": it, "vehicle_id": it.upper(), "vehicle_type": FLEET[it][0]} for it in names]
+    listed = [{"device_id": name, "vehicle_id": name.upper(), "vehicle_type": FLEET[name][0]} for name in names]
     return {"version": "2.0.0", "vehicles": listed, "links": {"next": link}}
 
 
 def first_version(names, link=None):
     place = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [LON, LAT]}}
     more = {"battery_pct": 0.01, "last_event_location": place}
-    listed = [it | more | {"last_vehicle_state": FLEET[it["device_id"]][1]} for it in vehicles(names)["vehicles"]]
+    listed = [
+        vehicle | more | {"last_vehicle_state": FLEET[vehicle["device_id"]][1]}
+        for vehicle in vehicles(names)["vehicles"]
+    ]
     return {"version": "1.2.0", "data": {"vehicles": listed}, "links": {"next": link}}
 
 

@@ -1,3 +1,5 @@
+"""Snapping scooters and depots to streets, with the filters and the warnings."""
+
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,8 @@ from tests.support.maps import Map, grid, lat_lon, scooter_file, typed
 
 
 def scattered(count):
-    return {f"s{n}": place for n, place in enumerate(np.random.default_rng(0).uniform(0, 720, (count, 2)).tolist())}
+    places = np.random.default_rng(0).uniform(0, 720, (count, 2)).tolist()
+    return {f"s{number}": place for number, place in enumerate(places)}
 
 
 def test_each_scooter_gets_its_nearest_node(town):
@@ -21,7 +24,8 @@ def test_each_scooter_gets_its_nearest_node(town):
     assert len(scooters) == 60
     for scooter in scooters:
         walks = [metres((scooter["lon"], scooter["lat"]), node) for node in zip(network.lon, network.lat, strict=True)]
-        assert scooter["node"] == np.argmin(walks) and scooter["walk"] == pytest.approx(min(walks), abs=0.1)
+        assert scooter["node"] == np.argmin(walks)
+        assert scooter["walk"] == pytest.approx(min(walks), abs=0.1)
 
 
 def test_a_scooter_in_mid_block_stays_on_its_own_street(cli):
@@ -47,7 +51,9 @@ def test_a_bad_row_costs_only_itself_and_is_named(town):
         name in result.stderr
         for name in ("sea (row 3)", "abroad (row 4)", "zero (row 5)", "word (row 6, lat", "repeated: good")
     )
-    assert "Read      7" in result.stdout and "Snapped   3" in result.stdout and "central" in result.stderr
+    assert "Read      7" in result.stdout
+    assert "Snapped   3" in result.stdout
+    assert "central" in result.stderr
     plan = town.plan()
     assert sorted(collected(plan)) == ["good", "good#2", "scooter-1"]
     assert [skipped["reason"] for skipped in plan["skipped"]] == ["too-far-from-street"] * 2 + ["no-position"] * 2
@@ -69,10 +75,8 @@ def test_filters(town, write):
     path = scooter_file(places, battery={"low": 10, "high": 30, "rival": 10, "outside": 10}, operator=operators)
     ring = [lat_lon(*corner)[::-1] for corner in ((-9, -9), (99, -9), (99, 99), (-9, 99), (-9, -9))]
     area = write("area.geojson", {"type": "Polygon", "coordinates": [ring]})
-    assert (
-        "unknown for 1 scooter"
-        in town("snap", path, "--battery-below", 30, "--operator", "voi", "--within", area).stderr
-    )
+    result = town("snap", path, "--battery-below", 30, "--operator", "voi", "--within", area)
+    assert "unknown for 1 scooter" in result.stderr
     reasons = {skipped["id"]: skipped["reason"] for skipped in town.plan()["skipped"]}
     assert reasons == {
         "high": "battery-not-low",
@@ -96,7 +100,8 @@ def test_samples_follow_their_seed(town):
         town("snap", "--random", 20, "--seed", seed)
         return town.file("scooters.json")
 
-    assert sample(1) == sample(1) != sample(2) and sample(1)["sample"]
+    assert sample(1) == sample(1) != sample(2)
+    assert sample(1)["sample"]
 
 
 @pytest.mark.parametrize("max_walk", [150, 45])
@@ -105,6 +110,7 @@ def test_gathering_makes_fewer_stops_within_the_walk(town, max_walk):
         town("snap", scooter_file(scattered(200)), "--gather", gather, "--max-walk", max_walk)
         return town.file("scooters.json")["scooters"]
 
-    apart, together = snapped(0), snapped(70)
-    assert len({s["node"] for s in together}) < 0.9 * len({s["node"] for s in apart})
+    apart = snapped(0)
+    together = snapped(70)
+    assert len({scooter["node"] for scooter in together}) < 0.9 * len({scooter["node"] for scooter in apart})
     assert all(new["walk"] <= max(old["walk"], min(70, max_walk)) for old, new in zip(apart, together, strict=True))

@@ -1,3 +1,5 @@
+"""Walks from a stop to a scooter: along footpaths, over open ground, and round obstacles."""
+
 from itertools import pairwise
 
 import pytest
@@ -8,9 +10,10 @@ from tests.support.maps import Map, lat_lon, plan_on, scooter_file, typed
 
 
 def walk_of(cli, town, place, *options):
-    """The stop's name, and the scooter."""
+    """Plan for one scooter, and check the length of its walk. Returns the stop's name and the scooter."""
     plan = plan_on(cli, town, "S", [place], snap=options)
-    (stop,), (scooter,) = plan["trips"][0]["stops"], plan["scooters"]
+    (stop,) = plan["trips"][0]["stops"]
+    (scooter,) = plan["scooters"]
     line = scooter.get("walk_path", [[scooter["lon"], scooter["lat"]], [stop["lon"], stop["lat"]]])
     assert line[-1] == [stop["lon"], stop["lat"]]
     assert sum(metres(*step) for step in pairwise(line)) == pytest.approx(scooter["walk"], abs=0.5)
@@ -70,7 +73,8 @@ def test_a_fenced_yard_is_entered_by_its_gate_or_not_at_all(cli):
     town = Map(S=(0, 0), A=(90, 0), G=(90, 20), H=(150, 20), I=(150, 90), J=(0, 90), K=(0, 20), P=(90, 40))
     town.way("S A").line("G H I J K G", barrier="fence")
     plan = plan_on(cli, town, "S", [(0, 5), (20, 40), (45, 22)])
-    assert [(it["id"], it["reason"]) for it in plan["skipped"]] == [("s1", "unreachable")]  # s2 is within GPS error
+    skipped = [(scooter["id"], scooter["reason"]) for scooter in plan["skipped"]]
+    assert skipped == [("s1", "unreachable")]  # s2 is within GPS error
     town.way("A G P", "footway").node_tags["G"] = {"barrier": "gate"}
     assert walk_of(cli, town, (20, 40))[0] == "A"
 
@@ -99,13 +103,16 @@ def test_beside_a_street_that_the_depot_cannot_reach_is_unreachable(cli):
     town = Map(S=(0, 0), A=(900, 0), I=(1300, 0), J=(1400, 0)).way("S A").line("A I", route="ferry").way("I J")
     cli("fetch", town.write())
     cli("snap", scooter_file({"a": (90, 0), "island": (1350, 5), "sea": (1100, 400)}), "--depot", typed(0, 0))
-    reasons = {it["id"]: it["reason"] for it in cli.plan()["skipped"]}
+    reasons = {scooter["id"]: scooter["reason"] for scooter in cli.plan()["skipped"]}
     assert reasons == {"island": "unreachable", "sea": "too-far-from-street"}
 
 
 def test_the_independent_check_notices_a_river(cli):
-    raw, place = RawPaths(two_banks().write()), lat_lon(300, 55)[::-1]
-    assert raw.is_over(place, lat_lon(300, 0)[::-1], 1600) and not raw.is_over(place, lat_lon(300, 0)[::-1], 1610)
+    raw = RawPaths(two_banks().write())
+    north_bank = lat_lon(300, 55)[::-1]
+    south_bank = lat_lon(300, 0)[::-1]
+    assert raw.is_over(north_bank, south_bank, 1600)
+    assert not raw.is_over(north_bank, south_bank, 1610)
 
 
 def test_oslos_walks_agree_with_the_raw_map(cli, data):

@@ -1,4 +1,4 @@
-"""Read single values as people and programs write them."""
+"""Read single values as people and programs write them. A value of the wrong type gives a blank, and no error."""
 
 import math
 import re
@@ -6,13 +6,11 @@ import unicodedata
 from functools import lru_cache
 from typing import Any
 
-DEGREES = re.compile(
-    r"([NSEW])?\s*(-?)([\d.,]+)\s*(?:[°º]\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:\"|″|”|''))?)?)?\s*([NSEW])?", re.I
-)
 PLAIN_NUMBER = re.compile(r"-?[0-9.]+")
-YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sann", "sant", "vrai", "verdadero"}
+YES_WORDS = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sann", "sant", "vrai", "verdadero"}
+MAX_CELL_CHARACTERS = 200  # no more of a cell is matched against a pattern, which bounds the time that takes
 # In this order, since a kick scooter is a kind of cycle in several languages.
-KIND_WORDS = {
+VEHICLE_TYPE_WORDS = {
     "moped": r"moped|mofa|motorroller|[cs]yclomoteur|ciclomotor|\bmoto\b|bromfiets|\bmopo\b|skuter",
     "scooter": r"scoot|\broller|(tret|elektro|e)roller|trot+inet|patinet|monopattin|spark|løbehjul|potkulau|"
     r"hulajnog|kolob|\bstep\b|kick",
@@ -22,62 +20,56 @@ KIND_WORDS = {
 }
 
 
-def text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """Read a cell as text without surrounding space. A whole float, such as an id from a spreadsheet, loses its .0."""
     if value is None or isinstance(value, (dict, list)):
         return ""
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.0f}" if value.is_integer() else str(value)
+        if math.isnan(value):
+            return ""
+        return f"{value:.0f}" if value.is_integer() else str(value)
     return str(value).strip()
 
 
-def number(value: Any) -> float:
-    """NaN unless it is a finite number. A comma may stand for the decimal point."""
+def as_number(value: Any) -> float:
+    """Read a cell as a finite number, or as NaN. A comma may stand for the decimal point."""
+    if isinstance(value, bool):
+        return math.nan
     if isinstance(value, str) and not PLAIN_NUMBER.fullmatch(value):
-        value = (
-            unicodedata.normalize("NFKC", value)
-            .strip()
-            .lstrip("'")
-            .replace("−", "-")
-            .replace(",", ".")
-            .replace("_", "?")
-        )
+        value = unicodedata.normalize("NFKC", value).strip().lstrip("'")
+        if "_" in value:  # Python would read 1_000 as a number
+            return math.nan
+        value = value.replace("−", "-").replace(",", ".")
     try:
-        result = math.nan if isinstance(value, bool) else float(value)
+        number = float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
-    return result if math.isfinite(result) else math.nan
+    return number if math.isfinite(number) else math.nan
 
 
-def degrees(value: Any) -> float:
-    """A number, or forms such as 59.91 N and 59°54'36"."""
-    plain = number(value)
-    match = (
-        DEGREES.fullmatch(value.strip()) if math.isnan(plain) and isinstance(value, str) and len(value) < 40 else None
-    )
-    if match is None:
-        return plain
-    size = number(match[3]) + number(match[4] or 0) / 60 + number(match[5] or 0) / 3600
-    return -size if match[2] or (match[1] or match[6] or "").upper() in ("S", "W") else size
+def as_flag(value: Any) -> bool:
+    return as_text(value).lower() in YES_WORDS
 
 
-def flag(value: Any) -> bool:
-    return text(value).lower() in YES
-
-
-def vehicle_kind(value: Any) -> str:
-    return _kind_in(text(value)[:200])
-
-
-@lru_cache(1024)
-def _kind_in(written: str) -> str:
-    """Of an id such as `YVO:VehicleType:car`, the last part counts, since the rest may name the operator."""
-    words = re.sub(r"[\W_\d]+", " ", unicodedata.normalize("NFKC", written).rpartition(":")[2].casefold()).strip()
-    return next((kind for kind, pattern in KIND_WORDS.items() if re.search(pattern, words)), "")
-
-
-def mapping(value: Any) -> dict[str, Any]:
+def as_dict(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def items(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else []
+
+
+def vehicle_type_named(value: Any) -> str:
+    """Find the type of vehicle that a cell names in any of several languages. It is empty if the cell names none."""
+    return _vehicle_type_in_text(as_text(value)[:MAX_CELL_CHARACTERS])
+
+
+@lru_cache(1024)
+def _vehicle_type_in_text(text: str) -> str:
+    # Of an id such as `YVO:VehicleType:car`, only the last part counts, since the rest may name the operator.
+    last_part = unicodedata.normalize("NFKC", text).rpartition(":")[2]
+    words = re.sub(r"[\W_\d]+", " ", last_part.casefold()).strip()
+    for vehicle_type, pattern in VEHICLE_TYPE_WORDS.items():
+        if re.search(pattern, words):
+            return vehicle_type
+    return ""

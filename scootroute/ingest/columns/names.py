@@ -1,12 +1,14 @@
-"""Which column plays which role, told from its name."""
+"""Tell from a column's name which role it may play."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-# The usual names, best first, in the form that `plain` gives. Shapefiles cut them short.
-NAMES = {
+from scootroute.ingest.columns.cell_values import MAX_CELL_CHARACTERS
+
+# For each role, its usual names, best first, as `normalised_name` spells them. Shapefiles cut names short.
+USUAL_NAMES = {
     "lat": "lat latitude gpslat gpslatitude locationlat lastlat currentlat breddegrad breitengrad breite latitud "
     "latitudine breedtegraad breddgrad leveysaste szerokoscgeograficzna zemepisnasirka szerokosc sirka y",
     "lon": "lon lng long longitude gpslon gpslng gpslongitude locationlon locationlng lastlon lastlng currentlon "
@@ -32,15 +34,15 @@ NAMES = {
     "time": "timestamp datetime lastreported lastupdated lastupdate updatedat updated lastseen seenat polledat time "
     "zeitstempel zeit horodatage heure fecha hora tijdstip tijd tidspunkt tidpunkt tid aikaleima aika czas cas datum "
     "date dato data uhrzeit klokkeslett kellonaika godzina ora",
-    "skip": "",
+    "skip": "",  # a skip reason, which only a format can give
     "reserved": "isreserved reserved isreserve",
     "disabled": "isdisabled disabled isdisable",
     "task": "task",
     "ready": "ready readyat readytime",
     "due": "due dueat duetime deadline",
 }
-# Failing those, names of these shapes. The cells then have to bear the guess out.
-SHAPES = {
+# Failing those, a name that matches one of these patterns is a guess, which the cells have to bear out.
+NAME_PATTERNS = {
     "lat": r".*latitude|lat(itude)?(deg|dd|wgs84)",
     "lon": r".*longitude|(lon|lng|longitude)(deg|dd|wgs84)",
     "id": r"(?!.*(type|station|provider|operator|plan|zone|region|city|user|trip|system|batt|val|pa|gr|andro)id$).+id",
@@ -51,63 +53,84 @@ SHAPES = {
     "time": r"(?!due|ready|creat|expir|deploy|purchas).*(time|timestamp|date|zeit|zeitpunkt)",
 }
 # Names that can mean nothing else.
-SURE = {
+UNAMBIGUOUS_NAMES = {
     "id": "id scooterid vehicleid bikeid deviceid qrcode serial serialnumber plate identifier uuid fahrzeugid "
     "fahrzeugnummer kennzeichen seriennummer identifiant immatriculation identificador identificativo matricula targa "
     "kenteken voertuignummer kjoretoyid fordonsid identyfikator licenseplate numberplate vehiclenumber",
     "type": "formfactor vehicletype formfacto vehiclety vehicletypeid fahrzeugtyp fahrzeugart",
 }
-ALSO_SIZES = {"x", "y", "breite", "lange", "szerokosc", "dlugosc", "sirka", "delka"}  # these give way to lat and lon
-WRAPPERS = re.compile(r"^((attributes|properties|fields|record|vehicle|scooter|data|node|_source)\.)+", re.I)
-IN_ANY_OBJECT = (
-    "lat",
-    "lon",
-    "position",
-    "battery",
-    "type",
-    "time",
-    "operator",
-)  # but a model's id is not the scooter's
-LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l"})
+# Names of coordinates that also mean width and length. They give way to lat and lon.
+NAMES_OF_SIZES_TOO = {"x", "y", "breite", "lange", "szerokosc", "dlugosc", "sirka", "delka"}
+# Ids that GIS programs give to rows. They are the last choice among guesses.
+ROW_ID_NAMES = ("objectid", "fid", "globalid", "rowid")
+# Objects that only wrap a record's own fields, as in `attributes.battery`.
+WRAPPER_PREFIX = re.compile(r"^((attributes|properties|fields|record|vehicle|scooter|data|node|_source)\.)+", re.I)
+# Roles that a field of any nested object may play. The id is not among them: `model.id` is not the scooter's.
+NESTABLE_ROLES = ("lat", "lon", "position", "battery", "type", "time", "operator")
+UNITS_AND_PUNCTUATION = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]")
+LETTERS_WITHOUT_DECOMPOSITION = str.maketrans({"ø": "o", "æ": "ae", "ł": "l"})
 
 
 @lru_cache(4096)
-def plain(name: str) -> str:
-    """A column's name without case, accents, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", unicodedata.normalize("NFKD", name[:200]).casefold()).translate(
-        LETTERS
+def normalised_name(column: str) -> str:
+    """Spell a column's name without case, accents, spacing, punctuation or a unit in brackets."""
+    decomposed = unicodedata.normalize("NFKD", column[:MAX_CELL_CHARACTERS]).casefold()
+    return UNITS_AND_PUNCTUATION.sub("", decomposed).translate(LETTERS_WITHOUT_DECOMPOSITION)
+
+
+def leaf_name(column: str) -> str:
+    """The last part of a nested field's dotted name, normalised."""
+    return normalised_name(column.rpartition(".")[2])
+
+
+def has_unambiguous_name(column: str, role: str) -> bool:
+    return leaf_name(column) in UNAMBIGUOUS_NAMES[role].split()
+
+
+def columns_called(columns: Iterable[str], name: str) -> list[str]:
+    """Find the columns that a user means by a name: by exact spelling, else by loose spelling, else by last part."""
+    titled = [column for column in columns if column]
+    loose_name = normalised_name(name)
+    return (
+        [column for column in titled if column == name]
+        or [column for column in titled if normalised_name(column) == loose_name]
+        or [column for column in titled if leaf_name(column) == loose_name]
     )
 
 
-def own_name(column: str) -> str:
-    """The last part of a nested field's dotted name."""
-    return plain(column.rpartition(".")[2])
-
-
-def is_sure(column: str, role: str) -> bool:
-    return own_name(column) in SURE[role].split()
-
-
-def chosen_columns(columns: Iterable[str], chosen: str) -> list[str]:
-    columns = [column for column in columns if column]
-    for is_it in (chosen.__eq__, lambda it: plain(it) == plain(chosen), lambda it: own_name(it) == plain(chosen)):
-        if found := [column for column in columns if is_it(column)]:
-            return found
-    return []
-
-
 def named_columns(columns: Iterable[str], role: str) -> list[str]:
-    """Those with a usual name for the role, best first."""
-    ranks, columns = {name: rank for rank, name in enumerate(NAMES[role].split())}, list(columns)
-    outer = [(ranks[name], it) for it in columns if (name := plain(WRAPPERS.sub("", it))) in ranks]
-    inner = [(ranks[own_name(it)], it) for it in columns if own_name(it) in ranks and role in IN_ANY_OBJECT]
-    inner = [(rank, it) for rank, it in inner if role != "type" or is_sure(it, role) or guessed_columns([it], role)]
-    inner = [pair for pair in inner if pair[1] not in {column for _, column in outer}]
-    return [column for found in (outer, inner) for _, column in sorted(found, key=lambda pair: pair[0])]
+    """Find the columns with a usual name for a role, best first. A record's own fields come before nested ones."""
+    rank_of_name = {name: rank for rank, name in enumerate(USUAL_NAMES[role].split())}
+    own_columns = []
+    nested_columns = []
+    for column in columns:
+        if _unwrapped_name(column) in rank_of_name:
+            own_columns.append(column)
+        elif leaf_name(column) in rank_of_name and _may_be_nested(column, role):
+            nested_columns.append(column)
+    own_columns.sort(key=lambda column: rank_of_name[_unwrapped_name(column)])
+    nested_columns.sort(key=lambda column: rank_of_name[leaf_name(column)])
+    return own_columns + nested_columns
 
 
 def guessed_columns(columns: Iterable[str], role: str) -> list[str]:
-    shape = SHAPES.get(role)
-    shown = (lambda it: plain(WRAPPERS.sub("", it)) * ("." not in WRAPPERS.sub("", it))) if role == "id" else plain
-    found = [column for column in columns if shape and re.fullmatch(shape, shown(column))]
-    return sorted(found, key=lambda column: own_name(column) in ("objectid", "fid", "globalid", "rowid"))
+    """Find the columns whose names only suggest a role, such as `batt_pct`."""
+    pattern = NAME_PATTERNS.get(role)
+    if pattern is None:
+        return []
+    if role == "id":
+        own_columns = [column for column in columns if "." not in WRAPPER_PREFIX.sub("", column)]
+        matches = [column for column in own_columns if re.fullmatch(pattern, _unwrapped_name(column))]
+    else:
+        matches = [column for column in columns if re.fullmatch(pattern, normalised_name(column))]
+    return sorted(matches, key=lambda column: leaf_name(column) in ROW_ID_NAMES)
+
+
+def _unwrapped_name(column: str) -> str:
+    return normalised_name(WRAPPER_PREFIX.sub("", column))
+
+
+def _may_be_nested(column: str, role: str) -> bool:
+    if role == "type":  # `parking.type` is not the vehicle's
+        return has_unambiguous_name(column, role) or bool(guessed_columns([column], role))
+    return role in NESTABLE_ROLES

@@ -1,142 +1,105 @@
-"""Positions from a record's columns: two of them, or one that holds both numbers."""
+"""Find the columns that hold a record's position: two of them, or one with both coordinates."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from scootroute.arrays import Floats
 from scootroute.errors import InputError
-from scootroute.files import summarise_error
-from scootroute.ingest.columns.cell_values import degrees, items, number, text
-from scootroute.ingest.columns.names import ALSO_SIZES, chosen_columns, guessed_columns, named_columns, own_name, plain
-from scootroute.ingest.columns.numbers import small_numbers
+from scootroute.ingest.columns.coordinates import as_degrees, point_in_cell
+from scootroute.ingest.columns.names import (
+    NAMES_OF_SIZES_TOO,
+    columns_called,
+    guessed_columns,
+    leaf_name,
+    named_columns,
+)
+from scootroute.ingest.context import ReadContext
 from scootroute.ingest.scooter import ReadOptions
 from scootroute.reporting import short_list
 
-WKT_POINT = re.compile(r"(?:SRID=(\d+);)?\s*POINT\s*[ZM]{0,2}\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.I)
-BETWEEN_THE_TWO = re.compile(r"\s*[;/]\s*|,\s+|\s+|,|(?<=[NSEW])(?=\d)")
-DEGREES = "degrees"  # as a coordinate system
-GIVE_CRS, SAVE_IN_DEGREES = "Give it with --crs, such as EPSG:25832", "Save it in degrees"
-NOWHERE = (math.nan, math.nan)
-
-Fields = Mapping[str, Any]
+Rows = Sequence[Mapping[str, Any]]
 
 
-def position_columns(
-    columns: Sequence[str], rows: Sequence[Fields], name: str, options: ReadOptions, may_guess: bool = True
+def find_position_columns(
+    columns: Sequence[str], sample: Rows, context: ReadContext, *, may_guess: bool = True
 ) -> tuple[str, ...]:
-    """The columns of longitude and latitude, or the one with both, or none. `rows` are the first few."""
+    """Return the columns of longitude and latitude, or the one column with both, or none.
+
+    `sample` is the first few rows. With `may_guess`, a column of any name is taken if most of its cells are points.
+    """
+    options = context.options
     if options.position_column:
-        return tuple(chosen_columns(columns, options.position_column)[:1])
-    lats, lons = (
-        chosen_columns(columns, chosen) if chosen else named_columns(columns, role) or guessed_columns(columns, role)
-        for role, chosen in (("lat", options.lat_column), ("lon", options.lon_column))
-    )
-    if lats and lons and lats[0] != lons[0]:
-        for role, found in (("lat", lats), ("lon", lons)):
-            _require_one(found, rows, name, "" if options.are_targets else f"--{role}-column")
-        return lons[0], lats[0]
+        return tuple(columns_called(columns, options.position_column)[:1])
+    lat_columns = _axis_columns(columns, "lat", options.lat_column)
+    lon_columns = _axis_columns(columns, "lon", options.lon_column)
+    has_both_axes = bool(lat_columns and lon_columns)
+    if has_both_axes and lat_columns[0] != lon_columns[0]:
+        _require_unambiguous(lat_columns, sample, "--lat-column", context)
+        _require_unambiguous(lon_columns, sample, "--lon-column", context)
+        return lon_columns[0], lat_columns[0]
     if options.lat_column or options.lon_column:
-        return tuple(lats[:1]) if lats and lats[:1] == lons[:1] else ()
-
-    def points_under(column: str) -> int:
-        return sum(not math.isnan(point_in(row.get(column), column)[0]) for row in rows)
-
-    if named := [column for column in named_columns(columns, "position") if not rows or points_under(column)]:
-        return (named[0],)
-    titled = (column for column in columns if may_guess and column and math.isnan(point_in(column, "")[0]))
-    found = [column for column in titled if points_under(column) > len(rows) / 2]
-    _require_one(found, [], name, "" if options.are_targets else "--position-column")
-    return tuple(found)
+        return (lat_columns[0],) if has_both_axes else ()  # the user may name one column for both
+    for column in named_columns(columns, "position"):
+        if not sample or _count_points(sample, column):
+            return (column,)
+    return _guess_point_column(columns, sample, context) if may_guess else ()
 
 
-def _require_one(found: Sequence[str], rows: Sequence[Fields], name: str, option: str) -> None:
-    if len(found) < 2 or (own_name(found[1]) in ALSO_SIZES and own_name(found[0]) != own_name(found[1])):
-        return
-    if "." in found[1] and "." not in found[0]:  # the record's own position, beside that of something in it
-        return
-    if found[0] != found[1] and rows and all(row.get(found[0]) == row.get(found[1]) for row in rows):
-        return
-    remedy = f"Choose with {option}, or rename one" if option and found[0] != found[1] else "Rename one"
-    raise InputError(f"{name} has both {found[0]!r} and {found[1]!r}. {remedy}.")
+def position_options(options: ReadOptions) -> list[str]:
+    """The column names that the user has given for positions."""
+    return [name for name in (options.lat_column, options.lon_column, options.position_column) if name]
 
 
-def no_positions(name: str, columns: Sequence[str], options: ReadOptions) -> InputError:
+def no_positions_error(columns: Sequence[str], context: ReadContext) -> InputError:
+    """Make the error for a source in which `find_position_columns` finds none."""
     if not columns:
-        return InputError(f"{name} has no named fields. Give records with an id, a lat and a lon each.")
-    asked = [repr(it) for it in (options.lat_column, options.lon_column, options.position_column) if it]
-    remedy = "Name them with --lat-column and --lon-column, or one that holds both with --position-column"
-    if options.are_targets:
-        remedy = "Call them lat and lon"
-    if any(not math.isnan(degrees(it)) for it in columns):
+        return InputError(f"{context.name} has no named fields. Give records with an id, a lat and a lon each.")
+    if any(not math.isnan(as_degrees(column)) for column in columns):
         remedy = "Add a header row such as id,lat,lon"
-    wanted = " and ".join(asked) if asked else "for latitude and longitude"
-    return InputError(
-        f"{name} has no column{'s' * (len(asked) != 1)} {wanted}; it has {short_list(list(columns), 12)!r}. {remedy}."
-    )
+    elif context.subject.has_layout_options:
+        remedy = "Name them with --lat-column and --lon-column, or one that holds both with --position-column"
+    else:
+        remedy = "Call them lat and lon"
+    requested = position_options(context.options)
+    noun = "column" if len(requested) == 1 else "columns"
+    missing = " and ".join(map(repr, requested)) or "for latitude and longitude"
+    return InputError(f"{context.name} has no {noun} {missing}; it has {short_list(list(columns), 12)!r}. {remedy}.")
 
 
-def pair_of(cells: Any) -> tuple[float, ...]:
-    """The first two numbers of a list, with NaN for any that it lacks."""
-    return (*map(number, items(cells)[:2]), *NOWHERE)[:2]
+def _axis_columns(columns: Sequence[str], role: str, requested: str | None) -> list[str]:
+    if requested:
+        return columns_called(columns, requested)
+    return named_columns(columns, role) or guessed_columns(columns, role)
 
 
-def point_in(cell: Any, column: str) -> tuple[float, float]:
-    """(x, y) from WKT, a list of two, or two numbers in degrees, perhaps with minutes and seconds."""
-    is_x_first = bool(re.search("(lon|lng|long)lat", plain(column)))
-    if isinstance(cell, list):
-        first, second = pair_of(cell)
-        return (first, second) if is_x_first or own_name(column) == "coordinates" else (second, first)
-    cell = text(cell)[:200]
-    if match := WKT_POINT.fullmatch(cell):
-        return number(match[2]), number(match[3])
-    cell = cell.strip("()[] ").removeprefix("geo:")
-    for gap in BETWEEN_THE_TWO.finditer(cell) if len(cell) < 80 else ():
-        halves = cell[: gap.start()], cell[gap.end() :]
-        first, second = map(degrees, halves)
-        if not math.isnan(first + second) and all(re.search(r"[.,]\d|[°º]", half) for half in halves):
-            return (first, second) if is_x_first or re.search("[EW]", halves[0]) else (second, first)
-    return NOWHERE
+def _guess_point_column(columns: Sequence[str], sample: Rows, context: ReadContext) -> tuple[str, ...]:
+    # A title that is itself a point shows that its row is data, and no header.
+    titled = [column for column in columns if column and not _is_point(column, column="")]
+    candidates = [column for column in titled if _count_points(sample, column) > len(sample) / 2]
+    _require_unambiguous(candidates, [], "--position-column", context)
+    return tuple(candidates)
 
 
-def positions_in(rows: Sequence[Fields], columns: Sequence[str]) -> tuple[Floats, str | None]:
-    """A row of x and y for each, and the coordinate system if the cells name one."""
-    cells = [[row.get(column) for row in rows] for column in columns]
-    if len(columns) == 1:
-        systems = (match[1] for it in cells[0] if (match := WKT_POINT.fullmatch(text(it)[:200])) and match[1])
-        return np.array([point_in(it, columns[0]) for it in cells[0]]).reshape(-1, 2), next(
-            map("EPSG:{}".format, systems), None
-        )
-    axes = [[degrees(it) for it in its] for its in cells]
-    for axis, its in zip(axes, cells, strict=True):  # metres may have their thousands marked
-        unread = [index for index, value in enumerate(axis) if math.isnan(value)]
-        for index, value in zip(unread, small_numbers([its[index] for index in unread]), strict=True):
-            axis[index] = value
-    return np.array(axes).T.reshape(-1, 2), None
+def _is_point(cell: Any, column: str) -> bool:
+    x, _ = point_in_cell(cell, column)
+    return not math.isnan(x)
 
 
-def in_degrees(points: Floats, crs: Any, name: str, remedy: str) -> Floats:
-    """Rows of x and y, taken from `crs` to longitude and latitude."""
-    x, y = points.T
-    if crs is DEGREES:
-        return points
-    if crs is None:
-        is_large = (np.abs(x) > 360) & (np.abs(y) > 360)
-        if is_large.sum() > (np.isfinite(x) & np.isfinite(y)).sum() / 2:
-            example = "{:.10g}, {:.10g}".format(*points[is_large][0])
-            raise InputError(
-                f"The positions in {name}, such as {example}, are not degrees, and it names no coordinate system. "
-                f"{remedy}, or check that no decimal point was lost."
-            )
-        return points
-    import pyproj
+def _count_points(rows: Rows, column: str) -> int:
+    return sum(1 for row in rows if _is_point(row.get(column), column))
 
-    try:
-        return np.array(pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x.tolist(), y.tolist())).T
-    except (pyproj.exceptions.ProjError, ValueError) as error:
-        raise InputError(
-            f"The coordinate system of {name}, {str(crs)[:40]!r}, is unknown ({summarise_error(error)}). {remedy}."
-        ) from None
+
+def _require_unambiguous(candidates: Sequence[str], sample: Rows, option: str, context: ReadContext) -> None:
+    """Refuse to choose between the best two columns for a coordinate, unless the second clearly does not matter."""
+    if len(candidates) < 2:
+        return
+    best, second = candidates[:2]
+    if leaf_name(second) in NAMES_OF_SIZES_TOO and leaf_name(best) != leaf_name(second):
+        return
+    if "." in second and "." not in best:  # the record's own position, beside that of something in it
+        return
+    if best != second and sample and all(row.get(best) == row.get(second) for row in sample):
+        return
+    can_choose = context.subject.has_layout_options and best != second
+    remedy = f"Choose with {option}, or rename one" if can_choose else "Rename one"
+    raise InputError(f"{context.name} has both {best!r} and {second!r}. {remedy}.")

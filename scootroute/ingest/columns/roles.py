@@ -1,144 +1,199 @@
-"""Which column of a table says what. A name suggests a role, and the cells have to bear that out."""
+"""Decide which column of a table plays which role. A name suggests a role, and the cells have to bear that out."""
 
-import math
 import re
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.ingest.columns import cell_values
-from scootroute.ingest.columns.names import SURE, chosen_columns, guessed_columns, is_sure, named_columns, own_name
-from scootroute.ingest.columns.numbers import small_numbers
-from scootroute.ingest.columns.timestamps import CLOCK, is_moment
-from scootroute.ingest.records import SAMPLE, Table
-from scootroute.ingest.scooter import ReadOptions
-from scootroute.reporting import Reporter, did_you_mean, short_list
+from scootroute.ingest.columns.cell_values import as_text, vehicle_type_named
+from scootroute.ingest.columns.names import (
+    UNAMBIGUOUS_NAMES,
+    columns_called,
+    guessed_columns,
+    has_unambiguous_name,
+    leaf_name,
+    named_columns,
+)
+from scootroute.ingest.columns.numbers import read_small_numbers
+from scootroute.ingest.columns.timestamps import is_clock_time, is_date_only, is_time
+from scootroute.ingest.context import ReadContext
+from scootroute.ingest.records import SAMPLE_ROWS, Table
+from scootroute.reporting import did_you_mean, short_list
 
-NO_COLUMN = "none"
-NEARLY_ALL = 0.9
-ALWAYS_IDS = {*SURE["id"].split(), "scooter", "code", "name"}  # even if they repeat
-OF_A_VEHICLE = ("scooterid", "vehicleid", "bikeid", "deviceid")
-NO_LEVEL = re.compile(r"\b(m?v|km|mi|m?ah|wh|iot|status|state(?! of))\b|volt|spann|spenn|tensi|range|reichweite", re.I)
-A_LEVEL = re.compile(r"%|percent|prozent|pct|level|stand|niv|soc|charge", re.I)
+NO_COLUMN = "none"  # as in --time-column none
+
+ID_NAMES_THAT_MAY_REPEAT = {*UNAMBIGUOUS_NAMES["id"].split(), "scooter", "code", "name"}
+VEHICLE_ID_NAMES = ("scooterid", "vehicleid", "bikeid", "deviceid")
+FLAG_TEXTS = {"True", "False", "true", "false", "0", "1"}
+MIN_DISTINCT_SHARE = 0.9  # of the cells of any other id column
+MIN_REPEATED_SHARE_IN_LOG = 0.25  # of the vehicle ids
+MIN_ROWS_PER_POLL = 2  # on average
+
+# Words in a battery column's name that show it to hold something else than a level, and words that suggest a level.
+NOT_A_LEVEL = re.compile(
+    r"\b(m?v|km|mi|m?ah|wh|iot|status|state(?! of))\b|volt|spann|spenn|tensi|range|reichweite", re.I
+)
+LIKELY_A_LEVEL = re.compile(r"%|percent|prozent|pct|level|stand|niv|soc|charge", re.I)
 
 
-class Roles:
-    """The user's choice of a column comes first, then the format's word, a usual name, and last a guess."""
+class ColumnRoles:
+    """The roles of one table's columns.
 
-    def __init__(self, table: Table, options: ReadOptions, reporter: Reporter) -> None:
-        self.table, self.options, self.reporter = table, options, reporter
+    The user's choice of a column comes first, then what the format says, then a usual name, and last a guess.
+    """
+
+    def __init__(self, table: Table, context: ReadContext) -> None:
+        self.table = table
+        self.context = context
         self.columns = list(dict.fromkeys(column for record in table.records for column in record.fields))
-        self.taken: dict[str, str] = {}  # for each role that is played, by what
+        self.used: dict[str, str] = {}  # for each role that has been read, the column or field that it came from
 
     def cells(self, role: str) -> list[Any]:
+        """Return each record's value for a role, and note its source in `used`. All are None if nothing plays it."""
         records = self.table.records
-        if self.is_by_format(role):
-            cells = [(record.known or {}).get(role) for record in records]
-            self.taken |= {role: self.table.known[role]} if any(cell not in (None, "") for cell in cells) else {}
+        if self.is_settled_by_format(role):
+            cells = [(record.format_values or {}).get(role) for record in records]
+            if any(cell not in (None, "") for cell in cells):
+                self.used[role] = self.table.format_roles[role]
             return cells
-        finders: dict[str, Callable[[], str | None]] = {"id": self._id, "battery": self._battery, "type": self._type}
-        column = self._chosen(role)
-        if column is None:
-            column = finders[role]() if role in finders else next(filter(self._filled, self._candidates(role)), None)
+        column = self.find_column(role)
         if not column:
             return [None] * len(records)
-        self.taken[role] = column
-        return self.of(column)
+        self.used[role] = column
+        return self.column_cells(column)
 
-    def of(self, column: str) -> list[Any]:
+    def find_column(self, role: str) -> str | None:
+        requested = self._requested_column(role)
+        if requested is not None:
+            return requested or None
+        if role == "id":
+            return self._find_id_column()
+        if role == "battery":
+            return self._find_battery_column()
+        if role == "type":
+            return next(filter(self._holds_vehicle_types, self._candidates("type")), None)
+        return next(filter(self._filled_cells, self._candidates(role)), None)
+
+    def column_cells(self, column: str) -> list[Any]:
         return [record.fields.get(column) for record in self.table.records]
 
-    def is_by_format(self, role: str) -> bool:
-        return role in self.table.known and self._chosen(role) is None
+    def column_texts(self, column: str) -> list[str]:
+        return [as_text(record.fields.get(column)) for record in self.table.records]
 
-    def _chosen(self, role: str) -> str | None:
-        """Empty if the user wants none."""
-        chosen = getattr(self.options, f"{role}_column", None)
-        if chosen is None:
+    def is_settled_by_format(self, role: str) -> bool:
+        return role in self.table.format_roles and self._requested_column(role) is None
+
+    def ids_name_vehicles(self) -> bool:
+        """Whether rows with one id are reports of one vehicle, rather than vehicles that share a model or a zone."""
+        column = self.used.get("id")
+        if column is None or column not in self.columns:
+            return False
+        if self._requested_column("id") or self._requested_column("time"):
+            return True
+        return has_unambiguous_name(column, "id") or self._repeats_as_in_a_log(column)
+
+    @cached_property
+    def time_columns(self) -> tuple[str, ...]:
+        """The column that says when a row was reported, or the column of the date and that of the clock time."""
+        requested = self._requested_column("time")
+        if requested is not None:
+            return (requested,) if requested else ()
+        if "time" in self.table.format_roles or not self.context.subject.may_be_a_log:
+            return ()
+        clock_columns = []
+        date_columns = []
+        for column in self._candidates("time"):
+            sample = self._filled_texts(column)[:SAMPLE_ROWS]
+            if not any(map(is_time, sample)):
+                continue
+            if all(map(is_clock_time, sample)):
+                clock_columns.append(column)
+            elif all(map(is_date_only, sample)):
+                date_columns.append(column)
+            else:
+                return (column,)
+        return tuple(date_columns[:1] + clock_columns[:1])
+
+    def _requested_column(self, role: str) -> str | None:
+        """The column that an option names for a role. It is empty if the user wants none, and None with no option."""
+        name = getattr(self.context.options, f"{role}_column", None)
+        if name is None:
             return None
-        if (found := chosen_columns(self.columns, chosen)) or chosen == NO_COLUMN:
-            return found[0] if found else ""
-        lack = f"{self.table.name} has no column {chosen!r} for --{role}-column"
+        matches = columns_called(self.columns, name)
+        if matches:
+            return matches[0]
+        if name == NO_COLUMN:
+            return ""
+        fault = f"{self.table.name} has no column {name!r} for --{role}-column"
         if not self.table.is_standard:
-            raise InputError(f"{lack}.{did_you_mean(chosen, self.columns)} It has: {short_list(self.columns, 20)}.")
-        self.reporter.warn(f"{lack}, so it is read by its standard.")
+            raise InputError(f"{fault}.{did_you_mean(name, self.columns)} It has: {short_list(self.columns, 20)}.")
+        self.context.reporter.warn(f"{fault}, so it is read by its standard.")
         return None
 
     def _candidates(self, role: str) -> list[str]:
         return list(dict.fromkeys([*named_columns(self.columns, role), *guessed_columns(self.columns, role)]))
 
-    def _filled(self, column: str) -> list[Any]:
-        return [cell for cell in self.of(column) if cell_values.text(cell)]
+    def _filled_cells(self, column: str) -> list[Any]:
+        return [cell for cell in self.column_cells(column) if as_text(cell)]
 
-    def _repeats(self, column: str) -> float:
-        names = list(map(cell_values.text, self._filled(column)))
-        return 1 - len(set(names)) / len(names)
+    def _filled_texts(self, column: str) -> list[str]:
+        return [text for text in self.column_texts(column) if text]
 
-    def _id(self) -> str | None:
-        def fits(column: str) -> bool:
-            if own_name(column) in ALWAYS_IDS:
-                return True
-            is_flag = set(map(cell_values.text, self.of(column))) <= {"True", "False", "true", "false", "0", "1"}
-            return not is_flag and (self._repeats(column) <= 1 - NEARLY_ALL or self._is_polled(column))
+    def _find_id_column(self) -> str | None:
+        columns = [column for column in self._candidates("id") if self._holds_ids(column)]
+        if not columns:
+            return None
+        if self.time_columns and self._repeated_share(columns[0]) == 0:
+            # A log's rows may have ids of their own, beside the ids of the vehicles.
+            for column in columns:
+                if leaf_name(column) in VEHICLE_ID_NAMES and self._repeated_share(column) >= MIN_REPEATED_SHARE_IN_LOG:
+                    return column
+        return columns[0]
 
-        found = [column for column in self._candidates("id") if self._filled(column) and fits(column)]
-        if found and self.time_columns and self._repeats(found[0]) == 0:  # a log's rows may have ids of their own
-            found = [it for it in found if own_name(it) in OF_A_VEHICLE and self._repeats(it) >= 0.25] + found
-        return found[0] if found else None
-
-    def _is_polled(self, column: str) -> bool:
-        """Whether there are a few moments, each with every id at most once."""
-        rows = [
-            tuple(map(cell_values.text, row)) for row in zip(*map(self.of, (column, *self.time_columns)), strict=True)
-        ]
-        return bool(self.time_columns) and len(set(rows)) == len(rows) >= 2 * len({row[1:] for row in rows})
-
-    def ids_are_vehicles(self) -> bool:
-        """So that rows with one id are polls of one vehicle, rather than vehicles with one model or zone."""
-        column = self.taken.get("id")
-        if column is None or column not in self.columns:
+    def _holds_ids(self, column: str) -> bool:
+        texts = self.column_texts(column)
+        if not any(texts):
             return False
-        return bool(self._chosen("id") or self._chosen("time")) or is_sure(column, "id") or self._is_polled(column)
+        if leaf_name(column) in ID_NAMES_THAT_MAY_REPEAT:
+            return True
+        if set(texts) <= FLAG_TEXTS:
+            return False
+        return self._repeated_share(column) <= 1 - MIN_DISTINCT_SHARE or self._repeats_as_in_a_log(column)
 
-    def _battery(self) -> str | None:
-        def is_level(column: str) -> bool:
-            return any(0 <= level <= 100 for level in small_numbers(self._filled(column)[:SAMPLE]))
+    def _repeated_share(self, column: str) -> float:
+        """The share of a column's filled cells that repeat an earlier one."""
+        texts = self._filled_texts(column)
+        return 1 - len(set(texts)) / len(texts)
 
-        found = [
-            it
-            for it in self._candidates("battery")
-            if self._filled(it) and not NO_LEVEL.search(re.sub(r"[\W_]", " ", it))
+    def _repeats_as_in_a_log(self, id_column: str) -> bool:
+        """Whether the rows fall into a few moments, each of which has every id at most once."""
+        if not self.time_columns:
+            return False
+        ids = self.column_texts(id_column)
+        moments = list(zip(*map(self.column_texts, self.time_columns), strict=True))
+        is_each_report_unique = len(set(zip(ids, moments, strict=True))) == len(ids)
+        return is_each_report_unique and len(ids) >= MIN_ROWS_PER_POLL * len(set(moments))
+
+    def _find_battery_column(self) -> str | None:
+        candidates = [
+            column
+            for column in self._candidates("battery")
+            if self._filled_cells(column) and not NOT_A_LEVEL.search(re.sub(r"[\W_]", " ", column))
         ]
-        named = [column for column in found if column in named_columns(self.columns, "battery")]
-        guessed = sorted((column for column in found if column not in named), key=lambda it: not A_LEVEL.search(it))
-        # One that cannot be read is still taken, so that its cells are complained of.
-        return next(iter([*filter(is_level, (*named, *guessed)), *named]), None)
+        with_usual_names = named_columns(self.columns, "battery")
+        named = [column for column in candidates if column in with_usual_names]
+        guessed = [column for column in candidates if column not in with_usual_names]
+        guessed.sort(key=lambda column: not LIKELY_A_LEVEL.search(column))
+        for column in named + guessed:
+            if any(0 <= level <= 100 for level in read_small_numbers(self._filled_cells(column)[:SAMPLE_ROWS])):
+                return column
+        # A well-named column that cannot be read is still taken, so that the user is warned of its cells.
+        return named[0] if named else None
 
-    def _type(self) -> str | None:
-        def fits(column: str) -> bool:
-            kinds = [cell_values.vehicle_kind(cell) for cell in self._filled(column)]
-            if is_sure(column, "type"):
-                return any(kinds)
-            named = [kind for kind in kinds if kind not in ("", "other")]
-            return len(named) > len(kinds) / 2 and ("scooter" in named or len(named) == len(kinds))
-
-        return next(filter(fits, self._candidates("type")), None)
-
-    @cached_property
-    def time_columns(self) -> tuple[str, ...]:
-        """The one that says when a row was reported, or a date's and a clock's."""
-        if (chosen := self._chosen("time")) is not None or "time" in self.table.known or self.options.are_targets:
-            return (chosen,) if chosen else ()
-        firsts = {it: [cell_values.text(cell) for cell in self._filled(it)[:SAMPLE]] for it in self._candidates("time")}
-        firsts = {column: cells for column, cells in firsts.items() if any(map(is_moment, cells))}
-        clocks = [column for column, cells in firsts.items() if all(CLOCK.fullmatch(it.upper()) for it in cells)]
-        days = [it for it, cells in firsts.items() if it not in clocks and all(map(_has_no_clock, cells))]
-        whole = [column for column in firsts if column not in clocks + days]
-        return tuple(whole[:1] or days[:1] + clocks[:1])
-
-
-def _has_no_clock(written: str) -> bool:
-    return math.isnan(cell_values.number(written)) and not re.search(
-        r"\d:\d\d| \d\d?\.\d\d$", written.removesuffix(" 00:00:00")
-    )
+    def _holds_vehicle_types(self, column: str) -> bool:
+        types = [vehicle_type_named(cell) for cell in self._filled_cells(column)]
+        if has_unambiguous_name(column, "type"):
+            return any(types)
+        recognised = [vehicle_type for vehicle_type in types if vehicle_type not in ("", "other")]
+        is_mostly_recognised = len(recognised) > len(types) / 2
+        return is_mostly_recognised and ("scooter" in recognised or len(recognised) == len(types))

@@ -1,97 +1,155 @@
-"""A log holds several polls of one fleet. Of each vehicle, only its newest row counts."""
+"""Read the times at which vehicles were reported, in the many forms that exports have, to put reports in order."""
 
 import math
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.ingest.columns.cell_values import number, text
+from scootroute.ingest.columns.cell_values import as_number, as_text
 
-BY_DAY = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d),?(?: +(.*))?")
-BY_YEAR = re.compile(r"(\d{4})[./-](\d\d?)[./-](\d\d?)(?:[ T,]+(.*))?")
-BY_MONTH = re.compile(
-    r"(?:[A-Za-z]+, )?(?P<before>\d\d?)?[ .-]*(?P<month>[A-Za-z]{3,9})\.?[ -](?:(?P<after>\d\d?),? )?"
+# 23:40, 23.40.15 or 11:40 PM
+CLOCK_TIME = re.compile(
+    r"(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half_day>[AP]M)?"
+)
+# 31.12.2026 or 12/31/26. Like the next two forms, it may be followed by a clock time.
+YEAR_LAST_DATE = re.compile(
+    r"(?P<first>\d{1,2})(?P<mark>[./-])(?P<second>\d{1,2})(?P=mark)(?P<year>\d{4}|\d\d),?(?: +(?P<clock>.*))?"
+)
+# 2026/12/31
+YEAR_FIRST_DATE = re.compile(r"(?P<year>\d{4})[./-](?P<month>\d\d?)[./-](?P<day>\d\d?)(?:[ T,]+(?P<clock>.*))?")
+# Thu, 31 Dec 2026 or Dec 31, 2026
+NAMED_MONTH_DATE = re.compile(
+    r"(?:[A-Za-z]+, )?(?P<day_before>\d\d?)?[ .-]*(?P<month>[A-Za-z]{3,9})\.?[ -](?:(?P<day_after>\d\d?),? )?"
     r"(?P<year>\d{4}|\d\d),?(?: +(?P<clock>\d.*))?"
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-CLOCK = re.compile(r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?([AP]M)?")
-MILLISECONDS = 1e11  # a count of seconds since 1970 stays below this
+MIDNIGHT_SUFFIX = " 00:00:00"  # which spreadsheets add to a date
+MAX_TIME_CHARACTERS = 60
+
+HOUR = 3600
+DAY = 24 * HOUR
+# The ranges in which a bare number is a time: seconds since 1970 (above them, milliseconds), or a spreadsheet's days.
+MIN_UNIX_SECONDS = 1e9
+MAX_UNIX_SECONDS = 1e11
+MIN_SPREADSHEET_DAYS = 40_000
+MAX_SPREADSHEET_DAYS = 60_000
 
 
-def seconds_of(value: Any) -> float:
-    """Since 1970, from a count or an ISO time; NaN otherwise."""
-    count = number(value)
-    return _iso(text(value)) if math.isnan(count) else count / 1000 if count > MILLISECONDS else count
+def unix_seconds(value: Any) -> float:
+    """Read seconds since 1970 from a count of seconds or milliseconds, or from an ISO time. Anything else is NaN."""
+    count = as_number(value)
+    if math.isnan(count):
+        return _parse_iso(as_text(value))
+    return count / 1000 if count > MAX_UNIX_SECONDS else count
+
+
+def sortable_times(cells: Sequence[str], column_title: str, *, order_matters: bool) -> list[float]:
+    """Turn a column's times into numbers that sort as the times do, with NaN for a cell that is no time.
+
+    Whether the day or the month comes first is decided by which reads more cells. If both read them all but in
+    different orders, and the order matters, that is an error.
+    """
+    texts = {cell[:MAX_TIME_CHARACTERS] for cell in cells}
+    day_first = {text: _parse_time(text, is_day_first=True) for text in texts}
+    month_first = {text: _parse_time(text, is_day_first=False) for text in texts}
+    seconds, alternative = sorted((day_first, month_first), key=_count_unreadable)
+    in_order = sorted((text for text in texts if not math.isnan(seconds[text])), key=lambda text: (seconds[text], text))
+    if order_matters and _gives_another_order(alternative, in_order):
+        raise InputError(
+            f"In {column_title}, {in_order[-1]!r} could have the day or the month first, which decides what is newest. "
+            "Write the dates as YYYY-MM-DD, or keep only the last poll."
+        )
+    if _spans_midnight(in_order, seconds):
+        seconds = {text: time + DAY if time < 12 * HOUR else time for text, time in seconds.items()}
+    return [seconds[cell[:MAX_TIME_CHARACTERS]] for cell in cells]
+
+
+def is_time(text: str) -> bool:
+    """Whether a cell holds a date, a clock time or both."""
+    count = as_number(text)
+    if not math.isnan(count):
+        return count > MIN_UNIX_SECONDS or MIN_SPREADSHEET_DAYS < count < MAX_SPREADSHEET_DAYS
+    text = text[:MAX_TIME_CHARACTERS]
+    return any(not math.isnan(_parse_time(text, is_day_first=is_day_first)) for is_day_first in (True, False))
+
+
+def is_clock_time(text: str) -> bool:
+    return CLOCK_TIME.fullmatch(text.upper()) is not None
+
+
+def is_date_only(text: str) -> bool:
+    """Whether a cell of a time column has no time of day."""
+    has_clock_time = re.search(r"\d:\d\d| \d\d?\.\d\d$", text.removesuffix(MIDNIGHT_SUFFIX))
+    return math.isnan(as_number(text)) and not has_clock_time
+
+
+def hour_of_day(hour: int, half_day: str | None) -> int:
+    """Convert an hour to the 24-hour clock. `half_day` is AM, PM or None."""
+    if half_day is None:
+        return hour
+    return hour % 12 + (12 if half_day == "PM" else 0)
+
+
+def _count_unreadable(seconds: dict[str, float]) -> int:
+    return sum(1 for time in seconds.values() if math.isnan(time))
+
+
+def _gives_another_order(seconds: dict[str, float], in_order: list[str]) -> bool:
+    reads_all = not any(math.isnan(seconds[text]) for text in in_order)
+    return reads_all and in_order != sorted(in_order, key=lambda text: (seconds[text], text))
+
+
+def _spans_midnight(in_order: list[str], seconds: dict[str, float]) -> bool:
+    """Clock times with no date, from both the evening and the early morning, are taken to be of one night."""
+    if not in_order or not all(map(is_clock_time, in_order)):
+        return False
+    return seconds[in_order[0]] < 6 * HOUR and seconds[in_order[-1]] > 18 * HOUR
+
+
+def _parse_time(text: str, *, is_day_first: bool) -> float:
+    """Return seconds since 1970, or since midnight for a bare clock time, or NaN."""
+    clock = CLOCK_TIME.fullmatch(text.upper())
+    if clock and (":" in text or clock["second"]):  # 23.40 alone is a number
+        hour = hour_of_day(int(clock["hour"]), clock["half_day"])
+        return HOUR * hour + 60 * int(clock["minute"]) + int(clock["second"] or 0)
+
+    date = NAMED_MONTH_DATE.fullmatch(text)
+    if date and date["month"][:3].lower() in MONTHS:
+        month = MONTHS.index(date["month"][:3].lower()) + 1
+        day = date["day_before"] or date["day_after"] or ""
+        return _seconds_at(year=date["year"], month=str(month), day=day, clock=date["clock"])
+
+    date = YEAR_LAST_DATE.fullmatch(text)
+    if date:
+        if is_day_first or date["mark"] == ".":  # with points, the day always comes first
+            return _seconds_at(year=date["year"], month=date["second"], day=date["first"], clock=date["clock"])
+        return _seconds_at(year=date["year"], month=date["first"], day=date["second"], clock=date["clock"])
+
+    seconds = unix_seconds(text)
+    date = YEAR_FIRST_DATE.fullmatch(text)
+    if date and math.isnan(seconds):
+        return _seconds_at(year=date["year"], month=date["month"], day=date["day"], clock=date["clock"])
+    return seconds
+
+
+def _seconds_at(*, year: str, month: str, day: str, clock: str | None) -> float:
+    full_year = year if len(year) == 4 else "20" + year
+    midnight = _parse_iso(f"{full_year}-{month:0>2}-{day:0>2}")
+    if not clock:
+        return midnight
+    clock = re.sub(" (UTC|GMT)$", "", clock).replace(".", ":", 1)
+    return midnight + _parse_time(clock, is_day_first=True)
 
 
 @lru_cache(4096)
-def _iso(written: str) -> float:
+def _parse_iso(text: str) -> float:
+    """A time with no zone is taken to be UTC."""
+    text = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", text.replace(" UTC", "Z"))
     try:
-        moment = datetime.fromisoformat(re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", written.replace(" UTC", "Z")))
+        moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError):
         return math.nan
-
-
-def moments(cells: Sequence[Any], title: str = "", matters: bool = False) -> list[float]:
-    """Numbers that order these times. If their order `matters`, a doubt is an error that names `title`."""
-    distinct = {text(cell)[:60] for cell in cells}
-    readings = [{it: _written(it, is_day_first) for it in distinct} for is_day_first in (True, False)]
-    best, other = sorted(readings, key=lambda reading: sum(map(math.isnan, reading.values())))
-    known = sorted((it for it in distinct if not math.isnan(best[it])), key=lambda it: (best[it], it))
-    is_other_whole = not any(math.isnan(other[it]) for it in known)
-    if matters and is_other_whole and known != sorted(known, key=lambda it: (other[it], it)):
-        raise InputError(
-            f"In {title}, {known[-1]!r} could have the day or the month first, which decides what is newest. "
-            "Write the dates as YYYY-MM-DD, or keep only the last poll."
-        )
-    if (
-        known
-        and all(CLOCK.fullmatch(it.upper()) for it in known)
-        and best[known[0]] < 6 * 3600 < 18 * 3600 < best[known[-1]]
-    ):
-        best = {it: seconds + 86400 * (seconds < 12 * 3600) for it, seconds in best.items()}  # over midnight
-    return [best[text(cell)[:60]] for cell in cells]
-
-
-def is_moment(written: str) -> bool:
-    """A bare number is one only if it counts seconds since 1970, or a spreadsheet's days."""
-    if not math.isnan(count := number(written)):
-        return count > 1e9 or 40_000 < count < 60_000
-    return any(not math.isnan(_written(written[:60], is_day_first)) for is_day_first in (True, False))
-
-
-def _written(written: str, is_day_first: bool) -> float:
-    if (clock := CLOCK.fullmatch(written.upper())) and (":" in written or clock[3]):
-        hour = int(clock[1]) % 12 + 12 * (clock[4] == "PM") if clock[4] else int(clock[1])
-        return 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
-    if (named := BY_MONTH.fullmatch(written)) and (month := named["month"][:3].lower()) in MONTHS:
-        day, year, clock_time = named["before"] or named["after"] or "", named["year"], named["clock"]
-        return _on(year, str(MONTHS.index(month) + 1), day, clock_time)
-    if (date := BY_DAY.fullmatch(written)) is None:
-        seconds, by_year = seconds_of(written), BY_YEAR.fullmatch(written)
-        return _on(*by_year.groups()) if by_year and math.isnan(seconds) else seconds
-    day, month = (date[1], date[3]) if is_day_first or date[2] == "." else (date[3], date[1])
-    return _on(date[4], month, day, date[5])
-
-
-def _on(year: str, month: str, day: str, clock: str | None) -> float:
-    midnight = _iso(f"{year if len(year) == 4 else '20' + year}-{month:0>2}-{day:0>2}")
-    return midnight + (_written(re.sub(" (UTC|GMT)$", "", clock).replace(".", ":", 1), True) if clock else 0)
-
-
-def newest(keys: Sequence[Hashable | None], times: Sequence[float], places: Sequence[Hashable]) -> list[int]:
-    """The indices that count. A key of None is nobody's, and rows of one moment in several places are all kept."""
-    latest: dict[Hashable, float] = {}
-    for key, time in zip(keys, times, strict=True):
-        if key is not None and time > latest.get(key, -math.inf):
-            latest[key] = time
-    kept = {
-        (key, place) if key in latest else index: index
-        for index, (key, time, place) in enumerate(zip(keys, times, places, strict=True))
-        if key not in latest or time == latest[key]
-    }
-    return sorted(kept.values())

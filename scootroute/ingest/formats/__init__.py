@@ -1,1 +1,1 @@
-"""One reader for each format of file or feed. Each turns its input into a `Table` of records."""
+"""One reader for each format of file or feed, which gives `Table`s of records. `detection.py` chooses the reader."""

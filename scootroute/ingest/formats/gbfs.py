@@ -1,206 +1,219 @@
-"""GBFS 1.x to 3.x."""
+"""Read the vehicles of a GBFS feed, versions 1.x to 3.x."""
 
-import time
-from pathlib import Path
 from typing import Any
 
-from scootroute.errors import InputError, ScootrouteError, ServiceError
-from scootroute.files import read_json
-from scootroute.ingest.columns.batteries import percentages
-from scootroute.ingest.columns.cell_values import items, mapping, number, text, vehicle_kind
-from scootroute.ingest.columns.positions import DEGREES
-from scootroute.ingest.columns.timestamps import seconds_of
-from scootroute.ingest.feeds import Origin, resolve
-from scootroute.ingest.formats.nested_json import flattened
+from scootroute.errors import InputError, ServiceError
+from scootroute.ingest.columns.batteries import LEVEL_DECIMALS, battery_levels
+from scootroute.ingest.columns.cell_values import as_dict, as_list, as_number, as_text, vehicle_type_named
+from scootroute.ingest.columns.coordinates import DEGREES_CRS, XY
+from scootroute.ingest.feeds import Origin
+from scootroute.ingest.formats.gbfs_files import (
+    VEHICLE_FEEDS,
+    Links,
+    download_feed,
+    index_by_id,
+    localised_text,
+    payload_of,
+    read_companion,
+    read_saved_feed,
+    warn_if_stale,
+)
+from scootroute.ingest.formats.json_lists import flatten_fields
+from scootroute.ingest.limits import require_within_scooter_limit
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MAX_BYTES, ReadOptions, require_few_enough
+from scootroute.ingest.scooter import ReadOptions
 from scootroute.reporting import counted
 
-VEHICLE_FEEDS = ("vehicle_status", "free_bike_status")
-MAIN_FEEDS = (*VEHICLE_FEEDS, "station_information", "station_status", "gbfs")
+JsonObject = dict[str, Any]
+ObjectsById = dict[str, JsonObject]
+
 ID_KEYS = ("vehicle_id", "bike_id", "id")
-MARKS = {"is_reserved", "is_disabled", "vehicle_type_id", "station_id"}
-STALE_SECONDS = 15 * 60
-OWN_BATTERY_KEYS = ("jump_ebike_battery_level", "battery_level", "battery_percent", "battery_pct", "battery")
-OWN_KIND_KEYS = ("form_factor", "vehicle_type", "jump_vehicle_type", "type")
+DISTINCTIVE_KEYS = {"is_reserved", "is_disabled", "vehicle_type_id", "station_id"}  # they show a vehicle to be GBFS
+# Fields that operators add to the standard.
+UNOFFICIAL_BATTERY_KEYS = ("jump_ebike_battery_level", "battery_level", "battery_percent", "battery_pct", "battery")
+UNOFFICIAL_TYPE_KEYS = ("form_factor", "vehicle_type", "jump_vehicle_type", "type")
 
 
-def data_of(document: Any) -> dict[str, Any]:
-    """What is in a feed's envelope, which a saved file may lack."""
-    return mapping(mapping(document).get("data", document))
-
-
-def vehicles_in(document: Any) -> list[Any] | None:
-    """The vehicles of a status file, with or without its envelope, or of a single record."""
-    document = mapping(document)
-    for holder in (mapping(document.get("data")), document):
-        for key in ("bikes", "vehicles"):
-            if isinstance(holder.get(key), list):
-                return holder[key]
-    return [document] if "bike_id" in document or "vehicle_id" in document else None
-
-
-def is_status(document: Any) -> bool:
-    """By its envelope, or by its vehicles' own fields."""
-    vehicles = [mapping(vehicle) for vehicle in vehicles_in(document) or ()]
-    if vehicles_in(document) is None or not (any("lat" in it or "station_id" in it for it in vehicles) or not vehicles):
+def is_vehicle_feed(document: Any) -> bool:
+    """Recognise vehicle_status or free_bike_status, by its envelope or by its vehicles' fields."""
+    listed = _listed_vehicles(document)
+    if listed is None:
+        return False
+    vehicles = [as_dict(vehicle) for vehicle in listed]
+    if vehicles and not any("lat" in vehicle or "station_id" in vehicle for vehicle in vehicles):
         return False
     has_envelope = "data" in document and ("ttl" in document or "last_updated" in document)
-    return has_envelope or any(("bike_id" in it or "vehicle_id" in it) and MARKS & it.keys() for it in vehicles)
+    return has_envelope or any(_has_standard_id(vehicle) and DISTINCTIVE_KEYS & vehicle.keys() for vehicle in vehicles)
 
 
-def links_in(document: Any) -> dict[str, str]:
-    """The feeds that a gbfs.json lists. Before version 3 there is a list for each language."""
-    data = mapping(mapping(document).get("data"))
-    for holder in (data, data.get("en"), *data.values()):
-        if feeds := items(mapping(holder).get("feeds")):
-            return {text(mapping(feed).get("name")): text(mapping(feed).get("url")) for feed in feeds}
-    return {}
-
-
-def read_discovery(links: dict[str, str], origin: Origin, options: ReadOptions) -> Table:
-    for feed in VEHICLE_FEEDS:  # a saved set of files is read as it is, with no request
-        if (saved := _saved(origin, feed)) is not None:
-            return read_status(saved, origin, options)
+def read_listed_vehicle_feed(links: Links, origin: Origin, options: ReadOptions) -> Table:
+    """Read the vehicle feed that a gbfs.json lists. A saved set of files is read as it is, with no request."""
+    for feed in VEHICLE_FEEDS:
+        saved = read_saved_feed(origin, feed)
+        if saved is not None:
+            return read_vehicle_feed(saved, origin, options)
     for feed in VEHICLE_FEEDS:
         if feed in links:
-            return read_status(origin.get_json(resolve(origin.url, links[feed])), origin, options, links)
+            return read_vehicle_feed(download_feed(origin, links[feed]), origin, options, links)
     raise InputError(
         f"{origin.name} lists neither vehicle_status nor free_bike_status. Use a feed that has vehicles; for "
         "stations, see --targets."
     )
 
 
-def read_status(document: Any, origin: Origin, options: ReadOptions, links: dict[str, str] | None = None) -> Table:
-    listed = vehicles_in(document)
+def read_vehicle_feed(document: Any, origin: Origin, options: ReadOptions, links: Links | None = None) -> Table:
+    """Read a vehicle feed, with the types, the stations' positions and the operator from its companions."""
+    listed = _listed_vehicles(document)
     if listed is None:
         raise InputError(f"The vehicle feed of {origin.name} has no list of vehicles. Check it with its operator.")
-    require_few_enough(len(listed), origin.name)
+    require_within_scooter_limit(len(listed), origin.name)
     warn_if_stale(document, origin)
-    vehicles = [mapping(vehicle) for vehicle in listed]
-    types, stations = _types(vehicles, origin, options, links), {}
-    if any("station_id" in vehicle and vehicle.get("lat") is None for vehicle in vehicles):
-        stations = by_id(companion(origin, links, "station_information").get("stations"), "station_id")
-    system = companion(origin, links, "system_information")
-    operator = localised(system.get("name")) or text(system.get("system_id"))
-    levels, battery_keys = _batteries(vehicles, types, options)
+    vehicles = [as_dict(vehicle) for vehicle in listed]
+    types = _load_vehicle_types(vehicles, origin, options, links)
+    stations = _load_stations(vehicles, origin, links)
+    system = read_companion(origin, "system_information", links=links)
+    operator = localised_text(system.get("name")) or as_text(system.get("system_id"))
+    levels, battery_keys = _read_batteries(vehicles, types, options.battery_scale)
+
     records = []
-    for index, (vehicle, level) in enumerate(zip(vehicles, levels, strict=True), 1):
-        type_id = text(vehicle.get("vehicle_type_id"))
-        located = vehicle if vehicle.get("lat") is not None else stations.get(text(vehicle.get("station_id")), {})
-        known = {
-            "id": _first(vehicle, ID_KEYS),
-            "position": (number(located.get("lon", located.get("lng"))), number(located.get("lat"))),
+    for number, (vehicle, level) in enumerate(zip(vehicles, levels, strict=True), 1):
+        format_values = {
+            "id": _first_value(vehicle, ID_KEYS),
+            "position": _position_of(vehicle, stations),
             "battery": level,
             "operator": operator,
-            "type": types.get(type_id, {}).get("form_factor") or _first(vehicle, OWN_KIND_KEYS) or type_id,
+            "type": _type_name_of(vehicle, types),
         }
-        records.append(Record(f"vehicle {index}", flattened(vehicle), known))
-    said = {
-        "id": _in_use(vehicles, ID_KEYS),
+        records.append(Record(f"vehicle {number}", flatten_fields(vehicle), format_values))
+    return Table(
+        origin.name,
+        records,
+        format_roles=_format_roles(vehicles, types, battery_keys),
+        crs=DEGREES_CRS,
+        is_standard=True,
+        vehicle_types=frozenset(vehicle_type_named(described.get("form_factor")) for described in types.values()),
+    )
+
+
+def _listed_vehicles(document: Any) -> list[Any] | None:
+    """Find the vehicles of a feed, with or without its envelope. A single vehicle's record counts as a list of one."""
+    document = as_dict(document)
+    for holder in (as_dict(document.get("data")), document):
+        for key in ("bikes", "vehicles"):
+            if isinstance(holder.get(key), list):
+                return holder[key]
+    return [document] if _has_standard_id(document) else None
+
+
+def _has_standard_id(vehicle: JsonObject) -> bool:
+    return "bike_id" in vehicle or "vehicle_id" in vehicle
+
+
+def _format_roles(vehicles: list[JsonObject], types: ObjectsById, battery_keys: list[str]) -> dict[str, str]:
+    format_roles = {
+        "id": _key_in_use(vehicles, ID_KEYS),
         "position": "lat, lon",
         "operator": "system_information",
+        "type": "vehicle_types" if types else _key_in_use(vehicles, (*UNOFFICIAL_TYPE_KEYS, "vehicle_type_id")),
+        # A feed is one poll of single vehicles, so no field is taken for a count or a log's time.
         "count": "",
         "time": "",
     }
-    said["type"] = "vehicle_types" if types else _in_use(vehicles, (*OWN_KIND_KEYS, "vehicle_type_id"))
-    kinds = frozenset(vehicle_kind(each.get("form_factor")) for each in types.values())
-    return Table(origin.name, records, said | ({"battery": battery_keys} if battery_keys else {}), DEGREES, True, kinds)
+    if battery_keys:
+        format_roles["battery"] = " or ".join(battery_keys)
+    return format_roles
 
 
-def _types(
-    vehicles: list[dict[str, Any]], origin: Origin, options: ReadOptions, links: dict[str, str] | None
-) -> dict[str, dict[str, Any]]:
+def _position_of(vehicle: JsonObject, stations: ObjectsById) -> XY:
+    """A docked vehicle may have only its station's position."""
+    holder = vehicle if vehicle.get("lat") is not None else stations.get(as_text(vehicle.get("station_id")), {})
+    return as_number(holder.get("lon", holder.get("lng"))), as_number(holder.get("lat"))
+
+
+def _type_name_of(vehicle: JsonObject, types: ObjectsById) -> Any:
+    type_id = as_text(vehicle.get("vehicle_type_id"))
+    return types.get(type_id, {}).get("form_factor") or _first_value(vehicle, UNOFFICIAL_TYPE_KEYS) or type_id
+
+
+def _load_stations(vehicles: list[JsonObject], origin: Origin, links: Links | None) -> ObjectsById:
+    """Load the stations only if some vehicle needs its station's position."""
+    if not any("station_id" in vehicle and vehicle.get("lat") is None for vehicle in vehicles):
+        return {}
+    return index_by_id(read_companion(origin, "station_information", links=links).get("stations"), "station_id")
+
+
+def _load_vehicle_types(
+    vehicles: list[JsonObject], origin: Origin, options: ReadOptions, links: Links | None
+) -> ObjectsById:
     if not any("vehicle_type_id" in vehicle for vehicle in vehicles):
         return {}
     if links and "vehicle_types" in links and options.needs_types:
-        try:
-            found = data_of(origin.get_json(resolve(origin.url, links["vehicle_types"]))).get("vehicle_types")
-            if not items(found):
-                raise ServiceError(f"The vehicle_types of {origin.name} lists none.")
-        except ServiceError as error:
-            raise ServiceError(
-                f"{error} Without vehicle_types, cars and bikes pass as scooters; --vehicle-type all goes on so."
-            ) from None
+        listed = _download_required_types(origin, links["vehicle_types"])
     else:
-        found = companion(origin, links, "vehicle_types").get("vehicle_types")
-    types = by_id(found, "vehicle_type_id")
-    if unknown := sum(text(vehicle.get("vehicle_type_id")) not in types for vehicle in vehicles):
+        listed = as_list(read_companion(origin, "vehicle_types", links=links).get("vehicle_types"))
+    types = index_by_id(listed, "vehicle_type_id")
+    undescribed = [vehicle for vehicle in vehicles if as_text(vehicle.get("vehicle_type_id")) not in types]
+    if undescribed:
         origin.reporter.warn(
-            f"{origin.name}: vehicle_types does not describe {counted(unknown, 'vehicle')}, taken to be scooters "
-            "unless their type's id says otherwise. Give the feed's gbfs.json, or save its files by their own names."
+            f"{origin.name}: vehicle_types does not describe {counted(len(undescribed), 'vehicle')}, taken to be "
+            "scooters unless their type's id says otherwise. Give the feed's gbfs.json, or save its files by their "
+            "own names."
         )
     return types
 
 
-def warn_if_stale(document: Any, origin: Origin) -> None:
-    seconds = seconds_of(mapping(document).get("last_updated"))
-    if seconds > 0 and (age := time.time() - seconds) > STALE_SECONDS:
-        size, unit = (60, "minutes") if age < 7200 else (3600, "hours") if age < 2e5 else (86400, "days")
-        origin.reporter.warn(
-            f"{origin.name} is stale: it was last updated {age / size:.0f} {unit} ago, so scooters may have moved."
-        )
-
-
-def _batteries(
-    vehicles: list[dict[str, Any]], types: dict[str, dict[str, Any]], options: ReadOptions
-) -> tuple[list[float | None], str]:
-    """Each one's level by the first way that gives one, and the names of the ways that did."""
-
-    def by_range(vehicle: dict[str, Any]) -> float | None:
-        most = number(types.get(text(vehicle.get("vehicle_type_id")), {}).get("max_range_meters"))
-        left = number(vehicle.get("current_range_meters"))
-        return min(100.0, round(100 * left / most, 6)) if left >= 0 and most > 0 else None
-
-    ways = {
-        _in_use(vehicles, keys): percentages([_first(it, keys) for it in vehicles], options.battery_scale)[0]
-        for keys in (("current_fuel_percent",), OWN_BATTERY_KEYS)
-    } | {"current_range_meters": list(map(by_range, vehicles))}
-    used = [next((way for way, its in ways.items() if its[row] is not None), None) for row in range(len(vehicles))]
-    return [ways[way][row] if way else None for row, way in enumerate(used)], " or ".join(
-        way for way in ways if way in used
-    )
-
-
-def _first(record: dict[str, Any], keys: tuple[str, ...]) -> Any:
-    return next((record[key] for key in keys if key in record), None)
-
-
-def _in_use(vehicles: list[dict[str, Any]], keys: tuple[str, ...]) -> str:
-    return next((key for key in keys if any(key in vehicle for vehicle in vehicles)), keys[0])
-
-
-def _saved(origin: Origin, feed: str) -> Any:
-    path = _beside(origin, origin.path, feed) if origin.path else None
-    return read_json(path, MAX_BYTES) if path and path.is_file() else None
-
-
-def _beside(origin: Origin, own: Path, feed: str) -> Path | None:
-    """acme_gbfs.json goes with acme_vehicle_types.json. Plain names belong to the feed that has a plain name too."""
-    plain = own.with_name(f"{feed}.json")
-    for main in (main for main in MAIN_FEEDS if main in own.name):
-        if (sibling := own.with_name(own.name.replace(main, feed))).is_file() or sibling == plain:
-            return sibling
-    if not plain.is_file() or any(own.with_name(f"{main}.json").is_file() for main in VEHICLE_FEEDS if main != feed):
-        return None
-    origin.reporter.warn(f"{plain.name} lies beside {own.name}, and is taken to be of the same feed.")
-    return plain
-
-
-def companion(origin: Origin, links: dict[str, str] | None, feed: str) -> dict[str, Any]:
+def _download_required_types(origin: Origin, link: str) -> list[Any]:
     try:
-        document = (
-            origin.get_json(resolve(origin.url, links[feed])) if links and feed in links else _saved(origin, feed)
-        )
-    except ScootrouteError as error:
-        origin.reporter.warn(f"Going on without {feed}: {error}")
-        return {}
-    return data_of(document)
+        listed = as_list(payload_of(download_feed(origin, link)).get("vehicle_types"))
+        if not listed:
+            raise ServiceError(f"The vehicle_types of {origin.name} lists none.")
+    except ServiceError as error:
+        raise ServiceError(
+            f"{error} Without vehicle_types, cars and bikes pass as scooters; --vehicle-type all goes on so."
+        ) from None
+    return listed
 
 
-def by_id(records: Any, key: str) -> dict[str, dict[str, Any]]:
-    return {text(record[key]): record for record in map(mapping, items(records)) if text(record.get(key))}
+def _read_batteries(
+    vehicles: list[JsonObject], types: ObjectsById, scale: str | None
+) -> tuple[list[float | None], list[str]]:
+    """Return each vehicle's level, from the first field that gives one, and the names of the fields that did."""
+    levels_by_key = {}
+    for keys in (("current_fuel_percent",), UNOFFICIAL_BATTERY_KEYS):
+        cells = [_first_value(vehicle, keys) for vehicle in vehicles]
+        levels_by_key[_key_in_use(vehicles, keys)] = battery_levels(cells, scale).percent
+    levels_by_key["current_range_meters"] = [_level_from_range(vehicle, types) for vehicle in vehicles]
+
+    levels: list[float | None] = [None] * len(vehicles)
+    keys_used = []
+    for key, candidates in levels_by_key.items():
+        rows = [row for row, level in enumerate(candidates) if level is not None and levels[row] is None]
+        for row in rows:
+            levels[row] = candidates[row]
+        if rows:
+            keys_used.append(key)
+    return levels, keys_used
 
 
-def localised(value: Any) -> str:
-    return text(mapping(value[0]).get("text")) if items(value) else text(value)
+def _level_from_range(vehicle: JsonObject, types: ObjectsById) -> float | None:
+    described = types.get(as_text(vehicle.get("vehicle_type_id")), {})
+    full_range = as_number(described.get("max_range_meters"))
+    remaining_range = as_number(vehicle.get("current_range_meters"))
+    if remaining_range >= 0 and full_range > 0:
+        return min(100.0, round(100 * remaining_range / full_range, LEVEL_DECIMALS))
+    return None
+
+
+def _first_value(vehicle: JsonObject, keys: tuple[str, ...]) -> Any:
+    for key in keys:
+        if key in vehicle:
+            return vehicle[key]
+    return None
+
+
+def _key_in_use(vehicles: list[JsonObject], keys: tuple[str, ...]) -> str:
+    """The first of these keys that any vehicle has, for a message."""
+    for key in keys:
+        if any(key in vehicle for vehicle in vehicles):
+            return key
+    return keys[0]

@@ -1,4 +1,4 @@
-"""GeoJSON points, and GeoJSON areas for --within."""
+"""Read GeoJSON: points as records, and polygons as areas for options such as --within."""
 
 import math
 from collections.abc import Iterator
@@ -10,82 +10,116 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.files import read_json
 from scootroute.geo import Polygons
-from scootroute.ingest.columns.cell_values import items, mapping, text
-from scootroute.ingest.columns.names import is_sure, named_columns, own_name
-from scootroute.ingest.columns.positions import DEGREES, SAVE_IN_DEGREES, in_degrees, pair_of
-from scootroute.ingest.formats.nested_json import flattened
+from scootroute.ingest.columns.cell_values import as_dict, as_list, as_text
+from scootroute.ingest.columns.coordinates import (
+    DEGREES_CRS,
+    MAX_DEGREES,
+    SAVE_IN_DEGREES,
+    first_two_numbers,
+    to_degrees,
+)
+from scootroute.ingest.columns.names import has_unambiguous_name, leaf_name, named_columns
+from scootroute.ingest.formats.json_lists import flatten_fields
+from scootroute.ingest.limits import MAX_SOURCE_BYTES, require_within_scooter_limit
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MAX_BYTES, require_few_enough
 
-BY_GEOMETRY = {"position": "the geometry"}
-TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
+GEOJSON_TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
+GEOMETRY_ROLES = {"position": "the geometry"}
+MIN_RING_POINTS = 4  # a triangle, with its first point repeated
 
 
 def read_geojson(document: dict[str, Any], name: str) -> Table:
-    features = _features(document)
-    require_few_enough(len(features), name)
+    features = _features_in(document)
+    require_within_scooter_limit(len(features), name)
     records = []
-    for index, feature in enumerate(features, 1):
-        fields = flattened(mapping(feature.get("properties")))
-        if "id" in feature:
-            named = named_columns(fields, "id")
-            if not any(
-                text(fields[column]) and (is_sure(column, "id") or own_name(column) in ("scooter", "code"))
-                for column in named
-            ):
-                fields["id"] = feature["id"]
-        records += point_records(f"feature {index}", fields, feature.get("geometry"))
+    for number, feature in enumerate(features, 1):
+        fields = flatten_fields(as_dict(feature.get("properties")))
+        if "id" in feature and not _has_id_property(fields):
+            fields["id"] = feature["id"]
+        records += point_records(f"feature {number}", fields, feature.get("geometry"))
     # GeoJSON is in degrees by its standard, so a --crs meant for another source must not move it.
-    is_projected = any(abs(record.known["position"][0]) > 360 for record in records if record.known)
-    return Table(name, records, BY_GEOMETRY, _legacy_crs(document) or (None if is_projected else DEGREES))
+    crs = _legacy_crs(document)
+    if not crs and not any(map(_is_projected, records)):
+        crs = DEGREES_CRS
+    return Table(name, records, format_roles=GEOMETRY_ROLES, crs=crs)
 
 
-def point_records(place: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
-    """A record for each point; one with no position if there is none."""
-    points: list[Any] = []
-    for part in _parts(geometry):
-        if part.get("type") in ("Point", "MultiPoint"):
-            coordinates = part.get("coordinates")
-            points += [coordinates] if part["type"] == "Point" else items(coordinates)
-    return [Record(place, fields, {"position": pair_of(point)}) for point in points or [None]]
+def point_records(label: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
+    """Make a record for each point of a geometry. A geometry with no points gives one record with no position."""
+    points = _coordinates_of(geometry, "Point", "MultiPoint") or [None]
+    return [Record(label, fields, {"position": first_two_numbers(point)}) for point in points]
 
 
 def read_area(path: Path, option: str) -> Polygons:
-    return area_in(mapping(read_json(path, MAX_BYTES)), str(path), option)
+    """Read the area in a GeoJSON file. `option` is the one that names the file, for messages."""
+    return area_in(as_dict(read_json(path, MAX_SOURCE_BYTES)), str(path), option)
 
 
 def area_in(document: dict[str, Any], name: str, option: str) -> Polygons:
-    """Every polygon in it, in degrees, as the coordinates of a MultiPolygon."""
-    polygons: list[Any] = []
-    for feature in _features(document):
-        for part in _parts(feature.get("geometry")):
-            if part.get("type") in ("Polygon", "MultiPolygon"):
-                polygons += [part.get("coordinates")] if part["type"] == "Polygon" else items(part.get("coordinates"))
-    area = []
-    for polygon in polygons:
-        rings = (np.array(list(map(pair_of, items(ring)))).reshape(-1, 2) for ring in items(polygon))
-        area.append([in_degrees(it, _legacy_crs(document), name, SAVE_IN_DEGREES).tolist() for it in rings])
-    rings_ok = (len(ring) >= 4 and math.isfinite(sum(map(sum, ring))) for polygon in area for ring in polygon)
-    if not (area and all(area) and all(rings_ok)):
+    """Collect every polygon of a document, in degrees, as the coordinates of a MultiPolygon."""
+    crs = _legacy_crs(document)
+    polygons = []
+    for feature in _features_in(document):
+        for polygon in _coordinates_of(feature.get("geometry"), "Polygon", "MultiPolygon"):
+            polygons.append([_ring_in_degrees(ring, crs, name) for ring in as_list(polygon)])
+    if not polygons or not all(map(_is_valid_polygon, polygons)):
         raise InputError(f"{name} holds no valid polygon. {option} takes GeoJSON with a Polygon or a MultiPolygon.")
-    return area
+    return polygons
 
 
-def _features(document: dict[str, Any]) -> list[dict[str, Any]]:
+def _has_id_property(fields: dict[str, Any]) -> bool:
+    """Whether a property is a better id than the feature's own, which is often just its number."""
+    for column in named_columns(fields, "id"):
+        is_surely_an_id = has_unambiguous_name(column, "id") or leaf_name(column) in ("scooter", "code")
+        if is_surely_an_id and as_text(fields[column]):
+            return True
+    return False
+
+
+def _is_projected(record: Record) -> bool:
+    assert record.format_values is not None
+    x, _ = record.format_values["position"]
+    return abs(x) > MAX_DEGREES
+
+
+def _ring_in_degrees(ring: Any, crs: str | None, name: str) -> list[list[float]]:
+    points = np.array([first_two_numbers(point) for point in as_list(ring)]).reshape(-1, 2)
+    return to_degrees(points, crs, name, SAVE_IN_DEGREES).tolist()
+
+
+def _is_valid_polygon(rings: list[list[list[float]]]) -> bool:
+    return bool(rings) and all(len(ring) >= MIN_RING_POINTS and math.isfinite(sum(map(sum, ring))) for ring in rings)
+
+
+def _features_in(document: dict[str, Any]) -> list[dict[str, Any]]:
     if document.get("type") == "FeatureCollection":
-        return [mapping(feature) for feature in items(document.get("features"))]
-    return [document if document.get("type") == "Feature" else {"geometry": document}]
+        return [as_dict(feature) for feature in as_list(document.get("features"))]
+    if document.get("type") == "Feature":
+        return [document]
+    return [{"geometry": document}]
 
 
-def _parts(geometry: Any) -> Iterator[dict[str, Any]]:
-    geometry = mapping(geometry)
+def _coordinates_of(geometry: Any, single_type: str, multi_type: str) -> list[Any]:
+    """List the coordinates of each shape of one type, also within multi-shapes and collections."""
+    shapes = []
+    for part in _geometry_and_members(geometry):
+        if part.get("type") == single_type:
+            shapes.append(part.get("coordinates"))
+        elif part.get("type") == multi_type:
+            shapes += as_list(part.get("coordinates"))
+    return shapes
+
+
+def _geometry_and_members(geometry: Any) -> Iterator[dict[str, Any]]:
+    geometry = as_dict(geometry)
     yield geometry
-    for part in items(geometry.get("geometries")):
-        yield from _parts(part)
+    for member in as_list(geometry.get("geometries")):
+        yield from _geometry_and_members(member)
 
 
 def _legacy_crs(document: dict[str, Any]) -> str | None:
+    """Read the `crs` member, which the standard has dropped but GIS programs still write."""
     if not document.get("crs"):
         return None
-    properties = mapping(mapping(document["crs"]).get("properties"))
-    return text(properties.get("name")) or f"EPSG:{text(properties.get('code'))}"
+    properties = as_dict(as_dict(document["crs"]).get("properties"))
+    return as_text(properties.get("name")) or f"EPSG:{as_text(properties.get('code'))}"

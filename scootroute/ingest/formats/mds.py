@@ -1,175 +1,195 @@
-"""MDS 1.x `vehicles`, and 2.x `vehicles/status` joined to its `vehicles`."""
+"""Read MDS: `vehicles` of version 1.x, and `vehicles/status` of 2.x joined to its `vehicles`.
+
+In version 2, `vehicles` is the *registry*: it has the painted ids and the types, but no positions.
+"""
 
 import re
-from collections.abc import Callable, Iterator
 from contextlib import suppress
+from http import HTTPStatus
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from scootroute import http_client
 from scootroute.errors import InputError, ServiceError
 from scootroute.files import read_json
-from scootroute.ingest.columns.cell_values import items, mapping, number, text
-from scootroute.ingest.columns.positions import DEGREES, pair_of
-from scootroute.ingest.feeds import Origin, resolve
-from scootroute.ingest.formats.gbfs import data_of, warn_if_stale
-from scootroute.ingest.formats.nested_json import flattened
+from scootroute.ingest.columns.batteries import LEVEL_DECIMALS
+from scootroute.ingest.columns.cell_values import as_dict, as_list, as_number, as_text
+from scootroute.ingest.columns.coordinates import DEGREES_CRS, XY, first_two_numbers
+from scootroute.ingest.feeds import Origin
+from scootroute.ingest.formats.gbfs_files import payload_of, warn_if_stale
+from scootroute.ingest.formats.json_lists import flatten_fields
+from scootroute.ingest.formats.mds_pages import list_on_page, read_all_pages
+from scootroute.ingest.limits import MAX_SOURCE_BYTES
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import MAX_BYTES, ReadOptions, require_few_enough
+from scootroute.ingest.scooter import ReadOptions
 from scootroute.reporting import counted
 
-MAX_PAGES = 2000
-SKIPS = {"reserved": "reserved", "on_trip": "in-use", "stopped": "in-use"}
-SKIPS |= dict.fromkeys(("removed", "missing", "elsewhere"), "not-on-street")
-STATUS, NOT_OFFERED = "vehicles_status", (401, 403, 404, 501)
-OWN_FIELDS = {"provider_id", "vehicle_id", "last_vehicle_state", "current_location", "last_event_location"}
-NOT_ITS_FIELDS = {"lat", "latitude", "location", "position"}
-FIXED = dict.fromkeys(("operator", "disabled", "skip", "reserved", "count", "time"), "the standard")
+JsonObject = dict[str, Any]
+
+STATUS_LIST = "vehicles_status"
+VEHICLE_LIST = "vehicles"
+SKIP_REASON_OF_STATE = {
+    "reserved": "reserved",
+    "on_trip": "in-use",
+    "stopped": "in-use",
+    "removed": "not-on-street",
+    "missing": "not-on-street",
+    "elsewhere": "not-on-street",
+}
+NOT_OFFERED_STATUSES = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND, HTTPStatus.NOT_IMPLEMENTED)
+# Other JSON also has a `version` and a `device_id`, so the fields of the first few items decide.
+DISTINCTIVE_FIELDS = {"provider_id", "vehicle_id", "last_vehicle_state", "current_location", "last_event_location"}
+FOREIGN_FIELDS = {"lat", "latitude", "location", "position"}
+ITEMS_INSPECTED = 9
+ROLES_OF_EVERY_VERSION = dict.fromkeys(("operator", "disabled", "skip", "reserved", "count", "time"), "the standard")
 
 
 def is_mds(document: Any) -> bool:
-    document = mapping(document)
-    data = data_of(document)
-    if STATUS in data or STATUS in document:
+    """Recognise any MDS document, also those that cannot be read, so that the error can say what to give instead."""
+    document = as_dict(document)
+    payload = payload_of(document)
+    if STATUS_LIST in payload or STATUS_LIST in document:
         return True
-    if not re.match(r"[012]\.\d", text(document.get("version"))):
+    if not re.match(r"[012]\.\d", as_text(document.get("version"))):
         return False
-    listed = [mapping(it) for key in ("vehicles", "trips") for it in items(data.get(key))[:9]]
-    is_empty_page = data.get("vehicles") == [] and "links" in document
-    is_its_own = any("device_id" in it and OWN_FIELDS & it.keys() and not NOT_ITS_FIELDS & it.keys() for it in listed)
-    return "status_changes" in data or is_empty_page or is_its_own
+    is_empty_page = payload.get(VEHICLE_LIST) == [] and "links" in document
+    if is_empty_page or "status_changes" in payload:
+        return True
+    items = [item for key in (VEHICLE_LIST, "trips") for item in as_list(payload.get(key))[:ITEMS_INSPECTED]]
+    return any(_has_mds_fields(as_dict(item)) for item in items)
 
 
-def read_mds(page: dict[str, Any], origin: Origin, options: ReadOptions) -> Table:
-    version = text(page.get("version"))
-    if version.startswith("0.") or not (_listed(page, STATUS) is not None or _listed(page, "vehicles") is not None):
+def read_mds(page: JsonObject, origin: Origin, options: ReadOptions) -> Table:
+    """Read a page, the pages that follow it and, in version 2, those of the other endpoint."""
+    version = as_text(page.get("version"))
+    has_statuses = list_on_page(page, STATUS_LIST) is not None
+    has_vehicles = list_on_page(page, VEHICLE_LIST) is not None
+    if version.startswith("0.") or not (has_statuses or has_vehicles):
         raise InputError(
             f"{origin.name} is MDS {version}, and not a list of where vehicles are now in version 1 or 2. Give "
             "`vehicles` of 1.x, `vehicles/status` of 2.x, or the operator's GBFS feed."
         )
     warn_if_stale(page, origin)
-    if _listed(page, STATUS) is not None:
-        statuses = _all_pages(page, STATUS, origin, origin.url)
-        return _second_version(statuses, _registry(statuses, origin, options), origin)
+    if has_statuses:
+        statuses = read_all_pages(page, STATUS_LIST, origin, origin.url)
+        return _version_2_table(statuses, _load_registry(statuses, origin, options), origin)
     if version.startswith("1."):
-        known = {"id": "vehicle_id", "position": "current_location", "battery": "battery_pct", "type": "vehicle_type"}
-        records = [_first_version(it, n) for n, it in enumerate(_all_pages(page, "vehicles", origin, origin.url), 1)]
-        return Table(origin.name, records, known | FIXED, DEGREES, is_standard=True)
+        return _version_1_table(read_all_pages(page, VEHICLE_LIST, origin, origin.url), origin)
     if origin.url is None:
         raise InputError(
             f"{origin.name} is MDS's list of vehicles, which has no positions. Give the saved `vehicles/status` "
             "instead, with this beside it as vehicles.json."
         )
-    url = _with_path(origin.url, lambda path: f"{path}/status")
-    statuses = _all_pages(origin.get_json(url), STATUS, origin, url)
-    return _second_version(statuses, _all_pages(page, "vehicles", origin, origin.url), origin)
+    status_url = _with_path(origin.url, _path_of(origin.url) + "/status")
+    statuses = read_all_pages(origin.download_json(status_url), STATUS_LIST, origin, status_url)
+    return _version_2_table(statuses, read_all_pages(page, VEHICLE_LIST, origin, origin.url), origin)
 
 
-def _listed(page: Any, key: str) -> list[Any] | None:
-    found = (holder.get(key) for holder in (mapping(page), mapping(mapping(page).get("data"))))
-    return next((it for it in found if isinstance(it, list)), None)
+def _has_mds_fields(item: JsonObject) -> bool:
+    return "device_id" in item and not DISTINCTIVE_FIELDS.isdisjoint(item) and FOREIGN_FIELDS.isdisjoint(item)
 
 
-def _with_path(url: str, change: Callable[[str], str]) -> str:
-    parts = urlsplit(url)
-    return parts._replace(path=change(parts.path.rstrip("/"))).geturl()
+def _path_of(url: str) -> str:
+    return urlsplit(url).path.rstrip("/")
 
 
-def _all_pages(first: Any, key: str, origin: Origin, url: str | None) -> list[dict[str, Any]]:
-    """A vehicle that moves to the next page while they are read comes once."""
-    found: dict[object, dict[str, Any]] = {}
-    for order, page in enumerate(_pages(first, origin, url), 1):
-        if (listed := _listed(page, key)) is None:
-            raise ServiceError(f"Page {order} of {origin.name} has no list {key}. Try again later.")
-        found |= {text(mapping(it).get("device_id")) or (order, n): mapping(it) for n, it in enumerate(listed)}
-        require_few_enough(len(found), origin.name)
-    return list(found.values())
+def _with_path(url: str, path: str) -> str:
+    return urlsplit(url)._replace(path=path).geturl()
 
 
-def _pages(page: Any, origin: Origin, url: str | None) -> Iterator[Any]:
-    seen = {url}
-    while True:
-        yield page
-        links = mapping(mapping(page).get("links"))
-        link, before = (text(mapping(links.get(it)).get("href", links.get(it))) for it in ("next", "prev"))
-        link = link or origin.next_pages.get(url or "", "")
-        if (link and url is None) or (before and len(seen) == 1 and before != url):
-            origin.reporter.warn(
-                f"{origin.name} is one page of several. Give the feed's first URL, or every saved page."
-            )
-        if not link or url is None:
-            return
-        link = resolve(origin.landed.get(url, url), link)
-        if link == url:
-            origin.reporter.warn(
-                f"Page {len(seen)} of {origin.name} names itself as the next, so it is taken for the last."
-            )
-            return
-        url = link
-        if url in seen or len(seen) >= MAX_PAGES:
-            raise ServiceError(f"The pages of {origin.name} never end. Tell its operator, or give saved pages.")
-        seen.add(url)
-        page = origin.get_json(url)
-
-
-def _registry(statuses: list[dict[str, Any]], origin: Origin, options: ReadOptions) -> list[dict[str, Any]]:
-    """The vehicles' painted ids and their types, which a status lacks."""
-    if all("vehicle_id" in it and "vehicle_type" in it for it in statuses):
+def _load_registry(statuses: list[JsonObject], origin: Origin, options: ReadOptions) -> list[JsonObject]:
+    """Load the registry that goes with some statuses, unless they have their painted ids and types already."""
+    if all("vehicle_id" in status and "vehicle_type" in status for status in statuses):
         return []
     if origin.url is None:
-        found: list[dict[str, Any]] = []
-        for path in sorted(origin.path.parent.glob("*vehicles*.json")) if origin.path else ():
-            with suppress(InputError):  # it may be about something else
-                found += map(mapping, _listed(read_json(path, MAX_BYTES), "vehicles") or ())
-        return found
-    url = _with_path(origin.url, lambda path: path.removesuffix("/status"))
+        return _read_saved_registry(origin.path.parent) if origin.path else []
+    registry_url = _with_path(origin.url, _path_of(origin.url).removesuffix("/status"))
+    if urlsplit(registry_url).path == _path_of(origin.url):
+        return []
     try:
-        is_there = urlsplit(url).path != urlsplit(origin.url).path.rstrip("/")
-        return _all_pages(origin.get_json(url), "vehicles", origin, url) if is_there else []
+        return read_all_pages(origin.download_json(registry_url), VEHICLE_LIST, origin, registry_url)
     except ServiceError as error:
-        if options.needs_types and not (isinstance(error, http_client.RefusedError) and error.status in NOT_OFFERED):
+        is_not_offered = isinstance(error, http_client.RefusedError) and error.status in NOT_OFFERED_STATUSES
+        if options.needs_types and not is_not_offered:
             raise ServiceError(f"{error} Without it, bikes pass as scooters; --vehicle-type all goes on so.") from None
         origin.reporter.warn(f"Going on without `vehicles`: {error}")
         return []
 
 
-def _second_version(statuses: list[dict[str, Any]], registry: list[dict[str, Any]], origin: Origin) -> Table:
-    by_device, records = {text(it.get("device_id")): it for it in registry}, []
-    for order, status in enumerate(statuses, 1):
-        vehicle = by_device.get(text(status.get("device_id")), {}) | status
-        event, telemetry = mapping(status.get("last_event")), mapping(status.get("last_telemetry"))
-        is_event_newer = number(event.get("timestamp")) > number(telemetry.get("timestamp"))
-        reports = (event, telemetry) if is_event_newer else (telemetry, event)
-        place = next(filter(None, (mapping(it.get("location")) for it in reports)), {})
-        level = next((level for it in reports if 0 <= (level := number(it.get("battery_percent"))) <= 100), None)
+def _read_saved_registry(folder: Path) -> list[JsonObject]:
+    registry: list[JsonObject] = []
+    for path in sorted(folder.glob("*vehicles*.json")):
+        with suppress(InputError):  # the file may be about something else
+            listed = list_on_page(read_json(path, MAX_SOURCE_BYTES), VEHICLE_LIST)
+            registry += map(as_dict, listed or [])
+    return registry
+
+
+def _version_1_table(vehicles: list[JsonObject], origin: Origin) -> Table:
+    records = []
+    for number, vehicle in enumerate(vehicles, 1):
+        feature = as_dict(vehicle.get("current_location") or vehicle.get("last_event_location"))
+        position = first_two_numbers(as_dict(feature.get("geometry")).get("coordinates"))
+        level = as_number(vehicle.get("battery_pct"))
+        if level <= 1:  # the standard says a fraction, but some operators send percent
+            level = round(100 * level, LEVEL_DECIMALS)
+        battery = level if 0 <= level <= 100 else None
+        state = as_text(vehicle.get("last_vehicle_state"))
+        records.append(_vehicle_record(vehicle, number, state=state, position=position, battery=battery))
+    roles = {"id": "vehicle_id", "position": "current_location", "battery": "battery_pct", "type": "vehicle_type"}
+    return Table(origin.name, records, format_roles=roles | ROLES_OF_EVERY_VERSION, crs=DEGREES_CRS, is_standard=True)
+
+
+def _version_2_table(statuses: list[JsonObject], registry: list[JsonObject], origin: Origin) -> Table:
+    registered = {as_text(vehicle.get("device_id")): vehicle for vehicle in registry}
+    records = []
+    for number, status in enumerate(statuses, 1):
+        vehicle = registered.get(as_text(status.get("device_id")), {}) | status
+        reports = _reports_newest_first(status)
+        state = as_text(as_dict(status.get("last_event")).get("vehicle_state"))
         records.append(
-            _record(vehicle, order, text(event.get("vehicle_state")), [place.get("lng"), place.get("lat")], level)
+            _vehicle_record(vehicle, number, state=state, position=_position_in(reports), battery=_battery_in(reports))
         )
-    if unknown := sum("vehicle_type" not in it.fields for it in records):
+    unregistered = [record for record in records if "vehicle_type" not in record.fields]
+    if unregistered:
         origin.reporter.warn(
-            f"{origin.name}: `vehicles` does not describe {counted(unknown, 'vehicle')}, so they go by device_id "
-            "and are taken to be scooters. Use a key that opens it, or save it beside as vehicles.json."
+            f"{origin.name}: `vehicles` does not describe {counted(len(unregistered), 'vehicle')}, so they go by "
+            "device_id and are taken to be scooters. Use a key that opens it, or save it beside as vehicles.json."
         )
-    name = "device_id" if unknown == len(records) else "vehicle_id"
-    known = {"id": name, "position": "location", "battery": "battery_percent", "type": "vehicle_type"}
-    return Table(origin.name, records, known | FIXED, DEGREES, is_standard=True)
+    id_field = "device_id" if len(unregistered) == len(records) else "vehicle_id"
+    roles = {"id": id_field, "position": "location", "battery": "battery_percent", "type": "vehicle_type"}
+    return Table(origin.name, records, format_roles=roles | ROLES_OF_EVERY_VERSION, crs=DEGREES_CRS, is_standard=True)
 
 
-def _first_version(vehicle: dict[str, Any], order: int) -> Record:
-    feature = mapping(vehicle.get("current_location") or vehicle.get("last_event_location"))
-    level, point = number(vehicle.get("battery_pct")), items(mapping(feature.get("geometry")).get("coordinates"))
-    level = round(100 * level, 6) if level <= 1 else level  # the standard says a fraction, but some send percent
-    return _record(vehicle, order, text(vehicle.get("last_vehicle_state")), point, level if 0 <= level <= 100 else None)
+def _reports_newest_first(status: JsonObject) -> list[JsonObject]:
+    """A status has a last event and a last telemetry, and either may lack the position or the battery."""
+    event = as_dict(status.get("last_event"))
+    telemetry = as_dict(status.get("last_telemetry"))
+    if as_number(event.get("timestamp")) > as_number(telemetry.get("timestamp")):
+        return [event, telemetry]
+    return [telemetry, event]
 
 
-def _record(vehicle: dict[str, Any], order: int, state: str, point: list[Any], level: float | None) -> Record:
-    known = {
-        "id": text(vehicle.get("vehicle_id")) or text(vehicle.get("device_id")),
-        "position": pair_of(point),
-        "battery": level,
-        "operator": text(vehicle.get("provider_name")) or text(vehicle.get("provider_id")),
+def _position_in(reports: list[JsonObject]) -> XY:
+    locations = (as_dict(report.get("location")) for report in reports)
+    location = next(filter(None, locations), {})
+    return as_number(location.get("lng")), as_number(location.get("lat"))
+
+
+def _battery_in(reports: list[JsonObject]) -> float | None:
+    levels = (as_number(report.get("battery_percent")) for report in reports)
+    return next((level for level in levels if 0 <= level <= 100), None)
+
+
+def _vehicle_record(vehicle: JsonObject, number: int, *, state: str, position: XY, battery: float | None) -> Record:
+    format_values = {
+        "id": as_text(vehicle.get("vehicle_id")) or as_text(vehicle.get("device_id")),
+        "position": position,
+        "battery": battery,
+        "operator": as_text(vehicle.get("provider_name")) or as_text(vehicle.get("provider_id")),
         "type": vehicle.get("vehicle_type"),
         "disabled": state == "non_operational",
-        "skip": SKIPS.get(state),
+        "skip": SKIP_REASON_OF_STATE.get(state),
     }
-    return Record(f"vehicle {order}", flattened(vehicle), known)
+    return Record(f"vehicle {number}", flatten_fields(vehicle), format_values)

@@ -1,155 +1,152 @@
-"""Find the records in any JSON document."""
+"""Read JSON of no known standard, by choosing which of its lists hold the records."""
 
 import re
-from collections import defaultdict
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.ingest.columns.cell_values import items, mapping, text, vehicle_kind
-from scootroute.ingest.columns.positions import no_positions, position_columns
-from scootroute.ingest.formats.json_tables import as_records
-from scootroute.ingest.records import SAMPLE, Record, Table
-from scootroute.ingest.scooter import ReadOptions, require_few_enough
-from scootroute.reporting import Reporter, short_list
+from scootroute.ingest.columns.cell_values import as_dict, as_text, vehicle_type_named
+from scootroute.ingest.columns.positions import find_position_columns, no_positions_error
+from scootroute.ingest.context import ReadContext
+from scootroute.ingest.formats.json_lists import (
+    ROOT_PATH,
+    VEHICLE_LIST_NAME,
+    Fields,
+    ListsByPath,
+    find_lists,
+    list_name,
+)
+from scootroute.ingest.formats.json_tables import table_to_records
+from scootroute.ingest.records import SAMPLE_ROWS, Record, Table
+from scootroute.reporting import short_list
 
-VEHICLE_PROFILES = re.compile(r"vehic|scooter|bike|birds|device|fleet|moped|^cars$|fahrzeug|trottinette", re.I)
-PLACES = re.compile(r"station|zone|area|region|cit(y|ies)|parking|depot|hub|bounds|history|trail|route|trips", re.I)
-POSITION = re.compile(r"^(lat|lon|lng|[xy]$)", re.I)  # a group's own is not its members'
-MAX_LISTS, MAX_FIELDS = 200, 500
-
-
-def flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested objects get dotted names. Of lists, only a pair of numbers is kept."""
-    fields: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, dict):
-            fields |= flattened(value, f"{prefix}{key}.") if len(value) <= MAX_FIELDS else {}
-        elif not isinstance(value, list) or (
-            len(value) in (2, 3) and not any(isinstance(it, (dict, list)) for it in value)
-        ):
-            fields[f"{prefix}{key}"] = value
-    return fields
+PLACE_LIST_NAME = re.compile(
+    r"station|zone|area|region|cit(y|ies)|parking|depot|hub|bounds|history|trail|route|trips", re.I
+)
+PAGING_OBJECTS = ("links", "paging", "pagination", "meta")
+NEXT_PAGE_KEYS = ("next", "next_page", "nextPageToken", "next_cursor", "has_more", "exceededTransferLimit")
+MAX_EPSG_DIGITS = 5  # longer codes are Esri's own
 
 
-def tables_in(document: Any, name: str, options: ReadOptions, reporter: Reporter) -> list[Table]:
-    lists = _Lists(as_records(document), name).found
-    if options.records is not None:
-        chosen = [path for path in lists if {path, path.rpartition(".")[2]} & set(options.records.split(","))]
-        if not chosen:
-            known = short_list(list(filter(None, lists))) or "none"
-            raise InputError(f"{name} has no list {options.records!r} for --records. It has: {known}.")
+def read_nested_json(document: Any, context: ReadContext) -> list[Table]:
+    """Make a table of each list that --records names, or else of the likeliest lists."""
+    lists = find_lists(table_to_records(document), context.name)
+    if context.options.records is None:
+        paths = _likeliest_paths(lists, context)
     else:
-        chosen = _likeliest(lists, name, options, reporter)
-    if has_more_pages(document):
-        reporter.warn(f"{name} says that it is one page of several. Give the others too.")
-    tables, system = [], mapping(mapping(document).get("spatialReference"))  # as ArcGIS names it
-    code = text(system.get("latestWkid") or system.get("wkid"))
-    crs = f"{'ESRI' if len(code) > 5 else 'EPSG'}:{code}" if code else None
-    for path in chosen:
-        kind = vehicle_kind(path.rpartition(".")[2]) if len(chosen) > 1 else ""
-        records = [Record(f"item {n}", fields, {"type": kind}) for n, fields in enumerate(lists[path], 1)]
-        tables.append(Table(f"{name} ({path})" if path else name, records, {"type": path} if kind else {}, crs))
+        paths = _requested_paths(lists, context.options.records, context.name)
+    if _has_more_pages(document):
+        warn_of_more_pages(context)
+    crs = _arcgis_crs(document)
+    tables = []
+    for path in paths:
+        # Among several lists, such as `scooters` and `bikes`, a list's name says the type of its vehicles.
+        vehicle_type = vehicle_type_named(list_name(path)) if len(paths) > 1 else ""
+        records = [
+            Record(f"item {number}", fields, {"type": vehicle_type}) for number, fields in enumerate(lists[path], 1)
+        ]
+        name = f"{context.name} ({path})" if path else context.name
+        tables.append(Table(name, records, format_roles={"type": path} if vehicle_type else {}, crs=crs))
     return tables
 
 
-def _likeliest(
-    lists: dict[str, list[dict[str, Any]]], name: str, options: ReadOptions, reporter: Reporter
-) -> list[str]:
-    def columns(path: str) -> list[str]:
-        return list(dict.fromkeys(column for fields in lists[path][:SAMPLE] for column in fields))
+def warn_of_more_pages(context: ReadContext) -> None:
+    context.reporter.warn(f"{context.name} says that it is one page of several. Give the others too.")
 
-    def last(path: str) -> str:
-        return path.rpartition(".")[2]
 
-    wanted = [
-        path
-        for path in lists
-        if options.are_targets or VEHICLE_PROFILES.search(last(path)) or not PLACES.search(last(path))
-    ]
-    placed = [path for path in wanted if position_columns(columns(path), lists[path][:SAMPLE], name, options)]
-    if "" in placed:
-        return [""]
-    named = _outermost([path for path in placed if VEHICLE_PROFILES.search(last(path)) and not options.are_targets])
-    if named:
-        apart = (
-            it for it in placed if not any(f"{it}.".startswith(f"{its}.") or its.startswith(f"{it}.") for its in named)
-        )
-        if unread := list(apart):
-            reporter.warn(
-                f"{name} also has positions under {short_list(unread)}; "
-                "to read those too, list all in --records as a,b."
-            )
-        return named
-    outermost = _outermost(placed)
+def _requested_paths(lists: ListsByPath, requested: str, source_name: str) -> list[str]:
+    names = requested.split(",")
+    paths = [path for path in lists if path in names or list_name(path) in names]
+    if not paths:
+        present = short_list([path for path in lists if path]) or "none"
+        raise InputError(f"{source_name} has no list {requested!r} for --records. It has: {present}.")
+    return paths
+
+
+def _likeliest_paths(lists: ListsByPath, context: ReadContext) -> list[str]:
+    """Choose among the lists that have positions: the document itself, those named for vehicles, or the only one."""
+    prefers_vehicles = context.subject.prefers_vehicle_lists
+    candidates = list(lists)
+    if prefers_vehicles:
+        candidates = [path for path in candidates if _is_named_for_vehicles(path) or not _is_named_for_places(path)]
+    with_positions = [path for path in candidates if _has_positions(lists[path], context)]
+    if not with_positions:
+        _require_empty_fleet(lists, candidates, context)
+        return []
+    if ROOT_PATH in with_positions:
+        return [ROOT_PATH]
+    vehicle_paths = _outermost([path for path in with_positions if _is_named_for_vehicles(path)])
+    if prefers_vehicles and vehicle_paths:
+        _warn_of_unread_lists(with_positions, vehicle_paths, context)
+        return vehicle_paths
+    outermost = _outermost(with_positions)
     if len(outermost) > 1:
-        remedy = "Keep only one" if options.are_targets else "Choose with --records, which takes several as a,b"
-        raise InputError(f"{name} has several lists with positions: {short_list(outermost)}. {remedy}.")
-    if outermost or any(not lists[path] and (not path or VEHICLE_PROFILES.search(last(path))) for path in wanted):
-        return outermost
-    if filled := [path for path in wanted if lists[path]]:
-        raise no_positions(name, columns(max(filled, key=lambda path: len(lists[path]))), options)
-    others = f" (its lists are {short_list(list(lists))}; --records takes one)" if any(lists.values()) else ""
+        can_choose = context.subject.has_layout_options
+        remedy = "Choose with --records, which takes several as a,b" if can_choose else "Keep only one"
+        raise InputError(f"{context.name} has several lists with positions: {short_list(outermost)}. {remedy}.")
+    return outermost
+
+
+def _require_empty_fleet(lists: ListsByPath, candidates: list[str], context: ReadContext) -> None:
+    """A document with no positions is an error, unless it has an empty list where its vehicles would be."""
+    if any(not lists[path] and (path == ROOT_PATH or _is_named_for_vehicles(path)) for path in candidates):
+        return
+    longest_list = max((lists[path] for path in candidates), key=len, default=[])
+    if longest_list:
+        raise no_positions_error(_sample_columns(longest_list), context)
+    hint = f" (its lists are {short_list(list(lists))}; --records takes one)" if any(lists.values()) else ""
     raise InputError(
-        f"{name} is JSON with no list of vehicles in it{others}. From a GBFS feed give gbfs.json, vehicle_status or "
-        "free_bike_status."
+        f"{context.name} is JSON with no list of vehicles in it{hint}. From a GBFS feed give gbfs.json, vehicle_status "
+        "or free_bike_status."
     )
 
 
+def _warn_of_unread_lists(with_positions: list[str], chosen: list[str], context: ReadContext) -> None:
+    """Lists within a chosen one, or around it, are no loss."""
+
+    def is_related_to_chosen(path: str) -> bool:
+        return path in chosen or any(_is_within(path, read) or _is_within(read, path) for read in chosen)
+
+    unread = [path for path in with_positions if not is_related_to_chosen(path)]
+    if unread:
+        context.reporter.warn(
+            f"{context.name} also has positions under {short_list(unread)}; "
+            "to read those too, list all in --records as a,b."
+        )
+
+
+def _is_named_for_vehicles(path: str) -> bool:
+    return VEHICLE_LIST_NAME.search(list_name(path)) is not None
+
+
+def _is_named_for_places(path: str) -> bool:
+    return PLACE_LIST_NAME.search(list_name(path)) is not None
+
+
+def _has_positions(records: list[Fields], context: ReadContext) -> bool:
+    return bool(find_position_columns(_sample_columns(records), records[:SAMPLE_ROWS], context))
+
+
+def _sample_columns(records: list[Fields]) -> list[str]:
+    return list(dict.fromkeys(column for fields in records[:SAMPLE_ROWS] for column in fields))
+
+
+def _is_within(path: str, outer_path: str) -> bool:
+    return path.startswith(f"{outer_path}.")
+
+
 def _outermost(paths: list[str]) -> list[str]:
-    return [path for path in paths if not any(path.startswith(f"{other}.") for other in paths)]
+    return [path for path in paths if not any(_is_within(path, outer_path) for outer_path in paths)]
 
 
-class _Lists:
-    """The records of each list, by its dotted path. A record in a group also has the group's own fields."""
-
-    def __init__(self, document: Any, name: str) -> None:
-        self.name, self.found = name, defaultdict[str, list[dict[str, Any]]](list)
-        self._walk(document, "", {})
-        if (
-            isinstance(document, dict)
-            and not any(self.found.values())
-            and not any(map(VEHICLE_PROFILES.search, self.found))
-        ):
-            self.found[""] = [flattened(document)] if document else []
-
-    def _walk(self, value: Any, path: str, inherited: dict[str, Any]) -> None:
-        if len(self.found) > MAX_LISTS:
-            return
-        if _is_keyed(value):
-            value = [{"key": key, **record} for key, record in value.items()]
-        if isinstance(value, dict):
-            for key, child in value.items():
-                if isinstance(child, (dict, list)):
-                    self._walk(child, f"{path}.{key}" if path else key, inherited)
-            return
-        if not value:
-            self.found.setdefault(path, [])
-        for item in items(value):
-            if isinstance(item, list):
-                self._walk(item, path, inherited)
-            elif isinstance(item, dict):
-                self._add(item, path, inherited)
-
-    def _add(self, item: dict[str, Any], path: str, inherited: dict[str, Any]) -> None:
-        self.found[path].append(flattened(item) | inherited)
-        require_few_enough(len(self.found[path]), self.name)
-        if inner := {key: child for key, child in item.items() if isinstance(child, (dict, list))}:
-            group = path.rpartition(".")[2] or "parent"
-            own = {f"{group}.{key}": it for key, it in item.items() if key not in inner and not POSITION.search(key)}
-            for key, child in inner.items():
-                self._walk(child, f"{path}.{key}" if path else key, inherited | own)
+def _arcgis_crs(document: Any) -> str | None:
+    reference = as_dict(as_dict(document).get("spatialReference"))
+    code = as_text(reference.get("latestWkid") or reference.get("wkid"))
+    if not code:
+        return None
+    return f"ESRI:{code}" if len(code) > MAX_EPSG_DIGITS else f"EPSG:{code}"
 
 
-def _is_keyed(value: Any) -> bool:
-    """Whether it is an object that holds like records under their ids."""
-    if not isinstance(value, dict) or not value or not all(isinstance(it, dict) and it for it in value.values()):
-        return False
-    first = next(iter(value.values())).keys()
-    return all(re.search(r"\d", key) and len(first & it.keys()) > len(first) / 2 for key, it in value.items())
-
-
-def has_more_pages(document: Any) -> bool:
-    document = mapping(document)
-    holders = (document, *(mapping(document.get(key)) for key in ("links", "paging", "pagination", "meta")))
-    marks = ("next", "next_page", "nextPageToken", "next_cursor", "has_more", "exceededTransferLimit")
-    return any(holder.get(mark) for holder in holders for mark in marks)
+def _has_more_pages(document: Any) -> bool:
+    document = as_dict(document)
+    holders = [document, *(as_dict(document.get(key)) for key in PAGING_OBJECTS)]
+    return any(holder.get(key) for holder in holders for key in NEXT_PAGE_KEYS)

@@ -1,4 +1,4 @@
-"""CSV, TSV and xlsx."""
+"""Read CSV, TSV and xlsx. The header is the first row that has columns for a position, so titles may come before it."""
 
 import csv
 import io
@@ -11,122 +11,176 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.files import summarise_error
-from scootroute.ingest.columns import cell_values
-from scootroute.ingest.columns.positions import no_positions, position_columns
+from scootroute.ingest.columns.cell_values import as_text
+from scootroute.ingest.columns.positions import find_position_columns, no_positions_error
+from scootroute.ingest.context import ReadContext
+from scootroute.ingest.limits import require_within_scooter_limit
 from scootroute.ingest.records import Record, Table
-from scootroute.ingest.scooter import ReadOptions, require_few_enough
-from scootroute.reporting import Reporter, short_list
+from scootroute.reporting import short_list
 
-TITLE_ROWS = 50
+Row = Sequence[Any]
+
+USUAL_DELIMITERS = ",;\t"
+DELIMITERS = USUAL_DELIMITERS + "| "
+# The header is looked for in the top rows of a file.
+TOP_ROWS = 50
+TOP_CHARACTERS = 100_000
+ROWS_QUOTED_FROM = 3  # when there is no header, the error quotes the fullest of these first rows
 MAX_COLUMNS = 500
-SHIELD = re.compile(r"'(?='*\s*[=+\-@])")  # the apostrophe that keeps a spreadsheet from running a cell
+MAX_SHEET_ROWS = 1 << 20  # Excel's own limit
+MAX_LINES_PER_RECORD = 4  # allows for blank lines in the quick check of a file's size
+
+FORMULA_ESCAPE = re.compile(r"'(?='*\s*[=+\-@])")  # the apostrophe that keeps a spreadsheet from running a cell
+SPACE_AFTER_QUOTE = re.compile(r'"[ \xa0]+(?=[,;\t|\r\n])')  # which the strict CSV reader would refuse
+PERCENT_FORMAT = re.compile(r'(?<!["\\])%')
+ZERO_PADDED_FORMAT = re.compile("00+")
 
 
 @dataclass(frozen=True)
 class _Header:
-    row: int
-    names: list[str]
-    position: tuple[str, ...]  # the columns of longitude and latitude, or the one with both
+    row_index: int
+    titles: list[str]
+    position_columns: tuple[str, ...]
 
 
-def read_delimited(text: str, name: str, options: ReadOptions) -> Table:
-    require_few_enough(max(text.count("\n"), text.count("\r")) / 4, name)
-
-    def rows(delimiter: str, content: str, strict: bool) -> Any:
-        return csv.reader(io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-    tops = {mark: list(islice(rows(mark, text[:100_000], False), TITLE_ROWS)) for mark in ",;\t| "}
-    found = _find_headers(list(tops.values()), name, options)
-    headers = [(header, mark) for header, mark in zip(found, tops, strict=True) if header]
-    if not headers:
-        raise _no_header(name, [row for mark in ",;\t" for row in tops[mark][:3]], options)
-    header, delimiter = max(headers, key=lambda found: (found[1] != " ", len(found[0].position), len(found[0].names)))
-    reader = rows(delimiter, re.sub(r'"[ \xa0]+(?=[,;\t|\r\n])', '"', text), True)
-    unshielded = ([cell[1:] if cell[:1] == "'" and SHIELD.match(cell) else cell for cell in row] for row in reader)
+def read_delimited(text: str, context: ReadContext) -> Table:
+    """Read CSV or TSV, with the delimiter that gives the best header."""
+    line_count = max(text.count("\n"), text.count("\r"))
+    require_within_scooter_limit(line_count / MAX_LINES_PER_RECORD, context.name)
+    delimiter, header = _choose_delimiter(text, context)
+    reader = _csv_reader(SPACE_AFTER_QUOTE.sub('"', text), delimiter, strict=True)
     try:
-        return _table(islice(unshielded, header.row + 1, None), header, name)
+        return _table_below_header(map(_without_formula_escapes, reader), header, context.name)
     except csv.Error as error:
         raise InputError(
-            f"{name} has a stray quote at or before line {reader.line_num} ({error}). Remove it."
+            f"{context.name} has a stray quote at or before line {reader.line_num} ({error}). Remove it."
         ) from None
 
 
-def read_xlsx(data: bytes, name: str, options: ReadOptions, reporter: Reporter) -> list[Table]:
+def _csv_reader(text: str, delimiter: str, *, strict: bool) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _choose_delimiter(text: str, context: ReadContext) -> tuple[str, _Header]:
+    top_rows = {
+        delimiter: list(islice(_csv_reader(text[:TOP_CHARACTERS], delimiter, strict=False), TOP_ROWS))
+        for delimiter in DELIMITERS
+    }
+    headers = _find_headers(list(top_rows.values()), context)
+    header_of = {delimiter: header for delimiter, header in zip(DELIMITERS, headers, strict=True) if header}
+    if not header_of:
+        raise _no_header_error([top_rows[delimiter] for delimiter in USUAL_DELIMITERS], context)
+
+    def merit(delimiter: str) -> tuple[bool, int, int]:
+        """A space is the last resort. Two columns for the position beat one, and then more columns beat fewer."""
+        header = header_of[delimiter]
+        return delimiter != " ", len(header.position_columns), len(header.titles)
+
+    best = max(header_of, key=merit)
+    return best, header_of[best]
+
+
+def _without_formula_escapes(row: list[str]) -> list[str]:
+    return [cell[1:] if cell[:1] == "'" and FORMULA_ESCAPE.match(cell) else cell for cell in row]
+
+
+def read_xlsx(data: bytes, context: ReadContext) -> list[Table]:
+    """Read each sheet that has a header."""
     import openpyxl
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-            tops = [list(islice(_sheet_rows(sheet), TITLE_ROWS)) for sheet in sheets]
-            headers = _find_headers(tops, name, options)
-            usable = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
-            if not usable:
-                raise _no_header(name, [row for top in tops for row in top[:3]], options)
-            if len(usable) > 1:
-                reporter.warn(f"{name}: read all of the sheets {short_list([sheet.title for sheet, _ in usable])}.")
-            return [_table(islice(_sheet_rows(sheet), it.row + 1, None), it, name) for sheet, it in usable]
+            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return _read_sheets(workbook.worksheets, context)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds through
         raise InputError(
-            f"{name} is a damaged workbook ({summarise_error(error)}). Save it again, or as CSV."
+            f"{context.name} is a damaged workbook ({summarise_error(error)}). Save it again, or as CSV."
         ) from None
+
+
+def _read_sheets(sheets: Sequence[Any], context: ReadContext) -> list[Table]:
+    top_rows = [list(islice(_sheet_rows(sheet), TOP_ROWS)) for sheet in sheets]
+    headers = _find_headers(top_rows, context)
+    usable = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
+    if not usable:
+        raise _no_header_error(top_rows, context)
+    if len(usable) > 1:
+        titles = [sheet.title for sheet, _ in usable]
+        context.reporter.warn(f"{context.name}: read all of the sheets {short_list(titles)}.")
+    return [_table_below_header(_sheet_rows(sheet), header, context.name) for sheet, header in usable]
 
 
 def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would hide rows
-    for row in islice(sheet.iter_rows(), 1 << 20):
-        yield [_as_shown(cell) for cell in row[:MAX_COLUMNS]]
+    for row in islice(sheet.iter_rows(), MAX_SHEET_ROWS):
+        yield [_value_as_shown(cell) for cell in row[:MAX_COLUMNS]]
 
 
-def _as_shown(cell: Any) -> Any:
-    if isinstance(cell.value, (int, float)) and not isinstance(cell.value, bool):
-        if re.search(r'(?<!["\\])%', cell.number_format):
-            return f"{cell.value * 100}%"
-        if re.fullmatch("00+", cell.number_format):
-            return cell_values.text(cell.value).zfill(len(cell.number_format))
-        return cell.value
-    return cell_values.text(cell.value)
+def _value_as_shown(cell: Any) -> Any:
+    """Apply the formats that change a number's meaning: 0.77 shown as 77%, and the id 7 shown as 007."""
+    if isinstance(cell.value, bool) or not isinstance(cell.value, (int, float)):
+        return as_text(cell.value)
+    if PERCENT_FORMAT.search(cell.number_format):
+        return f"{cell.value * 100}%"
+    if ZERO_PADDED_FORMAT.fullmatch(cell.number_format):
+        return as_text(cell.value).zfill(len(cell.number_format))
+    return cell.value
 
 
-def _find_headers(tops: Sequence[Sequence[Sequence[Any]]], name: str, options: ReadOptions) -> list[_Header | None]:
-    """A position in a title or a note is not taken for data while any columns are named for one."""
-    named = [_find_header(top, name, options, may_guess=False) for top in tops]
-    return named if any(named) else [_find_header(top, name, options, may_guess=True) for top in tops]
+def _find_headers(alternatives: Sequence[Sequence[Row]], context: ReadContext) -> list[_Header | None]:
+    """Find the header in the top rows of each sheet, or of each way to split a text.
+
+    Guessing comes last, so that a position in a title or a note is not taken for data while columns are named for one.
+    """
+    named = [_find_header(rows, context, may_guess=False) for rows in alternatives]
+    if any(named):
+        return named
+    return [_find_header(rows, context, may_guess=True) for rows in alternatives]
 
 
-def _find_header(rows: Sequence[Sequence[Any]], name: str, options: ReadOptions, may_guess: bool) -> _Header | None:
-    for index, row in enumerate(rows):
-        names = [cell_values.text(cell) for cell in row[:MAX_COLUMNS]]
-        below = [dict(zip(names, it, strict=False)) for it in rows[index + 1 :] if any(map(cell_values.text, it))]
-        if position := position_columns(names, below, name, options, may_guess):
-            return _Header(index, names, position)
+def _find_header(rows: Sequence[Row], context: ReadContext, *, may_guess: bool) -> _Header | None:
+    for row_index, row in enumerate(rows):
+        titles = [as_text(cell) for cell in row[:MAX_COLUMNS]]
+        rows_below = [cells for cells in rows[row_index + 1 :] if any(map(as_text, cells))]
+        sample = [dict(zip(titles, cells, strict=False)) for cells in rows_below]
+        position_columns = find_position_columns(titles, sample, context, may_guess=may_guess)
+        if position_columns:
+            return _Header(row_index, titles, position_columns)
     return None
 
 
-def _no_header(name: str, rows: Sequence[Sequence[Any]], options: ReadOptions) -> InputError:
-    cells = map(cell_values.text, max(rows, key=lambda row: sum(map(bool, row)), default=[]))
-    return no_positions(name, list(filter(None, cells)), options)
+def _no_header_error(alternatives: Sequence[Sequence[Row]], context: ReadContext) -> InputError:
+    first_rows = [row for rows in alternatives for row in rows[:ROWS_QUOTED_FROM]]
+    fullest_row = max(first_rows, key=lambda row: sum(1 for cell in row if cell), default=[])
+    titles = [title for title in map(as_text, fullest_row) if title]
+    return no_positions_error(titles, context)
 
 
-def _table(rows: Iterable[Sequence[Any]], header: _Header, name: str) -> Table:
+def _table_below_header(rows: Iterable[Row], header: _Header, name: str) -> Table:
+    """Make records of the rows after the header, except blank rows, comments and repeats of the header."""
+    titled_width = max(index for index, title in enumerate(header.titles) if title) + 1
     records: list[Record] = []
-    too_wide, width = [], max(index for index, column in enumerate(header.names) if column) + 1
-    for line, row in enumerate(rows, header.row + 2):
+    too_wide_rows = []
+    for row_number, row in islice(enumerate(rows, 1), header.row_index + 1, None):
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in row[:MAX_COLUMNS]]
-        filled = [index for index, cell in enumerate(cells) if cell != ""]
-        if not filled or cells[:width] == header.names[:width] or (filled == [0] and str(cells[0]).startswith("#")):
+        filled_indices = [index for index, cell in enumerate(cells) if cell != ""]
+        is_comment = filled_indices == [0] and str(cells[0]).startswith("#")
+        if not filled_indices or is_comment or cells[:titled_width] == header.titles[:titled_width]:
             continue
-        fields, place = dict(zip(header.names, cells, strict=False)), f"row {line}"
-        if filled[-1] >= len(header.names):  # the cells have shifted, so no position can be trusted
-            too_wide.append(line)
-            fields, place = fields | dict.fromkeys(header.position, ""), f"{place}, with more cells than the header"
-        records.append(Record(place, fields))
-        require_few_enough(len(records), name)
-    if len(too_wide) > len(records) / 2:
+        fields = dict(zip(header.titles, cells, strict=False))
+        label = f"row {row_number}"
+        if filled_indices[-1] >= len(header.titles):  # the cells have shifted, so the position cannot be trusted
+            too_wide_rows.append(row_number)
+            fields |= dict.fromkeys(header.position_columns, "")
+            label += ", with more cells than the header"
+        records.append(Record(label, fields))
+        require_within_scooter_limit(len(records), name)
+    if len(too_wide_rows) > len(records) / 2:
         raise InputError(
-            f"Row {too_wide[0]} of {name}, like most, has more cells than the header. If it has decimal commas or "
+            f"Row {too_wide_rows[0]} of {name}, like most, has more cells than the header. If it has decimal commas or "
             "thousands marks, save it with semicolons between the columns; otherwise name every column."
         )
     return Table(name, records)
