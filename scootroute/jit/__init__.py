@@ -1,4 +1,4 @@
-"""How this package uses numba. Machine code is cached, and never stale."""
+"""How scootroute compiles its hot loops with numba. docs/compiled-code.md explains how to write and debug them."""
 
 import os
 
@@ -13,4 +13,7 @@ __all__ = ["clock", "compiled", "cores", "inlined", "kernel", "on_compile"]
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of processor cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,4 +1,7 @@
-"""Three ways to compile a function."""
+"""Three ways to compile a function: `compiled`, `kernel` and `inlined`.
+
+All of them release the GIL, so threads run in parallel, and none raises an error on division by zero.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,14 +9,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from scootroute.jit.cache import cached_in_folder
-from scootroute.jit.fragments import callable_like, fragment
+from scootroute.jit.cache import use_cache_folder
+from scootroute.jit.fragments import compile_fragment, intrinsic_like
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    with cached_in_folder() as can_cache:
+    with use_cache_folder() as can_cache:
         options |= {"cache": can_cache, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         return cast(Function, numba.njit(**options)(function))
 
@@ -29,5 +32,5 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that only compiled code calls. It is merged into its callers and cached with them."""
-    return callable_like(function, partial(fragment, function))
+    """Compile a kernel that only compiled code can call. It is merged into its callers and cached with them."""
+    return intrinsic_like(function, partial(compile_fragment, function))

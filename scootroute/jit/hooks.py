@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 
 from scootroute.jit.decorators import Function
-from scootroute.jit.fragments import callable_like, fragment
+from scootroute.jit.fragments import Emitter, Implementation, compile_fragment, intrinsic_like
 from scootroute.jit.references import Reference
 from scootroute.reporting import did_you_mean
 
@@ -55,24 +55,24 @@ def hook(combine: Combiner | None = None, initial: int = 0) -> Callable[[Functio
         declarations = _declarations_by_module[declaration.__module__]
         declarations[declaration.__name__] = declaration
 
-        def resolve(constraints_type: Any, *argument_types: Any) -> Any:
+        def resolve(constraints_type: Any, *argument_types: Any) -> Implementation:
             calls = {}  # by the constraint's position in the tuple
             for position, constraint_type in enumerate(constraints_type.target):
                 method = _checked_methods(constraint_type.instance_class, declarations).get(declaration.__name__)
                 if method is None:
                     continue
-                signature, emit_call = fragment(method, Reference(constraint_type), *argument_types)
+                calls[position] = compile_fragment(method, Reference(constraint_type), *argument_types)
                 if combine is not None:
-                    _require_integer_result(method, signature.return_type)
-                calls[position] = (signature, emit_call)
-            return types.int64(constraints_type, *argument_types), _emitter_of_calls(calls, combine, initial)
+                    _require_integer_result(method, calls[position].signature.return_type)
+            signature = types.int64(constraints_type, *argument_types)
+            return Implementation(signature, _emitter_of_calls(calls, combine, initial))
 
-        return callable_like(declaration, resolve)
+        return intrinsic_like(declaration, resolve)
 
     return declare
 
 
-def _emitter_of_calls(calls: Mapping[int, Any], combine: Combiner | None, initial: int) -> Callable[..., Any]:
+def _emitter_of_calls(calls: Mapping[int, Implementation], combine: Combiner | None, initial: int) -> Emitter:
     """Return the code generator for one use of a hook: it calls each method in turn, and combines the results."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:

@@ -1,4 +1,4 @@
-"""A clock that stands still while numba compiles."""
+"""Keep compile time out of time limits, and tell the user when it is being spent."""
 
 import threading
 import time
@@ -9,46 +9,52 @@ from typing import Any
 from numba.core import event
 
 
-class _Pauses(event.Listener):
+class _PausingClock(event.Listener):
+    """A clock that stands still while any thread is inside numba's compiler lock."""
+
     def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.depth = 0
-        self.since = 0.0
-        self.total = 0.0
+        self._lock = threading.Lock()
+        self._depth = 0  # compilations nest, and several threads may be at it
+        self._paused_at = 0.0
+        self._paused_seconds = 0.0
 
     def on_start(self, _event: Any) -> None:
-        with self.lock:
-            if self.depth == 0:
-                self.since = time.monotonic()
-            self.depth += 1
+        with self._lock:
+            if self._depth == 0:
+                self._paused_at = time.monotonic()
+            self._depth += 1
 
     def on_end(self, _event: Any) -> None:
-        with self.lock:
-            self.depth -= 1
-            if self.depth == 0:
-                self.total += time.monotonic() - self.since
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self._paused_seconds += time.monotonic() - self._paused_at
+
+    def read(self) -> float:
+        with self._lock:
+            now = self._paused_at if self._depth > 0 else time.monotonic()
+            return now - self._paused_seconds
 
 
-_pauses = _Pauses()
-event.register("numba:compiler_lock", _pauses)
+_clock = _PausingClock()
+event.register("numba:compiler_lock", _clock)
 
 
 def clock() -> float:
-    """Wall-clock seconds, less those spent compiling or loading compiled code: a first run plans as well as any."""
-    with _pauses.lock:
-        return (_pauses.since if _pauses.depth else time.monotonic()) - _pauses.total
+    """Return wall-clock seconds, less those spent compiling or loading code, so a first run plans as well as any."""
+    return _clock.read()
 
 
 @contextmanager
 def on_compile(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back whenever a function is not in the cache and has to be compiled."""
+    """Within this block, call back whenever a function is not in the cache and has to be compiled."""
 
-    class Notify(event.Listener):
+    class CompileListener(event.Listener):
         def on_start(self, _event: Any) -> None:
             callback()
 
         def on_end(self, _event: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Notify()):
+    with event.install_listener("numba:compile", CompileListener()):
         yield
