@@ -7,13 +7,17 @@ from scootroute.instances.instance import Instance
 from scootroute.instances.vrplib import parse_vrplib
 from scootroute.reporting import Reporter
 
-MAX_BYTES = 600 * 10**6
+MAX_BYTES = 600 * 10**6  # of a file, and of its content once unpacked
 
 
 def read_instance(path: Path, depot: str | None, reporter: Reporter) -> Instance:
-    data = unpacked(read_bytes(path, MAX_BYTES), str(path), MAX_BYTES)
-    if opening_text(data).startswith("<"):
-        from scootroute.instances.graph import parse_graphml
+    """Read a VRPLIB or GraphML file, which may be compressed. `depot` names a vertex to use in place of the file's."""
+    name = str(path)
+    data = unpacked(read_bytes(path, MAX_BYTES), name, MAX_BYTES)
+    is_xml = opening_text(data).startswith("<")
+    if is_xml:
+        from scootroute.instances.graph import parse_graphml  # networkx is slow to import
 
-        return parse_graphml(data, str(path), depot, reporter)
-    return parse_vrplib(decode(data, str(path))[0], str(path), depot)
+        return parse_graphml(data, name, depot, reporter)
+    text = decode(data, name)[0]
+    return parse_vrplib(text, name, depot)

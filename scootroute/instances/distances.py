@@ -1,4 +1,7 @@
-"""TSPLIB's ways of measuring between coordinates. Each takes two arrays whose first axis is x, y and perhaps z."""
+"""TSPLIB's distance functions.
+
+Each takes two arrays of points that broadcast together, and whose first axis is x, y and perhaps z.
+"""
 
 from collections.abc import Callable
 
@@ -7,32 +10,60 @@ import numpy as np
 from scootroute.arrays import Floats
 
 # The format fixes both values, and its published optima rest on them.
-PI, EARTH_RADIUS = 3.141592, 6378.388
+TSPLIB_PI = 3.141592
+TSPLIB_EARTH_RADIUS_KM = 6378.388
 
 
-def _straight(start: Floats, end: Floats) -> Floats:
-    return np.sqrt(sum((one - other) ** 2 for one, other in zip(start, end, strict=True)))
+def _euclidean(start: Floats, end: Floats) -> Floats:
+    squares = ((start_axis - end_axis) ** 2 for start_axis, end_axis in zip(start, end, strict=True))
+    return np.sqrt(sum(squares))
 
 
-def _nearest(lengths: Floats) -> Floats:
+def _rounded_euclidean(start: Floats, end: Floats) -> Floats:
+    return _round_half_up(_euclidean(start, end))
+
+
+def _rounded_manhattan(start: Floats, end: Floats) -> Floats:
+    return _round_half_up(np.abs(start - end).sum(axis=0))
+
+
+def _rounded_chebyshev(start: Floats, end: Floats) -> Floats:
+    return _round_half_up(np.abs(start - end).max(axis=0))
+
+
+def _round_half_up(lengths: Floats) -> Floats:
     return np.floor(lengths + 0.5)
 
 
-def _on_the_globe(start: Floats, end: Floats) -> Floats:
-    """Whole kilometres between latitudes and longitudes that are written as degrees.minutes."""
-    (lat, lon), (end_lat, end_lon) = ((np.trunc(at) + (at - np.trunc(at)) * 5 / 3) * PI / 180 for at in (start, end))
-    across = np.cos(lon - end_lon)
-    cosine = ((1 + across) * np.cos(lat - end_lat) - (1 - across) * np.cos(lat + end_lat)) / 2
-    return np.floor(EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1) * (start != end).any(axis=0)
+def _geographical(start: Floats, end: Floats) -> Floats:
+    """Return the whole kilometres between points given as latitude and longitude, by TSPLIB's formula."""
+    start_lat, start_lon = _radians(start)
+    end_lat, end_lon = _radians(end)
+    lon_cosine = np.cos(start_lon - end_lon)
+    cosine = ((1 + lon_cosine) * np.cos(start_lat - end_lat) - (1 - lon_cosine) * np.cos(start_lat + end_lat)) / 2
+    kilometres = np.floor(TSPLIB_EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1, 1)) + 1)
+    # The formula gives 1 from a point to itself.
+    return np.where((start == end).all(axis=0), 0.0, kilometres)
 
 
+def _radians(angles: Floats) -> Floats:
+    """Convert angles written as degrees.minutes, in which 10.30 is ten and a half degrees."""
+    whole_degrees = np.trunc(angles)
+    degrees = whole_degrees + (angles - whole_degrees) * 5 / 3
+    return degrees * TSPLIB_PI / 180
+
+
+# By EDGE_WEIGHT_TYPE.
 DISTANCES: dict[str, Callable[[Floats, Floats], Floats]] = {
-    **dict.fromkeys(("EUC_2D", "EUC_3D"), lambda start, end: _nearest(_straight(start, end))),
-    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda start, end: _nearest(np.abs(start - end).sum(axis=0))),
-    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda start, end: _nearest(np.abs(start - end).max(axis=0))),
-    "CEIL_2D": lambda start, end: np.ceil(_straight(start, end)),
-    "FLOOR_2D": lambda start, end: np.floor(_straight(start, end)),
-    "EXACT_2D": _straight,
-    "ATT": lambda start, end: np.ceil(_straight(start, end) / np.sqrt(10)),
-    "GEO": _on_the_globe,
+    "EUC_2D": _rounded_euclidean,
+    "EUC_3D": _rounded_euclidean,
+    "MAN_2D": _rounded_manhattan,
+    "MAN_3D": _rounded_manhattan,
+    "MAX_2D": _rounded_chebyshev,
+    "MAX_3D": _rounded_chebyshev,
+    "CEIL_2D": lambda start, end: np.ceil(_euclidean(start, end)),
+    "FLOOR_2D": lambda start, end: np.floor(_euclidean(start, end)),
+    "EXACT_2D": _euclidean,
+    "ATT": lambda start, end: np.ceil(_euclidean(start, end) / np.sqrt(10)),
+    "GEO": _geographical,
 }

@@ -1,4 +1,8 @@
-"""The thesis's preprocessing (1.2 and 4.1): from any graph to the costs between its weighted vertices."""
+"""The thesis's preprocessing (1.2 and 4.1): from any graph to the costs between its weighted vertices.
+
+A vertex's weight is its number of scooters. Its *label* is its name in the networkx graph, and its number is its
+position there.
+"""
 
 import io
 import math
@@ -11,84 +15,126 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
 from scootroute.files import summarise_error
 from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
 from scootroute.reporting import Reporter, counted
 
-MAX_VERTICES = 10_000  # that hold scooters
+MAX_WEIGHTED_VERTICES = 10_000
+SOURCES_PER_BATCH = 256  # Dijkstra returns a row as long as the whole graph for each
+WEIGHT_ATTRIBUTES = ("scooters", "weight", "demand")  # of a vertex; the first that the graph uses counts
+TRUE_WORDS = ("true", "1", "yes")
 
 
 def parse_graphml(data: bytes, name: str, depot: str | None, reporter: Reporter) -> Instance:
+    """Build an instance from the content of a GraphML file. `name` is for messages."""
     try:
         graph = nx.read_graphml(io.BytesIO(data))
     except Exception as error:  # networkx lets many kinds through
         raise InputError(
             f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with networkx."
         ) from None
-    return from_graph(graph, depot, None, reporter)
+    return from_graph(graph, depot, weights=None, reporter=reporter)
 
 
 def from_graph(graph: Any, depot: Hashable | None, weights: Mapping[Any, Any] | None, reporter: Reporter) -> Instance:
+    """Build an instance from a networkx graph, with its shortest paths as costs.
+
+    If `depot` or `weights` is None, it is read from the graph's attributes. Scooters that a van could not reach and
+    return from are skipped, with a warning.
+    """
     labels = list(graph)
-    index = {label: number for number, label in enumerate(labels)}
     if not labels:
         raise InputError("The graph has no vertices. Give one with a depot and at least one scooter.")
-    depot = _marked_depot(graph, reporter) if depot is None else depot
-    for vertex in [depot, *(weights or ())]:
-        if vertex not in index:
-            raise InputError(f"The graph has no vertex {vertex!r}. Its vertices have names such as {labels[0]!r}.")
-    counts = scooter_counts(
-        [weights.get(v, 0) for v in labels] if weights is not None else _weights(graph, depot), labels
-    )
-    arcs = _arcs(graph, index)
-    component = csgraph.connected_components(arcs, connection="strong")[1]
-    reachable = component == component[index[depot]]
-    stranded = tuple(labels[vertex] for vertex in np.repeat(np.arange(len(labels)), abs(counts) * ~reachable))
-    if stranded and len(stranded) == abs(counts).sum():
-        raise InputError(f"No scooter can be reached from depot {depot!r} and back. Choose another depot.")
-    if stranded:
-        reporter.warn(f"Skipped {counted(len(stranded), 'scooter')} outside the depot's strongly connected component.")
-    kept = np.union1d(np.flatnonzero(reachable & (counts != 0)), [index[depot]])
-    if len(kept) > MAX_VERTICES:
-        raise InputError(f"{len(kept):,} vertices hold scooters, over the limit of {MAX_VERTICES:,}. Weight fewer.")
-    matrix = np.empty((len(kept), len(kept)))
-    for low in range(0, len(kept), 256):
-        matrix[low : low + 256] = csgraph.dijkstra(arcs, indices=kept[low : low + 256])[:, kept]
-    instance = from_matrix(matrix, [labels[v] for v in kept], counts[kept], int(np.searchsorted(kept, index[depot])))
-    return replace(instance, unreachable=stranded)
+    vertex_of_label = {label: vertex for vertex, label in enumerate(labels)}
+    if depot is None:
+        depot = _marked_depot(graph, reporter)
+    for label in [depot, *(weights or ())]:
+        if label not in vertex_of_label:
+            raise InputError(f"The graph has no vertex {label!r}. Its vertices have names such as {labels[0]!r}.")
+    depot_vertex = vertex_of_label[depot]
+    if weights is None:
+        counts = scooter_counts(_weights_from_attributes(graph, depot), labels)
+    else:
+        counts = scooter_counts([weights.get(label, 0) for label in labels], labels)
+
+    arcs = _arc_matrix(graph, vertex_of_label)
+    _, component = csgraph.connected_components(arcs, connection="strong")
+    is_reachable = component == component[depot_vertex]
+    unreachable = _unreachable_scooters(labels, counts, is_reachable)
+    if unreachable:
+        if len(unreachable) == abs(counts).sum():
+            raise InputError(f"No scooter can be reached from depot {depot!r} and back. Choose another depot.")
+        skipped = counted(len(unreachable), "scooter")
+        reporter.warn(f"Skipped {skipped} outside the depot's strongly connected component.")
+
+    kept = np.union1d(np.flatnonzero(is_reachable & (counts != 0)), [depot_vertex])
+    if len(kept) > MAX_WEIGHTED_VERTICES:
+        raise InputError(
+            f"{len(kept):,} vertices hold scooters, over the limit of {MAX_WEIGHTED_VERTICES:,}. Weight fewer."
+        )
+    kept_labels = [labels[vertex] for vertex in kept]
+    depot_row = int(np.searchsorted(kept, depot_vertex))
+    instance = from_matrix(_shortest_path_costs(arcs, kept), kept_labels, counts[kept], depot_row)
+    return replace(instance, unreachable=unreachable)
 
 
 def _marked_depot(graph: Any, reporter: Reporter) -> Hashable:
-    marked = [vertex for vertex, mark in graph.nodes(data="depot") if str(mark).lower() in ("true", "1", "yes")]
+    """Return the depot's label, by a vertex's attribute `depot` or the graph's. Failing both, the first vertex's."""
+    marked = [label for label, mark in graph.nodes(data="depot") if str(mark).lower() in TRUE_WORDS]
     if len(marked) > 1:
         raise InputError(f"{len(marked)} vertices are marked as the depot. Mark one, or name it with --depot-node.")
     if marked:
         return marked[0]
     if "depot" in graph.graph:
-        return graph.graph["depot"] if graph.graph["depot"] in graph else str(graph.graph["depot"])
+        label = graph.graph["depot"]
+        return label if label in graph else str(label)  # GraphML's labels are text, but an attribute may be a number
     first = next(iter(graph))
     reporter.warn(f"No vertex is marked as the depot, so the first one, {first}, is. --depot-node names another.")
     return first
 
 
-def _weights(graph: Any, depot: Hashable) -> list[Any]:
+def _weights_from_attributes(graph: Any, depot: Hashable) -> list[Any]:
+    """Return each vertex's weight as the graph states it. If it states none, all but the depot have one scooter."""
     defaults = graph.graph.get("node_default", {})
-    for key in ("scooters", "weight", "demand"):
-        if key in defaults or any(key in data for _, data in graph.nodes(data=True)):
-            return [data.get(key, 0 if v == depot else defaults.get(key, 0)) for v, data in graph.nodes(data=True)]
-    return [int(vertex != depot) for vertex in graph]
+    vertices = graph.nodes(data=True)
+    for key in WEIGHT_ATTRIBUTES:
+        if key in defaults or any(key in attributes for _, attributes in vertices):
+            default = defaults.get(key, 0)
+            return [attributes.get(key, 0 if label == depot else default) for label, attributes in vertices]
+    return [0 if label == depot else 1 for label in graph]
 
 
-def _arcs(graph: Any, index: dict[Hashable, int]) -> Any:
+def _arc_matrix(graph: Any, vertex_of_label: Mapping[Hashable, int]) -> Any:
+    """Return the sparse matrix of arc costs. An undirected edge is two arcs; of parallel arcs the cheapest counts."""
     defaults = graph.graph.get("edge_default", {})
-    shortest: dict[tuple[int, int], float] = {}
-    for tail, head, data in graph.edges(data=True):
-        given = {**defaults, **data}
-        value = given.get("weight", given.get("length", 1))
-        if not 0 <= as_number(value) < math.inf:
-            raise InputError(f"The edge from {tail} to {head} has weight {value!r}. Give a number, 0 or more.")
-        for arc in [(index[tail], index[head]), (index[head], index[tail])][: 1 if graph.is_directed() else 2]:
-            shortest[arc] = min(float(value), shortest.get(arc, math.inf))
-    ends = np.array(list(shortest), np.int64).reshape(-1, 2).T
-    return sparse.csr_matrix((np.array(list(shortest.values())), tuple(ends)), (len(index), len(index)))
+    cost_of_arc: dict[tuple[int, int], float] = {}
+    for tail, head, own_attributes in graph.edges(data=True):
+        attributes = {**defaults, **own_attributes}
+        cost = attributes.get("weight", attributes.get("length", 1))
+        if not 0 <= as_number(cost) < math.inf:
+            raise InputError(f"The edge from {tail} to {head} has weight {cost!r}. Give a number, 0 or more.")
+        arcs = [(vertex_of_label[tail], vertex_of_label[head])]
+        if not graph.is_directed():
+            arcs.append((vertex_of_label[head], vertex_of_label[tail]))
+        for arc in arcs:
+            cost_of_arc[arc] = min(float(cost), cost_of_arc.get(arc, math.inf))
+    tails, heads = np.array(list(cost_of_arc), np.int64).reshape(-1, 2).T
+    costs = np.array(list(cost_of_arc.values()))
+    return sparse.csr_matrix((costs, (tails, heads)), shape=(len(graph), len(graph)))
+
+
+def _unreachable_scooters(labels: list[Hashable], counts: Ints, is_reachable: Bools) -> tuple[Hashable, ...]:
+    """Return the label of each unreachable vertex, once for each of its scooters."""
+    unreachable_counts = np.where(is_reachable, 0, abs(counts))
+    return tuple(labels[vertex] for vertex in np.repeat(np.arange(len(labels)), unreachable_counts))
+
+
+def _shortest_path_costs(arcs: Any, vertices: Ints) -> Floats:
+    """Return the matrix of shortest paths between these vertices."""
+    matrix = np.empty((len(vertices), len(vertices)))
+    for first in range(0, len(vertices), SOURCES_PER_BATCH):
+        batch = slice(first, first + SOURCES_PER_BATCH)
+        matrix[batch] = csgraph.dijkstra(arcs, indices=vertices[batch])[:, vertices]
+    return matrix
