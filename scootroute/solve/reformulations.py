@@ -1,4 +1,7 @@
-"""Restate a problem with other tasks, and hand the answer back in terms of the original ones."""
+"""Restate a problem with other tasks, so that a method can solve it.
+
+Each reformulation has the new `problem`, and a method `restored` that turns trips for it into trips for the original.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,97 +15,118 @@ from scootroute.solve.trips import Trip, Visit
 
 
 @dataclass(frozen=True)
-class Pooled:
+class PooledTasks:
     """Tasks that share all their choices, as one task. For the cost of a plan they are interchangeable."""
 
     original: Problem
     problem: Problem
-    pool_of: Ints  # for each original task
+    pool_of_task: Ints  # for each original task, its task in `problem`
 
     def restored(self, trips: Iterable[Trip]) -> list[Trip]:
-        members, starts = group(self.pool_of, len(self.problem.tasks))
-        members, following, left = members.tolist(), starts.tolist(), self.original.tasks.quantity.tolist()
-        restored = []
+        """Share each visit to a pool among the pool's tasks, emptying them in order."""
+        tasks_by_pool, pool_starts = group(self.pool_of_task, len(self.problem.tasks))
+        members = tasks_by_pool.tolist()
+        next_member = pool_starts.tolist()  # for each pool, the position in `members` of its first unfinished task
+        remaining = self.original.tasks.quantity.tolist()
+        original_trips = []
         for trip in trips:
             visits = []
-            for pool, wanted, spot in trip.visits:
-                while wanted:
-                    task = members[following[pool]]
-                    taken = min(wanted, left[task])
+            for pool, quantity, spot in trip.visits:
+                while quantity > 0:
+                    task = members[next_member[pool]]
+                    taken = min(quantity, remaining[task])
                     visits.append(Visit(task, taken, spot))
-                    wanted, left[task] = wanted - taken, left[task] - taken
-                    following[pool] += left[task] == 0
-            restored.append(replace(trip, visits=tuple(visits)))
-        return restored
+                    quantity -= taken
+                    remaining[task] -= taken
+                    if remaining[task] == 0:
+                        next_member[pool] += 1
+            original_trips.append(replace(trip, visits=tuple(visits)))
+        return original_trips
 
 
-def pooled(problem: Problem) -> Pooled:
-    """Whole piles stay apart, since each may go its own way, and so do tasks that differ in other ways."""
+def pooled(problem: Problem) -> PooledTasks:
+    """Make a problem smaller by pooling the tasks at each place.
+
+    Nothing is pooled with whole piles, since each may go its own way, nor where tasks differ in other ways.
+    """
     tasks = problem.tasks
     if problem.whole_piles or not problem.is_plain_collection:
-        return Pooled(problem, problem, np.arange(len(tasks)))
-    choices = list(zip(tasks.spots.tolist(), (tasks.walks * problem.counts_walks).tolist(), strict=True))
-    places = (tuple(choices[first:end]) for first, end in pairwise(tasks.first_choice.tolist()))
-    pools: dict[tuple[tuple[int, float], ...], int] = {}
-    pool_of = np.array([pools.setdefault(place, len(pools)) for place in places], np.int64)
-    firsts = np.unique(pool_of, return_index=True)[1]
-    quantity = np.bincount(pool_of, tasks.quantity).astype(np.int64)
-    return Pooled(problem, replace(problem, tasks=tasks.take(firsts, quantity)), pool_of)
+        return PooledTasks(original=problem, problem=problem, pool_of_task=np.arange(len(tasks)))
+    walks = tasks.walks if problem.counts_walks else np.zeros_like(tasks.walks)
+    choices = list(zip(tasks.spots.tolist(), walks.tolist(), strict=True))
+    pool_of_choices: dict[tuple[tuple[int, float], ...], int] = {}
+    pools = []
+    for first, end in pairwise(tasks.first_choice.tolist()):
+        pools.append(pool_of_choices.setdefault(tuple(choices[first:end]), len(pool_of_choices)))
+    pool_of_task = np.array(pools, np.int64)
+    _, first_members = np.unique(pool_of_task, return_index=True)
+    quantity = np.bincount(pool_of_task, tasks.quantity).astype(np.int64)
+    pooled_problem = replace(problem, tasks=tasks.take(first_members, quantity))
+    return PooledTasks(original=problem, problem=pooled_problem, pool_of_task=pool_of_task)
 
 
 @dataclass(frozen=True)
-class Singles:
-    """Every scooter as a task of its own, as the thesis has it."""
+class SplitTasks:
+    """Each task split into several. With one for each scooter, this is the problem as the thesis has it."""
 
     problem: Problem
-    task_of: Ints  # for each scooter
+    original_task: Ints  # for each task in `problem`
 
     def restored(self, trips: Iterable[Trip]) -> list[Trip]:
-        task_of = self.task_of.tolist()
-        return [
-            replace(trip, visits=joined(visit._replace(task=task_of[visit.task]) for visit in trip.visits))
-            for trip in trips
-        ]
+        original_task = self.original_task.tolist()
+        original_trips = []
+        for trip in trips:
+            visits = (visit._replace(task=original_task[visit.task]) for visit in trip.visits)
+            original_trips.append(replace(trip, visits=merge_repeated_visits(visits)))
+        return original_trips
 
 
-def singles(problem: Problem) -> Singles:
-    task_of = np.repeat(np.arange(len(problem.tasks)), problem.tasks.quantity)
-    return Singles(replace(problem, tasks=problem.tasks.take(task_of, np.ones_like(task_of))), task_of)
+def singles(problem: Problem) -> SplitTasks:
+    """Make every scooter a task of its own."""
+    original_task = np.repeat(np.arange(len(problem.tasks)), problem.tasks.quantity)
+    scooters = problem.tasks.take(original_task, np.ones_like(original_task))
+    return SplitTasks(replace(problem, tasks=scooters), original_task)
 
 
 @dataclass(frozen=True)
 class WalksInLegs:
-    """Each choice as a spot of its own, whose walk is paid on the way there. For methods that know only legs."""
+    """Each choice as a spot of its own, whose walk is paid on the leg that leads there."""
 
     problem: Problem
-    scooters: Singles
-    spot_of: Ints
+    split: SplitTasks  # the step before, which fixed each visit's quantity and so its walk
+    original_spot: Ints  # for each spot in `problem`
 
     def restored(self, trips: Iterable[Trip]) -> list[Trip]:
-        spot_of = self.spot_of.tolist()
-        return self.scooters.restored(
-            Trip(tuple(visit._replace(spot=spot_of[visit.spot]) for visit in trip.visits)) for trip in trips
-        )
+        original_spot = self.original_spot.tolist()
+
+        def at_original_spots(trip: Trip) -> Trip:
+            return Trip(tuple(visit._replace(spot=original_spot[visit.spot]) for visit in trip.visits))
+
+        return self.split.restored(map(at_original_spots, trips))
 
 
 def fold_walks_into_legs(problem: Problem) -> WalksInLegs:
-    scooters = Singles(problem, np.arange(len(problem.tasks))) if problem.whole_piles else singles(problem)
-    tasks = scooters.problem.tasks
-    spot_of, walks = np.append(0, tasks.spots), np.append(0, tasks.walks * tasks.quantity[tasks.task_of_choice])
+    """Restate a problem whose walks count, for the methods that know only the costs of legs."""
+    split = SplitTasks(problem, np.arange(len(problem.tasks))) if problem.whole_piles else singles(problem)
+    tasks = split.problem.tasks
+    original_spot = np.append(0, tasks.spots)
+    walk_at_spot = np.append(0, tasks.walks * tasks.quantity[tasks.task_of_choice])
 
     def costs(rows: Ints, columns: Ints) -> Floats:
-        return problem.costs(spot_of[rows], spot_of[columns]) + walks[columns] * (rows[:, None] != columns)
+        driving = problem.costs(original_spot[rows], original_spot[columns])
+        return driving + np.where(rows[:, None] == columns, 0.0, walk_at_spot[columns])
 
-    own_spots = replace(tasks, spots=np.arange(1, len(spot_of)), walks=np.zeros(len(tasks.spots)))
-    folded = replace(problem, costs=costs, tasks=own_spots, fleet=None, counts_walks=False)
-    return WalksInLegs(folded, scooters, spot_of)
+    tasks_at_own_spots = replace(tasks, spots=np.arange(1, len(original_spot)), walks=np.zeros(len(tasks.spots)))
+    folded = replace(problem, costs=costs, tasks=tasks_at_own_spots, fleet=None, counts_walks=False)
+    return WalksInLegs(folded, split, original_spot)
 
 
-def joined(visits: Iterable[Visit]) -> tuple[Visit, ...]:
-    """Visits in a row to one task at one spot, as one visit."""
+def merge_repeated_visits(visits: Iterable[Visit]) -> tuple[Visit, ...]:
+    """Merge consecutive visits to one task at one spot into one visit."""
     merged: list[Visit] = []
     for visit in visits:
-        if merged and (merged[-1].task, merged[-1].spot) == (visit.task, visit.spot):
-            visit = visit._replace(quantity=visit.quantity + merged.pop().quantity)
-        merged.append(visit)
+        if merged and merged[-1].task == visit.task and merged[-1].spot == visit.spot:
+            merged[-1] = visit._replace(quantity=merged[-1].quantity + visit.quantity)
+        else:
+            merged.append(visit)
     return tuple(merged)

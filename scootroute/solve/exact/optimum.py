@@ -1,43 +1,47 @@
 """A proved optimum: dynamic programming for a few scooters, set partitioning over enumerated trips for more."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
-from scootroute.arrays import Floats, Ints
+from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.jit import kernel
-from scootroute.solve.classic.tours.held_karp import SubsetTours
-from scootroute.solve.exact.enumeration import TripList, trips_under
-from scootroute.solve.exact.lower_bound import Certificate, Pricer, best_certificate, too_large, with_bound
-from scootroute.solve.exact.set_partitioning import cheapest_partition
+from scootroute.solve.exact.certificate import Certificate, Pricer
+from scootroute.solve.exact.enumeration import TripList, enumerate_trips
+from scootroute.solve.exact.lower_bound import best_certificate, too_large, with_bound
+from scootroute.solve.exact.set_partitioning import Partition, PartitioningProblem, cheapest_partition
+from scootroute.solve.exact.subsets import solve_by_subsets, trip_through
 from scootroute.solve.options import Budget, Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.reformulations import joined, singles
 from scootroute.solve.strategy.capacitated_search import search_capacitated
-from scootroute.solve.trips import Trip, Visit
 
-SUBSET_LIMIT = 16
-DEFAULT_TIME_LIMIT = 120.0
-TASKS_A_SECOND = 40  # of the search for a first plan
+SUBSET_LIMIT = 16  # the most scooters, or whole piles, for dynamic programming
+DEFAULT_TIME_LIMIT_SECONDS = 120.0
+# The search for a first plan gets a second for so many tasks, but no more than a share of the time.
+SEARCH_TASKS_PER_SECOND = 40
+MAX_SEARCH_SHARE = 0.25
+BOUND_SHARE = 0.7  # of the time left after that search
+GAP_FRACTIONS = (0.25, 0.5, 0.75, 1.0)  # how much of the gap each round of enumeration covers
+THRESHOLD_TOLERANCE = 1e-9  # relative to the cutoff
 
 
 def exact(problem: Problem, options: SolverOptions) -> Solution:
-    if (len(problem.tasks) if problem.whole_piles else problem.size) <= SUBSET_LIMIT:
-        solution = problem.solution(_by_subsets(problem))
-        return Solution(solution.trips, solution.cost, solution.cost, optimal=True)
+    """Find an optimal plan and prove it. If the proof fails, warn, and return the best plan with a lower bound."""
+    indivisible_count = len(problem.tasks) if problem.whole_piles else problem.size
+    if indivisible_count <= SUBSET_LIMIT:
+        solution = problem.solution(solve_by_subsets(problem))
+        return Solution(solution.trips, solution.cost, lower_bound=solution.cost, optimal=True)
     if reason := too_large(problem):
         raise InputError(f"This is too large for exact: {reason}. Use --method search.")
-    deadline = options.deadline(DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
-    if options.iterations is None:
-        budget = Budget(options.deadline(min(deadline.left / 4, len(problem.tasks) / TASKS_A_SECOND)))
-    else:
-        budget = Budget(deadline, options.iterations)
-    solution = problem.solution(search_capacitated(problem, options, budget))
+
+    deadline = options.deadline(DEFAULT_TIME_LIMIT_SECONDS if options.time_limit is None else options.time_limit)
+    solution = _search_first_plan(problem, options, deadline)
     if solution.cost == 0:
-        return with_bound(solution, 0.0, False)
+        return with_bound(solution, 0.0, has_integer_costs=False)
     pricer = Pricer(problem, solution.cost)
-    certificate = best_certificate(pricer, solution.cost, deadline.share(0.7), options.reporter)
-    solution = with_bound(solution, certificate.bound, pricer.has_whole_costs)
+    certificate = best_certificate(pricer, solution.cost, deadline.share(BOUND_SHARE), options.reporter)
+    solution = with_bound(solution, certificate.bound, has_integer_costs=pricer.has_integer_costs)
     options.reporter.step("Listing the trips that could be in a shorter plan")
     solution = _close_gap(pricer, certificate, solution, deadline)
     if not solution.optimal:
@@ -46,80 +50,75 @@ def exact(problem: Problem, options: SolverOptions) -> Solution:
     return solution
 
 
+def _search_first_plan(problem: Problem, options: SolverOptions, deadline: Deadline) -> Solution:
+    """Find a good plan by a short search. The closer it is to the optimum, the fewer trips must be enumerated."""
+    if options.iterations is None:
+        seconds = min(deadline.left * MAX_SEARCH_SHARE, len(problem.tasks) / SEARCH_TASKS_PER_SECOND)
+        budget = Budget(options.deadline(seconds))
+    else:
+        budget = Budget(deadline, options.iterations)
+    return problem.solution(search_capacitated(problem, options, budget))
+
+
 def _close_gap(pricer: Pricer, certificate: Certificate, solution: Solution, deadline: Deadline) -> Solution:
-    """A plan under `floor + threshold` uses only trips under the threshold, so listing those settles it."""
-    problem, least = pricer.problem, np.maximum(pricer.relaxation.least, 1)
-    # A whole pile counts as one, which makes the cuts stronger.
-    demand, prices = pricer.demand / least, certificate.prices * least
-    for fraction in (0.25, 0.5, 0.75, 1.0):
+    """Raise the bound and improve the plan until they meet, by enumerating trips under a growing threshold.
+
+    A plan that costs under `base_cost + threshold` uses only trips whose reduced cost is under the threshold. So the
+    best partition into those trips either is the optimum, or shows that no plan is so cheap.
+    """
+    for fraction in GAP_FRACTIONS:
         if solution.optimal or deadline.passed:
             break
-        ceiling = certificate.floor + fraction * (solution.cost - certificate.floor)
-        listed = trips_under(pricer, certificate.prices, ceiling - certificate.floor + 1e-9 * ceiling, deadline)
-        if listed is None:
+        cutoff = certificate.base_cost + fraction * (solution.cost - certificate.base_cost)
+        threshold = cutoff - certificate.base_cost + THRESHOLD_TOLERANCE * cutoff
+        trip_list = enumerate_trips(pricer, certificate.prices, threshold, deadline)
+        if trip_list is None:
             break
-        trips, places = np.nonzero(listed.spots)
-        rows = np.concatenate([trips, np.arange(len(listed.costs))])
-        piles = np.concatenate(
-            [pricer.relaxation.pile_of[listed.spots[trips, places]], np.zeros(len(listed.costs), int)]
-        )
-        cover = sparse.csr_matrix((np.ones(len(rows)), (rows, piles)), (len(listed.costs), len(demand)))
-        cover.data /= least[cover.indices]
-        order = np.argsort(listed.costs - cover @ prices)
-        choice = cheapest_partition(
-            cover[order], listed.costs[order], demand, prices, problem.full_trips, ceiling, deadline
-        )
-        bound = max(solution.lower_bound or 0.0, min(choice.bound, ceiling))
-        if choice.trips is not None:
-            solution = pricer.pools.original.solution(
-                pricer.pools.restored(_as_trips(problem, listed, order[choice.trips]))
-            )
-        solution = with_bound(solution, bound, pricer.has_whole_costs)
+        partition = _choose_trips(pricer, certificate, trip_list, cutoff=cutoff, deadline=deadline)
+        bound = max(solution.lower_bound or 0.0, min(partition.bound, cutoff))
+        if partition.trips is not None:
+            solution = _original_solution(pricer, trip_list.spots[partition.trips])
+        solution = with_bound(solution, bound, has_integer_costs=pricer.has_integer_costs)
     return solution
 
 
-def _as_trips(problem: Problem, listed: TripList, chosen: Ints) -> list[Trip]:
-    return [_trip(problem, row[row > 0] - 1, np.ones(len(problem.tasks), np.int64)) for row in listed.spots[chosen]]
+def _choose_trips(
+    pricer: Pricer, certificate: Certificate, trip_list: TripList, *, cutoff: float, deadline: Deadline
+) -> Partition:
+    """Find the cheapest partition into the listed trips that costs less than `cutoff`."""
+    # A whole pile counts as one unit, which makes the cuts stronger.
+    scooters_per_unit = np.maximum(pricer.relaxation.min_visit_quantity, 1)
+    cover = _cover_matrix(pricer, trip_list)
+    cover.data /= scooters_per_unit[cover.indices]
+    prices = certificate.prices * scooters_per_unit
+    order = np.argsort(trip_list.costs - cover @ prices)
+    partitioning = PartitioningProblem(
+        cover=cover[order],
+        costs=trip_list.costs[order],
+        demand=pricer.demand / scooters_per_unit,
+        prices=prices,
+        has_fixed_trip_count=pricer.problem.full_trips,
+    )
+    partition = cheapest_partition(partitioning, cutoff=cutoff, deadline=deadline)
+    if partition.trips is None:
+        return partition
+    return Partition(order[partition.trips], partition.bound)
 
 
-def _trip(problem: Problem, choices: Ints, quantity: Ints) -> Trip:
-    """At each choice it takes this quantity of the task."""
-    tasks = problem.tasks.task_of_choice[choices]
-    return Trip(joined(map(Visit, tasks.tolist(), quantity[tasks].tolist(), problem.tasks.spots[choices].tolist())))
+def _cover_matrix(pricer: Pricer, trip_list: TripList) -> Any:
+    """Return the sparse matrix of the scooters that each trip takes from each pile, with ones for pile 0."""
+    trip_count = len(trip_list.costs)
+    trips, positions = np.nonzero(trip_list.spots)
+    piles = pricer.relaxation.pile_of_spot[trip_list.spots[trips, positions]]
+    rows = np.concatenate([trips, np.arange(trip_count)])
+    columns = np.concatenate([piles, np.zeros(trip_count, int)])
+    return sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), (trip_count, len(pricer.demand)))
 
 
-def _by_subsets(problem: Problem) -> list[Trip]:
-    if problem.size == 0:
-        return []
-    if not problem.whole_piles and problem.size > len(problem.tasks):
-        scooters = singles(problem)
-        return scooters.restored(_by_subsets(scooters.problem))
-    tasks = problem.tasks
-    tours = SubsetTours(problem.choice_matrix(), np.append(-1, tasks.task_of_choice))
-    sizes = (np.arange(1 << len(tasks))[:, None] >> np.arange(len(tasks)) & 1) @ tasks.quantity
-    first_trip = np.zeros(len(sizes), np.int64)
-    _partition(tours.lengths(), sizes, problem.k, problem.full_trips, np.zeros(len(sizes)), first_trip)
-    trips, left = [], len(sizes) - 1
-    while left:
-        if first_trip[left] == 0:
-            raise InputError("No legal way joins these stops into full trips. Plan without --full-trips.")
-        trips.append(_trip(problem, tours.tour(int(first_trip[left])) - 1, tasks.quantity))
-        left ^= first_trip[left]
-    return trips
-
-
-@kernel
-def _partition(lengths: Floats, sizes: Ints, k: int, full_trips: bool, cheapest: Floats, first_trip: Ints) -> None:
-    """For each set of tasks, the trip that holds the lowest of them in the best plan for that set."""
-    for tasks in range(1, len(sizes)):
-        lowest = tasks & -tasks
-        others = companions = tasks ^ lowest
-        cheapest[tasks] = np.inf
-        while True:
-            trip = companions | lowest
-            fits = (sizes[trip] == k or sizes[trip] == sizes[tasks] % k) if full_trips else sizes[trip] <= k
-            if fits and lengths[trip] + cheapest[tasks ^ trip] < cheapest[tasks]:
-                cheapest[tasks], first_trip[tasks] = lengths[trip] + cheapest[tasks ^ trip], trip
-            if companions == 0:
-                break
-            companions = (companions - 1) & others
+def _original_solution(pricer: Pricer, trip_spots: Ints) -> Solution:
+    """Turn rows of `TripList.spots` into a solution of the problem as it was before pooling."""
+    one_scooter = np.ones(len(pricer.problem.tasks), np.int64)
+    trips = [
+        trip_through(pricer.problem, choices=spots[spots > 0] - 1, quantity_of_task=one_scooter) for spots in trip_spots
+    ]
+    return pricer.pools.original.solution(pricer.pools.restored(trips))
