@@ -1,3 +1,5 @@
+"""VRPLIB files, graphs and matrices are read correctly, or refused with a clear error."""
+
 import gzip
 
 import networkx as nx
@@ -54,9 +56,8 @@ def test_a_pile_larger_than_k_is_shared_between_trips(cli, write):
     ],
 )
 def test_matrix_layouts(write, layout, numbers):
-    path = write(
-        "a.vrp", f"DIMENSION: 3\r\nEDGE_WEIGHT_FORMAT: {layout}\r\nEDGE_WEIGHT_SECTION\r\n{numbers}".encode("utf-16")
-    )
+    text = f"DIMENSION: 3\r\nEDGE_WEIGHT_FORMAT: {layout}\r\nEDGE_WEIGHT_SECTION\r\n{numbers}"
+    path = write("a.vrp", text.encode("utf-16"))
     assert matrix_of(read_instance(path, None, SILENT)).tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
@@ -71,7 +72,7 @@ def test_matrix_layouts(write, layout, numbers):
         ("GEO", "60.0 5.0", "60.0 5.0", 0),
     ],
 )
-def test_ways_of_measuring(write, kind, start, end, cost):
+def test_distance_functions(write, kind, start, end, cost):
     path = write("a.tsp", f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {start}\n2 {end}\n")
     assert matrix_of(read_instance(path, None, SILENT)).tolist() == [[0, cost], [cost, 0]]
 
@@ -99,44 +100,52 @@ def test_shared_instances_price_their_best_known_solutions(data):
     solutions = sorted((data / "instances").glob("*.sol"))
     assert solutions
     for path in solutions:
-        known, matrix = vrplib.read_solution(path), matrix_of(read_instance(path.with_suffix(".vrp"), None, SILENT))
+        known = vrplib.read_solution(path)
+        matrix = matrix_of(read_instance(path.with_suffix(".vrp"), None, SILENT))
         assert sum(length(matrix, route) for route in known["routes"]) == known["cost"]
 
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("seed", range(5))
 def test_graphs_are_preprocessed_as_in_the_thesis(directed, seed):
-    rng, graph = np.random.default_rng(seed), nx.gnm_random_graph(25, 50 if directed else 25, seed, directed)
+    rng = np.random.default_rng(seed)
+    graph = nx.gnm_random_graph(25, 50 if directed else 25, seed, directed)
     for edge in list(graph.edges)[::2]:
         graph.edges[edge]["weight"] = int(rng.integers(0, 9))
     component = max(nx.strongly_connected_components(graph.to_directed()), key=len)
-    depot, weights = min(component), {node: int(rng.integers(0, 4)) for node in graph}
+    depot = min(component)
+    weights = {node: int(rng.integers(0, 4)) for node in graph}
     result = scootroute.plan(graph, depot=depot, weights=weights, k=3, iterations=500)
     scooters = [node for node in graph for _ in range(weights[node])]
     assert sorted(node for trip in result.trips for node in trip) == [node for node in scooters if node in component]
     assert list(result.unreachable) == [node for node in scooters if node not in component]
-    apart = dict(nx.all_pairs_dijkstra_path_length(graph))
-    assert result.cost == sum(apart[a][b] for trip in result.trips for a, b in nx.utils.pairwise([depot, *trip, depot]))
+    distances = dict(nx.all_pairs_dijkstra_path_length(graph))
+    legs = [leg for trip in result.trips for leg in nx.utils.pairwise([depot, *trip, depot])]
+    assert result.cost == sum(distances[start][end] for start, end in legs)
 
 
-def marked_ring():
+def write_marked_ring():
     graph = nx.cycle_graph("abcdef")
-    graph.nodes["c"]["depot"], graph.nodes["f"]["weight"], graph.nodes["b"]["weight"] = True, 2, 1
+    graph.nodes["c"]["depot"] = True
+    graph.nodes["f"]["weight"] = 2
+    graph.nodes["b"]["weight"] = 1
     nx.write_graphml(graph, "ring.graphml")
     return "ring.graphml"
 
 
 def test_graphml_marks_its_depot_and_weights(cli):
-    plan = cli.plan("--instance", marked_ring())
+    plan = cli.plan("--instance", write_marked_ring())
     assert (plan["depot"], plan["total_distance"], sorted(collected(plan))) == ({"id": "c"}, 6, ["b", "f", "f"])
     assert cli.plan("--instance", "ring.graphml", "--depot-node", "a")["total_distance"] == 4
 
 
 def test_any_bytes_give_an_instance_or_a_clear_error(write, tmp_path):
-    rng, refused = np.random.default_rng(0), 0
-    for content in [PILES.encode(), (tmp_path / marked_ring()).read_bytes()] * 200:
+    rng = np.random.default_rng(0)
+    refused = 0
+    for content in [PILES.encode(), (tmp_path / write_marked_ring()).read_bytes()] * 200:
         try:
-            assert (matrix_of(read_instance(write("a", damaged(content, rng)), None, SILENT)) >= 0).all()
+            instance = read_instance(write("a", damaged(content, rng)), None, SILENT)
+            assert (matrix_of(instance) >= 0).all()
         except scootroute.InputError:
             refused += 1
     assert 0 < refused < 400

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import scootroute
-from scootroute.jit.cache import ALWAYS_KEPT, PREFIX
+from scootroute.jit.cache import FOLDER_PREFIX, MIN_FOLDERS_KEPT
 
 FILES = {
     "constant.py": "STEP = 1\n",
@@ -26,6 +26,7 @@ SCRIPT = (
 
 @pytest.fixture
 def package(tmp_path):
+    """A copy of scootroute with FILES added, in the folder that the test runs in."""
     folder = tmp_path / "scootroute"
     shutil.copytree(Path(scootroute.__file__).parent, folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name, text in FILES.items():
@@ -34,6 +35,7 @@ def package(tmp_path):
 
 
 def result_and_cache_hits(cache):
+    """Run SCRIPT in a fresh process, with this folder for numba's cache."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     result = subprocess.run([sys.executable, "-c", SCRIPT], env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
@@ -58,9 +60,11 @@ def test_without_a_cache_folder_code_is_kept_beside_the_source(package, write):
 
 def test_only_our_own_idle_folders_are_removed(package, tmp_path):
     cache = tmp_path / "cache"
-    for age, name in enumerate([*(f"{PREFIX}{number}" for number in range(9)), "another-package"]):
+    our_folders = [f"{FOLDER_PREFIX}{number}" for number in range(9)]
+    for age, name in enumerate([*our_folders, "another-package"]):
         (cache / name).mkdir(parents=True)
         os.utime(cache / name, (100 - age, 100 - age))
     result_and_cache_hits(cache)
     names = {folder.name for folder in cache.iterdir()}
-    assert len(names) == ALWAYS_KEPT + 1 and {"another-package", f"{PREFIX}0"} <= names
+    assert len(names) == MIN_FOLDERS_KEPT + 1
+    assert {"another-package", f"{FOLDER_PREFIX}0"} <= names

@@ -70,16 +70,18 @@ def private_names_used_in(source):
 
 
 def test_the_check_covers_every_private_import():
-    checked = {
-        f"{module}.{name.partition('.')[0]}" for module, names in compatibility.REQUIRED_NAMES.items() for name in names
-    }
+    checked = set()
+    for module, names in compatibility.REQUIRED_NAMES.items():
+        checked.update(f"{module}.{name.partition('.')[0]}" for name in names)
     used = {name for source in (ROOT / "scootroute/jit").glob("*.py") for name in private_names_used_in(source)}
     assert used
     assert used <= checked
 
 
 def test_the_check_covers_every_private_override():
-    overrides = {f"JITCodeLibrary.{name}" for name, member in vars(fragments._Fragment).items() if callable(member)}
+    overrides = {
+        f"JITCodeLibrary.{name}" for name, member in vars(fragments._FragmentLibrary).items() if callable(member)
+    }
     assert overrides
     assert overrides <= set(compatibility.REQUIRED_NAMES[codegen.__name__])
 

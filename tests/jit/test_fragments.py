@@ -12,17 +12,17 @@ ABOVE_INT64 = np.uint64(2**63 + 1)
 
 
 @inlined
-def _extremes(one, other):
-    return min(one, other), max(one, other)
+def _extremes(first, second):
+    return min(first, second), max(first, second)
 
 
 @numba.njit
-def extremes(one, other):
-    return _extremes(one, other)
+def extremes(first, second):
+    return _extremes(first, second)
 
 
 @pytest.mark.parametrize(
-    ("one", "other"),
+    ("first", "second"),
     [
         (np.float32(1.5), np.float32(2.25)),
         (np.float32(1.5), 2),
@@ -38,13 +38,13 @@ def extremes(one, other):
     ],
     ids=repr,
 )
-def test_min_and_max_agree_with_python(one, other):
-    python_numbers = [np.asarray(number).item() for number in (one, other)]
+def test_min_and_max_agree_with_python(first, second):
+    python_numbers = [np.asarray(number).item() for number in (first, second)]
     if any(isinstance(number, float) for number in python_numbers):
         python_numbers = [float(number) for number in python_numbers]
     expected = (min(python_numbers), max(python_numbers))
-    assert extremes(one, other) == expected
-    assert extremes(other, one) == expected
+    assert extremes(first, second) == expected
+    assert extremes(second, first) == expected
 
 
 def test_the_first_argument_wins_against_nan_as_in_python():
@@ -53,9 +53,9 @@ def test_the_first_argument_wins_against_nan_as_in_python():
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "message"),
+    ("first", "second", "message"),
     [(ABOVE_INT64, -1, "no type that holds both"), (1j, 2.0, "two real numbers"), ((1, 2), (1, 3), "two real numbers")],
 )
-def test_other_types_are_refused(one, other, message):
+def test_other_types_are_refused(first, second, message):
     with pytest.raises(TypeError, match=message):
-        extremes(one, other)
+        extremes(first, second)

@@ -1,4 +1,4 @@
-"""Questions reach the rules that answer them, and a rule's mistakes are errors."""
+"""A hook calls the constraints that implement it, and a constraint's mistakes are errors."""
 
 import re
 from typing import NamedTuple
@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numba
 import pytest
 
-from scootroute.jit.hooks import lowest, question, total
+from scootroute.jit.hooks import hook, min_of_results, sum_of_results
 from scootroute.jit.references import by_reference
 
 
-@question(total)
-def price(rules, weight, length): ...
+@hook(sum_of_results)
+def price(constraints, weight, length): ...
 
 
-@question(lowest, 99)
-def limit(rules): ...
+@hook(min_of_results, initial=99)
+def limit(constraints): ...
 
 
 @numba.njit
-def ask_all(rules):
-    return price(by_reference(rules), 5, 8), limit(by_reference(rules))
+def call_hooks(constraints):
+    return price(by_reference(constraints), 5, 8), limit(by_reference(constraints))
 
 
 class Toll(NamedTuple):
@@ -45,7 +45,7 @@ class TollWithLimit(Toll):
         return 4
 
     def _describe(self):
-        return "A helper for Python, which answers no question."
+        return "A helper for Python, which implements no hook."
 
 
 class Misspelt(NamedTuple):
@@ -69,31 +69,31 @@ class MissingParameter(NamedTuple):
         return self.rate * weight
 
 
-class FractionalAnswer(NamedTuple):
+class FractionalResult(NamedTuple):
     rate: int
 
     def price(self, weight, length):
         return weight / self.rate
 
 
-def test_a_question_goes_to_those_who_answer_it():
-    assert ask_all((Toll(2),)) == (10, 99)
-    assert ask_all((Bridge(7), Toll(2), Bridge(3))) == (12, 3)
+def test_a_hook_combines_the_constraints_that_implement_it():
+    assert call_hooks((Toll(2),)) == (10, 99)
+    assert call_hooks((Bridge(7), Toll(2), Bridge(3))) == (12, 3)
 
 
-def test_an_inherited_method_answers_too():
-    assert ask_all((TollWithLimit(2),)) == (10, 4)
+def test_an_inherited_method_is_called_too():
+    assert call_hooks((TollWithLimit(2),)) == (10, 4)
 
 
 @pytest.mark.parametrize(
-    ("rule_class", "message"),
+    ("constraint_class", "message"),
     [
-        (Misspelt, "Misspelt.limt answers no question, so it would never be called. Did you mean limit?"),
+        (Misspelt, "Misspelt.limt implements no hook, so it would never be called. Did you mean limit?"),
         (SwappedParameters, "takes (self, length, weight), but must take (self, weight, length)"),
         (MissingParameter, "takes (self, weight), but must take (self, weight, length)"),
-        (FractionalAnswer, "FractionalAnswer.price returns float64"),
+        (FractionalResult, "FractionalResult.price returns float64"),
     ],
 )
-def test_a_mistake_in_a_rule_is_an_error(rule_class, message):
+def test_a_mistake_in_a_constraint_is_an_error(constraint_class, message):
     with pytest.raises(TypeError, match=re.escape(message)):
-        ask_all((Toll(2), rule_class(3)))
+        call_hooks((Toll(2), constraint_class(3)))

@@ -1,3 +1,5 @@
+"""A reference reads and writes as numpy does, but refuses negative indices."""
+
 from typing import NamedTuple
 
 import numba
@@ -9,6 +11,7 @@ from scootroute.jit import inlined
 from scootroute.jit.references import by_reference, move
 
 NONE = -1
+ROW = record(np.int32, "size", "unused")
 
 
 class Shelves(NamedTuple):
@@ -29,9 +32,10 @@ def shift(shelves, row, column):
 
 
 def test_a_reference_reads_and_writes_as_numpy_does():
-    shelves = Shelves(np.zeros((2, 3)), records(record(np.int32, "size", "other"), 3, size=[4, 5, 6]), 7)
+    shelves = Shelves(np.zeros((2, 3)), records(ROW, 3, size=[4, 5, 6]), 7)
     shift(shelves, 1, 2)
-    assert shelves.rows["size"].tolist() == [4, 4, 5] and shelves.grid.tolist() == [[0, 0, 0], [0, 0, 8]]
+    assert shelves.rows["size"].tolist() == [4, 4, 5]
+    assert shelves.grid.tolist() == [[0, 0, 0], [0, 0, 8]]
     for index in ((2, 0), (0, 3), (0, -1)):
         with pytest.raises(IndexError):
             shift(shelves, *index)
@@ -63,7 +67,7 @@ def read_largest(shelves):
 
 def compile_for_shelves(function):
     """Compile a function of a reference to shelves, without running it. Return its caller and some shelves."""
-    shelves = Shelves(np.zeros((2, 3)), records(record(np.int32, "size", "other"), 3, size=[4, 6, 5]), 1)
+    shelves = Shelves(np.zeros((2, 3)), records(ROW, 3, size=[4, 6, 5]), 1)
     inlined_function = inlined(function)
     caller = numba.njit((numba.typeof(shelves),))(lambda shelves: inlined_function(by_reference(shelves)))
     return caller, shelves

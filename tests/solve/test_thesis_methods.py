@@ -1,3 +1,5 @@
+"""The classic methods agree with the thesis, and with plain versions of their definitions."""
+
 from itertools import combinations
 
 import numpy as np
@@ -17,16 +19,16 @@ RULES = {"single": np.min, "complete": np.max, "average": np.mean}
 
 
 def line(*places):
+    """The matrix of distances between places on a line."""
     return np.abs(np.subtract.outer(places, places))
 
 
 def test_greedy_gives_the_thesis_example(cli, data):
     plan = cli.plan("--instance", data / "instances/thesis-6.vrp", "--method", "greedy")
     assert [trip["distance"] for trip in plan["trips"]] == [4, 4, 7]
-    assert [[stop["scooters"] for stop in trip["stops"]] for trip in plan["trips"]][:2] == [
-        [["2"], ["3"]],
-        [["7"], ["6"]],
-    ]
+    first_trip, second_trip, _ = plan["trips"]
+    assert [stop["scooters"] for stop in first_trip["stops"]] == [["2"], ["3"]]
+    assert [stop["scooters"] for stop in second_trip["stops"]] == [["7"], ["6"]]
 
 
 def test_greedy_breaks_ties_low_and_pays_every_way_home():
@@ -52,26 +54,54 @@ def test_linkage_without_a_cap_agrees_with_scipy(rule, seed):
     assert sorted(heights(tree)) == pytest.approx(expected[:, 2])
 
 
+def clusters_by_definition(matrix, k, rule):
+    """Merge the closest two clusters that fit in one trip, comparing all pairs anew each time."""
+    distances = (matrix + matrix.T) / 2
+    clusters = [[node] for node in range(1, len(matrix))]
+    while True:
+        merges = [
+            (RULES[rule](distances[np.ix_(first, second)]), first, second)
+            for first, second in combinations(clusters, 2)
+            if len(first) + len(second) <= k
+        ]
+        if not merges:
+            return clusters
+        _, first, second = min(merges)
+        clusters.remove(first)
+        clusters.remove(second)
+        clusters = sorted([*clusters, sorted(first + second)])
+
+
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("seed", range(8))
 def test_capped_linkage_agrees_with_the_definition(rule, seed):
     rng = np.random.default_rng(seed)
-    matrix, k = rng.random((19, 19)) if rule == "average" else random_matrix(rng, 19), int(rng.integers(1, 8))
-    apart, clusters = (matrix + matrix.T) / 2, [[node] for node in range(1, 19)]
-    while pairs := [(RULES[rule](apart[np.ix_(a, b)]), a, b) for a, b in combinations(clusters, 2) if len(a + b) <= k]:
-        _, a, b = min(pairs)
-        clusters = sorted([cluster for cluster in clusters if cluster not in (a, b)] + [sorted(a + b)])
-    assert sorted(map(sorted, scootroute.plan(matrix, k=k, method=f"{rule}-linkage").trips)) == clusters
+    # Rounding could settle a tie between means either way, so that rule gets a matrix without ties.
+    matrix = rng.random((19, 19)) if rule == "average" else random_matrix(rng, 19)
+    k = int(rng.integers(1, 8))
+    trips = scootroute.plan(matrix, k=k, method=f"{rule}-linkage").trips
+    assert sorted(map(sorted, trips)) == clusters_by_definition(matrix, k, rule)
+
+
+def nearest_neighbour_tour(matrix):
+    route = [0]
+    while len(route) < len(matrix):
+        unvisited = [node for node in range(len(matrix)) if node not in route]
+        route.append(min(unvisited, key=lambda node: matrix[route[-1], node]))
+    return route[1:]
+
+
+def reversals(tour):
+    for first, last in combinations(range(len(tour)), 2):
+        yield tour[:first] + tour[first : last + 1][::-1] + tour[last + 1 :]
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_two_opt_starts_from_nearest_neighbours_and_takes_the_best_reversal_at_its_directed_cost(seed):
-    matrix, tour = random_matrix(np.random.default_rng(seed), 11, metric=False), []
-    while waiting := [node for node in range(1, 11) if node not in tour]:
-        tour.append(min(waiting, key=matrix[tour[-1] if tour else 0].__getitem__))
+    matrix = random_matrix(np.random.default_rng(seed), 11, metric=False)
+    tour = nearest_neighbour_tour(matrix)
     while True:
-        reversals = (tour[:i] + tour[i : j + 1][::-1] + tour[j + 1 :] for i, j in combinations(range(10), 2))
-        best = min(reversals, key=lambda candidate: length(matrix, candidate))
+        best = min(reversals(tour), key=lambda candidate: length(matrix, candidate))
         if length(matrix, best) >= length(matrix, tour):
             break
         tour = best
@@ -82,14 +112,18 @@ def test_two_opt_starts_from_nearest_neighbours_and_takes_the_best_reversal_at_i
 @scenarios(4, metric=METRIC_OR_NOT)
 def test_exact_tours_agree_with_each_other_and_brute_force(size, seed, metric):
     matrix = random_matrix(np.random.default_rng(seed), size + 1, metric=metric)
-    tours = held_karp(matrix), cutting_plane(matrix, Deadline())
-    assert all(sorted(tour) == list(range(1, size + 1)) for tour in tours)
-    assert length(matrix, tours[0]) == length(matrix, tours[1])
-    assert size > 7 or length(matrix, tours[0]) == best_tour(matrix, range(1, size + 1))
+    nodes = list(range(1, size + 1))
+    held_karp_tour = held_karp(matrix)
+    cutting_plane_tour = cutting_plane(matrix, Deadline())
+    assert sorted(held_karp_tour) == sorted(cutting_plane_tour) == nodes
+    assert length(matrix, held_karp_tour) == length(matrix, cutting_plane_tour)
+    if size <= 7:  # more would take brute force too long
+        assert length(matrix, held_karp_tour) == best_tour(matrix, nodes)
 
 
 def test_held_karp_hands_long_trips_to_cutting_planes():
     angles = np.random.default_rng(0).permutation(40) * np.pi / 20
-    matrix = np.abs(np.subtract.outer(np.exp(1j * angles), np.exp(1j * angles)))
+    points_on_circle = np.exp(1j * angles)
+    matrix = np.abs(np.subtract.outer(points_on_circle, points_on_circle))
     result = scootroute.plan(matrix, k=39, method="greedy-clustering", tour="held-karp")
     assert result.cost == pytest.approx(80 * np.sin(np.pi / 40))
