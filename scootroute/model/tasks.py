@@ -37,6 +37,8 @@ class TaskEffects:
     instruction: str  # for the driver
     past_participle: str  # in totals, as in "3 collected"
     plural: str  # the name of a column that counts these tasks
+    marker_colour: str | None = None  # on the map, with an entry in the legend; None for the plain marker
+    badge_colour: str | None = None  # on the driver's page, and pale enough for dark text; None for the plain badge
 
 
 EFFECTS = {
@@ -65,6 +67,8 @@ EFFECTS = {
         instruction="Swap",
         past_participle="swapped",
         plural="swaps",
+        marker_colour="#e0a100",
+        badge_colour="#ffd45c",
     ),
     TaskKind.SURPLUS: TaskEffects(
         load=1,
@@ -92,6 +96,7 @@ EFFECTS = {
         instruction="Put down",
         past_participle="put down",
         plural="drops",
+        badge_colour="#57d6a5",
     ),
     TaskKind.TAKE: TaskEffects(
         load=1,

@@ -1,5 +1,6 @@
 // The way to the next stop: on the map with its scooters and their walks, and as a list of turns.
-const ROUTE = "#0a63a8", BADGES = { swapped: "#ffd45c", "put-down": "#57d6a5" };
+const ROUTE = "#0a63a8";
+const badgeColour = (item) => data.taskEvents[item.kind]?.badge;
 const OFF_THE_ROUTE = 60; // metres
 const ARROWS = {
   straight: "M12 21V4M6.5 9.5L12 4l5.5 5.5",
@@ -40,8 +41,8 @@ function paintItem(context, view, claim, item, number, isSettled) {
   const at = [view.x(item), view.y(item)], badge = placeBadge(view, item, claim, 6) || at;
   line(context, [at, badge], "#1b2430", 1.3);
   diamond(context, ...at, 4, "#1b2430");
-  disc(context, ...badge, 10, isSettled ? "#aab3be" : BADGES[item.kind] || "#1b2430", 2);
-  label(context, number, ...badge, BADGES[item.kind] && !isSettled ? "#1b2430" : "#fff");
+  disc(context, ...badge, 10, isSettled ? "#aab3be" : badgeColour(item) || "#1b2430", 2);
+  label(context, number, ...badge, badgeColour(item) && !isSettled ? "#1b2430" : "#fff");
 }
 
 function frame(wanted) {

@@ -1,6 +1,7 @@
 // The next stop's card and the list of all steps. `store` keeps the ticks, in the phone or on a server.
 const DOUBLE_TAP = 600; // milliseconds, for which buttons rest after a tap
-const OUTCOMES = { taken: "Taken", swapped: "Swapped", "put-down": "Put down", unloaded: "Unloaded", "not-found": "Not found", withdrawn: "Dropped by the dispatcher" };
+const OUTCOMES = { unloaded: "Unloaded", "not-found": "Not found", withdrawn: "Dropped by the dispatcher" };
+for (const [kind, { outcome }] of Object.entries(data.taskEvents)) OUTCOMES[kind] = outcome;
 const unfolded = new Map(); // the trips that the driver has opened or closed
 let isResting = false, painted = "";
 
@@ -40,7 +41,9 @@ function itemRow(step, item, order) {
     ? [undoButton(mark) || span(""), span(`outcome ${mark.kind}`, OUTCOMES[mark.kind] + by)]
     : [item.id !== undefined && action("no", "Not found", () => store.tap(step, item, false)), action("yes", step.isStop ? "Done" : "Unloaded", () => store.tap(step, item, true))];
   const about = step.isStop ? [span(`badge ${item.kind}`, order + 1), span("what", itemWords(item))] : [span("")];
-  return make("li", { className: `item ${mark ? "settled" : ""}` }, about, make("div", { className: "actions" }, choices));
+  const row = make("li", { className: `item ${mark ? "settled" : ""}` }, about, make("div", { className: "actions" }, choices));
+  if (badgeColour(item)) row.style.setProperty("--task", badgeColour(item));
+  return row;
 }
 
 const itemList = (step) => make("ul", {}, step.items.map((item, order) => itemRow(step, item, order)));

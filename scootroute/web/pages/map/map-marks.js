@@ -44,7 +44,7 @@ function paintScooters(context, view, stops, target) {
     context.setLineDash([1, 3]);
     paintPath(context, view, [scooter, ...scooter.bends, scooter.stop], scooter.detour ? "#a3271b" : "#1b2430", 1.4);
     context.setLineDash([]);
-    diamond(context, x, y, 4.5, scooter.task === "swap" ? "#e0a100" : "#1b2430");
+    diamond(context, x, y, 4.5, scooter.task.colour || "#1b2430");
     target(x, y, scooter);
   }
 }

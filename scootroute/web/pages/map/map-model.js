@@ -19,7 +19,7 @@ const trips = data.trips.map((raw) => {
   trip.stops = raw.stops.map(([pathIndex, street, arrival, scooters, done, dropped = 0, place], index) => {
     const stop = { ...trip.path[pathIndex], trip, pathIndex, number: index + 1, street: street || "Unnamed street", arrival, done, dropped, place: wanted[place] };
     stop.scooters = scooters.map(([id, lat, lng, battery, walk, bends = "", detour, job, task, home]) => {
-      return { ...point(lat, lng), id, battery, walk, bends: unpackPoints(bends), detour, job, task, place: wanted[home], stop };
+      return { ...point(lat, lng), id, battery, walk, bends: unpackPoints(bends), detour, job, task: data.tasks[task ?? "collect"], place: wanted[home], stop };
     });
     return stop;
   });

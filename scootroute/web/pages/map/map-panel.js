@@ -21,10 +21,16 @@ function fillPanel() {
   fillTimeline(Math.max(end, data.shift || 1));
   vans.forEach((itsTrips, van) => byId("vans").append(vanButton(van, itsTrips), make("ol", {}, itsTrips.map(tripItem))));
   if (wanted.length) byId("targets").append(...targetList());
-  document.querySelector(".key-swap").parentNode.hidden = !data.counts.swapped;
+  document.querySelector(".key-scooter").parentNode.after(...Object.values(data.tasks).filter((task) => task.colour).map(legendEntry));
   document.querySelector(".key-target").parentNode.hidden = !wanted.length;
   if (skippedGroups.length) byId("skipped").append(make("h2", {}, "Skipped"), ...skippedGroups.map(skippedList));
   listenToSearch(showMatches);
+}
+
+function legendEntry({ verb, colour }) {
+  const key = make("i", { className: "key-scooter" });
+  key.style.background = colour;
+  return make("li", {}, key, verb);
 }
 
 function toggle(key, itsTrips, className, ...children) {
@@ -57,8 +63,9 @@ function stopList(trip) {
 }
 
 function stopWork(stop) {
-  const swaps = sum(stop.scooters, (scooter) => scooter.task === "swap");
-  const parts = [["take", stop.scooters.length - swaps], ["swap", swaps], ["drop", stop.dropped]].filter((part) => part[1]);
+  const counts = new Map();
+  for (const { task } of stop.scooters) counts.set(task.verb, (counts.get(task.verb) || 0) + 1);
+  const parts = [...counts, ["drop", stop.dropped]].filter((part) => part[1]);
   return isMixed ? parts.map((part) => part.join(" ")).join(", ") : `×${stop.scooters.length}`;
 }
 

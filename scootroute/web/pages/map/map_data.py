@@ -19,6 +19,7 @@ from scootroute.planning.work_totals import WorkTotals
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.shared.base_map import base_map
 from scootroute.web.pages.shared.html import COLOURS, packed_points, van_colour
+from scootroute.web.pages.shared.task_styles import styles_by_task
 from scootroute.wording import plan_phrases
 
 # Decimals of a degree.
@@ -28,6 +29,7 @@ SKIPPED_POSITION_DECIMALS = 5
 
 def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
     totals = WorkTotals(plan)
+    task_counts = totals.count_by_kind(plan.trips)
     encoder = _TripEncoder(totals)
     depot_points = [(depot.lon, depot.lat) for depot in plan.depots]
     points_shown = np.concatenate([depot_points, *(trip.path for trip in plan.trips)])
@@ -47,6 +49,7 @@ def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
         "trips": [encoder.trip(trip, colour) for trip, colour in zip(plan.trips, _trip_colours(plan), strict=True)],
         "vans": {van: _van_data(totals, van) for van in plan.vans},
         "counts": totals.counts(plan.trips),
+        "tasks": styles_by_task(kind for kind in TaskKind if task_counts[kind]),
         "earned": plan_phrases.earned(totals, plan.trips),
         "targets": [_target_data(target) for target in plan.targets],
         "skipped": _skipped_groups(plan),

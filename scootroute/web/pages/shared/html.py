@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.arrays import Ints
+from scootroute.web.pages.shared.task_styles import styles_by_event
 
 # The empty icon keeps browsers from asking a server for one.
 COMMON_HEAD = '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
@@ -67,8 +68,12 @@ def plain_page(name: str, title: str, data: Any) -> str:
     return _document(name, title, head=head, after_body=data_element(data) + scripts)
 
 
-def page_with_map(name: str, title: str, data: Any, script_names: Sequence[str], *more_styles: str) -> str:
-    """A page with Leaflet, made of name.html and name.css in the folder of that name, and of the scripts given."""
+def page_with_map(name: str, title: str, data: dict[str, Any], script_names: Sequence[str], *more_styles: str) -> str:
+    """A page with Leaflet, made of name.html and name.css in the folder of that name, and of the scripts given.
+
+    These are the pages of a night under way, so their data also says how to show each kind of task.
+    """
+    data = {**data, "taskEvents": styles_by_event()}
     styles = style_elements("shared/common.css", "shared/map-shapes.css", *more_styles, f"{name}/{name}.css")
     head = NO_REFERRER + leaflet_elements() + styles
     return _document(name, title, head=head, after_body=data_element(data) + script_element(*script_names))
