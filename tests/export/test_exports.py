@@ -23,10 +23,10 @@ def plan(town):
 def test_geojson_opens_in_geopandas(town, plan):
     town("render", "--format", "geojson")
     frame = geopandas.read_file(town.folder / "plan.geojson")
-    assert frame.crs.to_epsg() == 4326 and sorted(frame[frame.kind == "scooter"].scooter) == sorted(IDS)
-    assert [list(map(list, line.coords)) for line in frame[frame.kind == "trip"].geometry] == [
-        t["path"] for t in plan["trips"]
-    ]
+    assert frame.crs.to_epsg() == 4326
+    assert sorted(frame[frame.kind == "scooter"].scooter) == sorted(IDS)
+    lines = [list(map(list, line.coords)) for line in frame[frame.kind == "trip"].geometry]
+    assert lines == [trip["path"] for trip in plan["trips"]]
     one_van = json.loads(town("render", "--format", "geojson", "--van", 2, "--output", "-").stdout)
     assert {feature["properties"].get("van") for feature in one_van["features"]} == {None, 2}
 
@@ -34,7 +34,8 @@ def test_geojson_opens_in_geopandas(town, plan):
 def test_gpx_has_waypoints_then_tracks(town, plan):
     town("render", "--output", "out/route.gpx")
     root = ElementTree.parse("out/route.gpx").getroot()
-    assert root.tag == "{http://www.topografix.com/GPX/1/1}gpx" and root.get("version") == "1.1"
+    assert root.tag == "{http://www.topografix.com/GPX/1/1}gpx"
+    assert root.get("version") == "1.1"
     assert [child.tag.rpartition("}")[2] for child in root] == ["metadata", *["wpt"] * 7, *["trk"] * len(plan["trips"])]
     assert geopandas.read_file("out/route.gpx", layer="waypoints").name.notna().all()
 
@@ -43,7 +44,8 @@ def test_csv_holds_no_formula(town, plan):
     town("render", "--format", "csv")
     text = (town.folder / "plan.csv").read_text("utf-8")
     cells = [row["scooter"] for row in csv.DictReader(text.splitlines())]
-    assert text[0] == "\ufeff" and cells == ["'" + name if name[0] in "=-@" else name for name in collected(plan)]
+    assert text[0] == "\ufeff"
+    assert cells == ["'" + name if name[0] in "=-@" else name for name in collected(plan)]
 
 
 def test_graphml_opens_in_osmnx_and_as_input(town, plan):
@@ -55,8 +57,10 @@ def test_graphml_opens_in_osmnx_and_as_input(town, plan):
 
 def test_vrplib_solution_prices_on_its_problem(town, plan):
     town("render", "--format", "vrplib")
-    problem, solution = vrplib.read_instance(town.folder / "plan.vrp"), vrplib.read_solution(town.folder / "plan.sol")
-    assert problem["capacity"] == 2 and problem["demand"].sum() == 6
+    problem = vrplib.read_instance(town.folder / "plan.vrp")
+    solution = vrplib.read_solution(town.folder / "plan.sol")
+    assert problem["capacity"] == 2
+    assert problem["demand"].sum() == 6
     assert sum(length(problem["edge_weight"], route) for route in solution["routes"]) == solution["cost"]
     assert 0.7 * plan["total_distance"] < solution["cost"] < plan["total_distance"] + 5
 
@@ -71,7 +75,9 @@ def test_render_refuses_clearly(town, plan):
 def test_compare_runs_every_heuristic(town, plan):
     report = json.loads(town("compare", "--k", "2,3", "--iterations", 2000, "--json").stdout)
     rows = report["results"]
-    assert len(rows) == 12 and report == town.file("compare.json") and town.file("plan.json") == plan
+    assert len(rows) == 12
+    assert report == town.file("compare.json")
+    assert town.file("plan.json") == plan
     assert all(0 <= row["excess_over_best"] <= row["excess_over_bound"] for row in rows)
     assert [row["excess_over_best"] for row in rows if row["method"] == "search"] == [0, 0]
     assert len(list(csv.DictReader((town.folder / "compare.csv").read_text().splitlines()))) == 12

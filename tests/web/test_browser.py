@@ -21,10 +21,8 @@ def plan(cli):
 @pytest.mark.parametrize("size", [DESKTOP, PHONE])
 def test_the_map_draws_and_a_click_isolates_a_trip(cli, plan, visit, size):
     page = visit(cli.folder / "map.html", size)
-    assert all(
-        page.evaluate(PAINTED, canvas) > 500
-        for canvas in (".leaflet-overlay-pane canvas", "canvas.streets", "canvas.marks")
-    )
+    for canvas in (".leaflet-overlay-pane canvas", "canvas.streets", "canvas.marks"):
+        assert page.evaluate(PAINTED, canvas) > 500
     expect(page.locator("#totals dd").first).to_have_text("14")
     expect(page.locator("#proof")).to_contain_text("plan can be shorter")
     expect(page.locator(".bar")).to_have_count(len(plan["trips"]))
@@ -34,8 +32,8 @@ def test_the_map_draws_and_a_click_isolates_a_trip(cli, plan, visit, size):
     assert page.evaluate(count_lines) == everything / len(plan["trips"])
     expect(page.locator(".stops button")).to_have_count(len(plan["trips"][0]["stops"]))
     stop = plan["trips"][0]["stops"][0]
-    at = page.evaluate("place => leafletMap.latLngToContainerPoint(place)", [stop["lat"], stop["lon"]])
-    page.locator(".folium-map").click(position=at)
+    pixel = page.evaluate("place => leafletMap.latLngToContainerPoint(place)", [stop["lat"], stop["lon"]])
+    page.locator(".folium-map").click(position=pixel)
     expect(page.locator(".leaflet-popup b")).to_have_text(STREET)
     page.locator("#show-all").click()
     assert page.evaluate(count_lines) == everything
@@ -76,7 +74,8 @@ def test_tiles_load_only_when_switched_on(cli, plan, visit):
 @pytest.mark.parametrize("van", [1, 2])
 def test_the_run_sheet_keeps_ticks_and_feeds_replan(cli, plan, visit, van):
     cli("render", "--van", "all")
-    page, names = visit(cli.folder / f"van-{van}.html", PHONE), ids_of(stops_of(plan, van))
+    page = visit(cli.folder / f"van-{van}.html", PHONE)
+    names = ids_of(stops_of(plan, van))
     expect(page.locator("#next h2")).to_have_text(STREET)
     assert page.evaluate(PAINTED, "canvas.marks") > 500
     page.dblclick("#next .yes")
@@ -85,7 +84,8 @@ def test_the_run_sheet_keeps_ticks_and_feeds_replan(cli, plan, visit, van):
     page.reload()
     assert page.locator("#next .id").last.text_content() == names[4]
     new = cli.plan(*shlex.split(page.inner_text("#code")), "--now", "22:20", command="replan")
-    assert done_ids(new, van) == [names[:1], [], names[3:4]] and reasons(new)[names[1]] == "not-found"
+    assert done_ids(new, van) == [names[:1], [], names[3:4]]
+    assert reasons(new)[names[1]] == "not-found"
     page.emulate_media(media="print")
     expect(page.locator("#next")).to_be_hidden()
     again = visit(cli.folder / f"van-{van}.html", PHONE)
@@ -110,7 +110,9 @@ def test_several_vans_are_told_apart_by_colour(town, visit):
     def colours():
         return page.locator(".chip").evaluate_all("chips => chips.map(chip => chip.style.background)")
 
-    assert len(colours()) == 6 and len(set(colours()[:3])) == len(set(colours()[3:])) == 1 < len(set(colours()))
+    first_van, *_, second_van = colours()
+    assert colours() == [first_van] * 3 + [second_van] * 3
+    assert first_van != second_van
     page.locator(".van").first.click()
     assert len(set(colours()[:3])) == 3
 
@@ -133,7 +135,8 @@ def test_five_thousand_scooters_make_a_small_map(oslo, visit):
 
 
 def test_both_pages_show_a_mixed_night(town, write, visit):
-    places, name = {"flat": (0, 240), "broken": (240, 0), "late": (720, 720)}, AWKWARD[2]
+    places = {"flat": (0, 240), "broken": (240, 0), "late": (720, 720)}
+    name = AWKWARD[2]
     columns = {"task": {"flat": "swap", "broken": "collect", "late": "swap"}, "ready": {"late": "23:30"}}
     targets = scooter_file({name: (0, 120)}, "targets.csv", target={name: 3}, due={name: "22:10"})
     town("snap", scooter_file(places, **columns), "--depot", typed(0, 0), "--targets", targets)

@@ -8,11 +8,13 @@ from tests.support.maps import Map, plan_on
 
 
 def steps_on(cli):
+    """The steps in the data of van 1's page."""
     page = cli("render", "--van", 1, "--output", "-").stdout
     return json.loads(re.search('id="data">(.*?)</script>', page)[1])["sheet"]["steps"]
 
 
 def turns(step):
+    """The kind, street and roundabout exit of each turn on the way to a step."""
     return [tuple(turn[1:]) for turn in step["turns"]]
 
 
@@ -31,9 +33,8 @@ def test_turns_are_named_at_junctions_and_not_at_bends(cli):
 @pytest.mark.parametrize(("arm", "number"), [("East", 1), ("North", 2), ("West", 3)])
 def test_a_roundabouts_exits_are_counted(cli, arm, number):
     ring = {"s": (0, -20), "e": (20, 0), "n": (0, 20), "w": (-20, 0)}
-    town = Map(**ring, South=(0, -200), East=(200, 0), North=(0, 200), West=(-200, 0)).way(
-        "s e n w s", junction="roundabout"
-    )
+    town = Map(**ring, South=(0, -200), East=(200, 0), North=(0, 200), West=(-200, 0))
+    town.way("s e n w s", junction="roundabout")
     for name in ("South", "East", "North", "West"):
         town.way(f"{name[0].lower()} {name}", name=name)
     plan_on(cli, town, "South", [arm])
@@ -49,4 +50,6 @@ def test_every_leg_in_oslo_has_directions(oslo):
     oslo.plan("--max-trips", 4)
     steps = steps_on(oslo)
     assert all(step["turns"] and step["turns"][0][0] == 0 for step in steps if step["metres"])
-    assert 1 < sum(len(step["turns"]) for step in steps) / sum(step["metres"] / 1000 for step in steps) < 15
+    turn_count = sum(len(step["turns"]) for step in steps)
+    kilometres = sum(step["metres"] for step in steps) / 1000
+    assert 1 < turn_count / kilometres < 15
