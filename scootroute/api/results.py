@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from scootroute.api.calling import python_reporting
 from scootroute.api.keywords import File
 from scootroute.api.memory import Memory
-from scootroute.export.registry import FORMAT_BY_SUFFIX, FORMATS
+from scootroute.export.registry import FORMATS, format_for_suffix
 from scootroute.model.option_types import Choice
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
@@ -52,11 +52,8 @@ def _skipped_frame(skipped: Sequence[SkippedScooter]) -> "GeoDataFrame":
 
 
 def _format_named_by_suffix(path: Path) -> str:
-    """The format that `Plan.save` uses by default. An unknown suffix is returned as it is, for the error message."""
-    suffix = path.suffix.lower()
-    if suffix == ".json":
-        return "json"
-    return FORMAT_BY_SUFFIX[suffix].name if suffix in FORMAT_BY_SUFFIX else path.suffix
+    """The format that `Plan.save` uses by default. Unlike `render`, it takes .json to mean plan.json itself."""
+    return "json" if path.suffix.lower() == ".json" else format_for_suffix(path).name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -192,8 +189,8 @@ class Plan:
         from scootroute.storage.workspace import Workspace, as_json, write_text
 
         path = Path(path)
-        name = format or _format_named_by_suffix(path)
         with python_reporting() as reporter:
+            name = format or _format_named_by_suffix(path)
             Choice([*FORMATS, "json", "workspace"]).parse(name, "format")
             if name == "workspace":
                 streets = self._scooters.streets._streets

@@ -7,7 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from importlib import import_module
+from pathlib import Path
 from typing import Any
+
+from scootroute.errors import InputError
 
 
 class Needs(Enum):
@@ -41,7 +44,13 @@ class ExportFormat:
 
 
 _ROWS = (
-    ExportFormat(name="html", suffixes=(".html",), writer="pages.html_page", needs=Needs.STREETS, default_stem="map"),
+    ExportFormat(
+        name="html",
+        suffixes=(".html", ".htm"),
+        writer="pages.html_page",
+        needs=Needs.STREETS,
+        default_stem="map",
+    ),
     ExportFormat(name="geojson", suffixes=(".geojson", ".json"), writer="geojson.geojson_text"),
     ExportFormat(name="gpx", suffixes=(".gpx",), writer="gpx.gpx_text"),
     ExportFormat(name="csv", suffixes=(".csv",), writer="run_sheet.run_sheet_csv", needs=Needs.ANY_PLAN),
@@ -69,3 +78,14 @@ FORMAT_BY_SUFFIX = {suffix: row for row in _ROWS for suffix in row.suffixes}
 DEFAULT_FORMAT = FORMATS["html"]
 # A file in the workspace that is named van-N with one of these suffixes is a run sheet.
 RUN_SHEET_SUFFIXES = tuple(row.suffix for row in _ROWS if row.can_be_for_one_van)
+
+
+def format_for_suffix(path: Path) -> ExportFormat:
+    """The format that a file's suffix names. Guessing one would write a file that its reader cannot open."""
+    suffix = path.suffix.lower()
+    if suffix not in FORMAT_BY_SUFFIX:
+        suffixes = ", ".join(row.suffix for row in _ROWS)
+        raise InputError(
+            f"--output is {path.name!r}, whose suffix names no format. End it in one of {suffixes}; or give --format."
+        )
+    return FORMAT_BY_SUFFIX[suffix]

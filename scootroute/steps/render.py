@@ -14,6 +14,7 @@ from scootroute.export.registry import (
     RUN_SHEET_SUFFIXES,
     ExportFormat,
     Needs,
+    format_for_suffix,
 )
 from scootroute.export.request import ExportRequest, RequestWithStreets
 from scootroute.model.option_types import Choice
@@ -104,9 +105,11 @@ def choose_format(name: str | None, output: Path | None) -> ExportFormat:
     if name:
         Choice(FORMATS).parse(name.lower(), "--format")
         return FORMATS[name.lower()]
-    if output is None:
+    if output is None or not output.suffix:
         return DEFAULT_FORMAT
-    return FORMAT_BY_SUFFIX.get(output.suffix.lower(), DEFAULT_FORMAT)
+    if output.suffix.lower() not in FORMAT_BY_SUFFIX and output.is_dir():  # a folder's name may have a dot
+        return DEFAULT_FORMAT
+    return format_for_suffix(output)
 
 
 def parse_van_choice(text: str | None) -> VanChoice:

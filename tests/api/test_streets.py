@@ -142,6 +142,8 @@ def test_errors_and_warnings_name_pythons_arguments(streets, frame, plan):
         scootroute.snap(streets, frame, depot=DEPOT, battery_below=0)
     with pytest.raises(scootroute.InputError, match="`depot` takes LAT,LON"):
         scootroute.snap(streets, frame, depot=(float("nan"), 10))
+    with pytest.raises(scootroute.InputError, match=r"`path` is 'a\.doc'.* \.html, \.geojson.* give `format`"):
+        plan.save("a.doc")
     scooters = scootroute.snap(streets, sample=5, depot=DEPOT)
     with pytest.warns(scootroute.ScootrouteWarning, match="`unload_time` 15 means 15 seconds"):
         scootroute.plan(scooters, unload_time=15, iterations=9)
@@ -156,7 +158,6 @@ def test_errors_and_warnings_name_pythons_arguments(streets, frame, plan):
         lambda: scootroute.fetch(7),
         lambda: scootroute.snap(streets),
         lambda: scootroute.plan(scooters, vans=1.5),
-        lambda: plan.save("a.doc"),
     ):
         with pytest.raises(scootroute.InputError):
             wrong()

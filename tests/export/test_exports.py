@@ -1,5 +1,6 @@
 import csv
 import json
+from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas
@@ -70,6 +71,28 @@ def test_render_refuses_clearly(town, plan):
     assert "Choose from: 1, 2" in town.error("render", "--van", 7)
     assert "no provider" in town.error("render", "--tiles", "nonsense")
     assert "cannot be written" in town.error("render", "--output", "scooters.csv/map.html")
+
+
+def test_a_suffix_that_names_no_format_is_refused(town, plan):
+    message = town.error("render", "--output", "route.shp")
+    assert "'route.shp', whose suffix names no format" in message
+    assert all(suffix in message for suffix in (".html", ".geojson", ".gpx", ".vrp", "--format"))
+    assert not Path("route.shp").exists()
+
+
+def test_the_format_comes_from_the_option_then_the_suffix_and_is_otherwise_html(town, plan):
+    Path("night.2").mkdir()
+    for arguments, written, beginning in [
+        (["--output", "route.shp", "--format", "gpx"], "route.shp", "<?xml"),
+        (["--output", "route.JSON"], "route.JSON", '{"type": "FeatureCollection"'),
+        (["--output", "route.htm"], "route.htm", "<!DOCTYPE html>"),
+        (["--output", "route"], "route", "<!DOCTYPE html>"),
+        (["--output", "night.2"], "night.2/map.html", "<!DOCTYPE html>"),
+        (["--output", "night.2", "--van", "all"], "night.2/van-2.html", "<!DOCTYPE html>"),
+    ]:
+        town("render", *arguments)
+        assert Path(written).read_text("utf-8").startswith(beginning)
+    assert town("render", "--output", "-").stdout.startswith("<!DOCTYPE html>")
 
 
 def test_compare_runs_every_heuristic(town, plan):

@@ -25,7 +25,7 @@ def plain_exports(session: Session) -> None:
     session.run("render --tiles OpenTopoMap --output tiled.html")
     session.run("render --tiles http://127.0.0.1:9/{z}/{x}/{y}.png")
     session.run("render --output by-suffix.gpx")
-    session.run("render --output unknown-suffix.kml")
+    session.run("render --output unknown-suffix.shp")
     session.run("render --format xlsx --van all")
     session.run("render --format vrplib --van 1")
     session.plan("--instance scootroute-work/plan.vrp --dir from-vrplib")
