@@ -53,6 +53,8 @@ _ROWS = (
     ),
     ExportFormat(name="geojson", suffixes=(".geojson", ".json"), writer="geojson.geojson_text"),
     ExportFormat(name="gpx", suffixes=(".gpx",), writer="gpx.gpx_text"),
+    ExportFormat(name="kml", suffixes=(".kml",), writer="kml.kml_text"),
+    ExportFormat(name="gpkg", suffixes=(".gpkg",), writer="geopackage.geopackage_bytes"),
     ExportFormat(name="csv", suffixes=(".csv",), writer="run_sheet.run_sheet_csv", needs=Needs.ANY_PLAN),
     ExportFormat(name="xlsx", suffixes=(".xlsx",), writer="run_sheet.run_sheet_xlsx", needs=Needs.ANY_PLAN),
     ExportFormat(

@@ -124,7 +124,7 @@ def test_a_place_is_fetched_once(serve):
 
 
 def test_a_plan_saves_any_format_and_a_workspace(cli, plan):
-    for suffix in ("html", "geojson", "gpx", "csv", "xlsx", "graphml", "vrp", "json"):
+    for suffix in ("html", "geojson", "gpx", "kml", "gpkg", "csv", "xlsx", "graphml", "vrp", "json"):
         assert plan.save(f"out/plan.{suffix}").stat().st_size > 500
     assert Path("out/plan.sol").exists() and json.loads(Path("out/plan.json").read_text()) == plan.to_dict()
     assert "Van 2 run sheet" in plan.save("van.html", van=2).read_text()
