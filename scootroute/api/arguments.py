@@ -35,13 +35,24 @@ def reject_unknown_keywords(function: str, given: Iterable[str], known: Collecti
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}{context}")
 
 
-def parse_keywords(command: Command, arguments: Mapping[str, Any], reporter: Reporter) -> OptionValues:
-    """Check a call's arguments against the command's declaration. Those that are no options are passed over."""
+def parse_keywords(
+    command: Command, arguments: Mapping[str, Any], reporter: Reporter, defaults: Mapping[str, Any] | None = None
+) -> OptionValues:
+    """Check a call's arguments against the command's declaration. Those that are no options are passed over.
+
+    Python does not say which arguments a caller wrote, so those that differ from the signature's `defaults` count.
+    """
+    defaults = defaults or defaults_of(command)
     given = {}
+    typed_names = set()
     for keyword, option in options_by_keyword(command).items():
         if keyword in arguments:
-            given[option.name] = _as_option_value(option, arguments[keyword])
-    return parse_options(command, given, reporter)
+            value = _as_option_value(option, arguments[keyword])
+            given[option.name] = value
+            # Only an option with an exclusion needs to know. Others may be frames, which cannot be compared.
+            if option.exclusion is not None and value and value != defaults[keyword]:
+                typed_names.add(option.name)
+    return parse_options(command, given, reporter, typed_names=typed_names)
 
 
 def _as_option_value(option: Option, value: Any) -> Any:

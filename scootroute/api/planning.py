@@ -79,7 +79,7 @@ def plan(
     arguments["bound"] = bool(bound)  # unlike on the command line, a `bound_time` alone asks for no bound
 
     with python_reporting() as reporter:
-        values = parse_keywords(PLAN, arguments, reporter)
+        values = parse_keywords(PLAN, arguments, reporter, DEFAULTS)
         if is_on_streets:
             if depot is not None or weights is not None:
                 raise InputError(

@@ -4,9 +4,10 @@ The command line, `--help`, `scootroute.toml`, [[van]] tables and the Python API
 that is stored is declared in its field, in `model/settings.py`. The others are declared in `scootroute/options/`.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from scootroute.model.fields import OMIT_IF_DEFAULT
 from scootroute.model.option_types import Flag, OptionType
@@ -33,6 +34,32 @@ class Group(StrEnum):
     OUTPUT = "Files and output"
 
 
+class Exclusion(NamedTuple):
+    """A case in which an option can have no effect. A user who types the option all the same gets a warning."""
+
+    case: str  # completes the sentence "--radius has no effect ..."
+    holds: Callable[[Mapping[str, Any]], bool]  # given the values of the command's options, by name
+    refusal: str | None = None  # an error in place of the warning; {flags} stands for the refused options
+
+
+def excluded_with(name: str, refusal: str | None = None) -> Exclusion:
+    """The option has no effect if the option with this name is given."""
+    return Exclusion(f"with --{name}", lambda values: values.get(name) is not None, refusal)
+
+
+def excluded_without(name: str) -> Exclusion:
+    """The option has no effect unless the option with this name is given."""
+    return Exclusion(f"without --{name}", lambda values: values.get(name) is None)
+
+
+# A new option that an instance cannot honour is refused. Those that earlier releases accepted only get a warning,
+# because scripts that pass them must keep working.
+REFUSED_BY_INSTANCES = excluded_with(
+    "instance", refusal="An instance has only costs and demands. Drop {flags}, or plan on streets."
+)
+IGNORED_BY_INSTANCES = excluded_with("instance")
+
+
 @dataclass(frozen=True, eq=False)
 class Option:
     """One option or positional argument of a command."""
@@ -45,6 +72,7 @@ class Option:
     default_text: str | None = None  # for `--help`, where the default depends on something else
     group: Group = Group.MAIN
     listed_before: str | None = None  # another option's name, where `--help` departs from the order of stored fields
+    exclusion: Exclusion | None = None  # where it does not apply
 
     # On the command line.
     is_argument: bool = False

@@ -12,7 +12,7 @@ from msgspec import Meta
 
 from scootroute.model.choices import MAX_VANS, OBJECTIVES, VehicleName
 from scootroute.model.fields import MAX_COUNT, Amount, Area, Count, Number, omitted
-from scootroute.model.option import Group, Option, setting
+from scootroute.model.option import IGNORED_BY_INSTANCES, REFUSED_BY_INSTANCES, Group, Option, setting
 from scootroute.model.option_types import (
     FACTOR,
     METRES,
@@ -175,6 +175,7 @@ class PlanSettings:
             Choice(OBJECTIVES),
             "Least driving, by distance or time; least paid work; or earliest finish.",
             default="distance",
+            exclusion=REFUSED_BY_INSTANCES,
         )
     )
     full_trips: bool = setting(
@@ -189,21 +190,40 @@ class PlanSettings:
             "Allow turning round at a stop on a minor street.",
             default=True,
             group=Group.STREETS,
+            exclusion=IGNORED_BY_INSTANCES,
         )
     )
     start: str = setting(
-        Option("start", TimeOfDay(), "When the vans leave.", default="22:00", group=Group.TIMES, in_van_table=True)
+        Option(
+            "start",
+            TimeOfDay(),
+            "When the vans leave.",
+            default="22:00",
+            group=Group.TIMES,
+            in_van_table=True,
+            exclusion=IGNORED_BY_INSTANCES,
+        )
     )
     # Where the option is not given, `plan` stores the vehicle profile's own time.
     stop_time: Quantity = setting(
         Option(
-            "stop-time", SERVICE_TIME, "Time to park and pull out.", default_text="90s for a van", group=Group.TIMES
+            "stop-time",
+            SERVICE_TIME,
+            "Time to park and pull out.",
+            default_text="90s for a van",
+            group=Group.TIMES,
+            exclusion=IGNORED_BY_INSTANCES,
         ),
         stored_default=90.0,
     )
     scooter_time: Quantity = setting(
         Option(
-            "scooter-time", SERVICE_TIME, "Time to load a scooter, without the walk.", default="60s", group=Group.TIMES
+            "scooter-time",
+            SERVICE_TIME,
+            "Time to load a scooter, without the walk.",
+            default="60s",
+            group=Group.TIMES,
+            exclusion=IGNORED_BY_INSTANCES,
         )
     )
     unload_time: Quantity = setting(
@@ -213,13 +233,20 @@ class PlanSettings:
             "Time to empty the van.",
             default="15m",
             group=Group.TIMES,
+            exclusion=IGNORED_BY_INSTANCES,
         )
     )
     vans: Count | None = setting(
         Option("vans", Integer(1, MAX_VANS), "Vans to share the work.", default_text="1, or as many as --shift needs")
     )
     shift: Quantity | None = setting(
-        Option("shift", SHIFT_LENGTH, "How long a van may work, such as 6h.", in_van_table=True)
+        Option(
+            "shift",
+            SHIFT_LENGTH,
+            "How long a van may work, such as 6h.",
+            in_van_table=True,
+            exclusion=REFUSED_BY_INSTANCES,
+        )
     )
     max_trips: Whole | None = setting(
         Option("max-trips", Integer(1, MAX_COUNT), "The most trips a van makes.", group=Group.TRIPS)
@@ -230,6 +257,7 @@ class PlanSettings:
             Text("COLUMN"),
             "If not all fit, prefer high numbers here, or `battery` for the emptiest.",
             group=Group.TRIPS,
+            exclusion=REFUSED_BY_INSTANCES,
         )
     )
     whole_piles: bool = setting(
@@ -251,23 +279,55 @@ class PlanSettings:
             default=VehicleName.VAN.value,
             group=Group.STREETS,
             in_van_table=True,
+            exclusion=REFUSED_BY_INSTANCES,
         ),
         omitted=True,
     )
     # These four are the vehicle profile's own unless given.
     height: Quantity | None = setting(
-        Option("height", Measure(METRES, 0.01, 5), "The vehicle's, if it is not the usual.", group=Group.STREETS)
+        Option(
+            "height",
+            Measure(METRES, 0.01, 5),
+            "The vehicle's, if it is not the usual.",
+            group=Group.STREETS,
+            exclusion=IGNORED_BY_INSTANCES,
+        )
     )
-    width: Quantity | None = setting(Option("width", Measure(METRES, 0.01, 3), "Likewise.", group=Group.STREETS))
-    length: Quantity | None = setting(Option("length", Measure(METRES, 0.01, 20), "Likewise.", group=Group.STREETS))
+    width: Quantity | None = setting(
+        Option("width", Measure(METRES, 0.01, 3), "Likewise.", group=Group.STREETS, exclusion=IGNORED_BY_INSTANCES)
+    )
+    length: Quantity | None = setting(
+        Option("length", Measure(METRES, 0.01, 20), "Likewise.", group=Group.STREETS, exclusion=IGNORED_BY_INSTANCES)
+    )
     weight: Quantity | None = setting(
-        Option("weight", Measure(TONNES, 0.01, 44), "Likewise, fully laden.", group=Group.STREETS)
+        Option(
+            "weight",
+            Measure(TONNES, 0.01, 44),
+            "Likewise, fully laden.",
+            group=Group.STREETS,
+            exclusion=IGNORED_BY_INSTANCES,
+        )
     )
     # A stored plan has no date if nothing in it depends on the date.
     date: str | None = setting(
-        Option("date", Date(), "The day the shift starts, for timed rules.", default_text="today", group=Group.STREETS)
+        Option(
+            "date",
+            Date(),
+            "The day the shift starts, for timed rules.",
+            default_text="today",
+            group=Group.STREETS,
+            exclusion=REFUSED_BY_INSTANCES,
+        )
     )
-    avoid: Area | None = setting(Option("avoid", AreaFile(), "Keep off the streets in this area.", group=Group.STREETS))
+    avoid: Area | None = setting(
+        Option(
+            "avoid",
+            AreaFile(),
+            "Keep off the streets in this area.",
+            group=Group.STREETS,
+            exclusion=REFUSED_BY_INSTANCES,
+        )
+    )
     traffic: Quantity | None = setting(
         Option(
             "traffic",
@@ -275,6 +335,7 @@ class PlanSettings:
             "How much longer driving takes than at night.",
             default_text="by the hour",
             group=Group.STREETS,
+            exclusion=REFUSED_BY_INSTANCES,
         )
     )
     batteries: Whole | None = setting(
@@ -285,6 +346,7 @@ class PlanSettings:
             default_text="40 for a van, if any are swapped",
             group=Group.SWAPS_AND_TARGETS,
             in_van_table=True,
+            exclusion=REFUSED_BY_INSTANCES,
         )
     )
     swap_time: Quantity = setting(
@@ -295,6 +357,7 @@ class PlanSettings:
             default="45s",
             group=Group.TIMES,
             listed_before="unload-time",
+            exclusion=IGNORED_BY_INSTANCES,
         ),
         omitted=True,
     )
@@ -305,6 +368,7 @@ class PlanSettings:
             "Charged scooters at the depot, to put out at targets.",
             default=0,
             group=Group.SWAPS_AND_TARGETS,
+            exclusion=REFUSED_BY_INSTANCES,
         ),
         omitted=True,
     )
@@ -316,6 +380,7 @@ class PlanSettings:
             group=Group.TIMES,
             listed_before="start",
             python_name="break_time",
+            exclusion=REFUSED_BY_INSTANCES,
         )
     )
 

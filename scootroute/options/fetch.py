@@ -1,6 +1,6 @@
 """The declaration of `fetch`."""
 
-from scootroute.model.option import Group, Option
+from scootroute.model.option import Group, Option, excluded_without
 from scootroute.model.option_types import METRES, Measure, Text
 from scootroute.options.command import Command
 from scootroute.options.shared import FOLDER, NOMINATIM_URL, REFRESH
@@ -17,7 +17,13 @@ https://dev.overpass-api.de/overpass-doc/en/preface/commons.html
 SOURCE = Option("source", Text("[PLACE|FILE]"), "A place name, or an OSM extract.", is_argument=True)
 BBOX = Option("bbox", Text("W,S,E,N"), "Only this box.")
 AROUND = Option("around", Text("LAT,LON"), "Only a square around this point.")
-RADIUS = Option("radius", Measure(METRES, 1, 500_000), "How far the square reaches from --around.", default=3000)
+RADIUS = Option(
+    "radius",
+    Measure(METRES, 1, 500_000),
+    "How far the square reaches from --around.",
+    default=3000,
+    exclusion=excluded_without("around"),
+)
 OVERPASS_URL = Option(
     "overpass-url", Text("URL"), "The street server.", envvar="SCOOTROUTE_OVERPASS_URL", group=Group.SERVERS
 )

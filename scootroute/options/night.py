@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scootroute.model.choices import MAX_VANS
-from scootroute.model.option import Group, Option
+from scootroute.model.option import Exclusion, Group, Option, excluded_without
 from scootroute.model.option_types import AreaFile, Flag, Integer, OptionType, Text
 from scootroute.model.settings import SHIFT_LENGTH
 from scootroute.options.command import Command
@@ -82,7 +82,13 @@ WITHDRAW = _order("withdraw", Text("ID"), "A scooter to leave alone; may repeat.
 VAN_OUT = _order("van-out", Integer(), "A van that can do no more; may repeat.", Group.CHANGES, repeats=True)
 VANS = _order("vans", Integer(1, MAX_VANS), "Add vans up to this number, counting those that are out.", Group.CHANGES)
 LIKE = Option(
-    "like", Integer(), "The van that added ones are copies of.", default_text="1", group=Group.CHANGES, in_config=False
+    "like",
+    Integer(),
+    "The van that added ones are copies of.",
+    default_text="1",
+    group=Group.CHANGES,
+    in_config=False,
+    exclusion=excluded_without("vans"),
 )
 SHIFT = _order("shift", SHIFT_LENGTH, "The shifts' new length, from their start.", Group.CHANGES)
 AVOID = _order("avoid", AreaFile(), "Keep off the streets in this area too.", Group.CHANGES)
@@ -91,6 +97,7 @@ UNDO_EVENT = _order(
     "undo-event", Integer(), "Take back one event of `report --events`; may repeat.", Group.CORRECTIONS, repeats=True
 )
 FORCE = _order("force", Flag(), "Accept progress, a time or a feed that looks wrong.", Group.CORRECTIONS)
+WITHOUT_A_FEED = Exclusion("without a SOURCE to read", lambda values: not values[FEED_SOURCES.name])
 
 REPLAN = Command(
     name="replan",
@@ -116,7 +123,7 @@ REPLAN = Command(
         ITERATIONS,
         SEED,
         THREADS,
-        *READING_OPTIONS,
+        *(replace(option, exclusion=WITHOUT_A_FEED) for option in READING_OPTIONS),
         TILES,
         JSON,
         FOLDER,

@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from scootroute.model.choices import DEFAULT_CAPACITY, DEFAULT_TOUR, TOURS, MethodName
-from scootroute.model.option import Group, Option, options_by_field, options_of
+from scootroute.model.option import (
+    IGNORED_BY_INSTANCES,
+    Exclusion,
+    Group,
+    Option,
+    excluded_without,
+    options_by_field,
+    options_of,
+)
 from scootroute.model.option_types import File, Flag, Integer, Name, Text
 from scootroute.model.settings import PlanSettings
 from scootroute.options.command import Command
@@ -39,6 +47,7 @@ BOUND_TIME = Option(
     default_text=str(DEFAULT_BOUND_SECONDS),
     group=Group.SOLVING,
     error_label="The bound time",
+    exclusion=Exclusion("unless a bound is asked for", lambda values: values["bound"] is False),
 )
 TOUR = Option(
     "tour",
@@ -51,7 +60,12 @@ INSTANCE = Option(
     "instance", File(), "Use a VRPLIB or GraphML file, with no map.", group=Group.INSTANCES, in_python=False
 )
 DEPOT_NODE = Option(
-    "depot-node", Text("ID"), "With --instance: the vertex that is the depot.", group=Group.INSTANCES, in_python=False
+    "depot-node",
+    Text("ID"),
+    "With --instance: the vertex that is the depot.",
+    group=Group.INSTANCES,
+    in_python=False,
+    exclusion=excluded_without("instance"),
 )
 
 PLAN = Command(
@@ -71,7 +85,7 @@ PLAN = Command(
         THREADS,
         INSTANCE,
         DEPOT_NODE,
-        TILES,
+        replace(TILES, exclusion=IGNORED_BY_INSTANCES),
         JSON,
         FOLDER,
     ),

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scootroute.model.option import Group, Option, options_by_field, options_of
+from scootroute.model.option import Group, Option, excluded_with, excluded_without, options_by_field, options_of
 from scootroute.model.option_types import PERCENT, Integer, Measure, Text
 from scootroute.model.settings import PlanSettings, SnapSettings
 from scootroute.options.command import Command
@@ -24,9 +24,9 @@ FILL = Option(
     default_text="50 for stations",
     group=Group.SWAPS_AND_TARGETS,
 )
-VEHICLE = replace(options_by_field(PlanSettings)["vehicle"], group=Group.WALKS)
+VEHICLE = replace(options_by_field(PlanSettings)["vehicle"], group=Group.WALKS, exclusion=None)
 SAMPLE_COUNT = Option("random", Integer(1), "Scatter N sample scooters instead of reading any.", python_name="sample")
-SAMPLE_SEED = replace(SEED, type=Integer(0), group=Group.MAIN, error_label=None)
+SAMPLE_SEED = replace(SEED, type=Integer(0), group=Group.MAIN, error_label=None, exclusion=excluded_without("random"))
 
 SNAP = Command(
     name="snap",
@@ -42,7 +42,7 @@ SNAP = Command(
         VEHICLE,
         SAMPLE_COUNT,
         SAMPLE_SEED,
-        *READING_OPTIONS,
+        *(replace(option, exclusion=excluded_with("random")) for option in READING_OPTIONS),
         replace(REFRESH, in_python=False),
         NOMINATIM_URL,
         FOLDER,

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from scootroute.errors import InputError
 from scootroute.model.option import Option, options_by_field
 from scootroute.options.command import Command
 from scootroute.reporting import Reporter
@@ -52,4 +53,34 @@ def parse_options(
         warning = None if value is None else option.type.warning_for(value, option.flag)
         if warning:
             reporter.warn(warning)
-    return OptionValues(by_name, typed_names, van_tables)
+    values = OptionValues(by_name, typed_names, van_tables)
+    _report_excluded_options(command, values, reporter)
+    return values
+
+
+def _report_excluded_options(command: Command, values: OptionValues, reporter: Reporter) -> None:
+    """Name the options that can have no effect in this run, so that none is ignored in silence.
+
+    A value from scootroute.toml is there for every run, and gets no warning.
+    """
+    flags_by_refusal: dict[str, list[str]] = {}
+    warnings = []
+    for option in command.options:
+        exclusion = option.exclusion
+        if exclusion is None or not exclusion.holds(values.by_name):
+            continue
+        if exclusion.refusal and _asks_for_something(option, values[option]):
+            flag = option.flag if values.was_typed(option) else f"{option.flag} (set in scootroute.toml)"
+            flags_by_refusal.setdefault(exclusion.refusal, []).append(flag)
+        elif values.was_typed(option):
+            warnings.append(f"{option.flag} has no effect {exclusion.case}.")
+
+    for refusal, flags in flags_by_refusal.items():
+        raise InputError(refusal.format(flags=" and ".join(flags)))
+    for warning in warnings:
+        reporter.warn(warning)
+
+
+def _asks_for_something(option: Option, value: Any) -> bool:
+    """Whether a value is more than the default or nothing, as `--objective distance` and `--batteries 0` are."""
+    return bool(value) and value != option.parse(option.default)

@@ -24,14 +24,6 @@ class PreparedInstance:
     settings: PlanSettings
 
     def __post_init__(self) -> None:
-        if self.settings.shift is not None or self.settings.value or self.settings.objective != "distance":
-            raise InputError("An instance has only costs. Drop --shift, --value and --objective, or plan on streets.")
-        if self.settings.vehicle != "van" or self.settings.date or self.settings.avoid or self.settings.traffic:
-            raise InputError("An instance has no streets. Drop --vehicle, --date, --avoid and --traffic.")
-        if self.settings.stock or self.settings.batteries or self.settings.break_time:
-            raise InputError(
-                "An instance has any stock, and no batteries or times. Drop --stock, --batteries and --break."
-            )
         if not self.instance.weights.any():
             raise InputError(f"{self.name} has no scooters. Give some vertex a demand or weight above 0.")
 
