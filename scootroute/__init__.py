@@ -3,7 +3,7 @@
 The names exported here are the whole public API. They load on first use, so that the command line starts quickly.
 """
 
-TYPE_CHECKING = False
+TYPE_CHECKING = False  # type checkers know this name, and importing `typing` would slow every start
 if TYPE_CHECKING:
     from scootroute.api.instances import Cluster, Result
     from scootroute.api.planning import plan

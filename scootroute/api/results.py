@@ -2,7 +2,6 @@
 
 import html
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,10 +12,8 @@ from scootroute.api.memory import Memory
 from scootroute.export.registry import FORMATS, format_for_suffix
 from scootroute.model.option_types import Choice
 from scootroute.model.plan import StreetPlan
-from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.tasks import IN_PLACE_KINDS
-from scootroute.model.trips import Stop, StreetTrip
 from scootroute.reporting import Reporter, counted
 from scootroute.streets import fetched_streets
 
@@ -27,30 +24,6 @@ if TYPE_CHECKING:
     from scootroute.steps.render import Renderer
 
 
-SCOOTER_COLUMNS = ("id", "battery", "operator", "task", "walk")
-
-
-def _frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> "GeoDataFrame":
-    """Each row ends with its geometry."""
-    import geopandas
-
-    return geopandas.GeoDataFrame(list(rows), columns=[*columns, "geometry"], geometry="geometry", crs=4326)
-
-
-def _point(place: Any) -> Any:
-    import shapely
-
-    return None if place.lat is None else shapely.Point(place.lon, place.lat)
-
-
-def _scooter_row(it: PlacedScooter) -> tuple[Any, ...]:
-    return it.id, it.battery, it.operator, it.task.value, it.walk, _point(it)
-
-
-def _skipped_frame(skipped: Sequence[SkippedScooter]) -> "GeoDataFrame":
-    return _frame(("id", "reason"), ((it.id, it.reason, _point(it)) for it in skipped))
-
-
 def _format_named_by_suffix(path: Path) -> str:
     """The format that `Plan.save` uses by default. Unlike `render`, it takes .json to mean plan.json itself."""
     return "json" if path.suffix.lower() == ".json" else format_for_suffix(path).name
@@ -58,7 +31,7 @@ def _format_named_by_suffix(path: Path) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Streets:
-    """From `fetch`. It keeps its routing data, so a second plan on it starts sooner."""
+    """The streets that `fetch` returns. They keep their routing data, so a second plan on them starts sooner."""
 
     _streets: "fetched_streets.FetchedStreets"
     _cache: Memory = field(default_factory=Memory)
@@ -73,7 +46,7 @@ class Streets:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scooters:
-    """From `snap`. `notes` says which columns were taken for what."""
+    """The scooters that `snap` returns. `notes` says which columns were taken for what."""
 
     streets: Streets
     _snapped: SnappedScooters
@@ -81,13 +54,17 @@ class Scooters:
 
     @property
     def snapped(self) -> "GeoDataFrame":
-        """Those that can be served, each where it stands."""
-        return _frame(SCOOTER_COLUMNS, map(_scooter_row, self._snapped.scooters))
+        """The scooters that can be served, each where it stands."""
+        from scootroute.api.frames import snapped_frame
+
+        return snapped_frame(self._snapped.scooters)
 
     @property
     def skipped(self) -> "GeoDataFrame":
-        """The others, each with its reason."""
-        return _skipped_frame(self._snapped.skipped)
+        """The scooters that cannot be served, each with its reason."""
+        from scootroute.api.frames import skipped_frame
+
+        return skipped_frame(self._snapped.skipped)
 
     def __len__(self) -> int:
         return len(self._snapped.scooters)
@@ -99,13 +76,14 @@ class Scooters:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """From `plan`. As the last line of a notebook's cell, it shows its map."""
+    """The plan that `plan` returns for scooters on streets. As the last line of a notebook's cell, it shows its map."""
 
     _scooters: Scooters
     _plan: StreetPlan
 
     @property
     def distance(self) -> float:
+        """The metres that all vans drive."""
         return self._plan.total_distance
 
     @property
@@ -115,60 +93,40 @@ class Plan:
 
     @property
     def gap(self) -> float | None:
-        """How far above the best possible it is at most, as a fraction; None unless proved."""
+        """How far above the best possible the plan is at most, as a fraction; None unless proved."""
         return self._plan.gap
-
-    def _trips(self) -> list[tuple[int, int, Any]]:
-        return [(van, *pair) for van in self._plan.vans for pair in enumerate(self._plan.trips_of(van), 1)]
-
-    def _stops(self) -> list[tuple[int, int, int, Any]]:
-        return [(van, number, *pair) for van, number, trip in self._trips() for pair in enumerate(trip.stops, 1)]
 
     @property
     def trips(self) -> "GeoDataFrame":
         """A line for each trip, from depot to depot."""
-        import shapely
+        from scootroute.api.frames import trips_frame
 
-        in_place = self._plan.in_place_kinds
-        work_columns = ("stops", "load", *(kind.effects.plural for kind in in_place), "dropped")
-        columns = ("van", "trip", *work_columns, "distance", "departure", "duration", "driving_time")
-
-        def row(van: int, number: int, trip: StreetTrip) -> tuple[Any, ...]:
-            dropped = sum(stop.dropped for stop in trip.stops)
-            work = (len(trip.stops), trip.load, *map(trip.count_listed_for, in_place), dropped)
-            times = (trip.departure, trip.duration, trip.driving_time)
-            return van, number, *work, trip.distance, *times, shapely.LineString(trip.path)
-
-        return _frame(columns, (row(*trip) for trip in self._trips()))
+        return trips_frame(self._plan)
 
     @property
     def stops(self) -> "GeoDataFrame":
         """A point for each stop, in driving order."""
-        id_fields = ["scooters", *(str(kind.effects.stop_field) for kind in self._plan.in_place_kinds)]
-        time_columns = ("arrival_time", "arrival", "departure")
-        columns = ("van", "trip", "stop", "street", *time_columns, *id_fields, "dropped", "target")
+        from scootroute.api.frames import stops_frame
 
-        def row(stop: Stop) -> tuple[Any, ...]:
-            times = (stop.arrival_time, stop.arrival, stop.departure)
-            ids = [list(getattr(stop, name)) for name in id_fields]
-            return stop.street, *times, *ids, stop.dropped, stop.target, _point(stop)
-
-        return _frame(columns, ((*numbers, *row(stop)) for *numbers, stop in self._stops()))
+        return stops_frame(self._plan)
 
     @property
     def scooters(self) -> "GeoDataFrame":
         """A point for each scooter that is served, with its van, trip and stop."""
-        placed = self._plan.scooters_by_id()
-        rows = ((*numbers, *_scooter_row(placed[name])) for *numbers, stop in self._stops() for name in stop.served)
-        return _frame(("van", "trip", "stop", *SCOOTER_COLUMNS), rows)
+        from scootroute.api.frames import served_frame
+
+        return served_frame(self._plan)
 
     @property
     def skipped(self) -> "GeoDataFrame":
-        return _skipped_frame(self._plan.skipped)
+        """The scooters that are not served, each with its reason."""
+        from scootroute.api.frames import skipped_frame
+
+        return skipped_frame(self._plan.skipped)
 
     def to_dict(self) -> dict[str, Any]:
-        """As plan.json has it."""
-        from scootroute.storage.workspace import as_json
+        """The contents of plan.json."""
+        from scootroute.storage.record_files import as_json
 
         return json.loads(as_json(self._plan))
 
@@ -178,7 +136,7 @@ class Plan:
 
         text = self._as_text("graphml")
         counts = dict.fromkeys(["weight", *(kind.effects.plural for kind in IN_PLACE_KINDS)], int)
-        return osmnx.load_graphml(graphml_str=text, node_dtypes={**counts, "depot": "True".__eq__})
+        return osmnx.load_graphml(graphml_str=text, node_dtypes={**counts, "depot": lambda text: text == "True"})
 
     def save(self, path: File, format: str | None = None, *, van: int | None = None, tiles: str | None = None) -> Path:
         """Write any format of `scootroute render`, by default the one that the suffix names.
@@ -186,7 +144,9 @@ class Plan:
         `json` is plan.json itself. `workspace` makes a folder that the commands, `serve` among them, can go on from.
         """
         from scootroute.steps.plan import save_as_workspace
-        from scootroute.storage.workspace import Workspace, as_json, write_text
+        from scootroute.storage.record_files import as_json
+        from scootroute.storage.workspace import Workspace
+        from scootroute.storage.writing import write_text
 
         path = Path(path)
         with python_reporting() as reporter:
@@ -225,5 +185,6 @@ class Plan:
         from scootroute.wording.plan_phrases import work_done
 
         plan = self._plan
-        work, vans = work_done(WorkTotals(plan), plan.trips), counted(len(plan.vans), "van")
+        work = work_done(WorkTotals(plan), plan.trips)
+        vans = counted(len(plan.vans), "van")
         return f"<Plan: {work} in {counted(len(plan.trips), 'trip')} by {vans}, {plan.total_distance / 1000:,.1f} km>"

@@ -1,4 +1,7 @@
-"""An output that is closed or full gets a sentence. If that happens to the messages, the work goes on without them."""
+"""Handle a standard stream that is closed or full.
+
+If stdout fails, the command ends with an error message. If stderr fails, the work goes on without its messages.
+"""
 
 import os
 import sys
@@ -9,30 +12,35 @@ from scootroute.errors import ScootrouteError
 
 
 class OutputError(ScootrouteError):
-    """No OSError, which the printing libraries would swallow."""
+    """Standard output cannot be written. This is no OSError, because the printing libraries would swallow one."""
 
 
-class _Guarded:
-    def __init__(self, stream: Any, is_needed: bool) -> None:
-        self._stream, self._is_needed = stream, is_needed
+class _GuardedStream:
+    """A stream that survives a failed write. It raises `OutputError` if it `is_needed`, and otherwise stays silent."""
+
+    def __init__(self, stream: Any, *, is_needed: bool) -> None:
+        self._stream = stream
+        self._is_needed = is_needed
 
     def __getattr__(self, name: str) -> Any:
-        found = getattr(self._stream, name)
-        return _Guarded(found, self._is_needed) if name == "buffer" else found
+        attribute = getattr(self._stream, name)
+        return _GuardedStream(attribute, is_needed=self._is_needed) if name == "buffer" else attribute
 
     def write(self, content: Any) -> int:
-        if content or not isinstance(content, str):  # typer tries a stream with nothing, and ignores what goes wrong
-            self._trying(lambda: self._stream.write(content))
+        # typer probes a stream by writing empty text, and would swallow the error that this raised.
+        if content or not isinstance(content, str):
+            self._attempt(lambda: self._stream.write(content))
         return len(content)
 
     def flush(self) -> None:
-        self._trying(self._stream.flush)
+        self._attempt(self._stream.flush)
 
-    def _trying(self, work: Callable[[], object]) -> None:
+    def _attempt(self, operation: Callable[[], object]) -> None:
         try:
-            work()
+            operation()
         except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())  # or Python would try again as it ends
+            # Discard all further output, or Python would fail on it again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
             if self._is_needed:
                 cause = "was closed" if isinstance(error, BrokenPipeError) else f"failed ({error.strerror})"
                 raise OutputError(
@@ -42,6 +50,9 @@ class _Guarded:
 
 
 def guard_streams() -> None:
-    # With no output at all, one that cannot be written stands in, so that this is said like any other failure.
-    out = sys.stdout or open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
-    sys.stdout, sys.stderr = _Guarded(out, True), _Guarded(sys.stderr or open(os.devnull, "w"), False)  # noqa: SIM115
+    """Replace the process's stdout and stderr with guarded ones."""
+    # With no stdout at all, one that cannot be written stands in, so that this is reported like any other failure.
+    stdout = sys.stdout or open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
+    stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+    sys.stdout = _GuardedStream(stdout, is_needed=True)
+    sys.stderr = _GuardedStream(stderr, is_needed=False)

@@ -44,11 +44,11 @@ def show_snapped(snapped: "SnappedScooters") -> None:
 def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> None:
     """Print a plan, and where its files are. With `as_json`, only the JSON goes to stdout."""
     from scootroute.model.plan import StreetPlan
-    from scootroute.storage import workspace as stored
+    from scootroute.storage import record_files
     from scootroute.wording.plan_summary import summary_lines, trip_table
 
     if as_json:
-        sys.stdout.write(stored.as_json(plan))
+        sys.stdout.write(record_files.as_json(plan))
     else:
         show_table(*trip_table(plan))
         for line in summary_lines(plan):

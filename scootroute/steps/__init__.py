@@ -1,1 +1,1 @@
-"""One function for each step of the work. Each reads and writes a workspace, and speaks only through a reporter."""
+"""The steps of the work, which the commands, the API and the server all call. They speak only through a reporter."""

@@ -13,7 +13,8 @@ from scootroute.solve.methods import validate_request
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.plan import default_capacity, prepare
 from scootroute.steps.plan_request import PlanRequest
-from scootroute.storage.workspace import Workspace, write_text
+from scootroute.storage.workspace import Workspace
+from scootroute.storage.writing import write_text
 from scootroute.web.pages.compare import page
 
 

@@ -25,7 +25,8 @@ from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
 from scootroute.steps.night import retire_night
 from scootroute.steps.plan_request import PlanRequest
-from scootroute.storage.workspace import Workspace, write_text
+from scootroute.storage.workspace import Workspace
+from scootroute.storage.writing import write_text
 from scootroute.streets.fetched_streets import OLD_STREETS, FetchedStreets
 
 Prepared = PreparedProblem | PreparedInstance

@@ -21,7 +21,8 @@ from scootroute.model.option_types import Choice
 from scootroute.model.plan import Plan, StreetPlan
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import SILENT, Reporter
-from scootroute.storage.workspace import Workspace, require_street_plan, write_atomically
+from scootroute.storage.workspace import Workspace, require_street_plan
+from scootroute.storage.writing import write_atomically
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.web.pages.driver.page import RunSheets
 

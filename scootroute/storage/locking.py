@@ -9,16 +9,16 @@ from filelock import FileLock, Timeout
 from scootroute.errors import InputError
 from scootroute.reporting import Reporter
 
-QUIET_WAIT = 1.0  # seconds
+SILENT_WAIT_SECONDS = 1.0  # a longer wait is announced
 
 
 @contextmanager
-def holding(path: Path, reporter: Reporter) -> Iterator[None]:
-    """Waits for its turn. A thread that holds the lock already may take it again."""
+def write_lock(path: Path, reporter: Reporter) -> Iterator[None]:
+    """Hold the lock file, waiting for it if need be. A thread that holds the lock already may take it again."""
     lock = FileLock(path.resolve(), is_singleton=True)
     try:
         try:
-            lock.acquire(QUIET_WAIT)
+            lock.acquire(SILENT_WAIT_SECONDS)
         except Timeout:
             reporter.warn(f"Waiting for another scootroute to finish writing in {path.parent}.")
             lock.acquire()

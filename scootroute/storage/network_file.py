@@ -1,11 +1,16 @@
-"""Streets as the facts and arrays of network.npz, and back."""
+"""network.npz, which holds the fetched streets. Format 1 held the van's network; format 2 holds the whole map."""
 
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from scootroute.errors import InputError
+from scootroute.files import summarise_error
+from scootroute.storage.array_files import read_arrays, write_arrays
 from scootroute.storage.documents import from_json, to_json
+from scootroute.storage.record_files import DAMAGE_ERRORS, require_known_format
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.street_map import Restriction, StreetMap
@@ -13,33 +18,49 @@ from scootroute.streets.street_map import Restriction, StreetMap
 FORMAT = 2
 
 
-def as_stored(streets: StreetMap) -> tuple[dict[str, Any], dict[str, Any]]:
-    values = {field.name: getattr(streets, field.name) for field in fields(streets)}
-    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-    facts = {name: value for name, value in values.items() if name not in arrays}
-    return facts | {"format": FORMAT, "restrictions": [to_json(each) for each in streets.restrictions]}, arrays
+def write_streets(path: Path, streets: StreetMap) -> None:
+    header: dict[str, Any] = {"format": FORMAT}
+    arrays = {}
+    for field in fields(streets):
+        value = getattr(streets, field.name)
+        if isinstance(value, np.ndarray):
+            arrays[field.name] = value
+        else:
+            header[field.name] = value
+    header["restrictions"] = [to_json(restriction) for restriction in streets.restrictions]
+    write_arrays(path, header, arrays)
 
 
-def from_stored(stored: dict[str, Any]) -> FetchedStreets:
-    if stored["format"] == 1:
-        return FetchedStreets(_record(StreetNetwork, stored | _lacking_in_format_1(stored)))
-    return FetchedStreets(
-        _record(
-            StreetMap, stored | {"restrictions": tuple(from_json(Restriction, it) for it in stored["restrictions"])}
-        )
-    )
+def read_streets(path: Path) -> FetchedStreets:
+    """Read a file of any released format."""
+    try:
+        header, arrays = read_arrays(path)
+        require_known_format(header, path, FORMAT)
+        stored = header | arrays
+        return FetchedStreets(_network_of_format_1(stored) if stored["format"] == 1 else _street_map(stored))
+    except InputError:  # it is a ValueError, but a later format is no damage
+        raise
+    except DAMAGE_ERRORS as error:
+        raise InputError(f"{path} is damaged ({summarise_error(error)}). Run `scootroute fetch` again.") from None
 
 
-def _lacking_in_format_1(stored: dict[str, Any]) -> dict[str, Any]:
-    """It holds the van's network, with no map behind it."""
-    nodes = len(stored["lon"])
-    return {
+def _street_map(stored: dict[str, Any]) -> StreetMap:
+    restrictions = tuple(from_json(Restriction, restriction) for restriction in stored["restrictions"])
+    return _build(StreetMap, stored | {"restrictions": restrictions})
+
+
+def _network_of_format_1(stored: dict[str, Any]) -> StreetNetwork:
+    """Build the van's network, with stand-ins for what only a map behind it could supply."""
+    node_count = len(stored["lon"])
+    stand_ins = {
         "turn_seconds": np.zeros(len(stored["turn_to"])),
-        "map_node": np.arange(nodes),
-        "at_edge": np.zeros(nodes, bool),
+        "map_node": np.arange(node_count),
+        "at_edge": np.zeros(node_count, bool),
         "kerbside": np.stack([stored["lon"], stored["lat"]], axis=1)[stored["may_stop"]],
     }
+    return _build(StreetNetwork, stored | stand_ins)
 
 
-def _record(kind: Any, values: dict[str, Any]) -> Any:
-    return kind(**{field.name: values[field.name] for field in fields(kind)})
+def _build(record_type: Any, values: dict[str, Any]) -> Any:
+    """Build a dataclass from those values that it has fields for."""
+    return record_type(**{field.name: values[field.name] for field in fields(record_type)})

@@ -1,71 +1,28 @@
-"""Where things are stored, and how all but the log are. docs/formats.md describes the files."""
+"""The workspace: the folder in which the commands keep their files. docs/formats.md describes them."""
 
 import hashlib
-import json
-import os
 import re
-import secrets
-import zipfile
-import zlib
-from collections.abc import Callable, Container, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Container, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any, TypeVar
-
-import numpy as np
+from typing import Any
 
 from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.files import decode, read_bytes, summarise_error
+from scootroute.files import read_bytes
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.snapped import SnappedScooters
 from scootroute.reporting import Reporter
-from scootroute.storage import network_file
-from scootroute.storage.documents import from_json, to_json
-from scootroute.storage.locking import holding
-from scootroute.storage.validate_stored import validate_stored
+from scootroute.storage.array_files import read_arrays, read_header, write_arrays
+from scootroute.storage.locking import write_lock
+from scootroute.storage.network_file import read_streets, write_streets
+from scootroute.storage.record_files import DAMAGE_ERRORS, FORMAT, MAX_BYTES, as_json, read_plan, read_snapped
+from scootroute.storage.writing import move_into, write_atomically, write_text
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.street_map import StreetMap
 
-FORMAT = 1  # of all files but the streets
-MAX_BYTES = 2000 * 10**6
-DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
-
-Record = TypeVar("Record", bound=Plan | SnappedScooters)
-
-
-@contextmanager
-def write_atomically(path: Path) -> Iterator[IO[bytes]]:
-    """Write a file so that it is either whole or as it was."""
-    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.part"
-    try:
-        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-            with path.open("wb") as file:
-                yield file
-            return
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Free some space, or choose another --dir or --output."
-        ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    with write_atomically(path) as file:
-        file.write(text.encode(errors="replace"))
-
-
-def as_json(record: Any) -> str:
-    return json.dumps({"format": FORMAT, **to_json(record)}, default=to_json, allow_nan=False) + "\n"
+REPLY_NAME_DIGITS = 20  # of the hash in the name of a cached reply
 
 
 def require_street_plan(plan: Plan) -> StreetPlan:
@@ -76,6 +33,8 @@ def require_street_plan(plan: Plan) -> StreetPlan:
 
 @dataclass(frozen=True)
 class Workspace:
+    """Reads and writes the streets, the scooters, the plans and the caches. The night's log has its own module."""
+
     folder: Path
 
     @property
@@ -103,27 +62,28 @@ class Workspace:
         return self.folder / "history"
 
     def held(self, reporter: Reporter) -> AbstractContextManager[None]:
-        """As the one writer. A folder that is not there yet has nothing to guard."""
-        return holding(self.folder / ".lock", reporter) if self.folder.is_dir() else nullcontext()
+        """Lock the workspace against other writers. A folder that is not there yet has nothing to guard."""
+        return write_lock(self.folder / ".lock", reporter) if self.folder.is_dir() else nullcontext()
 
     def save_streets(self, streets: StreetMap) -> None:
-        _write_arrays(self.network_path, *network_file.as_stored(streets))
+        write_streets(self.network_path, streets)
 
     @property
     def streets_id(self) -> str | None:
-        return self._network_fact("id")
+        return self._network_header_entry("id")
 
-    def _network_fact(self, name: str) -> Any:
-        with suppress(*DAMAGE), np.load(self.network_path) as file:
-            return json.loads(file["facts"].tobytes())[name]
+    def _network_header_entry(self, name: str) -> Any:
+        """One entry of the streets' header, or None if the file is missing or damaged."""
+        with suppress(*DAMAGE_ERRORS):
+            return read_header(self.network_path)[name]
         return None
 
     def holds_own_work(self, demo_place: str) -> bool:
         """Whether the demo would overwrite something of the user's."""
-        if self.network_path.exists() and self._network_fact("name") != demo_place:
+        if self.network_path.exists() and self._network_header_entry("name") != demo_place:
             return True
         with suppress(InputError):
-            return not _read_record(_snapped_from, self.scooters_path, "snap").sample
+            return not read_snapped(self.scooters_path).sample
         return False
 
     def load_streets(self) -> FetchedStreets:
@@ -131,25 +91,16 @@ class Workspace:
             raise InputError(
                 f"There are no streets in {self.folder} yet. Run `scootroute fetch PLACE`, or try `scootroute demo`."
             )
-        try:
-            facts, arrays = _read_arrays(self.network_path)
-            _require_format(facts, self.network_path, network_file.FORMAT)
-            return network_file.from_stored(facts | arrays)
-        except InputError:
-            raise
-        except DAMAGE as error:
-            raise InputError(
-                f"{self.network_path} is damaged ({summarise_error(error)}). Run `scootroute fetch` again."
-            ) from None
+        return read_streets(self.network_path)
 
     def save_snapped(self, snapped: SnappedScooters) -> None:
         write_text(self.scooters_path, as_json(snapped))
 
     def load_snapped(self, streets: FetchedStreets) -> SnappedScooters | None:
-        """None if nothing was snapped, or only a sample on other streets."""
+        """Load the scooters for these streets. None if nothing was snapped, or only a sample on other streets."""
         if not self.scooters_path.exists():
             return None
-        snapped = _read_record(_snapped_from, self.scooters_path, "snap")
+        snapped = read_snapped(self.scooters_path)
         if snapped.network != streets.id:
             if snapped.sample:
                 return None
@@ -157,21 +108,26 @@ class Workspace:
                 "The scooters were snapped to other streets than those fetched since. Run `scootroute snap` again, "
                 "with your scooters or with --random N."
             )
-        return snapped if streets.map else replace(snapped, settings=replace(snapped.settings, walks="straight"))
+        if streets.map is None:  # streets of format 1 have no footpaths
+            return replace(snapped, settings=replace(snapped.settings, walks="straight"))
+        return snapped
 
     def save_plan(self, plan: Plan) -> None:
+        """Write plan.json, and remove the map, which shows the plan before."""
         write_text(self.plan_path, as_json(plan))
         self.map_path.unlink(missing_ok=True)
 
     def load_plan(self, path: Path | None = None) -> Plan:
+        """Load the present plan, or the one in this file."""
         if path is None and not self.plan_path.exists():
-            earlier = " `scootroute restore` brings back the one that was retired." * self.history.is_dir()
-            raise InputError(
-                f"There is no plan for the present streets and scooters. Run `scootroute plan` first.{earlier}"
-            )
-        return _read_record(_plan_from, path or self.plan_path, "plan")
+            message = "There is no plan for the present streets and scooters. Run `scootroute plan` first."
+            if self.history.is_dir():
+                message += " `scootroute restore` brings back the one that was retired."
+            raise InputError(message)
+        return read_plan(path or self.plan_path)
 
     def streets_of(self, plan: StreetPlan) -> FetchedStreets:
+        """Load the streets, and refuse them unless the plan was made on them."""
         streets = self.load_streets()
         if streets.id != plan.network:
             raise InputError(
@@ -180,25 +136,32 @@ class Workspace:
         return streets
 
     def keep_plan(self) -> Path | None:
-        """Copy the present plan into the history."""
+        """Copy the present plan, if there is one, into the history. Returns the copy's path."""
         if not self.plan_path.is_file():
             return None
-        kept = self.history / f"plan-{max(self._earlier_plans(), default=0) + 1}.json"
+        number = max(self._earlier_plans_by_number(), default=0) + 1
+        kept = self.history / f"plan-{number}.json"
         with write_atomically(kept) as file:
             file.write(read_bytes(self.plan_path, MAX_BYTES))
         return kept
 
-    def _earlier_plans(self) -> dict[int, Path]:
-        matches = (re.fullmatch(r"plan-([0-9]+)\.json", path.name) for path in self.history.glob("plan-*.json"))
-        return {int(match[1]): self.history / match[0] for match in matches if match}
+    def _earlier_plans_by_number(self) -> dict[int, Path]:
+        plans = {}
+        for path in self.history.glob("plan-*.json"):
+            match = re.fullmatch(r"plan-([0-9]+)\.json", path.name)
+            if match:
+                plans[int(match[1])] = path
+        return plans
 
     @property
     def earlier_plans(self) -> list[Path]:
-        """The latest first."""
-        return [path for _, path in sorted(self._earlier_plans().items(), reverse=True)]
+        """The plans in the history, the latest first."""
+        plans = self._earlier_plans_by_number()
+        return [plans[number] for number in sorted(plans, reverse=True)]
 
     @property
     def plan_has_done_work(self) -> bool:
+        """Whether plan.json marks any stop as done. It searches the text, which also works on a damaged file."""
         return self.plan_path.is_file() and b'"done": true' in read_bytes(self.plan_path, MAX_BYTES)
 
     def remove_plan(self) -> None:
@@ -211,27 +174,29 @@ class Workspace:
         return sorted(path for path in paths if re.fullmatch("van-[0-9]+", path.stem))
 
     def shelve_run_sheets(self, night: int, suffixes: Container[str]) -> int:
+        """Move a retired night's run sheets into the history, so that none is handed out. Returns their number."""
         sheets = self.run_sheets(suffixes)
         shelf = self.history / f"night-{night}"
         for path in sheets:
-            _move(path, shelf)
+            move_into(path, shelf)
         return len(sheets)
 
     def unshelve_run_sheets(self, night: int) -> None:
+        """Bring a restored night's run sheets back from the history."""
         for path in (self.history / f"night-{night}").glob("van-*"):
-            _move(path, self.folder)
+            move_into(path, self.folder)
 
     # Caches may be deleted at any time, and a damaged one counts as missing.
 
     def load_arrays(self, name: str, key: str) -> Mapping[str, Ints] | None:
-        with suppress(*DAMAGE):
-            facts, arrays = _read_arrays(self.folder / "cache" / f"{name}.npz")
-            return arrays if facts == {"format": FORMAT, "key": key} else None
+        with suppress(*DAMAGE_ERRORS):
+            header, arrays = read_arrays(self.folder / "cache" / f"{name}.npz")
+            return arrays if header == {"format": FORMAT, "key": key} else None
         return None
 
     def save_arrays(self, name: str, key: str, arrays: Mapping[str, Ints]) -> None:
         with suppress(InputError):
-            _write_arrays(self.folder / "cache" / f"{name}.npz", {"key": key}, arrays)
+            write_arrays(self.folder / "cache" / f"{name}.npz", {"format": FORMAT, "key": key}, arrays)
 
     def load_reply(self, key: str) -> bytes | None:
         with suppress(OSError):
@@ -243,64 +208,5 @@ class Workspace:
             file.write(compressed)
 
     def _reply_path(self, key: str) -> Path:
-        return self.folder / "cache" / f"reply-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:20]}.gz"
-
-
-def _move(path: Path, folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path.replace(folder / path.name)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be moved to {folder} ({error.strerror}). Close it, or move it yourself."
-        ) from None
-
-
-def _write_arrays(path: Path, facts: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
-    encoded = np.frombuffer(json.dumps({"format": FORMAT, **facts}).encode(), np.uint8)
-    with write_atomically(path) as file:
-        np.savez(file, facts=encoded, **arrays)
-
-
-def _read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
-    with path.open("rb") as handle, np.load(handle, allow_pickle=False) as file:
-        arrays = dict(file)
-    return json.loads(arrays.pop("facts").tobytes()), arrays
-
-
-def _require_format(document: Any, path: Path, latest: int = FORMAT) -> None:
-    if document["format"] not in range(1, latest + 1):
-        raise InputError(
-            f"{path} has format {document['format']}, and this version reads up to {latest}. Upgrade scootroute."
-        )
-
-
-def _snapped_from(document: Any) -> SnappedScooters:
-    return from_json(SnappedScooters, document)
-
-
-def _plan_from(document: Any) -> Plan:
-    return from_json(InstancePlan, document) if document.get("network") is None else from_json(StreetPlan, document)
-
-
-def _read_record(read: Callable[[Any], Record], path: Path, command: str) -> Record:
-    text = decode(read_bytes(path, MAX_BYTES), str(path))[0]
-    try:
-        document = json.loads(text)
-        _require_format(document, path)
-    except InputError:
-        raise
-    except DAMAGE as error:
-        raise _damaged(path, error, command) from None
-    try:
-        validate_stored(record := read(document))
-    except (*DAMAGE, OverflowError) as error:
-        raise _damaged(path, error, command) from None
-    return record
-
-
-def _damaged(path: Path, error: Exception, command: str) -> InputError:
-    cause = f"it lacks {error}" if isinstance(error, KeyError) else summarise_error(error)
-    return InputError(
-        f"{path} is damaged ({cause}). If it was edited, take that back; or run `scootroute {command}` again."
-    )
+        digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()
+        return self.folder / "cache" / f"reply-{digest[:REPLY_NAME_DIGITS]}.gz"

@@ -105,10 +105,8 @@ def test_values_out_of_frames_are_taken_as_they_come(cli, streets, frame):
     fleet = [{"k": frame.soc.max(), "shift": datetime.timedelta(hours=9), "depot": lat_lon(*PLACES["s0"])}]
     plan = scootroute.plan(scooters, u_turns=frame.soc.any(), fleet=fleet, iterations=9)
     plan.save(cli.folder, "workspace")
-    assert (
-        sorted(cli.report()["pending"]) == sorted(PLACES)
-        and scootroute.plan(scooters, fleet=None, iterations=9).distance
-    )
+    assert sorted(cli.report()["pending"]) == sorted(PLACES)
+    assert scootroute.plan(scooters, fleet=None, iterations=9).distance
     assert scootroute.fetch("town.osm", around=DEPOT, radius=300).name == "town.osm"
 
 

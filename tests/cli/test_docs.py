@@ -39,11 +39,19 @@ def commands(block):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("scootroute ")]
 
 
+def run_briefly(cli, command):
+    """Run a documented command, with a short search if it plans."""
+    if command[0] in ("plan", "replan"):
+        command = [*command, "--iterations", 500]
+    cli(*command)
+
+
 def test_the_api_examples_run():
     places = [lat_lon(120 * (n % 7), 110 * (n // 7)) for n in range(42)]
     points = geopandas.points_from_xy(*np.array(places).T[::-1], crs=4326)
     geopandas.GeoDataFrame({"id": range(42), "battery": range(42)}, geometry=points).to_file("scooters.geojson")
-    names, town = {}, grid().write()
+    names = {}
+    town = grid().write()
     for block in blocks("docs/api.md", "python"):
         exec(block.replace("oslo.osm.pbf", town).replace("59.9127, 10.7900", typed(0, 0)), names)
     assert len(names["plan"].scooters) == 30 and len(names["kilometres"]) == 2 and Path("tonight.xlsx").exists()
@@ -66,7 +74,7 @@ def test_the_night_guides_run(town, write, served):
             if command[0] == "serve":
                 assert served(*command[1:], "--port", 0).get(1, "vans/1")["plan"]
             else:
-                town(*command, *["--iterations", 500] * command[0].endswith("plan"))
+                run_briefly(town, command)
         assert collected(town.file("plan.json"))
 
 
@@ -85,7 +93,7 @@ def test_the_job_guides_run(town, write):
         write(f"{feed}.json", {"data": {"stations": stations}})
     for block in blocks("docs/jobs.md", "sh")[::-1]:
         for command in commands(here(block)):
-            town(*command, *["--iterations", 500] * (command[0] == "plan"))
+            run_briefly(town, command)
         check_mixed(town.file("plan.json"))
     write("scootroute.toml", blocks("docs/jobs.md", "toml")[0])
     assert len(check_mixed(town.plan())) == 10
@@ -124,7 +132,8 @@ def test_the_format_page_covers_the_plan(town):
         for name in (*REASONS, *(field.name for kind in kinds for field in fields(kind)))
         if f"`{name}`" not in text
     ] == []
-    example, real = json.loads(blocks("docs/formats.md", "json")[0]), town.plan()
+    example = json.loads(blocks("docs/formats.md", "json")[0])
+    real = town.plan()
     assert set(example) <= set(real) and set(example["trips"][0]) <= set(real["trips"][0])
 
 
@@ -139,7 +148,7 @@ def test_workspaces_of_every_released_format_open(cli, stored):
     scooters = sorted(collected(cli.file("plan.json")))
     assert all(name in cli("render", "--format", "csv", "--output", "-").stdout for name in scooters)
     assert sorted(collected(cli.plan("--now", "22:20", "--done", "1:1", command="replan"))) == scooters
-    assert sorted(collected(cli.plan())) == sorted(it["id"] for it in cli.file("scooters.json")["scooters"])
+    assert sorted(collected(cli.plan())) == sorted(scooter["id"] for scooter in cli.file("scooters.json")["scooters"])
 
 
 def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
@@ -147,7 +156,7 @@ def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
     report = cli.report("--events")
     assert (len(report["done"]), len(report["missing"]), report["replans"]) == (3, 1, 1)
     assert {"feed", "van-added", "van-out", "shift", "closed", "undo", "unloaded"} <= {
-        it["kind"] for it in report["events"]
+        event["kind"] for event in report["events"]
     }
     assert served("--port", 0).token(1) == "only-for-this-test"
     cli("replan", "--undo")
@@ -156,7 +165,8 @@ def test_a_stored_log_keeps_its_events_undos_and_links(cli, served):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_examples_that_parse_and_no_long_list(cli, name):
-    command, text = typer.main.get_command(app).commands[name], cli(name, "--help").stdout
+    command = typer.main.get_command(app).commands[name]
+    text = cli(name, "--help").stdout
     for example in COMMANDS[name].examples:
         assert f"scootroute {name} {example}".strip() in text
         assert not command.make_parser(typer.Context(command)).parse_args(shlex.split(example))[1]

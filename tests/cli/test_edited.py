@@ -26,7 +26,7 @@ COMMANDS = {
 
 
 def edited(document, rng):
-    """With one value dropped, or changed to another of its kind."""
+    """A copy of the document with one value dropped, or changed to another of its kind."""
     if isinstance(document, (dict, list)) and document:
         copy = type(document)(document)
         key = list(copy)[rng.integers(len(copy))] if isinstance(copy, dict) else int(rng.integers(len(copy)))
@@ -41,21 +41,24 @@ def edited(document, rng):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_any_edit_works_or_is_refused(town, write, name):
-    places, jobs = (
-        {"a": (0, 240), "b": (240, 0), "c": (480, 480), "far": (-900, 0)},
-        {"a": "swap", "b": "collect", "c": "collect"},
-    )
+    places = {"a": (0, 240), "b": (240, 0), "c": (480, 480), "far": (-900, 0)}
+    jobs = {"a": "swap", "b": "collect", "c": "collect"}
     targets = scooter_file({"T": (0, 120)}, "targets.csv", target={"T": 2}, due={"T": "23:50"})
     town("snap", scooter_file(places, task=jobs), "--depot", typed(0, 0), "--targets", targets)
     town.plan("--stock", 2, "--shift", "3h", "--break", "10m", "--vans", 2)
-    rng, whole, codes = np.random.default_rng(0), town.file(name), []
+    rng = np.random.default_rng(0)
+    intact = town.file(name)
+    weighted_keys = list(intact)
+    for key, value in intact.items():
+        if isinstance(value, (dict, list)):
+            weighted_keys += [key] * 4  # there is more to edit in these
+    codes = []
     for turn in range(150):
         for path in (*town.folder.glob("night.sqlite*"), *town.folder.glob("van-*")):
             path.unlink()
-        key = rng.choice(
-            [*whole, *(key for key, it in whole.items() if isinstance(it, (dict, list)) for _ in range(4))]
-        )
-        write(town.folder / name, json.dumps(whole | {key: (edited if turn % 4 else with_odd_value)(whole[key], rng)}))
+        key = rng.choice(weighted_keys)
+        edit = edited if turn % 4 else with_odd_value
+        write(town.folder / name, json.dumps(intact | {key: edit(intact[key], rng)}))
         result = CliRunner().invoke(app, COMMANDS[name][turn % len(COMMANDS[name])], catch_exceptions=False)
         codes.append(result.exit_code)
     assert set(codes) == {0, 2}

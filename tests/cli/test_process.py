@@ -67,7 +67,10 @@ def test_work_goes_on_without_its_messages(town, redirect):
 def test_ctrl_c_during_start_up_gets_a_sentence(town, module):
     script = (
         "import signal, sys\n"
-        f"sys.addaudithook(lambda it, args: it == 'import' and args[0] == {module!r} and signal.raise_signal(2))\n"
+        "def interrupt_import(event, arguments):\n"
+        f"    if event == 'import' and arguments[0] == {module!r}:\n"
+        "        signal.raise_signal(signal.SIGINT)\n"
+        "sys.addaudithook(interrupt_import)\n"
         "from scootroute.__main__ import main; main()"
     )
     result = subprocess.run([sys.executable, "-c", script, "plan"], capture_output=True, text=True)

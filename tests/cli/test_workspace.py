@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from scootroute.storage.workspace import write_atomically
+from scootroute.storage.writing import write_atomically
 from tests.support.cli import collected
 from tests.support.maps import grid, scooter_file
 
