@@ -7,6 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it; idle BLAS threads spin and slow other workers
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba-cache")
 
