@@ -10,6 +10,7 @@ from scootroute.arrays import Bools, Floats
 from scootroute.solve.options import Deadline
 
 SCALED_MEAN_COST = 1e4  # HiGHS's tolerances are absolute, so costs are scaled to this mean size
+SCALED_RESOLUTION = 1e-5  # ten times its gap tolerance, to cover its other tolerances too
 HIGHS_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
 FEASIBLE_STATUS = 2  # HiGHS's kSolutionStatusFeasible
 
@@ -67,6 +68,11 @@ class LinearProgram:
         self._highs.run()
         self._highs.cbMipInterrupt.clear()
         return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    @property
+    def resolution(self) -> float:
+        """The difference in total cost below which HiGHS cannot tell two solutions apart, in the caller's unit."""
+        return SCALED_RESOLUTION / self._cost_scale
 
     @property
     def values(self) -> Floats | None:

@@ -25,6 +25,7 @@ MAX_STAYING_TRIPS = 6000
 # Relative to the cutoff.
 FIXING_TOLERANCE = 1e-9
 OPTIMALITY_TOLERANCE = 1e-6
+MAX_RELATIVE_RESOLUTION = 1e-8  # of an integer program whose optimum counts as exact
 MIN_TRIP_VALUE = 1e-6  # an LP solution with less of a trip does not use it
 
 
@@ -114,10 +115,17 @@ class _Model:
 
         is_solved = program.solve(deadline)
         values = program.values
-        if values is None or values[-1] > 0.5:
-            return Partition(None, self.cutoff if is_solved else self.bound)
-        chosen = np.repeat(self.trips, values[:-1].round().astype(int))
-        return Partition(chosen, float(problem.costs[chosen].sum()) if is_solved else self.bound)
+        chosen = None
+        least_cost = self.cutoff
+        if values is not None and values[-1] <= 0.5:
+            chosen = np.repeat(self.trips, values[:-1].round().astype(int))
+            least_cost = float(problem.costs[chosen].sum())
+        if not is_solved:
+            return Partition(chosen, self.bound)
+        # Beside trips that cost far more than the result, as over forbidden arcs, HiGHS's optimum is only approximate.
+        if program.resolution > MAX_RELATIVE_RESOLUTION * least_cost:
+            return Partition(chosen, max(self.bound, least_cost - program.resolution))
+        return Partition(chosen, least_cost)
 
     def _restricted_lp(self, positions: Ints) -> LinearProgram:
         """Build the LP over some of the trips. A dear artificial column keeps it feasible."""
