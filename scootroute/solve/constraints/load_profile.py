@@ -11,7 +11,7 @@ import numpy as np
 from scootroute.arrays import Records, record, records
 from scootroute.jit import inlined
 from scootroute.jit.references import move
-from scootroute.solve.sisr.state import NONE, State
+from scootroute.solve.sisr.state import NONE, SearchState
 from scootroute.solve.tasks import Tasks
 
 FREE = -1  # a trip may leave with any load
@@ -26,7 +26,7 @@ BAY = record(np.int64, "room", "batteries", "healthy", "room_taken", "batteries_
 TOTAL = record(np.int64, "start", "excess", "dropped")
 
 
-class Holds(NamedTuple):
+class LoadProfile(NamedTuple):
     effects: Records  # [task]
     bays: Records  # [van]
     spans: Records  # [trip, position]
@@ -36,7 +36,7 @@ class Holds(NamedTuple):
     total: Any
 
 
-def new_holds(state: State, tasks: Tasks, bays: Records) -> Holds:
+def new_holds(state: SearchState, tasks: Tasks, bays: Records) -> LoadProfile:
     """For a newly loaded state, whose trips then no longer count their own capacity."""
     for routes in (state, state.kept, state.best):
         routes.trips["capacity"] = ROOMY
@@ -44,13 +44,13 @@ def new_holds(state: State, tasks: Tasks, bays: Records) -> Holds:
     spans, trips = (
         [records(*table) for _ in range(2)] for table in ((SPAN, state.visits.shape), (HOLD, len(state.trips)))
     )
-    return Holds(
+    return LoadProfile(
         records(EFFECT, len(tasks), **changes), bays, spans[0], spans[1], trips[0], trips[1], records(TOTAL, 1)[0]
     )
 
 
 @inlined
-def bay_of(holds: Holds, state: State, trip: int) -> tuple[int, int, int]:
+def bay_of(holds: LoadProfile, state: SearchState, trip: int) -> tuple[int, int, int]:
     """The trip's room, its batteries, and the healthy scooters that it starts with, or FREE."""
     header = state.trips[trip]
     bay = holds.bays[max(header.van, 0)]
@@ -68,7 +68,9 @@ def start_and_excess(room: int, given: int, fewest: int, most: int) -> tuple[int
 
 
 @inlined
-def with_visit(holds: Holds, state: State, trip: int, after: int, task: int, quantity: int) -> tuple[int, int]:
+def with_visit(
+    holds: LoadProfile, state: SearchState, trip: int, after: int, task: int, quantity: int
+) -> tuple[int, int]:
     """By how much the start and the excess would grow."""
     span, effect, hold = holds.spans[trip, after], holds.effects[task], holds.trips[trip]
     room, _, given = bay_of(holds, state, trip)
@@ -80,7 +82,7 @@ def with_visit(holds: Holds, state: State, trip: int, after: int, task: int, qua
 
 
 @inlined
-def survey(holds: Holds, state: State, trip: int) -> None:
+def survey(holds: LoadProfile, state: SearchState, trip: int) -> None:
     size, healthy, load, fewest, most = state.trips[trip].size, 0, 0, 0, 0
     batteries = dropped = 0
     for position in range(size + 1):
@@ -104,13 +106,13 @@ def survey(holds: Holds, state: State, trip: int) -> None:
 
 
 @inlined
-def survey_touched(holds: Holds, state: State) -> None:
+def survey_touched(holds: LoadProfile, state: SearchState) -> None:
     for index in range(state.tally.touched_count):
         survey(holds, state, state.touched[index])
 
 
 @inlined
-def keep_holds(holds: Holds, state: State) -> None:
+def keep_holds(holds: LoadProfile, state: SearchState) -> None:
     for index in range(state.tally.touched_count):
         trip = state.touched[index]
         move(holds.trips[trip], holds.kept_trips[trip], 1)
@@ -118,7 +120,7 @@ def keep_holds(holds: Holds, state: State) -> None:
 
 
 @inlined
-def undo_holds(holds: Holds, state: State) -> None:
+def undo_holds(holds: LoadProfile, state: SearchState) -> None:
     for index in range(state.tally.touched_count):
         trip = state.touched[index]
         kept = holds.kept_trips[trip]
@@ -128,7 +130,7 @@ def undo_holds(holds: Holds, state: State) -> None:
 
 
 @inlined
-def _book(holds: Holds, hold: Any, start: int, excess: int, dropped: int) -> None:
+def _book(holds: LoadProfile, hold: Any, start: int, excess: int, dropped: int) -> None:
     holds.total.start += start - hold.start
     holds.total.excess += excess - hold.excess
     holds.total.dropped += dropped - hold.dropped

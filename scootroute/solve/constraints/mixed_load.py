@@ -17,7 +17,7 @@ from scootroute.solve.constraints.load_profile import (
     FREE,
     MAX_COUNTED,
     ROOMY,
-    Holds,
+    LoadProfile,
     bay_of,
     keep_holds,
     new_holds,
@@ -27,9 +27,9 @@ from scootroute.solve.constraints.load_profile import (
     with_visit,
 )
 from scootroute.solve.sisr.edits import offer_again, shed, touch
-from scootroute.solve.sisr.insertion import BARRED
+from scootroute.solve.sisr.insertion import FORBIDDEN
 from scootroute.solve.sisr.rng import FINE, below, one_in
-from scootroute.solve.sisr.state import NEVER, NO_WAY, NONE, State, World
+from scootroute.solve.sisr.state import INFEASIBLE, NONE, UNREACHABLE, SearchData, SearchState
 from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
 from scootroute.solve.tasks import Tasks
 
@@ -40,27 +40,27 @@ DOUBLINGS = 8  # from a sixteenth of the scale up to the highest such price
 MAX_MORE_BITS = 4  # drops grow by little at a time, or they would leave no time to fetch the scooters
 SOURCES = 12  # places with a surplus that each task knows of
 MAX_SOURCES_OFFERED = 4
-RELIEF = NO_WAY // 64  # for a scooter that a surplus makes up for
+RELIEF = UNREACHABLE // 64  # for a scooter that a surplus makes up for
 
 
-class Cargo(NamedTuple):
-    holds: Holds
+class MixedLoad(NamedTuple):
+    holds: LoadProfile
     stock: int
     supply: int  # all healthy scooters, wherever they are
     sources: Ints  # [task] lists the nearest with a surplus
     mood: Any
 
-    def shake(self, world: World, state: State, seed: int) -> bool:
+    def shake(self, data: SearchData, state: SearchState, seed: int) -> bool:
         """A trip that fetches its own scooters is long."""
         is_ours = self.sources.shape[1] > 0 and one_in(state, 2)
         if is_ours:
-            cut_passes(world, state, seed, 1 + below(state, MAX_PASSES))
+            cut_passes(data, state, seed, 1 + below(state, MAX_PASSES))
         return is_ours
 
-    def loosen(self, world: World, state: State) -> None:
+    def loosen(self, data: SearchData, state: SearchState) -> None:
         """Offer more of the surpluses that the ruined trips call at, and some near the loose work."""
         is_strict = self.sources.shape[1] == 0 or one_in(state, STRICT_ONE_IN)
-        self.mood.price = 0 if is_strict else 1 + (world.scale << below(state, DOUBLINGS)) // 16
+        self.mood.price = 0 if is_strict else 1 + (data.scale << below(state, DOUBLINGS)) // 16
         if is_strict:
             return
         more = below(state, 1 << below(state, MAX_MORE_BITS))
@@ -68,28 +68,28 @@ class Cargo(NamedTuple):
         for index in range(state.tally.touched_count):
             trip = state.touched[index]
             for position in range(1, state.trips[trip].size + 1):
-                if world.tasks[state.visits[trip, position].task].value == 0:
-                    offer_again(world, state, state.visits[trip, position].task)
+                if data.tasks[state.visits[trip, position].task].value == 0:
+                    offer_again(data, state, state.visits[trip, position].task)
         for _ in range(1 + below(state, MAX_SOURCES_OFFERED) if state.tally.loose_count else 0):
             near = state.loose[below(state, state.tally.loose_count)].task
-            offer_again(world, state, self.sources[near, below(state, 1 + below(state, self.sources.shape[1]))])
+            offer_again(data, state, self.sources[near, below(state, 1 + below(state, self.sources.shape[1]))])
 
-    def rank(self, world: World, state: State) -> None:
+    def rank(self, data: SearchData, state: SearchState) -> None:
         """A surplus is fetched only for drops that are in a trip, so it comes last."""
         by_walk = one_in(state, 2)
         for index in range(state.tally.loose_count):
-            task = world.tasks[state.loose[index].task]
+            task = data.tasks[state.loose[index].task]
             if task.value == 0:
-                walk = world.choices[task.first_choice].cost * by_walk
-                state.loose[index].key = FINE + walk + below(state, 1 + world.scale // 4)
+                walk = data.choices[task.first_choice].cost * by_walk
+                state.loose[index].key = FINE + walk + below(state, 1 + data.scale // 4)
 
-    def room(self, world: World, state: State, trip: int, task: int) -> int:
+    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
         holds = self.holds
         room, batteries, given = bay_of(holds, state, trip)
         hold, effect, whole = holds.trips[trip], holds.effects[task], holds.spans[trip, 0]
         if effect.batteries:
             return batteries - hold.batteries
-        if world.tasks[task].value == 0:
+        if data.tasks[task].value == 0:
             return min(room, hold.excess + min(hold.start, _lack(self, 0)))
         start = max(hold.start, given)
         if effect.load > 0:  # there is the most room after the last drop, or somewhere on the way
@@ -102,69 +102,71 @@ class Cargo(NamedTuple):
         )
         return min(room, hold.left_over + max(0, from_stock))
 
-    def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
+    def surcharge(
+        self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
+    ) -> int:
         start, excess = with_visit(self.holds, state, trip, after, task, quantity)
         lack = max(-MAX_COUNTED, min(excess + _lack(self, start) - _lack(self, 0), MAX_COUNTED))
         if lack <= 0:
             return RELIEF * lack
-        return self.mood.price * lack if self.mood.price and self.holds.effects[task].load < 0 else BARRED
+        return self.mood.price * lack if self.mood.price and self.holds.effects[task].load < 0 else FORBIDDEN
 
-    def leaves(self, world: World, state: State, task: int, offer: int) -> bool:
-        return world.tasks[task].value == 0 and (offer == NONE or state.offers[offer].cost >= 0)
+    def leaves(self, data: SearchData, state: SearchState, task: int, offer: int) -> bool:
+        return data.tasks[task].value == 0 and (offer == NONE or state.offers[offer].cost >= 0)
 
-    def update(self, world: World, state: State, trip: int, position: int) -> None:
+    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         survey(self.holds, state, trip)
 
-    def settle(self, world: World, state: State) -> None:
+    def settle(self, data: SearchData, state: SearchState) -> None:
         survey_touched(self.holds, state)
 
-    def repair(self, world: World, state: State) -> bool:
+    def repair(self, data: SearchData, state: SearchState) -> bool:
         changed = False
         for index in range(state.tally.touched_count):
-            while _shed_one(self, world, state, state.touched[index]):
+            while _shed_one(self, data, state, state.touched[index]):
                 survey(self.holds, state, state.touched[index])
                 changed = True
         return changed
 
-    def charge(self, world: World, state: State) -> int:
-        return NEVER if _lack(self, 0) else 0
+    def charge(self, data: SearchData, state: SearchState) -> int:
+        return INFEASIBLE if _lack(self, 0) else 0
 
-    def keep(self, world: World, state: State) -> None:
+    def keep(self, data: SearchData, state: SearchState) -> None:
         keep_holds(self.holds, state)
         self.mood.kept_dropped = self.holds.total.dropped
 
-    def undo(self, state: State) -> None:
+    def undo(self, state: SearchState) -> None:
         undo_holds(self.holds, state)
 
 
 def cargo_rule(
-    world: World, state: State, tasks: Tasks, vans: Sequence[Vehicle], depots: Sequence[int], stock: float
-) -> Cargo:
+    data: SearchData, state: SearchState, tasks: Tasks, vans: Sequence[Vehicle], depots: Sequence[int], stock: float
+) -> MixedLoad:
     bays = records(
         BAY,
         len(vans),
-        room=[world.k if van.type.capacity is None else van.type.capacity for van in vans],
+        room=[data.k if van.type.capacity is None else van.type.capacity for van in vans],
         batteries=[van.type.batteries for van in vans],
         healthy=[FREE if van.state.spot in depots else van.state.healthy for van in vans],
         room_taken=[van.state.load - van.state.healthy for van in vans],
         batteries_taken=[van.state.batteries_used for van in vans],
     )
-    surplus, spots = np.flatnonzero(tasks.is_optional), world.tasks["spot"]
-    nearest = np.argsort(world.pair["into"][np.ix_(spots, spots[surplus])], axis=1, kind="stable")[:, :SOURCES]
+    surplus, spots = np.flatnonzero(tasks.is_optional), data.tasks["spot"]
+    nearest = np.argsort(data.pair["into"][np.ix_(spots, spots[surplus])], axis=1, kind="stable")[:, :SOURCES]
     sources = np.ascontiguousarray(surplus[nearest], np.int32)
     stock = int(min(stock, ROOMY))
     healthy = tasks.healthy_supply + sum(van.state.healthy for van in vans)
-    return Cargo(new_holds(state, tasks, bays), stock, stock + healthy, sources, records(MOOD, 1)[0])
+    return MixedLoad(new_holds(state, tasks, bays), stock, stock + healthy, sources, records(MOOD, 1)[0])
 
 
 @inlined
-def _lack(cargo: Cargo, more: int) -> int:
+def _lack(cargo: MixedLoad, more: int) -> int:
     """How far the stock falls short, if trips took this much more of it."""
     return max(0, cargo.holds.total.start + more - cargo.stock)
 
 
 @inlined
-def _shed_one(cargo: Cargo, world: World, state: State, trip: int) -> bool:
+def _shed_one(cargo: MixedLoad, data: SearchData, state: SearchState, trip: int) -> bool:
     """Shed some of a visit that the trip cannot afford, or of a surplus that it would only carry home."""
     holds, size = cargo.holds, state.trips[trip].size
     hold, whole = holds.trips[trip], holds.spans[trip, 0]
@@ -184,10 +186,10 @@ def _shed_one(cargo: Cargo, world: World, state: State, trip: int) -> bool:
             amount = lack * (effect.load < 0) * (span.fewest_after == whole.fewest_after)
         elif lack:
             amount = lack * (effect.load > 0) * (span.most_after == whole.most_after)
-        elif world.tasks[visit.task].value == 0:
+        elif data.tasks[visit.task].value == 0:
             amount = max(hold.start, given) + span.fewest_after
         if amount > 0:
             touch(state, trip)
-            shed(world, state, trip, position, amount)
+            shed(data, state, trip, position, amount)
             return True
     return False

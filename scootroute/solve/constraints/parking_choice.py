@@ -9,7 +9,7 @@ from scootroute.jit import inlined
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.edits import reprice
 from scootroute.solve.sisr.rng import one_in
-from scootroute.solve.sisr.state import NEVER, State, World
+from scootroute.solve.sisr.state import INFEASIBLE, SearchData, SearchState
 
 # Notes on a spot. None is ever cleared, so each is checked before it is believed.
 NOTE = record(np.int64, "position", "walks", "stamp")
@@ -18,24 +18,24 @@ THOROUGH_ONE_IN = 30  # iterations try every spot everywhere,
 BLINK_ONE_IN = 3  # but for some
 
 
-class Parking(NamedTuple):
+class ParkingChoice(NamedTuple):
     notes: Records
     mood: Any
 
-    def loosen(self, world: World, state: State) -> None:
+    def loosen(self, data: SearchData, state: SearchState) -> None:
         self.mood.is_thorough = one_in(state, THOROUGH_ONE_IN)
 
-    def narrow(self, world: World, state: State, task: int, choice: int, offer: Any) -> bool:
+    def narrow(self, data: SearchData, state: SearchState, task: int, choice: int, offer: Any) -> bool:
         """The nearest spots find the place in the trip. The others only join a stop, until `update` shifts it."""
         visits, trip, size = state.visits, offer.trip, offer.last
-        if choice < world.tasks[task].end_nearest or self.mood.is_thorough:
-            if choice == world.tasks[task].first_choice:
+        if choice < data.tasks[task].end_nearest or self.mood.is_thorough:
+            if choice == data.tasks[task].first_choice:
                 for position in range(1, size + 1):
                     self.notes[visits[trip, position].spot].position = position
             if self.mood.is_thorough and one_in(state, BLINK_ONE_IN):
                 offer.first = size + 1
             return False
-        spot, walk = world.choices[choice].spot, offer.quantity * world.choices[choice].cost
+        spot, walk = data.choices[choice].spot, offer.quantity * data.choices[choice].cost
         position = min(self.notes[spot].position, size)
         if visits[trip, position].spot == spot:
             offer.first = offer.last = position
@@ -43,28 +43,28 @@ class Parking(NamedTuple):
             offer.first = size + 1
         return walk >= offer.cost
 
-    def update(self, world: World, state: State, trip: int, position: int) -> None:
+    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         first, last = _first_of_stop(state, trip, position), _last_of_stop(state, trip, position)
         if first < last or not self.mood.is_thorough:  # or no stop would ever open where only the next task gains
-            _shift(self, world, state, trip, first, last)
+            _shift(self, data, state, trip, first, last)
 
 
-def parking_rules(problem: Problem, world: World) -> tuple[Parking, ...]:
+def parking_rules(problem: Problem, data: SearchData) -> tuple[ParkingChoice, ...]:
     """The rule, if the problem has use for it."""
     if not problem.counts_walks:
         return ()
-    return (Parking(records(NOTE, len(world.pair)), records(MOOD, 1)[0]),)
+    return (ParkingChoice(records(NOTE, len(data.pair)), records(MOOD, 1)[0]),)
 
 
 @inlined
-def _first_of_stop(state: State, trip: int, position: int) -> int:
+def _first_of_stop(state: SearchState, trip: int, position: int) -> int:
     while position > 1 and state.visits[trip, position - 1].spot == state.visits[trip, position].spot:
         position -= 1
     return position
 
 
 @inlined
-def _last_of_stop(state: State, trip: int, position: int) -> int:
+def _last_of_stop(state: SearchState, trip: int, position: int) -> int:
     size = state.trips[trip].size
     while position < size and state.visits[trip, position + 1].spot == state.visits[trip, position].spot:
         position += 1
@@ -72,33 +72,33 @@ def _last_of_stop(state: State, trip: int, position: int) -> int:
 
 
 @inlined
-def _shift(parking: Parking, world: World, state: State, trip: int, first: int, last: int) -> None:
+def _shift(parking: ParkingChoice, data: SearchData, state: SearchState, trip: int, first: int, last: int) -> None:
     """Move a stop to the best spot that all its visits can be served from. That may be the next stop's."""
     before, after = state.visits[trip, first - 1].spot, state.visits[trip, last + 1].spot
-    stamp, best, cheapest = parking.mood.stamp, 0, NEVER
+    stamp, best, cheapest = parking.mood.stamp, 0, INFEASIBLE
     parking.mood.stamp += last - first + 2
     for position in range(first, last + 1):
         visit = state.visits[trip, position]
-        for choice in range(world.tasks[visit.task].first_choice, world.tasks[visit.task].end_choice):
-            spot = world.choices[choice].spot
+        for choice in range(data.tasks[visit.task].first_choice, data.tasks[visit.task].end_choice):
+            spot = data.choices[choice].spot
             note = parking.notes[spot]
             if position == first:
                 note.walks, note.stamp = 0, stamp
             if note.stamp == stamp + position - first:  # all the visits so far have this spot
-                note.walks += visit.quantity * world.choices[choice].cost
+                note.walks += visit.quantity * data.choices[choice].cost
                 note.stamp += 1
                 if position == last:
-                    cost = note.walks + world.pair[before, spot].out_of + world.pair[after, spot].into
+                    cost = note.walks + data.pair[before, spot].out_of + data.pair[after, spot].into
                     if cost < cheapest:
                         best, cheapest = spot, cost
     if best == state.visits[trip, first].spot:
         return
     for position in range(first, last + 1):
         visit = state.visits[trip, position]
-        choice = world.tasks[visit.task].first_choice
-        while world.choices[choice].spot != best:
+        choice = data.tasks[visit.task].first_choice
+        while data.choices[choice].spot != best:
             choice += 1
-        state.tally.cost += visit.quantity * (world.choices[choice].cost - world.choices[visit.choice].cost)
+        state.tally.cost += visit.quantity * (data.choices[choice].cost - data.choices[visit.choice].cost)
         visit.choice, visit.spot = choice, best
     for position in range(first - 1, last + 1):
-        reprice(world, state, trip, position)
+        reprice(data, state, trip, position)

@@ -9,7 +9,7 @@ from scootroute.jit import inlined
 from scootroute.solve.sisr.edits import cut, offer_again, touch
 from scootroute.solve.sisr.rng import FINE, below, one_in, scramble
 from scootroute.solve.sisr.ruin import random_task
-from scootroute.solve.sisr.state import NONE, State, World
+from scootroute.solve.sisr.state import NONE, SearchData, SearchState
 
 MOOD = record(np.bool_, "afresh", "thrifty")  # of this iteration
 AFRESH_ONE_IN = 50
@@ -18,10 +18,10 @@ MAX_OFFERED_HERE, MAX_OFFERED_ELSEWHERE = 9, 7
 KEY_STEPS = 256  # to a unit of cost for each unit of value
 
 
-class Value(NamedTuple):
+class Prizes(NamedTuple):
     mood: Any
 
-    def shake(self, world: World, state: State, seed: int) -> bool:
+    def shake(self, data: SearchData, state: SearchState, seed: int) -> bool:
         """Now and then a whole trip moves to another part of town, which no small step would do."""
         choosing, trip = state.tally.shortfall > 0, state.status[seed].trip
         afresh = choosing and trip != NONE and one_in(state, AFRESH_ONE_IN)
@@ -31,58 +31,58 @@ class Value(NamedTuple):
                 below(state, MAX_OFFERED_HERE + 1),
                 below(state, 2) * below(state, MAX_OFFERED_ELSEWHERE + 1),
             )
-            _offer_near(world, state, seed, 0 if afresh else here)
-            _offer_near(world, state, random_task(state, False), 2 * world.typical_trip if afresh else elsewhere)
+            _offer_near(data, state, seed, 0 if afresh else here)
+            _offer_near(data, state, random_task(state, False), 2 * data.typical_trip if afresh else elsewhere)
         if afresh:
             touch(state, trip)
-            cut(world, state, trip, 1, state.trips[trip].size)
+            cut(data, state, trip, 1, state.trips[trip].size)
         return afresh
 
-    def rank(self, world: World, state: State) -> None:
+    def rank(self, data: SearchData, state: SearchState) -> None:
         """By cost for value, blurred a little."""
         if state.tally.kept_shortfall == 0 or (not self.mood.afresh and one_in(state, UNRANKED_ONE_IN)):
             return
         salt = below(state, FINE)
         for index in range(state.tally.loose_count):
             entry = state.loose[index]
-            task = world.tasks[entry.task]
+            task = data.tasks[entry.task]
             if self.mood.afresh:
                 entry.key = index
             else:
-                cost = _cost_of_one(world, state, entry.task) * (1 + scramble(task.spot, salt) / (2 * FINE))
+                cost = _cost_of_one(data, state, entry.task) * (1 + scramble(task.spot, salt) / (2 * FINE))
                 entry.key = int(min(KEY_STEPS * cost / max(task.value, 1), FINE))
 
-    def leaves(self, world: World, state: State, task: int, offer: int) -> bool:
+    def leaves(self, data: SearchData, state: SearchState, task: int, offer: int) -> bool:
         """A thrifty iteration also leaves what costs more than it is worth, unless it begins a trip."""
         if offer == NONE:
             return True
         best = state.offers[offer]
-        worth = state.tally.price * world.tasks[task].value * best.quantity
+        worth = state.tally.price * data.tasks[task].value * best.quantity
         return self.mood.thrifty & (best.opening < 0) & (best.cost > worth)
 
 
-def value_rule() -> Value:
-    return Value(records(MOOD, 1)[0])
+def value_rule() -> Prizes:
+    return Prizes(records(MOOD, 1)[0])
 
 
 @inlined
-def _offer_near(world: World, state: State, centre: int, most: int) -> None:
-    for rank in range(world.near.shape[1]):
+def _offer_near(data: SearchData, state: SearchState, centre: int, most: int) -> None:
+    for rank in range(data.near.shape[1]):
         if most == 0:
             break
-        most -= offer_again(world, state, world.near[centre, rank])
+        most -= offer_again(data, state, data.near[centre, rank])
 
 
 @inlined
-def _cost_of_one(world: World, state: State, task: int) -> float:
+def _cost_of_one(data: SearchData, state: SearchState, task: int) -> float:
     """A guess. The scooters at one place share the detour from the nearest task that is still in a trip."""
-    spot, sharing, detour = world.tasks[task].spot, 0, world.tasks[task].remoteness
-    for rank in range(world.near.shape[1]):
-        other = world.near[task, rank]
-        status, pair = state.status[other], world.pair[spot, world.tasks[other].spot]
-        if world.tasks[other].spot == spot:
+    spot, sharing, detour = data.tasks[task].spot, 0, data.tasks[task].remoteness
+    for rank in range(data.near.shape[1]):
+        other = data.near[task, rank]
+        status, pair = state.status[other], data.pair[spot, data.tasks[other].spot]
+        if data.tasks[other].spot == spot:
             sharing += status.loose
         if status.trip != NONE and not status.loose:
             detour = min(detour, pair.into + pair.out_of)
             break
-    return detour / max(sharing, 1) + max(world.choices[world.tasks[task].first_choice].cost, world.scale / 4)
+    return detour / max(sharing, 1) + max(data.choices[data.tasks[task].first_choice].cost, data.scale / 4)

@@ -9,7 +9,7 @@ from scootroute.solve.constraints.load_profile import (
     BAY,
     FREE,
     MAX_COUNTED,
-    Holds,
+    LoadProfile,
     keep_holds,
     new_holds,
     survey,
@@ -19,7 +19,7 @@ from scootroute.solve.constraints.load_profile import (
 )
 from scootroute.solve.sisr.or_opt import move_stretch
 from scootroute.solve.sisr.rng import below
-from scootroute.solve.sisr.state import NEVER, NO_WAY, State, World
+from scootroute.solve.sisr.state import INFEASIBLE, UNREACHABLE, SearchData, SearchState
 from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
 from scootroute.solve.sisr.two_opt_star import HOPELESS
 from scootroute.solve.tasks import Tasks
@@ -32,47 +32,49 @@ FIRST_PRICE = 3  # of a scooter too many, as a multiple of the scale
 STEP = 16  # the price changes by one part in so many
 
 
-class Overload(NamedTuple):
-    holds: Holds
+class SoftCapacity(NamedTuple):
+    holds: LoadProfile
     fine: Any
 
-    def shake(self, world: World, state: State, seed: int) -> bool:
+    def shake(self, data: SearchData, state: SearchState, seed: int) -> bool:
         draw = below(state, 10)
         if draw < STRETCHES_IN_TEN:
-            end, gap = move_stretch(world, state, seed)
-            if state.tally.cost < state.tally.limit + HOPELESS * world.scale:
+            end, gap = move_stretch(data, state, seed)
+            if state.tally.cost < state.tally.limit + HOPELESS * data.scale:
                 for joint in (seed + 0, end, gap):
-                    cut_passes(world, state, joint, below(state, 2))
+                    cut_passes(data, state, joint, below(state, 2))
         elif draw < STRETCHES_IN_TEN + PASSES_IN_TEN:
-            cut_passes(world, state, seed, 1 + below(state, MAX_PASSES))
+            cut_passes(data, state, seed, 1 + below(state, MAX_PASSES))
         return draw < STRETCHES_IN_TEN + PASSES_IN_TEN
 
-    def room(self, world: World, state: State, trip: int, task: int) -> int:
-        return world.k
+    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+        return data.k
 
-    def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
+    def surcharge(
+        self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
+    ) -> int:
         """The first plan has to be legal."""
-        price = 4 * NO_WAY if state.tally.best_shortfall == NEVER else self.fine.price
+        price = 4 * UNREACHABLE if state.tally.best_shortfall == INFEASIBLE else self.fine.price
         return price * max(
             -MAX_COUNTED, min(with_visit(self.holds, state, trip, after, task, quantity)[1], MAX_COUNTED)
         )
 
-    def update(self, world: World, state: State, trip: int, position: int) -> None:
+    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         survey(self.holds, state, trip)
 
-    def settle(self, world: World, state: State) -> None:
+    def settle(self, data: SearchData, state: SearchState) -> None:
         survey_touched(self.holds, state)
 
-    def charge(self, world: World, state: State) -> int:
+    def charge(self, data: SearchData, state: SearchState) -> int:
         return self.fine.price * self.holds.total.excess
 
     def flaws(self) -> int:
         return self.holds.total.excess
 
-    def keep(self, world: World, state: State) -> None:
+    def keep(self, data: SearchData, state: SearchState) -> None:
         keep_holds(self.holds, state)
 
-    def undo(self, state: State) -> None:
+    def undo(self, state: SearchState) -> None:
         undo_holds(self.holds, state)
         fine, excess = self.fine, self.holds.total.excess
         fine.rounds += 1
@@ -80,11 +82,11 @@ class Overload(NamedTuple):
         if fine.rounds == ROUNDS_BETWEEN_CHANGES:
             step = 1 + fine.price // STEP
             price = fine.price + (step if fine.legal_rounds * LEGAL_ONE_IN < fine.rounds else -step)
-            price = max(1, min(price, NO_WAY))
+            price = max(1, min(price, UNREACHABLE))
             state.tally.kept_score += (price - fine.price) * excess
             fine.price, fine.rounds, fine.legal_rounds = price, 0, 0
 
 
-def overload_rule(world: World, state: State, tasks: Tasks) -> Overload:
-    holds = new_holds(state, tasks, records(BAY, 1, room=world.k, healthy=FREE))
-    return Overload(holds, records(FINE, 1, price=FIRST_PRICE * world.scale)[0])
+def overload_rule(data: SearchData, state: SearchState, tasks: Tasks) -> SoftCapacity:
+    holds = new_holds(state, tasks, records(BAY, 1, room=data.k, healthy=FREE))
+    return SoftCapacity(holds, records(FINE, 1, price=FIRST_PRICE * data.scale)[0])

@@ -7,8 +7,8 @@ import numpy as np
 from scootroute.arrays import Ints, Records, record, records
 from scootroute.jit import inlined
 from scootroute.solve.sisr.edits import shed, touch
-from scootroute.solve.sisr.insertion import BARRED
-from scootroute.solve.sisr.state import NEVER, NO_WAY, NONE, State, World
+from scootroute.solve.sisr.insertion import FORBIDDEN
+from scootroute.solve.sisr.state import INFEASIBLE, NONE, UNREACHABLE, SearchData, SearchState
 
 WINDOW = record(np.int64, "ready", "due")
 # A van's clock stands still during its rest. `late_trip` and `late_at` are the first visit that misses its deadline.
@@ -16,7 +16,7 @@ DAY = record(np.int64, "start", "rest_at", "rest", "waited", "is_stale", "late_t
 MOMENT = record(np.int64, "leave", "latest")  # the earliest to leave a position, and the latest to be ready there
 
 
-class Schedule(NamedTuple):
+class TimeWindows(NamedTuple):
     legs: Records
     work: Ints
     least_work: Ints
@@ -28,13 +28,15 @@ class Schedule(NamedTuple):
     moments: Records  # [trip, position]
     waiting_price: int
 
-    def room(self, world: World, state: State, trip: int, task: int) -> int:
+    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
         van = state.trips[trip].van
         if van == NONE or self.least_work[task] == 0:
-            return NEVER
+            return INFEASIBLE
         return (self.spare[van] + self.days[van].waited) // self.least_work[task]
 
-    def surcharge(self, state: State, trip: int, after: int, task: int, choice: int, spot: int, quantity: int) -> int:
+    def surcharge(
+        self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
+    ) -> int:
         day, window = self.days[state.trips[trip].van], self.windows[task]
         into = self.legs[spot, state.visits[trip, after].spot].into
         onward = self.legs[spot, state.visits[trip, after + 1].spot].out_of
@@ -42,9 +44,9 @@ class Schedule(NamedTuple):
         waiting = max(0, _ready(day, window) - there)
         end = there + waiting + quantity * self.work[choice]
         is_late = (end > _due(day, window)) | (end + onward > self.moments[trip, after + 1].latest)
-        return BARRED if is_late | (max(into, onward) >= NO_WAY) else self.waiting_price * waiting
+        return FORBIDDEN if is_late | (max(into, onward) >= UNREACHABLE) else self.waiting_price * waiting
 
-    def try_opening(self, state: State, spare: int, opening: int) -> int:
+    def try_opening(self, state: SearchState, spare: int, opening: int) -> int:
         """The least busy van is preferred."""
         van, before = max(state.trips[spare].van, 0), state.trips[spare].before
         leave, latest = self.days[van].start, self.days[van].start + self.limits[van]
@@ -56,47 +58,49 @@ class Schedule(NamedTuple):
         self.moments[spare, 0].leave, self.moments[spare, 1].latest = leave, latest
         return self.limits[van] - self.spare[van]
 
-    def update(self, world: World, state: State, trip: int, position: int) -> None:
+    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         _retime(self, state, state.trips[trip].van)
 
-    def settle(self, world: World, state: State) -> None:
+    def settle(self, data: SearchData, state: SearchState) -> None:
         _mark_stale(self, state)
         for van in range(len(self.days)):
             if self.days[van].is_stale:
                 _retime(self, state, van)
 
-    def repair(self, world: World, state: State) -> bool:
+    def repair(self, data: SearchData, state: SearchState) -> bool:
         """Shed the first visit of each van that is late, or its last if only the shift is overrun."""
         changed = False
         for van in range(len(self.days)):
             trip, position = self.days[van].late_trip, self.days[van].late_at
             if trip == NONE and self.spare[van] < 0:
-                trip, position = self.days[van].last_trip, NEVER
+                trip, position = self.days[van].last_trip, INFEASIBLE
             position = min(position, state.trips[trip].size) if trip != NONE else 0  # another rule may have shed some
             if position:
                 touch(state, trip)
                 quantity = state.visits[trip, position].quantity
-                shed(world, state, trip, position, (quantity + 1) // 2)
+                shed(data, state, trip, position, (quantity + 1) // 2)
                 changed = True
         return changed
 
-    def charge(self, world: World, state: State) -> int:
+    def charge(self, data: SearchData, state: SearchState) -> int:
         waited = 0
         for van in range(len(self.days)):
             if self.spare[van] < 0:
-                return NEVER
+                return INFEASIBLE
             waited += self.days[van].waited
         return self.waiting_price * waited
 
-    def undo(self, state: State) -> None:
+    def undo(self, state: SearchState) -> None:
         _mark_stale(self, state)
 
 
-def schedule_rule(time: Any, state: State, windows: Records, days: Records, nights: Records, price: int) -> Schedule:
+def schedule_rule(
+    time: Any, state: SearchState, windows: Records, days: Records, nights: Records, price: int
+) -> TimeWindows:
     """`time` is the time rule, whose tables it takes over."""
     days["is_stale"] = 1
     tables = (time.legs, time.work, time.least_work, time.limits, time.spare)
-    return Schedule(*tables, windows, days, nights, records(MOMENT, state.visits.shape), price)
+    return TimeWindows(*tables, windows, days, nights, records(MOMENT, state.visits.shape), price)
 
 
 @inlined
@@ -110,7 +114,7 @@ def _due(day: Any, window: Any) -> int:
 
 
 @inlined
-def _mark_stale(schedule: Schedule, state: State) -> None:
+def _mark_stale(schedule: TimeWindows, state: SearchState) -> None:
     for index in range(state.tally.touched_count):
         trip = state.touched[index]
         schedule.days[max(state.trips[trip].van, 0)].is_stale = 1
@@ -118,7 +122,7 @@ def _mark_stale(schedule: Schedule, state: State) -> None:
 
 
 @inlined
-def _retime(schedule: Schedule, state: State, van: int) -> None:
+def _retime(schedule: TimeWindows, state: SearchState, van: int) -> None:
     day, visits, moments, legs = schedule.days[van], state.visits, schedule.moments, schedule.legs
     day.is_stale, day.waited, day.late_trip, day.last_trip = 0, 0, NONE, NONE
     clock, trip = day.start, schedule.nights[van].first_trip
@@ -133,7 +137,7 @@ def _retime(schedule: Schedule, state: State, van: int) -> None:
                 waiting = max(0, _ready(day, window) - clock)
                 day.waited += waiting
                 clock += waiting + visit.quantity * schedule.work[visit.choice]
-                if (clock > _due(day, window) or leg >= NO_WAY) and day.late_trip == NONE:
+                if (clock > _due(day, window) or leg >= UNREACHABLE) and day.late_trip == NONE:
                     day.late_trip, day.late_at = trip, position
             moments[trip, position].leave = clock
         trip = state.trips[trip].after

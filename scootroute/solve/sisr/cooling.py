@@ -5,8 +5,8 @@ from collections.abc import Callable
 from scootroute.jit import clock
 from scootroute.solve.options import Budget
 from scootroute.solve.sisr.anneal import anneal
-from scootroute.solve.sisr.hooks import Rules
-from scootroute.solve.sisr.state import State, World
+from scootroute.solve.sisr.hooks import Constraints
+from scootroute.solve.sisr.state import SearchData, SearchState
 
 # Temperatures, as multiples of the world's scale.
 HOT, WARM, COLD = 0.8, 0.25, 0.015
@@ -15,22 +15,22 @@ SHORT_TRIP = 20
 FEWEST_STEPS = 50  # of the temperature
 
 
-def complete(world: World, rules: Rules, state: State) -> None:
+def complete(data: SearchData, rules: Constraints, state: SearchState) -> None:
     """Serve what a newly loaded state has loose."""
-    anneal(world, rules, state, 1, 0.0)
+    anneal(data, rules, state, 1, 0.0)
 
 
 def cool(
-    world: World,
-    rules: Rules,
-    state: State,
+    data: SearchData,
+    rules: Constraints,
+    state: SearchState,
     budget: Budget,
     temperatures: tuple[float, float],
     done: Callable[[], bool] = lambda: False,
 ) -> None:
     """Anneal from the first temperature to the second, in bursts short enough to keep the deadline."""
-    complete(world, rules, state)
-    burst = max(10, VISITS_IN_A_BURST // max(SHORT_TRIP, world.typical_trip))
+    complete(data, rules, state)
+    burst = max(10, VISITS_IN_A_BURST // max(SHORT_TRIP, data.typical_trip))
     hot, cold = temperatures
     began, spent = clock(), 0
     while not budget.deadline.passed and not done():
@@ -41,5 +41,5 @@ def cool(
             count = min(burst, budget.iterations - spent, 1 + budget.iterations // FEWEST_STEPS)
         else:
             break
-        anneal(world, rules, state, count, world.scale * hot * (cold / hot) ** progress)
+        anneal(data, rules, state, count, data.scale * hot * (cold / hot) ** progress)
         spent += count

@@ -4,43 +4,43 @@ from typing import Any
 
 from scootroute.jit import inlined
 from scootroute.solve.sisr import hooks as ask
-from scootroute.solve.sisr.hooks import Rules
+from scootroute.solve.sisr.hooks import Constraints
 from scootroute.solve.sisr.rng import below
-from scootroute.solve.sisr.state import NEVER, NONE, State, World
+from scootroute.solve.sisr.state import INFEASIBLE, NONE, SearchData, SearchState
 
 BLINK_ONE_IN = 100
 BLINK_COST = 1 << 40  # a place blinked over is taken only when there is no other
-BARRED = 1 << 45  # a surcharge that rules a place out
+FORBIDDEN = 1 << 45  # a surcharge that rules a place out
 POSITION_BITS = 16
 FEW_OPEN_TRIPS = 8  # up to this many, trying them all is quicker than finding the near ones
 NEIGHBOURS = 25
 
 
 @inlined
-def gather_offers(world: World, rules: Rules, state: State, task: int, wanted: int) -> int:
+def gather_offers(data: SearchData, rules: Constraints, state: SearchState, task: int, wanted: int) -> int:
     """Fill `state.offers`, and return how many there are. An offer is for as much as its trip has room for."""
-    least, spare = world.tasks[task].least, len(state.trips) - 1
-    trips = _list_trips(world, state, task, least)
-    count, cheapest_whole = 0, NEVER
+    least, spare = data.tasks[task].least, len(state.trips) - 1
+    trips = _list_trips(data, state, task, least)
+    count, cheapest_whole = 0, INFEASIBLE
     for index in range(trips + ask.openings(rules)):
         trip, opening, rank = state.offers[index].trip, index - trips, 0
         if opening >= 0:
-            if cheapest_whole < world.tasks[task].remoteness:
+            if cheapest_whole < data.tasks[task].remoteness:
                 break
             trip, rank = spare, 1 + ask.try_opening(rules, state, spare, opening)
-        quantity = min(wanted, ask.room(rules, world, state, trip, task)) if rank < NEVER else 0
+        quantity = min(wanted, ask.room(rules, data, state, trip, task)) if rank < INFEASIBLE else 0
         if quantity >= least:
             offer = state.offers[count]
             offer.trip, offer.opening, offer.rank, offer.quantity = trip, opening, rank, quantity
-            _price(world, rules, state, task, offer)
-            if offer.cost < NEVER:
+            _price(data, rules, state, task, offer)
+            if offer.cost < INFEASIBLE:
                 count += 1
-                cheapest_whole = min(cheapest_whole, offer.cost if quantity == wanted else NEVER)
+                cheapest_whole = min(cheapest_whole, offer.cost if quantity == wanted else INFEASIBLE)
     return count
 
 
 @inlined
-def _list_trips(world: World, state: State, task: int, least: int) -> int:
+def _list_trips(data: SearchData, state: SearchState, task: int, least: int) -> int:
     """The ruined trips, and the whole ones nearby, as far as they have room."""
     tally, count = state.tally, 0
     for index in range(tally.touched_count):
@@ -51,8 +51,8 @@ def _list_trips(world: World, state: State, task: int, least: int) -> int:
                 count = _list(state, state.open_trips[index], least, count)
         return count
     tally.stamp = (tally.stamp + 1) & 0x7FFFFFFF
-    for rank in range(min(NEIGHBOURS, world.near.shape[1])):
-        trip = state.status[world.near[task, rank]].trip
+    for rank in range(min(NEIGHBOURS, data.near.shape[1])):
+        trip = state.status[data.near[task, rank]].trip
         if trip != NONE:
             mark = state.marks[trip]
             is_new = (mark.touched == 0) & (mark.seen_for != tally.stamp)
@@ -62,30 +62,30 @@ def _list_trips(world: World, state: State, task: int, least: int) -> int:
 
 
 @inlined
-def _list(state: State, trip: int, least: int, count: int) -> int:
+def _list(state: SearchState, trip: int, least: int, count: int) -> int:
     header = state.trips[trip]
     state.offers[count].trip = trip
     return count + ((header.capacity - header.load >= least) & (header.size + 2 < state.visits.shape[1]))
 
 
 @inlined
-def _price(world: World, rules: Rules, state: State, task: int, offer: Any) -> None:
+def _price(data: SearchData, rules: Constraints, state: SearchState, task: int, offer: Any) -> None:
     """Find the offer's place and spot. A cost carries its position in its low bits, so the loop needs no branch."""
-    trip, cheapest = offer.trip, BARRED << POSITION_BITS - 1
-    offer.cost = NEVER
-    for choice in range(world.tasks[task].first_choice, world.tasks[task].end_choice):
+    trip, cheapest = offer.trip, FORBIDDEN << POSITION_BITS - 1
+    offer.cost = INFEASIBLE
+    for choice in range(data.tasks[task].first_choice, data.tasks[task].end_choice):
         offer.first, offer.last = 0, state.trips[trip].size
-        if ask.narrow(rules, world, state, task, choice, offer):
+        if ask.narrow(rules, data, state, task, choice, offer):
             break
         if offer.first > offer.last:
             continue
-        spot, blink, packed = world.choices[choice].spot, below(state, BLINK_ONE_IN), BARRED << POSITION_BITS
+        spot, blink, packed = data.choices[choice].spot, below(state, BLINK_ONE_IN), FORBIDDEN << POSITION_BITS
         for position in range(offer.first, offer.last + 1):
             here, there = state.visits[trip, position], state.visits[trip, position + 1]
-            added = world.pair[spot, here.spot].into + world.pair[spot, there.spot].out_of - here.leg
+            added = data.pair[spot, here.spot].into + data.pair[spot, there.spot].out_of - here.leg
             added += ask.surcharge(rules, state, trip, position, task, choice, spot, offer.quantity)
             packed = min(packed, (added + BLINK_COST * (position == blink) << POSITION_BITS) + position)
-        packed += offer.quantity * world.choices[choice].cost << POSITION_BITS
+        packed += offer.quantity * data.choices[choice].cost << POSITION_BITS
         if packed < cheapest:
             cheapest, offer.choice = packed, choice
             offer.cost, offer.after = packed >> POSITION_BITS, packed & (1 << POSITION_BITS) - 1

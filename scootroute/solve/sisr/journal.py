@@ -3,17 +3,17 @@
 from scootroute.jit import inlined
 from scootroute.jit.references import move
 from scootroute.solve.sisr.edits import in_use
-from scootroute.solve.sisr.state import NONE, Routes, State
+from scootroute.solve.sisr.state import NONE, Routes, SearchState
 
 
 @inlined
-def _copy(source: State | Routes, target: State | Routes, trip: int) -> None:
+def _copy(source: SearchState | Routes, target: SearchState | Routes, trip: int) -> None:
     move(source.trips[trip], target.trips[trip], 1)
     move(source.visits[trip, 0], target.visits[trip, 0], source.trips[trip].size + 2)
 
 
 @inlined
-def undo_edits(state: State) -> None:
+def undo_edits(state: SearchState) -> None:
     tally = state.tally
     for index in range(tally.loose_count):
         state.status[state.loose[index].task].loose = 0
@@ -25,7 +25,7 @@ def undo_edits(state: State) -> None:
 
 
 @inlined
-def keep_edits(state: State, score: int) -> None:
+def keep_edits(state: SearchState, score: int) -> None:
     tally = state.tally
     for index in range(tally.touched_count):
         trip = state.touched[index]
@@ -43,7 +43,7 @@ def keep_edits(state: State, score: int) -> None:
 
 
 @inlined
-def save_if_best(state: State) -> None:
+def save_if_best(state: SearchState) -> None:
     """The best plan leaves the least value behind, and then has the least score."""
     tally = state.tally
     as_complete = tally.shortfall == tally.best_shortfall
@@ -55,7 +55,7 @@ def save_if_best(state: State) -> None:
 
 
 @inlined
-def _forget_visits(state: State, trip: int) -> None:
+def _forget_visits(state: SearchState, trip: int) -> None:
     for position in range(state.kept.trips[trip].size, 0, -1):
         visit, link = state.kept.visits[trip, position], state.links[trip, position]
         status = state.status[visit.task]
@@ -70,7 +70,7 @@ def _forget_visits(state: State, trip: int) -> None:
 
 
 @inlined
-def _index_visits(state: State, trip: int) -> None:
+def _index_visits(state: SearchState, trip: int) -> None:
     aboard = 0
     for position in range(1, state.trips[trip].size + 1):
         visit, link = state.visits[trip, position], state.links[trip, position]
@@ -82,7 +82,7 @@ def _index_visits(state: State, trip: int) -> None:
 
 
 @inlined
-def _list_if_open(state: State, trip: int) -> None:
+def _list_if_open(state: SearchState, trip: int) -> None:
     is_open = in_use(state, trip) & (state.trips[trip].load < state.trips[trip].capacity)
     mark, tally = state.marks[trip], state.tally
     if is_open and mark.open_at == NONE:

@@ -4,7 +4,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, Records, group, offsets
 from scootroute.jit import kernel
-from scootroute.solve.sisr.state import NO_WAY
+from scootroute.solve.sisr.state import UNREACHABLE
 
 NEAR_COUNT = 100
 FROM_ONE_PLACE = 8  # a crowded place is only sampled, so that it cannot fill the list
@@ -21,7 +21,7 @@ def neighbours(pair: Records, tasks: Records, choices: Records) -> tuple[Ints, f
     places = np.take_along_axis(places, np.lexsort((places, np.take_along_axis(apart, places, 1))), 1)
     near = firsts[places[place_of]] if len(firsts) == len(tasks) else _tasks_at(places, place_of)
     hops = apart[place_of[:, None], place_of[near[:, : FAIRLY_NEAR + 1]]]
-    return np.ascontiguousarray(near, np.int32), float(hops.max(axis=1, initial=0, where=hops < NO_WAY).mean())
+    return np.ascontiguousarray(near, np.int32), float(hops.max(axis=1, initial=0, where=hops < UNREACHABLE).mean())
 
 
 def _tasks_at(near_places: Ints, place_of: Ints) -> Ints:
@@ -43,7 +43,7 @@ def _measure_apart(pair: Records, tasks: Records, choices: Records, apart: Ints)
     """There and back between tasks, each way in the best of their nearest spots. A task is nearest to itself."""
     for task in range(len(tasks)):
         for other in range(len(tasks)):
-            there = back = NO_WAY
+            there = back = UNREACHABLE
             for choice in range(tasks[task].first_choice, tasks[task].end_nearest):
                 for other_choice in range(tasks[other].first_choice, tasks[other].end_nearest):
                     costs = pair[choices[choice].spot, choices[other_choice].spot]

@@ -3,25 +3,25 @@
 import numpy as np
 
 from scootroute.jit import inlined
-from scootroute.solve.sisr.state import State
+from scootroute.solve.sisr.state import SearchState
 
 MULTIPLIER, INCREMENT, HALF = np.uint64(6364136223846793005), np.uint64(1442695040888963407), np.uint64(32)
 FINE = 1 << 30
 
 
 @inlined
-def below(state: State, bound: int) -> int:
+def below(state: SearchState, bound: int) -> int:
     state.tally.random = state.tally.random * MULTIPLIER + INCREMENT
     return np.int64(state.tally.random >> HALF) * bound >> 32  # type: ignore
 
 
 @inlined
-def one_in(state: State, count: int) -> bool:
+def one_in(state: SearchState, count: int) -> bool:
     return below(state, count) == 0
 
 
 @inlined
-def uniform(state: State) -> float:
+def uniform(state: SearchState) -> float:
     return (below(state, FINE) + 0.5) / FINE
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from scootroute.arrays import Ints, Records, record, records
 
 NONE = -1
-NEVER = 1 << 60
-NO_WAY = 1 << 28  # the cost of a leg that must not be driven
+INFEASIBLE = 1 << 60
+UNREACHABLE = 1 << 28  # the cost of a leg that must not be driven
 
 # In row a and column b: the cost from b to a, and that from a to b. So one row prices all insertions of a spot.
 PAIR = record(np.int32, "into", "out_of")
@@ -26,7 +26,7 @@ TASK = record(
 CHOICE = record(np.int32, "spot", "cost", "opposite")  # the cost is for each scooter; the last has the other heading
 
 
-class World(NamedTuple):
+class SearchData(NamedTuple):
     """What never changes during a search."""
 
     pair: Records
@@ -75,7 +75,7 @@ class Routes(NamedTuple):
     trips: Records
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     """The plan being edited, the one last accepted, and the best so far. The last trip is a spare, for pricing."""
 
     visits: Records
@@ -93,15 +93,15 @@ class State(NamedTuple):
     tally: Any
 
 
-def new_state(world: World, slots: int, longest_trip: int, most_offers: int, seed: int) -> State:
+def new_state(data: SearchData, slots: int, longest_trip: int, most_offers: int, seed: int) -> SearchState:
     """With no trips, and every task waiting."""
-    shape, tasks = (slots, longest_trip + 2), len(world.tasks)
+    shape, tasks = (slots, longest_trip + 2), len(data.tasks)
 
     def routes() -> Routes:
-        return Routes(records(VISIT, shape), records(TRIP, slots, capacity=world.k, van=NONE, before=NONE, after=NONE))
+        return Routes(records(VISIT, shape), records(TRIP, slots, capacity=data.k, van=NONE, before=NONE, after=NONE))
 
     random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-    return State(
+    return SearchState(
         *routes(),
         kept=routes(),
         best=routes(),
@@ -109,10 +109,10 @@ def new_state(world: World, slots: int, longest_trip: int, most_offers: int, see
         touched=np.zeros(slots, np.int32),
         unsaved=np.zeros(slots, np.int32),
         open_trips=np.zeros(slots, np.int32),
-        status=records(STATUS, tasks, trip=NONE, waiting=world.tasks["quantity"]),
+        status=records(STATUS, tasks, trip=NONE, waiting=data.tasks["quantity"]),
         links=records(LINK, shape),
         loose=records(LOOSE, tasks),
         offers=records(OFFER, most_offers),
         # The middle of three, so that threads share no cache line.
-        tally=records(TALLY, 3, best_shortfall=NEVER, best_score=NEVER, random=random)[1],
+        tally=records(TALLY, 3, best_shortfall=INFEASIBLE, best_score=INFEASIBLE, random=random)[1],
     )

@@ -3,7 +3,7 @@
 from scootroute.jit import inlined
 from scootroute.solve.sisr.edits import cut, touch
 from scootroute.solve.sisr.rng import below, one_in, uniform
-from scootroute.solve.sisr.state import NONE, State, World
+from scootroute.solve.sisr.state import NONE, SearchData, SearchState
 
 LONGEST_STRING, LONGEST_PASS = 10, 6
 MAX_PASSES = 4
@@ -15,12 +15,12 @@ def most_strings(typical_trip: int, mean_removed: float) -> float:
 
 
 @inlined
-def string_count(world: World, state: State) -> int:
-    return int(1 + uniform(state) * world.most_strings)
+def string_count(data: SearchData, state: SearchState) -> int:
+    return int(1 + uniform(state) * data.most_strings)
 
 
 @inlined
-def cut_string(world: World, state: State, trip: int, around: int, length: int) -> None:
+def cut_string(data: SearchData, state: SearchState, trip: int, around: int, length: int) -> None:
     """Remove `length` visits at a position. Half the time the string is split, and its middle stays."""
     size, middle = state.trips[trip].size, 0
     if 1 < length < size and one_in(state, 2):
@@ -31,21 +31,21 @@ def cut_string(world: World, state: State, trip: int, around: int, length: int) 
     first = earliest + below(state, latest - earliest + 1)
     if middle:
         head = 1 + below(state, length - 1)
-        cut(world, state, trip, first + head + middle, length - head)
+        cut(data, state, trip, first + head + middle, length - head)
         length = head
-    cut(world, state, trip, first, length)
+    cut(data, state, trip, first, length)
 
 
 @inlined
-def cut_strings(world: World, state: State, seed: int, strings: int) -> None:
+def cut_strings(data: SearchData, state: SearchState, seed: int, strings: int) -> None:
     """Cut one string from each of the nearest trips that are still whole."""
-    for rank in range(world.near.shape[1]):
-        status = state.status[world.near[seed, rank]]
+    for rank in range(data.near.shape[1]):
+        status = state.status[data.near[seed, rank]]
         trip, position = status.trip, status.position
         while trip != NONE and strings:
             if not state.marks[trip].touched:
                 touch(state, trip)
-                cut_string(world, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_STRING)))
+                cut_string(data, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_STRING)))
                 strings -= 1
             link = state.links[trip, position]
             trip, position = link.trip, link.position
@@ -54,16 +54,16 @@ def cut_strings(world: World, state: State, seed: int, strings: int) -> None:
 
 
 @inlined
-def cut_passes(world: World, state: State, seed: int, strings: int) -> None:
+def cut_passes(data: SearchData, state: SearchState, seed: int, strings: int) -> None:
     """Cut short strings at the nearest tasks, also out of one trip. A long trip passes a neighbourhood many times."""
-    for rank in range(world.near.shape[1]):
+    for rank in range(data.near.shape[1]):
         if not strings:
             break
-        task = world.near[seed, rank]
+        task = data.near[seed, rank]
         trip = state.status[task].trip
         for position in range(1, state.trips[trip].size + 1 if trip != NONE else 0):
             if state.visits[trip, position].task == task:
                 touch(state, trip)
-                cut_string(world, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_PASS)))
+                cut_string(data, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_PASS)))
                 strings -= 1
                 break

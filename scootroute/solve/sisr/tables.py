@@ -12,7 +12,17 @@ from scootroute.jit import kernel
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.neighbours import neighbours
 from scootroute.solve.sisr.pile_size import by_pile_size
-from scootroute.solve.sisr.state import CHOICE, NO_WAY, NONE, PAIR, TASK, Routes, State, World, new_state
+from scootroute.solve.sisr.state import (
+    CHOICE,
+    NONE,
+    PAIR,
+    TASK,
+    UNREACHABLE,
+    Routes,
+    SearchData,
+    SearchState,
+    new_state,
+)
 from scootroute.solve.sisr.string_removal import most_strings
 from scootroute.solve.sisr.two_opt_star import OVERFLOW
 from scootroute.solve.tasks import Tasks
@@ -52,7 +62,7 @@ class Tables:
         """The local choices for tasks and spots of the whole problem."""
         return self.local.choices_at(self._local_task[tasks], self._local_spot[spots])
 
-    def world(self, costs: Floats, depots: int = 1, unit: float | None = None, work: Floats | None = None) -> World:
+    def data(self, costs: Floats, depots: int = 1, unit: float | None = None, work: Floats | None = None) -> SearchData:
         """`unit` is how many steps one unit of cost is worth, and `work` the cost of a scooter at each choice."""
         tasks, problem = self.local, self.problem
         work = np.zeros(len(tasks.spots)) if work is None else work
@@ -71,26 +81,26 @@ class Tables:
             quantity=tasks.quantity,
             least=np.where(problem.whole_piles & (~tasks.is_optional), tasks.quantity, 1),
             value=_whole_values(tasks),
-            remoteness=np.minimum(round_trips * unit, NO_WAY),
+            remoteness=np.minimum(round_trips * unit, UNREACHABLE),
         )
         opposite = first_alike + end_alike - 1 - np.arange(len(work))
         choices = records(CHOICE, len(work), spot=tasks.spots, cost=whole_steps(work * unit), opposite=opposite)
         near, hops = neighbours(pair, table, choices)
-        passable = table["remoteness"][table["remoteness"] < NO_WAY]
+        passable = table["remoteness"][table["remoteness"] < UNREACHABLE]
         hop = max(hops / 2, passable.sum() / max(1, len(passable)) / MAX_HOPS_IN_A_TRIP)
         scale = max(1, int(hop * by_pile_size(problem, *SCALE)))
         typical = float(np.minimum(tasks.quantity, problem.k).mean())
         trip = min(len(tasks), max(round(problem.k / typical), self.long_trip // 8))
         strings = most_strings(trip, by_pile_size(problem, *MEAN_REMOVED))
-        return World(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
+        return SearchData(pair, table, choices, near, problem.k, round(typical), trip, strings, scale)
 
-    def load(self, world: World, trips: Sequence[Trip], seed: int, vans: int = 0) -> State:
+    def load(self, data: SearchData, trips: Sequence[Trip], seed: int, vans: int = 0) -> SearchState:
         """A state holding these trips. What they leave is loose, the farthest first, so slack ends up near home."""
         sizes = np.array([len(trip.visits) for trip in trips], np.int64)
         count, total = len(self.tasks), int(self.local.quantity.sum())
         slots = max(len(trips), count + total // _least_room(self.problem) + vans) + 2
-        longest = max(min(max(world.k, self.long_trip), count + REPEATS), int(sizes.max(initial=0))) + OVERFLOW
-        state = new_state(world, slots, longest, slots + max(1, vans) * self.bases + 1, seed)
+        longest = max(min(max(data.k, self.long_trip), count + REPEATS), int(sizes.max(initial=0))) + OVERFLOW
+        state = new_state(data, slots, longest, slots + max(1, vans) * self.bases + 1, seed)
         state.visits["choice"][:, :2] = NONE
         tasks, quantities, spots = visit_columns(trips)
         tasks, spots, used = self._local_task[tasks], self._local_spot[spots], np.arange(len(trips))
@@ -102,7 +112,7 @@ class Tables:
         visits["spot"][used, 0] = self.local_spots([trip.start for trip in trips])
         visits["spot"][used, sizes + 1] = self.local_spots([trip.end for trip in trips])
         rows, places = np.repeat(used, sizes + 1), ranges(np.zeros_like(sizes), sizes + 1)
-        legs = world.pair["out_of"][visits["spot"][rows, places], visits["spot"][rows, places + 1]]
+        legs = data.pair["out_of"][visits["spot"][rows, places], visits["spot"][rows, places + 1]]
         visits["leg"][rows, places] = legs
         state.kept.visits["choice"][:, :2] = NONE
         state.trips["size"][used], state.trips["load"][used] = sizes, [trip.load for trip in trips]
@@ -110,8 +120,8 @@ class Tables:
         state.touched[used], state.marks["touched"][used] = used, 1
         state.status["loose"] = self.local.quantity - np.bincount(tasks, quantities, count)
         loose = np.flatnonzero(state.status["loose"])
-        state.loose["task"][: len(loose)] = loose[np.argsort(-world.tasks["remoteness"][loose], kind="stable")]
-        state.tally["cost"] = legs.sum(dtype=np.int64) + quantities @ world.choices["cost"][choices]
+        state.loose["task"][: len(loose)] = loose[np.argsort(-data.tasks["remoteness"][loose], kind="stable")]
+        state.tally["cost"] = legs.sum(dtype=np.int64) + quantities @ data.choices["cost"][choices]
         state.tally["touched_count"], state.tally["loose_count"] = len(trips), len(loose)
         return state
 
@@ -148,11 +158,11 @@ def steps_for(*costs: Floats) -> float:
 
 
 def whole_steps(costs: Floats) -> Ints:
-    return np.ceil(np.minimum(costs, NO_WAY)).astype(np.int64)
+    return np.ceil(np.minimum(costs, UNREACHABLE)).astype(np.int64)
 
 
 def pair_table(costs: Floats, unit: float) -> Records:
-    """Costs in steps, rounded up, in the layout of `World.pair`."""
+    """Costs in steps, rounded up, in the layout of `SearchData.pair`."""
     pair = np.empty(costs.shape, PAIR)
     _fill_pairs(np.ascontiguousarray(costs, np.float64), float(unit), pair)
     return pair
@@ -165,8 +175,8 @@ def _fill_pairs(costs: Floats, unit: float, pair: Records) -> None:
             for row in range(low, min(low + BAND, len(costs))):
                 for column in range(left, min(left + BAND, len(costs))):
                     entry = pair[row, column]
-                    entry.out_of = math.ceil(min(costs[row, column] * unit, NO_WAY))
-                    entry.into = math.ceil(min(costs[column, row] * unit, NO_WAY))
+                    entry.out_of = math.ceil(min(costs[row, column] * unit, UNREACHABLE))
+                    entry.into = math.ceil(min(costs[column, row] * unit, UNREACHABLE))
 
 
 def _is_nearest(tasks: Tasks) -> Bools:

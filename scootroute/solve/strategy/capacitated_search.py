@@ -23,7 +23,7 @@ from scootroute.solve.strategy.regions import (
     LONGEST_TRIP,
     Outcome,
     Region,
-    Share,
+    TaskSubset,
     first_shares,
     region_size,
     split,
@@ -79,7 +79,7 @@ class _Search:
         if size > 2 * self.region_size:
             return self._by_regions(None, budget, HOT)
         order = np.concatenate(split(problem, problem.tasks.first_spots, size // NEIGHBOURHOOD + 1, self.rng))
-        whole = Region(problem, Share(order, problem.tasks.quantity[order]))
+        whole = Region(problem, TaskSubset(order, problem.tasks.quantity[order]))
         share, each = by_pile_size(problem, *SHARE_FOR_STARTS), by_pile_size(problem, *ITERATIONS_FOR_A_START)
         starts = int(min(expected_iterations(budget) * share / (size * each), MAX_STARTS))
         if starts == 0:
@@ -121,16 +121,19 @@ class _Search:
         assert best is not None
         return best
 
-    def _shares(self, current: Outcome | None, count: int) -> list[Share]:
+    def _shares(self, current: Outcome | None, count: int) -> list[TaskSubset]:
         if current is None:
             return first_shares(self.problem, count, self.rng)
         trips = current.trips
         marks = np.array([trip.visits[self.rng.integers(len(trip.visits))].spot for trip in trips])
         return [
-            Share.served_by([trips[index] for index in part]) for part in split(self.problem, marks, count, self.rng)
+            TaskSubset.served_by([trips[index] for index in part])
+            for part in split(self.problem, marks, count, self.rng)
         ]
 
-    def _round(self, shares: list[Share], budget: Budget, temperatures: tuple[float, float], last: bool) -> Outcome:
+    def _round(
+        self, shares: list[TaskSubset], budget: Budget, temperatures: tuple[float, float], last: bool
+    ) -> Outcome:
         seeds = draw_seeds(self.rng, len(shares))
 
         def search(index: int, part: Budget) -> Outcome:

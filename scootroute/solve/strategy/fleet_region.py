@@ -11,23 +11,23 @@ import numpy as np
 from scootroute.arrays import Records, records
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.capacity import load_rule
-from scootroute.solve.constraints.makespan import Finish, finish_rule
+from scootroute.solve.constraints.makespan import Makespan, finish_rule
 from scootroute.solve.constraints.mixed_load import cargo_rule
 from scootroute.solve.constraints.parking_choice import parking_rules
 from scootroute.solve.constraints.prizes import value_rule
-from scootroute.solve.constraints.shift_length import Time, time_rule
-from scootroute.solve.constraints.time_windows import DAY, WINDOW, Schedule, schedule_rule
+from scootroute.solve.constraints.shift_length import ShiftLength, time_rule
+from scootroute.solve.constraints.time_windows import DAY, WINDOW, TimeWindows, schedule_rule
 from scootroute.solve.constraints.trip_chains import vans_rule
-from scootroute.solve.constraints.workload_balance import Balance
+from scootroute.solve.constraints.workload_balance import WorkloadBalance
 from scootroute.solve.limits import exceeded_limit, remaining_trips
 from scootroute.solve.options import Budget
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM, complete, cool
-from scootroute.solve.sisr.hooks import Rules
-from scootroute.solve.sisr.state import State, World
+from scootroute.solve.sisr.hooks import Constraints
+from scootroute.solve.sisr.state import SearchData, SearchState
 from scootroute.solve.sisr.tables import Tables, pair_table, steps_for, whole_steps
 from scootroute.solve.strategy.prize_bound import hopeless
-from scootroute.solve.strategy.regions import Share
+from scootroute.solve.strategy.regions import TaskSubset
 from scootroute.solve.timing import leg_seconds, work_seconds
 from scootroute.solve.trips import Trip, visit_columns, way_home
 
@@ -49,7 +49,9 @@ class Run(NamedTuple):
 class FleetRegion:
     """The tables that all runs on one share of the tasks have in common."""
 
-    def __init__(self, problem: Problem, share: Share, vans: Sequence[Vehicle], stock: float | None = None) -> None:
+    def __init__(
+        self, problem: Problem, share: TaskSubset, vans: Sequence[Vehicle], stock: float | None = None
+    ) -> None:
         assert problem.fleet is not None
         self.problem, self.fleet = problem, problem.fleet
         bases = list(dict.fromkeys([*self.fleet.depots, *(van.state.spot for van in vans)]))
@@ -62,17 +64,17 @@ class FleetRegion:
         self.ticks = TICKS if self.has_shifts or not problem.is_plain_collection else steps_for(seconds, work)
         self.work = whole_steps(work * self.ticks)
         if self.has_shifts or problem.counts_walks:
-            self.timed_world = tables.world(seconds, len(self.fleet.depots), self.ticks, work)
+            self.timed_world = tables.data(seconds, len(self.fleet.depots), self.ticks, work)
             self.legs = self.timed_world.pair
         else:
             self.legs = pair_table(seconds, self.ticks)
 
     @cached_property
-    def world(self) -> World:
+    def data(self) -> SearchData:
         """With the problem's own costs."""
         if self.problem.counts_walks:
             return self.timed_world
-        return self.tables.world(self.problem.costs(self.tables.spots, self.tables.spots), len(self.fleet.depots))
+        return self.tables.data(self.problem.costs(self.tables.spots, self.tables.spots), len(self.fleet.depots))
 
     def feasible(self, vans: Sequence[Vehicle], draft: Sequence[Trip]) -> list[Trip]:
         return [trip for number, van in enumerate(vans) for trip in self._cut_short(draft, number, van)]
@@ -104,7 +106,7 @@ class FleetRegion:
             heat, pressure = min(heat, SETTLING), FULL_PRESSURE
         return self._outcome(self._cool(vans, trips, budget, seed + 1, (heat, cold), pressure), budget, is_last)
 
-    def _outcome(self, state: State, budget: Budget, best: bool) -> Run:
+    def _outcome(self, state: SearchState, budget: Budget, best: bool) -> Run:
         routes = state.best if best or budget.deadline.interrupted.is_set() else state.kept
         return Run((int(state.tally["best_shortfall"]), int(state.tally["best_score"])), self.tables.read(routes))
 
@@ -115,13 +117,13 @@ class FleetRegion:
         budget: Budget,
         seed: int,
         temperatures: tuple[float, float],
-    ) -> State:
-        world = self.timed_world
-        rules, state = self._start(world, vans, trips, seed, 0, 0.0)
+    ) -> SearchState:
+        data = self.timed_world
+        rules, state = self._start(data, vans, trips, seed, 0, 0.0)
         tally = state.tally
-        served = int(world.tasks["value"].astype(np.int64) @ world.tasks["quantity"] - tally["shortfall"])
+        served = int(data.tasks["value"].astype(np.int64) @ data.tasks["quantity"] - tally["shortfall"])
         tally["price"] = PRICE * (tally["cost"] + 1) / max(1, served)
-        cool(world, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= self._hopeless(vans))
+        cool(data, rules, state, budget, temperatures, lambda: tally["best_shortfall"] <= self._hopeless(vans))
         return state
 
     def _hopeless(self, vans: Sequence[Vehicle]) -> int:
@@ -147,59 +149,69 @@ class FleetRegion:
         seed: int,
         temperatures: tuple[float, float],
         pressure: int,
-    ) -> State:
+    ) -> SearchState:
         vans_differ = (
             not self.problem.is_plain_collection
             and len({(van.type.capacity, van.type.batteries, van.type.shift_end) for van in vans}) > 1
         )
         imbalance = 0.0 if self.fleet.minimise_makespan or vans_differ else self._cost_of_a_tick() / 2
-        rules, state = self._start(self.world, vans, trips, seed, pressure * len(vans), imbalance)
+        rules, state = self._start(self.data, vans, trips, seed, pressure * len(vans), imbalance)
         state.tally["price"] *= 1 + self.fleet.minimise_makespan * pressure
-        cool(self.world, rules, state, budget, temperatures)
+        cool(self.data, rules, state, budget, temperatures)
         return state
 
     def _start(
-        self, world: World, vans: Sequence[Vehicle], trips: Sequence[Trip], seed: int, pressure: int, imbalance: float
-    ) -> tuple[Rules, State]:
+        self,
+        data: SearchData,
+        vans: Sequence[Vehicle],
+        trips: Sequence[Trip],
+        seed: int,
+        pressure: int,
+        imbalance: float,
+    ) -> tuple[Constraints, SearchState]:
         """Complete the trips, the farthest tasks first. If that leaves some, begin again with the most rewarding."""
         for is_choosing in (False, True):
-            state = self.tables.load(world, trips, seed, len(vans))
+            state = self.tables.load(data, trips, seed, len(vans))
             state.tally["price"] = PRICELESS
             loose = state.loose["task"][: state.tally["loose_count"] * is_choosing]
-            dearness = world.tasks["remoteness"][loose] / (world.tasks["value"][loose] + 1e-9)
+            dearness = data.tasks["remoteness"][loose] / (data.tasks["value"][loose] + 1e-9)
             loose[:] = loose[np.argsort(dearness, kind="stable")]
-            rules = self._rules(world, state, vans, pressure, imbalance)
-            complete(world, rules, state)
+            rules = self._rules(data, state, vans, pressure, imbalance)
+            complete(data, rules, state)
             if state.tally["shortfall"] == 0:
                 break
         return rules, state
 
-    def _rules(self, world: World, state: State, vans: Sequence[Vehicle], pressure: int, imbalance: float) -> Rules:
+    def _rules(
+        self, data: SearchData, state: SearchState, vans: Sequence[Vehicle], pressure: int, imbalance: float
+    ) -> Constraints:
         """`pressure` is the price of the last van's tick, and `imbalance` that of one by which vans differ too much."""
         limits = np.array([self._time_limit(van) for van in vans])
-        time: Time | Schedule = time_rule(state, self.legs, self.work, self.tables.local.least(self.work), limits)
+        time: ShiftLength | TimeWindows = time_rule(
+            state, self.legs, self.work, self.tables.local.least(self.work), limits
+        )
         starts = np.array([self._in_ticks(van.state.elapsed) for van in vans])
         homes = self.tables.local_spots([van.type.home for van in vans])
         chains = vans_rule(state, vans, np.arange(len(self.fleet.depots)), homes)
         # These are used together, even where one is idle, so that they are compiled only once.
-        first: Rules
+        first: Constraints
         if not self.problem.is_plain_collection:
             first = (
                 value_rule(),
-                cargo_rule(world, state, self.tables.local, vans, self.fleet.depots, self.stock),
+                cargo_rule(data, state, self.tables.local, vans, self.fleet.depots, self.stock),
             )
             rests = [
                 (self._in_ticks(van.type.break_start), math.floor(van.type.break_seconds * self.ticks)) for van in vans
             ]
             days = records(DAY, len(vans), start=starts, rest_at=[it[0] for it in rests], rest=[it[1] for it in rests])
-            is_timed = self.has_shifts and world is self.timed_world
+            is_timed = self.has_shifts and data is self.timed_world
             time = schedule_rule(time, state, self._windows(), days, chains.nights, int(is_timed))
         else:
-            first = (load_rule(world, state, full_trips=False), value_rule())
-        last: Finish | Balance = Balance(time.spare, self._tolerance(), imbalance)
+            first = (load_rule(data, state, full_trips=False), value_rule())
+        last: Makespan | WorkloadBalance = WorkloadBalance(time.spare, self._tolerance(), imbalance)
         if self.fleet.minimise_makespan:
             last = finish_rule(time, starts, pressure)
-        return (*first, chains, *parking_rules(self.problem, world), time, last)
+        return (*first, chains, *parking_rules(self.problem, data), time, last)
 
     def share_that_fits(self, vans: Sequence[Vehicle]) -> float:
         """A guess that errs high."""
@@ -220,8 +232,8 @@ class FleetRegion:
     def _cost_of_a_tick(self) -> float:
         if self.problem.counts_walks:
             return 1.0
-        spots = self.world.tasks["spot"]
-        return float(self.world.tasks["remoteness"].mean() / max(1.0, 2 * np.median(self.legs["out_of"][0, spots])))
+        spots = self.data.tasks["spot"]
+        return float(self.data.tasks["remoteness"].mean() / max(1.0, 2 * np.median(self.legs["out_of"][0, spots])))
 
     def _time_limit(self, van: Vehicle) -> int:
         """In ticks. A van that is out may always drive back."""

@@ -19,9 +19,9 @@ from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import COLD, HOT, WARM
 from scootroute.solve.strategy.fleet_region import FleetRegion, Run
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
-from scootroute.solve.strategy.regions import Share, region_size, split, visits_in_a_trip
+from scootroute.solve.strategy.regions import TaskSubset, region_size, split, visits_in_a_trip
 from scootroute.solve.strategy.shift_segments import Segment, cut_night
-from scootroute.solve.strategy.task_estimates import Prospects
+from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
 
 SHARE_FOR_STARTS = 0.25
@@ -40,7 +40,7 @@ class FleetSearch:
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self.problem, self.options, self.lanes = problem, options, lanes(options)
         self.rng = np.random.default_rng(options.seed)
-        self.prospects, self.region_size = Prospects(problem, self.rng), region_size(problem)
+        self.prospects, self.region_size = TaskEstimates(problem, self.rng), region_size(problem)
         self.whole: FleetRegion | None = None
         self.setting_up: list[float] = []  # the seconds that each region of this round took to set up
 
@@ -49,7 +49,7 @@ class FleetSearch:
         tasks, most = self.problem.tasks, 2 * self.region_size
         if len(tasks) <= most:
             self.whole = self.whole or FleetRegion(
-                self.problem, Share(np.arange(len(tasks)), tasks.quantity, draft), vans
+                self.problem, TaskSubset(np.arange(len(tasks)), tasks.quantity, draft), vans
             )
             return self._race(self.whole, vans, draft, budget)
         likely = self.prospects.likely_count(vans)
@@ -62,7 +62,7 @@ class FleetSearch:
         waiting = tasks.quantity - self.problem.served(draft)
         offered = self.prospects.ranked(np.flatnonzero(waiting))[:most]
         return self._race(
-            FleetRegion(self.problem, Share.served_by(draft).plus(offered, waiting), vans), vans, draft, budget
+            FleetRegion(self.problem, TaskSubset.served_by(draft).plus(offered, waiting), vans), vans, draft, budget
         )
 
     def _race(self, night: FleetRegion, vans: Sequence[Vehicle], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
@@ -114,7 +114,7 @@ class FleetSearch:
         def search(index: int, part: Budget) -> list[Sequence[Trip]]:
             members = [pieces[piece] for piece in groups[index]]
             draft = [replace(trip, van=van) for van, piece in enumerate(members) for trip in piece.trips]
-            share = Share.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
+            share = TaskSubset.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
             if len(share.tasks):
                 limits, began = [piece.vehicle for piece in members], clock()
                 night = FleetRegion(problem, share, limits, stocks[index])

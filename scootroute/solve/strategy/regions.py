@@ -55,7 +55,7 @@ def split(problem: Problem, spots: Ints, parts: int, rng: np.random.Generator) -
 
 
 @dataclass(frozen=True)
-class Share:
+class TaskSubset:
     """Some quantity of some tasks, and perhaps the trips that serve it so far."""
 
     tasks: Ints
@@ -63,22 +63,22 @@ class Share:
     trips: Sequence[Trip] = ()
 
     @classmethod
-    def served_by(cls, trips: Sequence[Trip]) -> "Share":
+    def served_by(cls, trips: Sequence[Trip]) -> "TaskSubset":
         tasks, quantities, _ = visit_columns(trips)
         distinct, first, number = np.unique(tasks, return_index=True, return_inverse=True)
         order = np.argsort(first)
         return cls(distinct[order], np.bincount(number, quantities).astype(np.int64)[order], trips)
 
-    def plus(self, tasks: Ints, waiting: Ints) -> "Share":
+    def plus(self, tasks: Ints, waiting: Ints) -> "TaskSubset":
         """With all that is waiting of these tasks."""
         quantity = np.zeros_like(waiting)
         quantity[tasks] = waiting[tasks]
         quantity[self.tasks] += self.quantity
         tasks = np.append(self.tasks, tasks[~np.isin(tasks, self.tasks)])
-        return Share(tasks, quantity[tasks], self.trips)
+        return TaskSubset(tasks, quantity[tasks], self.trips)
 
 
-def first_shares(problem: Problem, parts: int, rng: np.random.Generator) -> list[Share]:
+def first_shares(problem: Problem, parts: int, rng: np.random.Generator) -> list[TaskSubset]:
     """Compact shares of all tasks. Where piles may be cut at a border, all but the last fill their trips exactly."""
     groups = split(problem, problem.tasks.first_spots, parts, rng)
     tasks = np.concatenate(groups)
@@ -89,7 +89,7 @@ def first_shares(problem: Problem, parts: int, rng: np.random.Generator) -> list
     shares = []
     for low, high in pairwise(borders):
         quantity = np.minimum(ends, high) - np.maximum(starts, low)
-        shares.append(Share(tasks[quantity > 0], quantity[quantity > 0]))
+        shares.append(TaskSubset(tasks[quantity > 0], quantity[quantity > 0]))
     return shares
 
 
@@ -111,13 +111,13 @@ def together(outcomes: Sequence[Outcome]) -> Outcome:
 class Region:
     """A share as a problem of its own."""
 
-    def __init__(self, problem: Problem, share: Share) -> None:
+    def __init__(self, problem: Problem, share: TaskSubset) -> None:
         self.problem, self.tables = problem, Tables(problem, share.tasks, share.quantity, trips=share.trips)
         self.costs = problem.costs(self.tables.spots, self.tables.spots)
         tasks = self.tables.local
         self.walks = tasks.walks * problem.counts_walks
         # Every plan pays each task's least walk. Without it, a hopeless rebuild shows sooner.
-        self.world = self.tables.world(self.costs, work=self.walks - tasks.least(self.walks)[tasks.task_of_choice])
+        self.data = self.tables.data(self.costs, work=self.walks - tasks.least(self.walks)[tasks.task_of_choice])
 
     def search(
         self, start: Sequence[Trip], budget: Budget, temperatures: tuple[float, float], seed: int, best: bool = True
@@ -147,10 +147,10 @@ class Region:
         full: bool,
         best: bool,
     ) -> Routes:
-        state = self.tables.load(self.world, start, seed)
+        state = self.tables.load(self.data, start, seed)
         if not self.problem.is_plain_collection:
-            cool(self.world, (overload_rule(self.world, state, self.tables.local),), state, budget, temperatures)
+            cool(self.data, (overload_rule(self.data, state, self.tables.local),), state, budget, temperatures)
             return state.best
-        rules = (load_rule(self.world, state, full), *parking_rules(self.problem, self.world))
-        cool(self.world, rules, state, budget, temperatures)
+        rules = (load_rule(self.data, state, full), *parking_rules(self.problem, self.data))
+        cool(self.data, rules, state, budget, temperatures)
         return state.best if best or budget.deadline.interrupted.is_set() else state.kept

@@ -19,7 +19,7 @@ A_WEEK = 604_800.0
 BLUR = 0.1  # relative
 
 
-class Prospects:
+class TaskEstimates:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         assert problem.fleet is not None
         self.problem, self.fleet, self.rng = problem, problem.fleet, rng
