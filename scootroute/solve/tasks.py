@@ -94,6 +94,11 @@ class Tasks:
         return self.load_change < 0
 
     @property
+    def uses_capacity(self) -> Bools:
+        """For each task, whether a vehicle needs room or batteries for it."""
+        return (self.load_change != 0) | (self.batteries_used > 0)
+
+    @property
     def healthy_supply(self) -> int:
         """The number of scooters that can be taken in order to put them down elsewhere."""
         return int(self.quantity[self.healthy_change > 0].sum())

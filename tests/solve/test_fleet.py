@@ -127,7 +127,7 @@ def test_a_shift_alone_finds_few_vans(shift):
 @pytest.fixture
 def small_regions(monkeypatch):
     monkeypatch.setattr(regions, "REGION_TASKS", 10)
-    monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 2)
+    monkeypatch.setattr(regions, "TRIPS_PER_REGION", 2)
 
 
 @scenarios(

@@ -144,7 +144,7 @@ def test_any_mixed_night_passes_the_check(
 ):
     if mode.by_region:
         monkeypatch.setattr(regions, "REGION_TASKS", 8)
-        monkeypatch.setattr(regions, "TRIPS_IN_A_REGION", 1)
+        monkeypatch.setattr(regions, "TRIPS_PER_REGION", 1)
     rng = np.random.default_rng(seed)
     limits = {"shift_end": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
     vans = [

@@ -106,7 +106,7 @@ def test_only_the_search_plans_for_the_finish():
 
 
 def test_too_many_spots_are_thinned_out(monkeypatch):
-    monkeypatch.setattr("scootroute.solve.sisr.tables.MAX_SPOTS", 3)
+    monkeypatch.setattr("scootroute.solve.sisr.region_tables.MAX_SPOTS", 3)
     problem = parked(1, [1] * 9, 4, spots=30, vehicles=(vehicle(shift_end=900),) * 2, minimise_makespan=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 9 and math.isfinite(problem.solution(trips).cost)

@@ -9,7 +9,7 @@ from scootroute.solve.exact import optimum as exact
 from scootroute.solve.methods import solve
 from scootroute.solve.options import Deadline, SolverOptions
 from scootroute.solve.problem import Fleet, Problem, WorkTimes
-from scootroute.solve.strategy.big_m import ceilings
+from scootroute.solve.strategy.big_m import cost_ceilings
 from scootroute.solve.tasks import Tasks
 from scootroute.solve.trips import matrix_costs
 from tests.support.fleets import vehicle
@@ -97,5 +97,5 @@ def test_ordinary_costs_are_searched_once():
     rng = np.random.default_rng(0)
     points = np.append(rng.random(400) + 1j * rng.random(400), [0.5, 0.5 + 1e-9])  # two lie almost together
     matrix = np.abs(np.subtract.outer(points, points))
-    assert ceilings(Problem(matrix_costs(matrix), Tasks.at(np.arange(1, 402)), 10)) == []
-    assert ceilings(Problem(matrix_costs(matrix[-50:, -50:]), Tasks.at(np.arange(1, 50)), 10)) == []
+    assert cost_ceilings(Problem(matrix_costs(matrix), Tasks.at(np.arange(1, 402)), 10)) == []
+    assert cost_ceilings(Problem(matrix_costs(matrix[-50:, -50:]), Tasks.at(np.arange(1, 50)), 10)) == []

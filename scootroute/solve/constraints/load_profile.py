@@ -1,137 +1,186 @@
-"""What a van holds along each trip, where it both takes scooters and puts them down.
+"""The load along each trip, where vans both take scooters and put them down. `MixedLoad` and `SoftCapacity` use it.
 
-A trip leaves with just enough healthy scooters never to run out. Its *excess* is by how much the van would then be
-too full at the worst point. Running extremes make that a matter of a few steps for any insertion.
+A trip's *start load* is the healthy scooters that it takes from the depot's stock: just enough never to run out. Its
+*excess* is the number by which the van is then too full at the worst point. A trip that is already under way has a
+fixed number aboard instead, and its excess also counts the scooters that it lacks. The running extremes of the load
+give both numbers for any insertion in constant time.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import Records, record, records
 from scootroute.jit import inlined
 from scootroute.jit.references import move
-from scootroute.solve.sisr.state import NONE, SearchState
-from scootroute.solve.tasks import Tasks
+from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.state import SearchState
 
-FREE = -1  # a trip may leave with any load
-MAX_COUNTED = 1 << 12  # scooters in one surcharge, so that it cannot overflow
-ROOMY = 1 << 30
-EFFECT = record(np.int32, "healthy", "load", "batteries")  # of one scooter
-# Up to and with a position, and from it on: the fewest healthy scooters and the most of all, counted from the start.
-SPAN = record(np.int32, "fewest_before", "fewest_after", "most_before", "most_after")
-HOLD = record(np.int64, "start", "excess", "batteries", "left_over", "dropped")  # of a trip
-# A van that is out has a first trip with `healthy` aboard, and that much less room and batteries.
-BAY = record(np.int64, "room", "batteries", "healthy", "room_taken", "batteries_taken")
-TOTAL = record(np.int64, "start", "excess", "dropped")
+FROM_STOCK = -1  # in place of the healthy scooters aboard, for a trip that may take what it needs from a depot
+MAX_PENALISED_SCOOTERS = 1 << 12  # in one insertion penalty, so that the penalty cannot overflow
+UNLIMITED_LOAD = 1 << 30  # fits a trip's 32-bit fields
+
+EFFECT = record(np.int32, "healthy", "load", "batteries")  # of one scooter of a task; see `TaskEffects`
+
+VAN_CAPACITY = record(
+    np.int64,
+    "room",
+    "batteries",
+    # For the first trip of a van that is on the road.
+    "healthy_aboard",  # FROM_STOCK if the van is at a depot
+    "room_used",  # by scooters that are not healthy
+    "batteries_used",
+)
+
+# The extremes of a trip's healthy scooters and of its whole load, as changes since its start. "Before" is up to a
+# position, and "after" is from that position on. Both include the position.
+EXTREMES = record(np.int32, "min_healthy_before", "min_healthy_after", "max_load_before", "max_load_after")
+
+TRIP_LOAD = record(
+    np.int64,
+    "start_load",
+    "excess",
+    "batteries_used",
+    "healthy_at_end",  # scooters that it carries to the depot unused
+    "dropped",
+)
+LOAD_TOTALS = record(np.int64, "start_load", "excess", "dropped")
 
 
 class LoadProfile(NamedTuple):
-    effects: Records  # [task]
-    bays: Records  # [van]
-    spans: Records  # [trip, position]
-    kept_spans: Records
-    trips: Records
-    kept_trips: Records
-    total: Any
+    """Tables for a constraint to hold. The constraint's hooks keep them up to date through the functions below."""
 
+    effects: Records  # [task] of EFFECT
+    vans: Records  # [van] of VAN_CAPACITY
+    extremes: Records  # [trip, position] of EXTREMES
+    accepted_extremes: Records
+    trips: Records  # [trip] of TRIP_LOAD
+    accepted_trips: Records
+    totals: Any  # LOAD_TOTALS, over all trips
 
-def new_holds(state: SearchState, tasks: Tasks, bays: Records) -> LoadProfile:
-    """For a newly loaded state, whose trips then no longer count their own capacity."""
-    for routes in (state, state.kept, state.best):
-        routes.trips["capacity"] = ROOMY
-    changes = {"healthy": tasks.healthy_change, "load": tasks.load_change, "batteries": tasks.batteries_used}
-    spans, trips = (
-        [records(*table) for _ in range(2)] for table in ((SPAN, state.visits.shape), (HOLD, len(state.trips)))
-    )
-    return LoadProfile(
-        records(EFFECT, len(tasks), **changes), bays, spans[0], spans[1], trips[0], trips[1], records(TOTAL, 1)[0]
-    )
+    @classmethod
+    def build(cls, context: ConstraintContext, vans: Records) -> Self:
+        """Make the tables, and lift the capacities in the trips' headers, since a header's load is only a sum."""
+        state = context.state
+        tasks = context.tables.tasks
+        for trips in (state.trips, state.accepted.trips, state.best.trips):
+            trips["capacity"] = UNLIMITED_LOAD
+        effects = records(
+            EFFECT, len(tasks), healthy=tasks.healthy_change, load=tasks.load_change, batteries=tasks.batteries_used
+        )
+        return cls(
+            effects=effects,
+            vans=vans,
+            extremes=records(EXTREMES, state.visits.shape),
+            accepted_extremes=records(EXTREMES, state.visits.shape),
+            trips=records(TRIP_LOAD, len(state.trips)),
+            accepted_trips=records(TRIP_LOAD, len(state.trips)),
+            totals=records(LOAD_TOTALS, 1)[0],
+        )
 
 
 @inlined
-def bay_of(holds: LoadProfile, state: SearchState, trip: int) -> tuple[int, int, int]:
-    """The trip's room, its batteries, and the healthy scooters that it starts with, or FREE."""
+def trip_capacities(profile: LoadProfile, state: SearchState, trip: int) -> tuple[int, int, int]:
+    """Return the trip's room, its batteries, and the healthy scooters already aboard or FROM_STOCK."""
     header = state.trips[trip]
-    bay = holds.bays[max(header.van, 0)]
-    if (bay.healthy == FREE) | (header.before != NONE) | (header.van == NONE):
-        return bay.room, bay.batteries, FREE
-    return bay.room - bay.room_taken, bay.batteries - bay.batteries_taken, bay.healthy
+    van = profile.vans[max(header.van, 0)]
+    if (van.healthy_aboard == FROM_STOCK) | (header.previous_trip != NONE) | (header.van == NONE):
+        return van.room, van.batteries, FROM_STOCK
+    return van.room - van.room_used, van.batteries - van.batteries_used, van.healthy_aboard
 
 
 @inlined
-def start_and_excess(room: int, given: int, fewest: int, most: int) -> tuple[int, int]:
-    """The start is what the trip takes from the depot's stock."""
-    if given == FREE:
-        return -fewest, max(0, most - fewest - room)
-    return 0, max(0, -fewest - given) + max(0, given + most - room)
+def _start_load_and_excess(room: int, healthy_aboard: int, min_healthy: int, max_load: int) -> tuple[int, int]:
+    """Evaluate a trip from the extremes over its whole length."""
+    if healthy_aboard == FROM_STOCK:
+        start_load = -min_healthy
+        return start_load, max(0, start_load + max_load - room)
+    lacking = max(0, -min_healthy - healthy_aboard)
+    overflow = max(0, healthy_aboard + max_load - room)
+    return 0, lacking + overflow
 
 
 @inlined
-def with_visit(
-    holds: LoadProfile, state: SearchState, trip: int, after: int, task: int, quantity: int
+def insertion_effect(
+    profile: LoadProfile, state: SearchState, trip: int, after: int, task: int, quantity: int
 ) -> tuple[int, int]:
-    """By how much the start and the excess would grow."""
-    span, effect, hold = holds.spans[trip, after], holds.effects[task], holds.trips[trip]
-    room, _, given = bay_of(holds, state, trip)
-    fewest = min(span.fewest_before, span.fewest_after + effect.healthy * quantity)
-    start, excess = start_and_excess(
-        room, given, fewest, max(span.most_before, span.most_after + effect.load * quantity)
-    )
-    return start - hold.start, excess - hold.excess
+    """Return how much one more visit would add to the trip's start load, and to its excess."""
+    extremes = profile.extremes[trip, after]
+    effect = profile.effects[task]
+    trip_load = profile.trips[trip]
+    room, _, healthy_aboard = trip_capacities(profile, state, trip)
+    min_healthy = min(extremes.min_healthy_before, extremes.min_healthy_after + effect.healthy * quantity)
+    max_load = max(extremes.max_load_before, extremes.max_load_after + effect.load * quantity)
+    start_load, excess = _start_load_and_excess(room, healthy_aboard, min_healthy, max_load)
+    return start_load - trip_load.start_load, excess - trip_load.excess
 
 
 @inlined
-def survey(holds: LoadProfile, state: SearchState, trip: int) -> None:
-    size, healthy, load, fewest, most = state.trips[trip].size, 0, 0, 0, 0
-    batteries = dropped = 0
+def update_profile(profile: LoadProfile, state: SearchState, trip: int) -> None:
+    """Compute one trip's tables anew."""
+    size = state.trips[trip].size
+    healthy = load = batteries_used = dropped = 0
+    min_healthy = max_load = 0
     for position in range(size + 1):
-        if position:
+        if position > 0:
             visit = state.visits[trip, position]
-            effect = holds.effects[visit.task]
-            healthy, load = healthy + effect.healthy * visit.quantity, load + effect.load * visit.quantity
-            batteries += effect.batteries * visit.quantity
-            dropped += (effect.load < 0) * visit.quantity
-        fewest, most, span = min(fewest, healthy), max(most, load), holds.spans[trip, position]
-        span.fewest_before, span.most_before, span.fewest_after, span.most_after = fewest, most, healthy, load
+            effect = profile.effects[visit.task]
+            healthy += effect.healthy * visit.quantity
+            load += effect.load * visit.quantity
+            batteries_used += effect.batteries * visit.quantity
+            dropped += (effect.load < 0) * visit.quantity  # without a branch, for speed
+        min_healthy = min(min_healthy, healthy)
+        max_load = max(max_load, load)
+        extremes = profile.extremes[trip, position]
+        extremes.min_healthy_before = min_healthy
+        extremes.max_load_before = max_load
+        extremes.min_healthy_after = healthy
+        extremes.max_load_after = load
     for position in range(size - 1, -1, -1):
-        span, following = holds.spans[trip, position], holds.spans[trip, position + 1]
-        span.fewest_after = min(span.fewest_after, following.fewest_after)
-        span.most_after = max(span.most_after, following.most_after)
-    room, _, given = bay_of(holds, state, trip)
-    start, excess = start_and_excess(room, given, fewest, most)
-    hold = holds.trips[trip]
-    _book(holds, hold, start, excess, dropped)
-    hold.batteries, hold.left_over = batteries, max(start, given) + healthy
+        extremes = profile.extremes[trip, position]
+        following = profile.extremes[trip, position + 1]
+        extremes.min_healthy_after = min(extremes.min_healthy_after, following.min_healthy_after)
+        extremes.max_load_after = max(extremes.max_load_after, following.max_load_after)
+
+    room, _, healthy_aboard = trip_capacities(profile, state, trip)
+    start_load, excess = _start_load_and_excess(room, healthy_aboard, min_healthy, max_load)
+    trip_load = profile.trips[trip]
+    _set_with_totals(profile, trip_load, start_load, excess, dropped)
+    trip_load.batteries_used = batteries_used
+    trip_load.healthy_at_end = max(start_load, healthy_aboard) + healthy
 
 
 @inlined
-def survey_touched(holds: LoadProfile, state: SearchState) -> None:
-    for index in range(state.tally.touched_count):
-        survey(holds, state, state.touched[index])
+def refresh_profiles(profile: LoadProfile, state: SearchState) -> None:
+    for index in range(state.totals.touched_count):
+        update_profile(profile, state, state.touched[index])
 
 
 @inlined
-def keep_holds(holds: LoadProfile, state: SearchState) -> None:
-    for index in range(state.tally.touched_count):
+def commit_profiles(profile: LoadProfile, state: SearchState) -> None:
+    for index in range(state.totals.touched_count):
         trip = state.touched[index]
-        move(holds.trips[trip], holds.kept_trips[trip], 1)
-        move(holds.spans[trip, 0], holds.kept_spans[trip, 0], state.trips[trip].size + 1)
+        move(profile.trips[trip], profile.accepted_trips[trip], 1)
+        move(profile.extremes[trip, 0], profile.accepted_extremes[trip, 0], state.trips[trip].size + 1)
 
 
 @inlined
-def undo_holds(holds: LoadProfile, state: SearchState) -> None:
-    for index in range(state.tally.touched_count):
+def rollback_profiles(profile: LoadProfile, state: SearchState) -> None:
+    for index in range(state.totals.touched_count):
         trip = state.touched[index]
-        kept = holds.kept_trips[trip]
-        _book(holds, holds.trips[trip], kept.start, kept.excess, kept.dropped)
-        move(kept, holds.trips[trip], 1)
-        move(holds.kept_spans[trip, 0], holds.spans[trip, 0], state.kept.trips[trip].size + 1)
+        accepted = profile.accepted_trips[trip]
+        _set_with_totals(profile, profile.trips[trip], accepted.start_load, accepted.excess, accepted.dropped)
+        move(accepted, profile.trips[trip], 1)
+        move(profile.accepted_extremes[trip, 0], profile.extremes[trip, 0], state.accepted.trips[trip].size + 1)
 
 
 @inlined
-def _book(holds: LoadProfile, hold: Any, start: int, excess: int, dropped: int) -> None:
-    holds.total.start += start - hold.start
-    holds.total.excess += excess - hold.excess
-    holds.total.dropped += dropped - hold.dropped
-    hold.start, hold.excess, hold.dropped = start, excess, dropped
+def _set_with_totals(profile: LoadProfile, trip_load: Any, start_load: int, excess: int, dropped: int) -> None:
+    """Set those numbers of a trip that are also summed over all trips."""
+    profile.totals.start_load += start_load - trip_load.start_load
+    profile.totals.excess += excess - trip_load.excess
+    profile.totals.dropped += dropped - trip_load.dropped
+    trip_load.start_load = start_load
+    trip_load.excess = excess
+    trip_load.dropped = dropped

@@ -1,67 +1,92 @@
-"""The last van should be home as early as can be."""
+"""The objective that the last van is home as early as possible. The makespan is added to the score as a penalty."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import Ints, record, records
 from scootroute.jit import inlined
-from scootroute.solve.constraints.shift_length import ShiftLength, added_ticks
+from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.resource_limit import added_usage
+from scootroute.solve.constraints.shift_length import ShiftLength
 from scootroute.solve.constraints.time_windows import TimeWindows
-from scootroute.solve.sisr.rng import one_in, uniform
-from scootroute.solve.sisr.state import INFEASIBLE, SearchData, SearchState
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.rng import one_in, random_fraction
+from scootroute.solve.sisr.sentinels import UNLIMITED
+from scootroute.solve.sisr.state import SearchState
 
-AIM = record(np.int64, "latest", "mean", "ceiling", "halves_piles")  # the first two are of the kept plan
-HALVE_ONE_IN = 4
-OVER_THE_CEILING = 64  # what a tick there seems to cost while inserting
+MAKESPAN_STATUS = record(
+    np.int64,
+    "accepted_makespan",
+    "accepted_mean_return",
+    # Drawn for each iteration.
+    "target_makespan",
+    "halves_piles",
+)
+HALVE_PILES_ONE_IN = 4  # iterations
+LOWER_TARGET_ONE_IN = 2  # iterations; the others aim at the accepted makespan
+PENALTY_PER_TICK_OVER_TARGET = 64  # while inserting
 
 
 class Makespan(NamedTuple):
+    """It reads the vans' times from the constraint that keeps them. All times are in ticks."""
+
     time: ShiftLength | TimeWindows
-    due: Ints  # [van], when it would be home if it used up its spare ticks
-    pressure: int  # the price of the last van's tick
-    aim: Any
+    shift_ends: Ints  # [van]; when the van would return if it used all its remaining time
+    weight: int  # the cost of one tick of the makespan
+    status: Any  # MAKESPAN_STATUS
 
-    def loosen(self, data: SearchData, state: SearchState) -> None:
-        """Half the rebuilds keep to the present finish, and the others aim below it."""
-        aim = self.aim
-        aim.ceiling, aim.halves_piles = aim.latest, self.pressure > 0 and one_in(state, HALVE_ONE_IN)
-        if one_in(state, 2):
-            aim.ceiling -= 1 + int((aim.latest - aim.mean) * uniform(state))
+    @classmethod
+    def build(cls, context: FleetContext, time: ShiftLength | TimeWindows) -> Self:
+        return cls(
+            time=time,
+            shift_ends=context.times.start_times(context.vehicles) + time.limits,
+            weight=context.makespan_weight,
+            status=records(MAKESPAN_STATUS, 1)[0],
+        )
 
-    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
-        """Sharing a pile always adds work, so it has to be tried on purpose."""
-        return max(data.tasks[task].least, state.status[task].loose // 2) if self.aim.halves_piles else INFEASIBLE
+    def after_removal(self, data: SearchData, state: SearchState) -> None:
+        """Draw the makespan that this iteration aims at, between the vans' mean return and their last."""
+        status = self.status
+        status.halves_piles = self.weight > 0 and one_in(state, HALVE_PILES_ONE_IN)
+        status.target_makespan = status.accepted_makespan
+        if one_in(state, LOWER_TARGET_ONE_IN):
+            spread = status.accepted_makespan - status.accepted_mean_return
+            status.target_makespan -= 1 + int(spread * random_fraction(state))
 
-    def surcharge(
+    def max_quantity(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+        """Sometimes force a pile to be shared. Sharing always adds work, so no cheapest insertion would try it."""
+        if self.status.halves_piles:
+            return max(data.tasks[task].min_quantity, state.task_status[task].unassigned // 2)
+        return UNLIMITED
+
+    def insertion_penalty(
         self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
     ) -> int:
-        room = max(0, self.aim.ceiling - _home_at(self, state.trips[trip].van))
-        over = added_ticks(self.time, state, trip, after, choice, spot, quantity) - room
-        return OVER_THE_CEILING * max(0, over) * (self.pressure > 0)
+        slack = max(0, self.status.target_makespan - _return_time(self, state.trips[trip].van))
+        ticks_over = max(0, added_usage(self.time, state, trip, after, choice, spot, quantity) - slack)
+        return PENALTY_PER_TICK_OVER_TARGET * ticks_over * (self.weight > 0)  # without a branch, for speed
 
-    def charge(self, data: SearchData, state: SearchState) -> int:
-        return self.pressure * _latest(self)
+    def penalty(self, data: SearchData, state: SearchState) -> int:
+        return self.weight * _last_return_time(self)
 
-    def keep(self, data: SearchData, state: SearchState) -> None:
+    def commit(self, data: SearchData, state: SearchState) -> None:
+        van_count = len(self.shift_ends)
         total = 0
-        for van in range(len(self.due)):
-            total += _home_at(self, van)
-        self.aim.latest, self.aim.mean = _latest(self), total // len(self.due)
-
-
-def finish_rule(time: ShiftLength | TimeWindows, elapsed: Ints, pressure: int) -> Makespan:
-    return Makespan(time, elapsed + time.limits, pressure, records(AIM, 1)[0])
+        for van in range(van_count):
+            total += _return_time(self, van)
+        self.status.accepted_mean_return = total // van_count
+        self.status.accepted_makespan = _last_return_time(self)
 
 
 @inlined
-def _home_at(finish: Makespan, van: int) -> int:
-    return finish.due[van] - finish.time.spare[van]
+def _return_time(makespan: Makespan, van: int) -> int:
+    return makespan.shift_ends[van] - makespan.time.remaining[van]
 
 
 @inlined
-def _latest(finish: Makespan) -> int:
+def _last_return_time(makespan: Makespan) -> int:
     latest = 0
-    for van in range(len(finish.due)):
-        latest = max(latest, _home_at(finish, van))
+    for van in range(len(makespan.shift_ends)):
+        latest = max(latest, _return_time(makespan, van))
     return latest

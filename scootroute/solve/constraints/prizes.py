@@ -1,88 +1,118 @@
-"""When not everything fits, some is left: offer the search tasks that are waiting, and try the worthiest first."""
+"""Prize collecting: when not all work fits, leave some unserved, and keep trying to exchange it for better work."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import record, records
 from scootroute.jit import inlined
-from scootroute.solve.sisr.edits import cut, offer_again, touch
-from scootroute.solve.sisr.rng import FINE, below, one_in, scramble
-from scootroute.solve.sisr.ruin import random_task
-from scootroute.solve.sisr.state import NONE, SearchData, SearchState
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.edits import remove_visits, retry_unserved, touch
+from scootroute.solve.sisr.rng import RANDOM_RANGE, one_in, random_below, salted_hash
+from scootroute.solve.sisr.ruin import UNSERVED, random_task
+from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.state import SearchState
 
-MOOD = record(np.bool_, "afresh", "thrifty")  # of this iteration
-AFRESH_ONE_IN = 50
-UNRANKED_ONE_IN = 2
-MAX_OFFERED_HERE, MAX_OFFERED_ELSEWHERE = 9, 7
-KEY_STEPS = 256  # to a unit of cost for each unit of value
+ITERATION_MODE = record(np.bool_, "replaces_trip", "skips_unprofitable")
+REPLACE_TRIP_ONE_IN = 50  # iterations
+SKIP_UNPROFITABLE_ONE_IN = 2  # iterations
+KEEP_ORDER_ONE_IN = 2  # iterations
+
+# The numbers of unserved tasks that one iteration retries.
+MAX_RETRIED_NEAR_SEED = 9
+MAX_RETRIED_ELSEWHERE = 7
+TRIPS_RETRIED_FOR_REPLACEMENT = 2  # as many tasks as so many typical trips hold
+
+KEY_STEPS = 256  # of a sort key, for one unit of cost for each unit of prize
+MIN_SERVICE_COST_DIVISOR = 4  # a scooter is taken to cost at least the cost scale over this
 
 
 class Prizes(NamedTuple):
-    mood: Any
+    """The search itself counts the uncollected prize. This constraint decides which tasks are tried and skipped."""
 
-    def shake(self, data: SearchData, state: SearchState, seed: int) -> bool:
-        """Now and then a whole trip moves to another part of town, which no small step would do."""
-        choosing, trip = state.tally.shortfall > 0, state.status[seed].trip
-        afresh = choosing and trip != NONE and one_in(state, AFRESH_ONE_IN)
-        self.mood.afresh, self.mood.thrifty = afresh, one_in(state, 2)
-        if choosing:
-            here, elsewhere = (
-                below(state, MAX_OFFERED_HERE + 1),
-                below(state, 2) * below(state, MAX_OFFERED_ELSEWHERE + 1),
-            )
-            _offer_near(data, state, seed, 0 if afresh else here)
-            _offer_near(data, state, random_task(state, False), 2 * data.typical_trip if afresh else elsewhere)
-        if afresh:
+    mode: Any  # ITERATION_MODE, drawn for each iteration
+
+    @classmethod
+    def build(cls) -> Self:
+        return cls(mode=records(ITERATION_MODE, 1)[0])
+
+    def perturb(self, data: SearchData, state: SearchState, seed_task: int) -> bool:
+        """Queue some unserved tasks. Sometimes replace a whole trip by work elsewhere, which no small step could do."""
+        has_unserved = state.totals.uncollected_prize > 0
+        trip = state.task_status[seed_task].trip
+        replaces_trip = has_unserved and trip != NONE and one_in(state, REPLACE_TRIP_ONE_IN)
+        self.mode.replaces_trip = replaces_trip
+        self.mode.skips_unprofitable = one_in(state, SKIP_UNPROFITABLE_ONE_IN)
+        if has_unserved:
+            count_near_seed = random_below(state, MAX_RETRIED_NEAR_SEED + 1)
+            stays_near_seed = one_in(state, 2)
+            count_elsewhere = random_below(state, MAX_RETRIED_ELSEWHERE + 1)
+            if replaces_trip:
+                count_near_seed = 0
+                count_elsewhere = TRIPS_RETRIED_FOR_REPLACEMENT * data.typical_trip_size
+            elif stays_near_seed:
+                count_elsewhere = 0
+            _retry_near(data, state, seed_task, count_near_seed)
+            _retry_near(data, state, random_task(state, UNSERVED), count_elsewhere)
+        if replaces_trip:
             touch(state, trip)
-            cut(data, state, trip, 1, state.trips[trip].size)
-        return afresh
+            remove_visits(data, state, trip, 1, state.trips[trip].size)
+        return replaces_trip
 
-    def rank(self, data: SearchData, state: SearchState) -> None:
-        """By cost for value, blurred a little."""
-        if state.tally.kept_shortfall == 0 or (not self.mood.afresh and one_in(state, UNRANKED_ONE_IN)):
+    def set_sort_keys(self, data: SearchData, state: SearchState) -> None:
+        """Often insert the most profitable tasks first. When a trip is replaced, the new work goes before the old."""
+        if state.totals.accepted_uncollected_prize == 0:
             return
-        salt = below(state, FINE)
-        for index in range(state.tally.loose_count):
-            entry = state.loose[index]
+        if not self.mode.replaces_trip and one_in(state, KEEP_ORDER_ONE_IN):
+            return
+        salt = random_below(state, RANDOM_RANGE)
+        for index in range(state.totals.unassigned_count):
+            entry = state.unassigned[index]
             task = data.tasks[entry.task]
-            if self.mood.afresh:
-                entry.key = index
+            if self.mode.replaces_trip:
+                entry.sort_key = index
             else:
-                cost = _cost_of_one(data, state, entry.task) * (1 + scramble(task.spot, salt) / (2 * FINE))
-                entry.key = int(min(KEY_STEPS * cost / max(task.value, 1), FINE))
+                noise = 1 + salted_hash(task.spot, salt) / (2 * RANDOM_RANGE)  # from 1 to 1.5
+                cost = _estimated_unit_cost(data, state, entry.task) * noise
+                entry.sort_key = int(min(KEY_STEPS * cost / max(task.prize, 1), RANDOM_RANGE))
 
-    def leaves(self, data: SearchData, state: SearchState, task: int, offer: int) -> bool:
-        """A thrifty iteration also leaves what costs more than it is worth, unless it begins a trip."""
-        if offer == NONE:
+    def should_skip(self, data: SearchData, state: SearchState, task: int, chosen: int) -> bool:
+        """Skip what fits nowhere. Some iterations also skip what costs more than its prize, unless it starts a trip."""
+        if chosen == NONE:
             return True
-        best = state.offers[offer]
-        worth = state.tally.price * data.tasks[task].value * best.quantity
-        return self.mood.thrifty & (best.opening < 0) & (best.cost > worth)
-
-
-def value_rule() -> Prizes:
-    return Prizes(records(MOOD, 1)[0])
+        insertion = state.insertions[chosen]
+        gain = state.totals.prize_weight * data.tasks[task].prize * insertion.quantity
+        return self.mode.skips_unprofitable & (insertion.opening < 0) & (insertion.cost > gain)
 
 
 @inlined
-def _offer_near(data: SearchData, state: SearchState, centre: int, most: int) -> None:
-    for rank in range(data.near.shape[1]):
-        if most == 0:
+def _retry_near(data: SearchData, state: SearchState, centre: int, count: int) -> None:
+    """Queue up to `count` unserved tasks, the nearest to the task `centre` first."""
+    for rank in range(data.neighbours.shape[1]):
+        if count == 0:
             break
-        most -= offer_again(data, state, data.near[centre, rank])
+        if retry_unserved(data, state, data.neighbours[centre, rank]):
+            count -= 1
 
 
 @inlined
-def _cost_of_one(data: SearchData, state: SearchState, task: int) -> float:
-    """A guess. The scooters at one place share the detour from the nearest task that is still in a trip."""
-    spot, sharing, detour = data.tasks[task].spot, 0, data.tasks[task].remoteness
-    for rank in range(data.near.shape[1]):
-        other = data.near[task, rank]
-        status, pair = state.status[other], data.pair[spot, data.tasks[other].spot]
-        if data.tasks[other].spot == spot:
-            sharing += status.loose
-        if status.trip != NONE and not status.loose:
-            detour = min(detour, pair.into + pair.out_of)
+def _estimated_unit_cost(data: SearchData, state: SearchState, task: int) -> float:
+    """Guess what one scooter of an unassigned task would cost.
+
+    The unassigned scooters at its place share the detour from the nearest task that is still in a trip.
+    """
+    spot = data.tasks[task].spot
+    scooters_here = 0
+    detour = data.tasks[task].round_trip_cost
+    for rank in range(data.neighbours.shape[1]):
+        neighbour = data.neighbours[task, rank]
+        status = state.task_status[neighbour]
+        neighbour_spot = data.tasks[neighbour].spot
+        if neighbour_spot == spot:
+            scooters_here += status.unassigned
+        if status.trip != NONE and status.unassigned == 0:
+            pair = data.legs[spot, neighbour_spot]
+            detour = min(detour, pair.inbound + pair.outbound)
             break
-    return detour / max(sharing, 1) + max(data.choices[data.tasks[task].first_choice].cost, data.scale / 4)
+    service_cost = data.choices[data.tasks[task].first_choice].unit_cost
+    return detour / max(scooters_here, 1) + max(service_cost, data.cost_scale / MIN_SERVICE_COST_DIVISOR)

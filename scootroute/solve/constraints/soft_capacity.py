@@ -1,92 +1,115 @@
-"""Rebalancing with any stock and any number of vans. Trips may be too full for a while, at a price that adapts."""
+"""Capacity for rebalancing with unlimited stock and vans. Trips may be too full for a while, at an adaptive penalty."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import record, records
+from scootroute.solve.constraints.context import ConstraintContext
 from scootroute.solve.constraints.load_profile import (
-    BAY,
-    FREE,
-    MAX_COUNTED,
+    FROM_STOCK,
+    MAX_PENALISED_SCOOTERS,
+    VAN_CAPACITY,
     LoadProfile,
-    keep_holds,
-    new_holds,
-    survey,
-    survey_touched,
-    undo_holds,
-    with_visit,
+    commit_profiles,
+    insertion_effect,
+    refresh_profiles,
+    rollback_profiles,
+    update_profile,
 )
-from scootroute.solve.sisr.or_opt import move_stretch
-from scootroute.solve.sisr.rng import below
-from scootroute.solve.sisr.state import INFEASIBLE, UNREACHABLE, SearchData, SearchState
-from scootroute.solve.sisr.string_removal import MAX_PASSES, cut_passes
-from scootroute.solve.sisr.two_opt_star import HOPELESS
-from scootroute.solve.tasks import Tasks
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.or_opt import relocate_sequence
+from scootroute.solve.sisr.rng import random_below
+from scootroute.solve.sisr.sentinels import INFEASIBLE, UNREACHABLE
+from scootroute.solve.sisr.state import SearchState
+from scootroute.solve.sisr.string_removal import MAX_SHORT_STRINGS, remove_short_strings
+from scootroute.solve.sisr.two_opt_star import MAX_RECOVERABLE_COST
 
-FINE = record(np.int64, "price", "rounds", "legal_rounds")
-ROUNDS_BETWEEN_CHANGES = 300
-LEGAL_ONE_IN = 4  # iterations, as the price's aim
-STRETCHES_IN_TEN, PASSES_IN_TEN = 4, 4
-FIRST_PRICE = 3  # of a scooter too many, as a multiple of the scale
-STEP = 16  # the price changes by one part in so many
+ADAPTIVE_PENALTY = record(
+    np.int64,
+    "weight",  # the cost of one scooter too many
+    "samples",  # of the accepted solution, since the weight last changed
+    "feasible_samples",
+)
+INITIAL_WEIGHT = 3  # times the cost scale
+FIRST_SOLUTION_WEIGHT = 4 * UNREACHABLE  # the first solution has to be feasible
+SAMPLES_PER_ADJUSTMENT = 300
+TARGET_FEASIBLE_ONE_IN = 4  # samples
+ADJUSTMENT_DIVISOR = 16  # the weight changes by one part in so many
+
+# The cumulative weights of the kinds of ruin: each kind's own weight is the step from the line before.
+OR_OPT = 4
+SHORT_STRINGS = 8
+USUAL_RUIN = 10
 
 
 class SoftCapacity(NamedTuple):
-    holds: LoadProfile
-    fine: Any
+    """Only a solution with no excess can become the best."""
 
-    def shake(self, data: SearchData, state: SearchState, seed: int) -> bool:
-        draw = below(state, 10)
-        if draw < STRETCHES_IN_TEN:
-            end, gap = move_stretch(data, state, seed)
-            if state.tally.cost < state.tally.limit + HOPELESS * data.scale:
-                for joint in (seed + 0, end, gap):
-                    cut_passes(data, state, joint, below(state, 2))
-        elif draw < STRETCHES_IN_TEN + PASSES_IN_TEN:
-            cut_passes(data, state, seed, 1 + below(state, MAX_PASSES))
-        return draw < STRETCHES_IN_TEN + PASSES_IN_TEN
+    profile: LoadProfile
+    adaptive: Any  # ADAPTIVE_PENALTY
 
-    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
-        return data.k
-
-    def surcharge(
-        self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
-    ) -> int:
-        """The first plan has to be legal."""
-        price = 4 * UNREACHABLE if state.tally.best_shortfall == INFEASIBLE else self.fine.price
-        return price * max(
-            -MAX_COUNTED, min(with_visit(self.holds, state, trip, after, task, quantity)[1], MAX_COUNTED)
+    @classmethod
+    def build(cls, context: ConstraintContext) -> Self:
+        van = records(VAN_CAPACITY, 1, room=context.data.capacity, healthy_aboard=FROM_STOCK)
+        return cls(
+            profile=LoadProfile.build(context, van),
+            adaptive=records(ADAPTIVE_PENALTY, 1, weight=INITIAL_WEIGHT * context.data.cost_scale)[0],
         )
 
-    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
-        survey(self.holds, state, trip)
+    def perturb(self, data: SearchData, state: SearchState, seed_task: int) -> bool:
+        """Mostly use the moves that suit long trips."""
+        draw = random_below(state, USUAL_RUIN)
+        if draw < OR_OPT:
+            last_moved, before_gap = relocate_sequence(data, state, seed_task)
+            # The move pays only if the visits around its new legs are rebuilt too.
+            if state.totals.cost < state.totals.threshold + MAX_RECOVERABLE_COST * data.cost_scale:
+                for task in (seed_task, last_moved, before_gap):
+                    remove_short_strings(data, state, task, random_below(state, 2))
+        elif draw < SHORT_STRINGS:
+            remove_short_strings(data, state, seed_task, 1 + random_below(state, MAX_SHORT_STRINGS))
+        return draw < SHORT_STRINGS
 
-    def settle(self, data: SearchData, state: SearchState) -> None:
-        survey_touched(self.holds, state)
+    def max_quantity(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+        return data.capacity
 
-    def charge(self, data: SearchData, state: SearchState) -> int:
-        return self.fine.price * self.holds.total.excess
+    def insertion_penalty(
+        self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
+    ) -> int:
+        is_first_solution = state.totals.best_uncollected_prize == INFEASIBLE
+        weight = FIRST_SOLUTION_WEIGHT if is_first_solution else self.adaptive.weight
+        _, added_excess = insertion_effect(self.profile, state, trip, after, task, quantity)
+        return weight * max(-MAX_PENALISED_SCOOTERS, min(added_excess, MAX_PENALISED_SCOOTERS))
 
-    def flaws(self) -> int:
-        return self.holds.total.excess
+    def after_insertion(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
+        update_profile(self.profile, state, trip)
 
-    def keep(self, data: SearchData, state: SearchState) -> None:
-        keep_holds(self.holds, state)
+    def refresh(self, data: SearchData, state: SearchState) -> None:
+        refresh_profiles(self.profile, state)
 
-    def undo(self, state: SearchState) -> None:
-        undo_holds(self.holds, state)
-        fine, excess = self.fine, self.holds.total.excess
-        fine.rounds += 1
-        fine.legal_rounds += excess == 0
-        if fine.rounds == ROUNDS_BETWEEN_CHANGES:
-            step = 1 + fine.price // STEP
-            price = fine.price + (step if fine.legal_rounds * LEGAL_ONE_IN < fine.rounds else -step)
-            price = max(1, min(price, UNREACHABLE))
-            state.tally.kept_score += (price - fine.price) * excess
-            fine.price, fine.rounds, fine.legal_rounds = price, 0, 0
+    def penalty(self, data: SearchData, state: SearchState) -> int:
+        return self.adaptive.weight * self.profile.totals.excess
 
+    def commit(self, data: SearchData, state: SearchState) -> None:
+        commit_profiles(self.profile, state)
 
-def overload_rule(data: SearchData, state: SearchState, tasks: Tasks) -> SoftCapacity:
-    holds = new_holds(state, tasks, records(BAY, 1, room=data.k, healthy=FREE))
-    return SoftCapacity(holds, records(FINE, 1, price=FIRST_PRICE * data.scale)[0])
+    def infeasibility(self) -> int:
+        return self.profile.totals.excess
+
+    def rollback(self, state: SearchState) -> None:
+        """Also sample the accepted solution, and raise the weight if too few samples are feasible, or else lower it."""
+        rollback_profiles(self.profile, state)
+        adaptive = self.adaptive
+        excess = self.profile.totals.excess
+        adaptive.samples += 1
+        if excess == 0:
+            adaptive.feasible_samples += 1
+        if adaptive.samples == SAMPLES_PER_ADJUSTMENT:
+            step = 1 + adaptive.weight // ADJUSTMENT_DIVISOR
+            is_too_low = adaptive.feasible_samples * TARGET_FEASIBLE_ONE_IN < adaptive.samples
+            weight = adaptive.weight + (step if is_too_low else -step)
+            weight = max(1, min(weight, UNREACHABLE))
+            state.totals.accepted_score += (weight - adaptive.weight) * excess
+            adaptive.weight = weight
+            adaptive.samples = 0
+            adaptive.feasible_samples = 0

@@ -1,156 +1,242 @@
-"""Time with deadlines: each van's night is a timetable, in which it may wait. This takes the place of the time rule."""
+"""Time windows, shifts and breaks. Each van's night is a timetable, in which the van may wait.
 
-from typing import Any, NamedTuple
+Times are ticks on the van's own clock, which stands still during its break. Windows are on the real clock, and are
+converted for each van. Each position keeps its earliest departure and its latest arrival, so that an insertion is
+checked in constant time.
+"""
+
+import math
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import Ints, Records, record, records
 from scootroute.jit import inlined
-from scootroute.solve.sisr.edits import shed, touch
-from scootroute.solve.sisr.insertion import FORBIDDEN
-from scootroute.solve.sisr.state import INFEASIBLE, NONE, UNREACHABLE, SearchData, SearchState
+from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.time_tables import ENDLESS_SHIFT_TICKS
+from scootroute.solve.constraints.trip_chains import TripChains
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.edits import leave_unserved, touch
+from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED, UNREACHABLE
+from scootroute.solve.sisr.state import SearchState
 
 WINDOW = record(np.int64, "ready", "due")
-# A van's clock stands still during its rest. `late_trip` and `late_at` are the first visit that misses its deadline.
-DAY = record(np.int64, "start", "rest_at", "rest", "waited", "is_stale", "late_trip", "late_at", "last_trip")
-MOMENT = record(np.int64, "leave", "latest")  # the earliest to leave a position, and the latest to be ready there
+
+VAN_TIMETABLE = record(
+    np.int64,
+    "start",
+    "break_start",
+    "break_length",
+    "waiting",  # in total
+    "is_stale",  # whether the timetable has to be computed anew
+    "late_trip",  # with `late_position`, the first visit that misses its deadline; NONE if there is none
+    "late_position",
+    "last_trip",
+)
+
+VISIT_TIMES = record(np.int64, "earliest_departure", "latest_arrival")
+
+NO_DEADLINE = 2 * ENDLESS_SHIFT_TICKS
+# Work that reaches the start of the break is delayed by the break. That start is rounded up, so to be safely before
+# it, work must end this many ticks earlier.
+BREAK_MARGIN_TICKS = 2
 
 
 class TimeWindows(NamedTuple):
+    """Takes the place of `ShiftLength`, and its first five fields mean the same as there."""
+
     legs: Records
     work: Ints
-    least_work: Ints
+    min_work: Ints
     limits: Ints
-    spare: Ints
-    windows: Records  # [task]
-    days: Records  # [van]
-    nights: Records  # of the rule for vans
-    moments: Records  # [trip, position]
-    waiting_price: int
+    remaining: Ints
+    windows: Records  # [task] of WINDOW
+    timetables: Records  # [van] of VAN_TIMETABLE
+    chains: Records  # [van]; `TripChains` keeps it up to date
+    visit_times: Records  # [trip, position] of VISIT_TIMES
+    waiting_weight: int  # the cost of one tick of waiting
 
-    def room(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+    @classmethod
+    def build(cls, context: FleetContext, chains: TripChains) -> Self:
+        times = context.times
+        vehicles = context.vehicles
+        limits = times.remaining_shifts(vehicles)
+        timetables = records(
+            VAN_TIMETABLE,
+            len(vehicles),
+            start=times.start_times(vehicles),
+            break_start=[times.ticks(vehicle.type.break_start) for vehicle in vehicles],
+            break_length=[math.floor(vehicle.type.break_seconds * times.ticks_per_second) for vehicle in vehicles],
+            is_stale=True,
+        )
+        is_saving_time = times.is_time_limited and context.data is times.search_data
+        return cls(
+            legs=times.legs,
+            work=times.work,
+            min_work=times.min_work,
+            limits=limits,
+            remaining=limits.copy(),
+            windows=context.once_per_region(_window_table),
+            timetables=timetables,
+            chains=chains.chains,
+            visit_times=records(VISIT_TIMES, context.state.visits.shape),
+            waiting_weight=1 if is_saving_time else 0,
+        )
+
+    def prepare_opening(self, state: SearchState, scratch_trip: int, opening: int) -> int:
+        """Give the scratch trip the times of its gap in the van's night. Break ties in favour of the least busy van."""
+        van = max(state.trips[scratch_trip].van, 0)
+        previous_trip = state.trips[scratch_trip].previous_trip
+        departure = self.timetables[van].start
+        latest_return = departure + self.limits[van]
+        if previous_trip != NONE:
+            previous_end = self.visit_times[previous_trip, state.trips[previous_trip].size + 1]
+            departure = previous_end.earliest_departure
+            latest_return = previous_end.latest_arrival
+        elif self.chains[van].first_trip != NONE:
+            latest_return = self.visit_times[self.chains[van].first_trip, 0].latest_arrival
+        self.visit_times[scratch_trip, 0].earliest_departure = departure
+        self.visit_times[scratch_trip, 1].latest_arrival = latest_return
+        return self.limits[van] - self.remaining[van]
+
+    def max_quantity(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
         van = state.trips[trip].van
-        if van == NONE or self.least_work[task] == 0:
-            return INFEASIBLE
-        return (self.spare[van] + self.days[van].waited) // self.least_work[task]
+        if van == NONE or self.min_work[task] == 0:
+            return UNLIMITED
+        return (self.remaining[van] + self.timetables[van].waiting) // self.min_work[task]
 
-    def surcharge(
+    def insertion_penalty(
         self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
     ) -> int:
-        day, window = self.days[state.trips[trip].van], self.windows[task]
-        into = self.legs[spot, state.visits[trip, after].spot].into
-        onward = self.legs[spot, state.visits[trip, after + 1].spot].out_of
-        there = self.moments[trip, after].leave + into
-        waiting = max(0, _ready(day, window) - there)
-        end = there + waiting + quantity * self.work[choice]
-        is_late = (end > _due(day, window)) | (end + onward > self.moments[trip, after + 1].latest)
-        return FORBIDDEN if is_late | (max(into, onward) >= UNREACHABLE) else self.waiting_price * waiting
+        timetable = self.timetables[state.trips[trip].van]
+        window = self.windows[task]
+        inbound = self.legs[spot, state.visits[trip, after].spot].inbound
+        outbound = self.legs[spot, state.visits[trip, after + 1].spot].outbound
+        arrival = self.visit_times[trip, after].earliest_departure + inbound
+        waiting = max(0, _ready_time(timetable, window) - arrival)
+        departure = arrival + waiting + quantity * self.work[choice]
+        is_late = departure > _due_time(timetable, window)
+        makes_others_late = departure + outbound > self.visit_times[trip, after + 1].latest_arrival
+        is_unreachable = max(inbound, outbound) >= UNREACHABLE
+        return FORBIDDEN if is_late | makes_others_late | is_unreachable else self.waiting_weight * waiting
 
-    def try_opening(self, state: SearchState, spare: int, opening: int) -> int:
-        """The least busy van is preferred."""
-        van, before = max(state.trips[spare].van, 0), state.trips[spare].before
-        leave, latest = self.days[van].start, self.days[van].start + self.limits[van]
-        if before != NONE:
-            end = self.moments[before, state.trips[before].size + 1]
-            leave, latest = end.leave, end.latest
-        elif self.nights[van].first_trip != NONE:
-            latest = self.moments[self.nights[van].first_trip, 0].latest
-        self.moments[spare, 0].leave, self.moments[spare, 1].latest = leave, latest
-        return self.limits[van] - self.spare[van]
+    def after_insertion(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
+        _compute_timetable(self, state, state.trips[trip].van)
 
-    def update(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
-        _retime(self, state, state.trips[trip].van)
-
-    def settle(self, data: SearchData, state: SearchState) -> None:
-        _mark_stale(self, state)
-        for van in range(len(self.days)):
-            if self.days[van].is_stale:
-                _retime(self, state, van)
+    def refresh(self, data: SearchData, state: SearchState) -> None:
+        _mark_touched_vans_stale(self, state)
+        for van in range(len(self.timetables)):
+            if self.timetables[van].is_stale:
+                _compute_timetable(self, state, van)
 
     def repair(self, data: SearchData, state: SearchState) -> bool:
-        """Shed the first visit of each van that is late, or its last if only the shift is overrun."""
-        changed = False
-        for van in range(len(self.days)):
-            trip, position = self.days[van].late_trip, self.days[van].late_at
-            if trip == NONE and self.spare[van] < 0:
-                trip, position = self.days[van].last_trip, INFEASIBLE
-            position = min(position, state.trips[trip].size) if trip != NONE else 0  # another rule may have shed some
-            if position:
+        """Give up half of each van's first late visit, or half of its last visit if only its shift is overrun."""
+        has_changed = False
+        for van in range(len(self.timetables)):
+            trip = self.timetables[van].late_trip
+            position = self.timetables[van].late_position
+            if trip == NONE and self.remaining[van] < 0:
+                trip = self.timetables[van].last_trip
+                position = UNLIMITED
+            if trip == NONE:
+                continue
+            position = min(position, state.trips[trip].size)  # another constraint's repair may have shortened the trip
+            if position > 0:
                 touch(state, trip)
-                quantity = state.visits[trip, position].quantity
-                shed(data, state, trip, position, (quantity + 1) // 2)
-                changed = True
-        return changed
+                half = (state.visits[trip, position].quantity + 1) // 2
+                leave_unserved(data, state, trip, position, half)
+                has_changed = True
+        return has_changed
 
-    def charge(self, data: SearchData, state: SearchState) -> int:
-        waited = 0
-        for van in range(len(self.days)):
-            if self.spare[van] < 0:
+    def penalty(self, data: SearchData, state: SearchState) -> int:
+        waiting = 0
+        for van in range(len(self.timetables)):
+            if self.remaining[van] < 0:
                 return INFEASIBLE
-            waited += self.days[van].waited
-        return self.waiting_price * waited
+            waiting += self.timetables[van].waiting
+        return self.waiting_weight * waiting
 
-    def undo(self, state: SearchState) -> None:
-        _mark_stale(self, state)
-
-
-def schedule_rule(
-    time: Any, state: SearchState, windows: Records, days: Records, nights: Records, price: int
-) -> TimeWindows:
-    """`time` is the time rule, whose tables it takes over."""
-    days["is_stale"] = 1
-    tables = (time.legs, time.work, time.least_work, time.limits, time.spare)
-    return TimeWindows(*tables, windows, days, nights, records(MOMENT, state.visits.shape), price)
+    def rollback(self, state: SearchState) -> None:
+        """Nothing is saved at a commit. The next `refresh` computes these vans' timetables again instead."""
+        _mark_touched_vans_stale(self, state)
 
 
-@inlined
-def _ready(day: Any, window: Any) -> int:
-    return max(min(window.ready, day.rest_at), window.ready - day.rest)
+def _window_table(context: FleetContext) -> Records:
+    tasks = context.tables.tasks
+    ticks_per_second = context.times.ticks_per_second
+    ready = np.ceil(tasks.ready * ticks_per_second)
+    due = np.floor(np.minimum(tasks.due * ticks_per_second, NO_DEADLINE))
+    return records(WINDOW, len(tasks), ready=ready, due=due)
 
 
 @inlined
-def _due(day: Any, window: Any) -> int:
-    return max(min(window.due, day.rest_at - 2), window.due - day.rest)
+def _ready_time(timetable: Any, window: Any) -> int:
+    """The start of a window on a van's own clock."""
+    return max(min(window.ready, timetable.break_start), window.ready - timetable.break_length)
 
 
 @inlined
-def _mark_stale(schedule: TimeWindows, state: SearchState) -> None:
-    for index in range(state.tally.touched_count):
+def _due_time(timetable: Any, window: Any) -> int:
+    """The end of a window on a van's own clock."""
+    return max(min(window.due, timetable.break_start - BREAK_MARGIN_TICKS), window.due - timetable.break_length)
+
+
+@inlined
+def _mark_touched_vans_stale(time_windows: TimeWindows, state: SearchState) -> None:
+    """Mark the vans that drive a touched trip, in the working solution or in the accepted one."""
+    for index in range(state.totals.touched_count):
         trip = state.touched[index]
-        schedule.days[max(state.trips[trip].van, 0)].is_stale = 1
-        schedule.days[max(state.kept.trips[trip].van, 0)].is_stale = 1
+        time_windows.timetables[max(state.trips[trip].van, 0)].is_stale = True
+        time_windows.timetables[max(state.accepted.trips[trip].van, 0)].is_stale = True
 
 
 @inlined
-def _retime(schedule: TimeWindows, state: SearchState, van: int) -> None:
-    day, visits, moments, legs = schedule.days[van], state.visits, schedule.moments, schedule.legs
-    day.is_stale, day.waited, day.late_trip, day.last_trip = 0, 0, NONE, NONE
-    clock, trip = day.start, schedule.nights[van].first_trip
-    while trip != NONE:
-        size, day.last_trip, moments[trip, 0].leave = state.trips[trip].size, trip, clock
-        for position in range(1, size + 2):
-            visit = visits[trip, position]
-            leg = legs[visits[trip, position - 1].spot, visit.spot].out_of
-            clock += leg
-            if position <= size:
-                window = schedule.windows[visit.task]
-                waiting = max(0, _ready(day, window) - clock)
-                day.waited += waiting
-                clock += waiting + visit.quantity * schedule.work[visit.choice]
-                if (clock > _due(day, window) or leg >= UNREACHABLE) and day.late_trip == NONE:
-                    day.late_trip, day.late_at = trip, position
-            moments[trip, position].leave = clock
-        trip = state.trips[trip].after
-    latest, trip = day.start + schedule.limits[van], day.last_trip
-    schedule.spare[van] = latest - clock
+def _compute_timetable(time_windows: TimeWindows, state: SearchState, van: int) -> None:
+    """Compute the times of all visits in one van's night."""
+    timetable = time_windows.timetables[van]
+    visit_times = time_windows.visit_times
+    legs = time_windows.legs
+    visits = state.visits
+    timetable.is_stale = False
+    timetable.waiting = 0
+    timetable.late_trip = NONE
+    timetable.last_trip = NONE
+
+    # Forwards, for the earliest departures.
+    clock = timetable.start
+    trip = time_windows.chains[van].first_trip
     while trip != NONE:
         size = state.trips[trip].size
-        moments[trip, size + 1].latest = latest
+        timetable.last_trip = trip
+        visit_times[trip, 0].earliest_departure = clock
+        for position in range(1, size + 2):
+            visit = visits[trip, position]
+            leg = legs[visits[trip, position - 1].spot, visit.spot].outbound
+            clock += leg
+            if position <= size:
+                window = time_windows.windows[visit.task]
+                waiting = max(0, _ready_time(timetable, window) - clock)
+                timetable.waiting += waiting
+                clock += waiting + visit.quantity * time_windows.work[visit.choice]
+                if (clock > _due_time(timetable, window) or leg >= UNREACHABLE) and timetable.late_trip == NONE:
+                    timetable.late_trip = trip
+                    timetable.late_position = position
+            visit_times[trip, position].earliest_departure = clock
+        trip = state.trips[trip].next_trip
+    shift_end = timetable.start + time_windows.limits[van]
+    time_windows.remaining[van] = shift_end - clock
+
+    # Backwards, for the latest arrivals.
+    latest = shift_end
+    trip = timetable.last_trip
+    while trip != NONE:
+        size = state.trips[trip].size
+        visit_times[trip, size + 1].latest_arrival = latest
         for position in range(size, -1, -1):
             visit = visits[trip, position]
-            latest -= legs[visit.spot, visits[trip, position + 1].spot].out_of
-            if position:
-                latest = min(latest, _due(day, schedule.windows[visit.task]))
-                latest -= visit.quantity * schedule.work[visit.choice]
-            moments[trip, position].latest = latest
-        trip = state.trips[trip].before
+            latest -= legs[visit.spot, visits[trip, position + 1].spot].outbound
+            if position > 0:
+                latest = min(latest, _due_time(timetable, time_windows.windows[visit.task]))
+                latest -= visit.quantity * time_windows.work[visit.choice]
+            visit_times[trip, position].latest_arrival = latest
+        trip = state.trips[trip].previous_trip

@@ -1,114 +1,197 @@
-"""The questions that the search puts to its rules.
+"""The hooks through which the search calls its constraints. This is the reference for adding a constraint.
 
-A rule is a named tuple of tables in a file of its own. It answers a question by a method of the same name and
-arguments, and leaves out those it has no view on. The search is compiled for the rules that a problem uses. Any other
-public method is an error, as are other parameter names.
+A constraint is a named tuple of tables, in a file of its own under `solve/constraints/`. It implements a hook by a
+method with the hook's name and parameters, with `self` in place of `constraints`, and leaves out the hooks that it does
+not need. Any other public method is an error, except for class methods such as `build`, which run in Python.
+`constraints/assembly.py` chooses a problem's constraints, and the search is compiled for exactly those.
+
+One iteration calls the hooks in this order. `state.py` explains the terms.
+
+    ruin        perturb, after_removal, set_sort_keys
+    recreate    refresh
+                for each unassigned quantity:
+                    for each nearby trip, and each opening of a new trip (opening_count, prepare_opening):
+                        max_quantity
+                        for each choice: restrict_positions, and for each position: insertion_penalty
+                    should_skip
+                    open_trip (only for a new trip), after_insertion
+                refresh and repair, until nothing is repaired
+    accept?     penalty
+      yes       commit, infeasibility
+      no        rollback, also when the iteration is abandoned at any earlier point
+
+The first iteration on a newly loaded state has no ruin, and is accepted whatever its penalty. So the loaded trips must
+be feasible, and `insertion_penalty` or `repair` must keep them so. All loaded trips are touched, so the first `refresh`
+fills a constraint's tables.
+
+Each hook calls every constraint that implements it, in the order of the tuple, and a constraint sees what earlier ones
+have changed. Results are integers or booleans. Any hook may change the constraint's own tables, and none may change
+`data`. A hook changes `state` only where it says so below, and then through the functions of `edits.py`.
 """
 
 from typing import Any
 
 from scootroute.jit.hooks import hook, max_of_results, min_of_results, sum_of_results
-from scootroute.solve.sisr.state import INFEASIBLE, SearchData, SearchState
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.sentinels import UNLIMITED
+from scootroute.solve.sisr.state import SearchState
 
 # mypy: disable-error-code="empty-body"
 
 Constraints = tuple[Any, ...]
 
 
-# While ruining.
+# The ruin. These hooks run before `refresh`, so a constraint's tables may be out of date.
 
 
 @hook(max_of_results)
-def shake(rules: Constraints, data: SearchData, state: SearchState, seed: int) -> bool:
-    """Make a move of your own before strings are cut near the seed. True if it takes their place."""
+def perturb(constraints: Constraints, data: SearchData, state: SearchState, seed_task: int) -> bool:
+    """Make a move of the constraint's own, at the start of a ruin around `seed_task`.
+
+    May edit trips and unassign tasks. If any constraint returns True, the usual removal of strings is left out.
+    """
 
 
 @hook()
-def loosen(rules: Constraints, data: SearchData, state: SearchState) -> None:
-    """The strings are cut. Cut more, if you need to."""
+def after_removal(constraints: Constraints, data: SearchData, state: SearchState) -> None:
+    """Extend the ruin once its strings are removed, or draw this iteration's random settings.
+
+    May edit trips and unassign tasks.
+    """
 
 
 @hook()
-def rank(rules: Constraints, data: SearchData, state: SearchState) -> None:
-    """Overrule the keys by which the loose tasks will be sorted."""
+def set_sort_keys(constraints: Constraints, data: SearchData, state: SearchState) -> None:
+    """Change the order of insertion, by overwriting `sort_key` in `state.unassigned`. The lowest key goes first."""
 
 
-# What an insertion costs, and whether it is allowed.
-
-
-@hook(min_of_results, INFEASIBLE)
-def room(rules: Constraints, data: SearchData, state: SearchState, trip: int, task: int) -> int:
-    """The most of this task that the trip could take."""
-
-
-@hook(max_of_results)
-def narrow(rules: Constraints, data: SearchData, state: SearchState, task: int, choice: int, offer: Any) -> bool:
-    """Draw in the positions at which this choice is tried. True if neither it nor a later one is worth trying."""
-
-
-@hook(sum_of_results)
-def surcharge(
-    rules: Constraints, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
-) -> int:
-    """What a visit after this position costs beyond its legs; BARRED if it is not allowed."""
+# Pricing an insertion. These hooks run most often, and must not change the solution.
 
 
 @hook(max_of_results, 1)
-def openings(rules: Constraints) -> int:
-    """In how many ways a new trip might begin."""
+def opening_count(constraints: Constraints) -> int:
+    """Return the number of *openings*: ways to start a new trip, such as with each van from each depot.
+
+    The highest result counts, and there is always at least one opening.
+    """
 
 
 @hook(max_of_results)
-def try_opening(rules: Constraints, state: SearchState, spare: int, opening: int) -> int:
-    """Dress the spare trip up as this new one. NEVER if it may not begin; among equal offers, the lowest wins."""
+def prepare_opening(constraints: Constraints, state: SearchState, scratch_trip: int, opening: int) -> int:
+    """Make the scratch trip look like the empty trip of this opening, so that it can be priced like any other.
+
+    May change the scratch trip. Returns INFEASIBLE to forbid the opening, and otherwise a tie-break of 0 or more. The
+    highest result counts. Among insertions of equal cost, the one with the lowest tie-break wins.
+    """
+
+
+@hook(min_of_results, UNLIMITED)
+def max_quantity(constraints: Constraints, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+    """Return the most of the task that the trip could take at any position, or UNLIMITED.
+
+    The lowest result counts. It may be too high, if `insertion_penalty` checks each position. The trip's `van` is NONE
+    if the trip has just been emptied.
+    """
 
 
 @hook(max_of_results)
-def leaves(rules: Constraints, data: SearchData, state: SearchState, task: int, offer: int) -> bool:
-    """Whether to leave what is loose of the task rather than take this offer, which is NONE if there is none."""
+def restrict_positions(
+    constraints: Constraints, data: SearchData, state: SearchState, task: int, choice: int, insertion: Any
+) -> bool:
+    """Save time by trying this choice of the task at fewer positions of `insertion.trip`.
 
-
-# How to update.
-
-
-@hook()
-def open_trip(rules: Constraints, state: SearchState, trip: int, opening: int) -> None:
-    """This empty trip begins in this way."""
-
-
-@hook()
-def update(rules: Constraints, data: SearchData, state: SearchState, trip: int, position: int) -> None:
-    """The trip has taken a visit, at or just before this position."""
-
-
-@hook()
-def settle(rules: Constraints, data: SearchData, state: SearchState) -> None:
-    """Any touched trip may have changed in any way."""
-
-
-# How an iteration ends.
-
-
-@hook(max_of_results)
-def repair(rules: Constraints, data: SearchData, state: SearchState) -> bool:
-    """Shed work that turns out not to be allowed. True if you did, and then the rules settle and repair again."""
+    May narrow `insertion.first_position` and `insertion.last_position`; an empty range skips the choice. If any
+    constraint returns True, this choice and all later ones are skipped.
+    """
 
 
 @hook(sum_of_results)
-def flaws(rules: Constraints) -> int:
-    """Above 0 if the plan is let pass at a charge, but is no answer."""
+def insertion_penalty(
+    constraints: Constraints,
+    state: SearchState,
+    trip: int,
+    after: int,
+    task: int,
+    choice: int,
+    spot: int,
+    quantity: int,
+) -> int:
+    """Return what a visit after position `after` costs beyond its legs and its choice, or FORBIDDEN.
+
+    The results are added, and the sum has room for three that are FORBIDDEN. The sum may be negative. It only guides
+    the insertion, and is no part of the solution's score. This is the innermost loop, so take constant time.
+    """
+
+
+@hook(max_of_results)
+def should_skip(constraints: Constraints, data: SearchData, state: SearchState, task: int, chosen: int) -> bool:
+    """Say whether to leave all that is unassigned of the task unserved, rather than make `state.insertions[chosen]`.
+
+    The task is skipped if any constraint returns True. `chosen` is NONE if the task fits nowhere, and then the
+    iteration is abandoned unless the task is skipped.
+    """
+
+
+# Following the edits of the working solution.
+
+
+@hook()
+def open_trip(constraints: Constraints, state: SearchState, trip: int, opening: int) -> None:
+    """Start an empty trip by this opening, just before its first insertion. May set the trip's van and its ends."""
+
+
+@hook()
+def after_insertion(constraints: Constraints, data: SearchData, state: SearchState, trip: int, position: int) -> None:
+    """Update the constraint's tables for a trip that has gained a quantity, at or just before `position`.
+
+    May edit that trip, if the constraint comes before all those whose tables depend on the edit.
+    """
+
+
+@hook()
+def refresh(constraints: Constraints, data: SearchData, state: SearchState) -> None:
+    """Update the constraint's tables for all touched trips, which may have changed in any way, even in their van.
+
+    May edit trips, if the constraint comes before all those whose tables depend on the edit.
+    """
+
+
+# The end of an iteration.
+
+
+@hook(max_of_results)
+def repair(constraints: Constraints, data: SearchData, state: SearchState) -> bool:
+    """Make the rebuilt solution feasible, by giving up work with `edits.leave_unserved`.
+
+    Returns whether it changed a trip. If any constraint did, `refresh` and `repair` run again.
+    """
 
 
 @hook(sum_of_results)
-def charge(rules: Constraints, data: SearchData, state: SearchState) -> int:
-    """What the plan costs beyond its legs, never below 0; NEVER if it is not allowed."""
+def penalty(constraints: Constraints, data: SearchData, state: SearchState) -> int:
+    """Return what the working solution costs beyond its legs and its choices, or INFEASIBLE to reject it.
+
+    The results are added to the cost, to give the score. None may be negative, because the search abandons an
+    iteration as soon as the cost alone is above the threshold.
+    """
 
 
 @hook()
-def keep(rules: Constraints, data: SearchData, state: SearchState) -> None:
-    """The touched trips stay as they are now."""
+def commit(constraints: Constraints, data: SearchData, state: SearchState) -> None:
+    """Save the constraint's tables for the touched trips, since the working solution is about to be accepted."""
+
+
+@hook(sum_of_results)
+def infeasibility(constraints: Constraints) -> int:
+    """Return how far the accepted solution violates a soft constraint, which it passed by paying a penalty.
+
+    The results are added. Only a solution with a sum of 0 can become the best.
+    """
 
 
 @hook()
-def undo(rules: Constraints, state: SearchState) -> None:
-    """The touched trips go back to how they were last kept."""
+def rollback(constraints: Constraints, state: SearchState) -> None:
+    """Restore the constraint's tables to the last commit. The touched trips themselves are restored just afterwards.
+
+    A constraint that changes the weight of its penalty here must also correct `state.totals.accepted_score`.
+    """

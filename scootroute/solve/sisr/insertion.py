@@ -1,91 +1,139 @@
-"""Find where some quantity of a task could go: each nearby trip offers its cheapest place."""
+"""Find the ways to insert a quantity of a task: the cheapest position in each nearby trip, and in each new trip.
+
+This is where the search spends most of its time. Conditions here are hard to predict, so some are combined with `&` or
+used as numbers, which needs no branch.
+"""
 
 from typing import Any
 
 from scootroute.jit import inlined
-from scootroute.solve.sisr import hooks as ask
+from scootroute.solve.sisr import hooks
+from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints
-from scootroute.solve.sisr.rng import below
-from scootroute.solve.sisr.state import INFEASIBLE, NONE, SearchData, SearchState
+from scootroute.solve.sisr.rng import random_below
+from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE
+from scootroute.solve.sisr.state import SearchState
 
-BLINK_ONE_IN = 100
-BLINK_COST = 1 << 40  # a place blinked over is taken only when there is no other
-FORBIDDEN = 1 << 45  # a surcharge that rules a place out
+BLINK_ONE_IN = 100  # positions
+BLINK_COST = 1 << 40  # a position that is blinked over is taken only when there is no other
+
+MAX_TRIPS_TO_TRY_ALL = 8  # with so few trips that have room, trying them all is quicker than finding the near ones
+NEIGHBOUR_COUNT = 25  # tasks whose trips count as near
+STAMP_MASK = 0x7FFFFFFF  # keeps the stamp within a trip's 32-bit field
+
+# A *packed* cost has a position in its low bits, so that one `min` finds both the least cost and its position.
 POSITION_BITS = 16
-FEW_OPEN_TRIPS = 8  # up to this many, trying them all is quicker than finding the near ones
-NEIGHBOURS = 25
+POSITION_MASK = (1 << POSITION_BITS) - 1
+PACKED_FORBIDDEN = FORBIDDEN << POSITION_BITS
+MAX_PACKED_ALLOWED = PACKED_FORBIDDEN // 2  # negative terms can bring a forbidden cost a little below FORBIDDEN
 
 
 @inlined
-def gather_offers(data: SearchData, rules: Constraints, state: SearchState, task: int, wanted: int) -> int:
-    """Fill `state.offers`, and return how many there are. An offer is for as much as its trip has room for."""
-    least, spare = data.tasks[task].least, len(state.trips) - 1
-    trips = _list_trips(data, state, task, least)
-    count, cheapest_whole = 0, INFEASIBLE
-    for index in range(trips + ask.openings(rules)):
-        trip, opening, rank = state.offers[index].trip, index - trips, 0
+def find_insertions(data: SearchData, constraints: Constraints, state: SearchState, task: int, wanted: int) -> int:
+    """Fill `state.insertions`, and return their number. Each is for as much of `wanted` as its trip can take."""
+    min_quantity = data.tasks[task].min_quantity
+    scratch_trip = len(state.trips) - 1
+    trip_count = _list_candidate_trips(data, state, task, min_quantity)
+    count = 0
+    cheapest_whole = INFEASIBLE  # among the insertions of all that is wanted
+    # Trips and openings share one loop, so that the pricing is compiled only once.
+    for index in range(trip_count + hooks.opening_count(constraints)):
+        trip = state.insertions[index].trip
+        opening = index - trip_count
+        tie_break = 0
         if opening >= 0:
-            if cheapest_whole < data.tasks[task].remoteness:
-                break
-            trip, rank = spare, 1 + ask.try_opening(rules, state, spare, opening)
-        quantity = min(wanted, ask.room(rules, data, state, trip, task)) if rank < INFEASIBLE else 0
-        if quantity >= least:
-            offer = state.offers[count]
-            offer.trip, offer.opening, offer.rank, offer.quantity = trip, opening, rank, quantity
-            _price(data, rules, state, task, offer)
-            if offer.cost < INFEASIBLE:
-                count += 1
-                cheapest_whole = min(cheapest_whole, offer.cost if quantity == wanted else INFEASIBLE)
-    return count
+            if cheapest_whole < data.tasks[task].round_trip_cost:
+                break  # no new trip can be cheaper
+            trip = scratch_trip
+            tie_break = 1 + hooks.prepare_opening(constraints, state, scratch_trip, opening)
+            if tie_break >= INFEASIBLE:
+                continue
 
-
-@inlined
-def _list_trips(data: SearchData, state: SearchState, task: int, least: int) -> int:
-    """The ruined trips, and the whole ones nearby, as far as they have room."""
-    tally, count = state.tally, 0
-    for index in range(tally.touched_count):
-        count = _list(state, state.touched[index], least, count)
-    if tally.open_count <= FEW_OPEN_TRIPS:
-        for index in range(tally.open_count):
-            if not state.marks[state.open_trips[index]].touched:
-                count = _list(state, state.open_trips[index], least, count)
-        return count
-    tally.stamp = (tally.stamp + 1) & 0x7FFFFFFF
-    for rank in range(min(NEIGHBOURS, data.near.shape[1])):
-        trip = state.status[data.near[task, rank]].trip
-        if trip != NONE:
-            mark = state.marks[trip]
-            is_new = (mark.touched == 0) & (mark.seen_for != tally.stamp)
-            count += (_list(state, trip, least, count) - count) * is_new
-            mark.seen_for = tally.stamp
-    return count
-
-
-@inlined
-def _list(state: SearchState, trip: int, least: int, count: int) -> int:
-    header = state.trips[trip]
-    state.offers[count].trip = trip
-    return count + ((header.capacity - header.load >= least) & (header.size + 2 < state.visits.shape[1]))
-
-
-@inlined
-def _price(data: SearchData, rules: Constraints, state: SearchState, task: int, offer: Any) -> None:
-    """Find the offer's place and spot. A cost carries its position in its low bits, so the loop needs no branch."""
-    trip, cheapest = offer.trip, FORBIDDEN << POSITION_BITS - 1
-    offer.cost = INFEASIBLE
-    for choice in range(data.tasks[task].first_choice, data.tasks[task].end_choice):
-        offer.first, offer.last = 0, state.trips[trip].size
-        if ask.narrow(rules, data, state, task, choice, offer):
-            break
-        if offer.first > offer.last:
+        quantity = min(wanted, hooks.max_quantity(constraints, data, state, trip, task))
+        if quantity < min_quantity:
             continue
-        spot, blink, packed = data.choices[choice].spot, below(state, BLINK_ONE_IN), FORBIDDEN << POSITION_BITS
-        for position in range(offer.first, offer.last + 1):
-            here, there = state.visits[trip, position], state.visits[trip, position + 1]
-            added = data.pair[spot, here.spot].into + data.pair[spot, there.spot].out_of - here.leg
-            added += ask.surcharge(rules, state, trip, position, task, choice, spot, offer.quantity)
-            packed = min(packed, (added + BLINK_COST * (position == blink) << POSITION_BITS) + position)
-        packed += offer.quantity * data.choices[choice].cost << POSITION_BITS
+        insertion = state.insertions[count]
+        insertion.trip = trip
+        insertion.opening = opening
+        insertion.tie_break = tie_break
+        insertion.quantity = quantity
+        _find_cheapest_position(data, constraints, state, task, insertion)
+        if insertion.cost < INFEASIBLE:
+            count += 1
+            cheapest_whole = min(cheapest_whole, insertion.cost if quantity == wanted else INFEASIBLE)
+    return count
+
+
+@inlined
+def _list_candidate_trips(data: SearchData, state: SearchState, task: int, min_quantity: int) -> int:
+    """List the touched trips and the other trips near the task, as far as they have room, and return their number.
+
+    The list is the `trip` column of `state.insertions`.
+    """
+    totals = state.totals
+    count = 0
+    for index in range(totals.touched_count):
+        count = _append_if_room(state, state.touched[index], min_quantity, count)
+
+    if totals.with_room_count <= MAX_TRIPS_TO_TRY_ALL:
+        for index in range(totals.with_room_count):
+            trip = state.trips_with_room[index]
+            if not state.trip_status[trip].is_touched:
+                count = _append_if_room(state, trip, min_quantity, count)
+        return count
+
+    totals.listing_stamp = (totals.listing_stamp + 1) & STAMP_MASK
+    for rank in range(min(NEIGHBOUR_COUNT, data.neighbours.shape[1])):
+        trip = state.task_status[data.neighbours[task, rank]].trip
+        if trip != NONE:
+            status = state.trip_status[trip]
+            is_new = (status.is_touched == 0) & (status.listing_stamp != totals.listing_stamp)
+            appended = _append_if_room(state, trip, min_quantity, count) - count
+            count += appended * is_new  # without a branch, for speed
+            status.listing_stamp = totals.listing_stamp
+    return count
+
+
+@inlined
+def _append_if_room(state: SearchState, trip: int, min_quantity: int, count: int) -> int:
+    """Append a trip to a list of `count` candidates if it can take one more visit, and return the new length."""
+    header = state.trips[trip]
+    has_capacity = header.capacity - header.load >= min_quantity
+    has_free_position = header.size + 2 < state.visits.shape[1]
+    state.insertions[count].trip = trip
+    return count + (has_capacity & has_free_position)  # without a branch, for speed
+
+
+@inlined
+def _find_cheapest_position(
+    data: SearchData, constraints: Constraints, state: SearchState, task: int, insertion: Any
+) -> None:
+    """Set the insertion's position, choice and cost. The cost is INFEASIBLE if every position is forbidden."""
+    trip = insertion.trip
+    cheapest = MAX_PACKED_ALLOWED
+    insertion.cost = INFEASIBLE
+    for choice in range(data.tasks[task].first_choice, data.tasks[task].end_choice):
+        insertion.first_position = 0
+        insertion.last_position = state.trips[trip].size
+        if hooks.restrict_positions(constraints, data, state, task, choice, insertion):
+            break
+        if insertion.first_position > insertion.last_position:
+            continue
+
+        spot = data.choices[choice].spot
+        blink_position = random_below(state, BLINK_ONE_IN)
+        packed = PACKED_FORBIDDEN
+        for position in range(insertion.first_position, insertion.last_position + 1):
+            previous = state.visits[trip, position]
+            following = state.visits[trip, position + 1]
+            cost = data.legs[spot, previous.spot].inbound + data.legs[spot, following.spot].outbound - previous.leg_cost
+            cost += hooks.insertion_penalty(constraints, state, trip, position, task, choice, spot, insertion.quantity)
+            cost += BLINK_COST * (position == blink_position)  # without a branch, for speed
+            packed = min(packed, (cost << POSITION_BITS) + position)
+        packed += (insertion.quantity * data.choices[choice].unit_cost) << POSITION_BITS
+
         if packed < cheapest:
-            cheapest, offer.choice = packed, choice
-            offer.cost, offer.after = packed >> POSITION_BITS, packed & (1 << POSITION_BITS) - 1
+            cheapest = packed
+            insertion.choice = choice
+            insertion.cost = packed >> POSITION_BITS
+            insertion.after = packed & POSITION_MASK

@@ -1,96 +1,123 @@
-"""End an iteration: keep the touched trips, or put them back as they were."""
+"""End an iteration: copy the touched trips into the accepted solution, or restore them from it."""
 
 from scootroute.jit import inlined
 from scootroute.jit.references import move
-from scootroute.solve.sisr.edits import in_use
-from scootroute.solve.sisr.state import NONE, Routes, SearchState
+from scootroute.solve.sisr.edits import is_in_use
+from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.state import SearchState, TripTables
 
 
 @inlined
-def _copy(source: SearchState | Routes, target: SearchState | Routes, trip: int) -> None:
+def rollback_edits(state: SearchState) -> None:
+    """Make the working solution equal to the accepted one again."""
+    totals = state.totals
+    for index in range(totals.unassigned_count):
+        state.task_status[state.unassigned[index].task].unassigned = 0
+    for index in range(totals.touched_count):
+        trip = state.touched[index]
+        _copy_trip(state.accepted, state, trip)
+        state.trip_status[trip].is_touched = False
+    totals.touched_count = 0
+    totals.unassigned_count = 0
+    totals.cost = totals.accepted_cost
+    totals.uncollected_prize = totals.accepted_uncollected_prize
+
+
+@inlined
+def commit_edits(state: SearchState, score: int) -> None:
+    """Accept the working solution, which has this score."""
+    totals = state.totals
+    for index in range(totals.touched_count):
+        trip = state.touched[index]
+        _unlink_accepted_visits(state, trip)
+        _copy_trip(state, state.accepted, trip)
+        _link_visits(state, trip)
+        _update_trips_with_room(state, trip)
+        status = state.trip_status[trip]
+        if not status.is_unsaved:
+            state.unsaved[totals.unsaved_count] = trip
+            totals.unsaved_count += 1
+        status.is_touched = False
+        status.is_unsaved = True
+    totals.touched_count = 0
+    totals.unassigned_count = 0
+    totals.accepted_cost = totals.cost
+    totals.accepted_uncollected_prize = totals.uncollected_prize
+    totals.accepted_score = score
+
+
+@inlined
+def save_if_best(state: SearchState) -> None:
+    """Save the solution just accepted if it is the best so far: first by uncollected prize, and then by score."""
+    totals = state.totals
+    collects_more = totals.uncollected_prize < totals.best_uncollected_prize
+    collects_as_much = totals.uncollected_prize == totals.best_uncollected_prize
+    if collects_more or (collects_as_much and totals.accepted_score < totals.best_score):
+        for index in range(totals.unsaved_count):
+            trip = state.unsaved[index]
+            _copy_trip(state, state.best, trip)
+            state.trip_status[trip].is_unsaved = False
+        totals.unsaved_count = 0
+        totals.best_uncollected_prize = totals.uncollected_prize
+        totals.best_score = totals.accepted_score
+
+
+@inlined
+def _copy_trip(source: SearchState | TripTables, target: SearchState | TripTables, trip: int) -> None:
     move(source.trips[trip], target.trips[trip], 1)
     move(source.visits[trip, 0], target.visits[trip, 0], source.trips[trip].size + 2)
 
 
 @inlined
-def undo_edits(state: SearchState) -> None:
-    tally = state.tally
-    for index in range(tally.loose_count):
-        state.status[state.loose[index].task].loose = 0
-    for index in range(tally.touched_count):
-        _copy(state.kept, state, state.touched[index])
-        state.marks[state.touched[index]].touched = 0
-    tally.touched_count = tally.loose_count = 0
-    tally.cost, tally.shortfall = tally.kept_cost, tally.kept_shortfall
-
-
-@inlined
-def keep_edits(state: SearchState, score: int) -> None:
-    tally = state.tally
-    for index in range(tally.touched_count):
-        trip = state.touched[index]
-        _forget_visits(state, trip)
-        _copy(state, state.kept, trip)
-        _index_visits(state, trip)
-        _list_if_open(state, trip)
-        mark = state.marks[trip]
-        if not mark.unsaved:
-            state.unsaved[tally.unsaved_count] = trip
-            tally.unsaved_count += 1
-        mark.touched, mark.unsaved = 0, 1
-    tally.touched_count = tally.loose_count = 0
-    tally.kept_cost, tally.kept_shortfall, tally.kept_score = tally.cost, tally.shortfall, score
-
-
-@inlined
-def save_if_best(state: SearchState) -> None:
-    """The best plan leaves the least value behind, and then has the least score."""
-    tally = state.tally
-    as_complete = tally.shortfall == tally.best_shortfall
-    if tally.shortfall < tally.best_shortfall or (as_complete and tally.kept_score < tally.best_score):
-        for index in range(tally.unsaved_count):
-            _copy(state, state.best, state.unsaved[index])
-            state.marks[state.unsaved[index]].unsaved = 0
-        tally.unsaved_count, tally.best_shortfall, tally.best_score = 0, tally.shortfall, tally.kept_score
-
-
-@inlined
-def _forget_visits(state: SearchState, trip: int) -> None:
-    for position in range(state.kept.trips[trip].size, 0, -1):
-        visit, link = state.kept.visits[trip, position], state.links[trip, position]
-        status = state.status[visit.task]
-        status.waiting += visit.quantity
-        if status.trip == trip:  # of its visits in one trip, the last comes first
-            status.trip, status.position = link.trip, link.position
+def _unlink_accepted_visits(state: SearchState, trip: int) -> None:
+    """Take an accepted trip's visits out of their tasks' lists, and count their quantities as unserved."""
+    # Backwards, because of a task's visits in one trip, the last comes first in the task's list.
+    for position in range(state.accepted.trips[trip].size, 0, -1):
+        visit = state.accepted.visits[trip, position]
+        link = state.visit_links[trip, position]
+        status = state.task_status[visit.task]
+        status.unserved += visit.quantity
+        if status.trip == trip:
+            status.trip = link.trip
+            status.position = link.position
         else:
-            earlier = state.links[status.trip, status.position]
-            while earlier.trip != trip:
-                earlier = state.links[earlier.trip, earlier.position]
-            earlier.trip, earlier.position = link.trip, link.position
+            predecessor = state.visit_links[status.trip, status.position]
+            while predecessor.trip != trip:
+                predecessor = state.visit_links[predecessor.trip, predecessor.position]
+            predecessor.trip = link.trip
+            predecessor.position = link.position
 
 
 @inlined
-def _index_visits(state: SearchState, trip: int) -> None:
-    aboard = 0
+def _link_visits(state: SearchState, trip: int) -> None:
+    """Put each visit of a trip at the head of its task's list, and count its quantity as served."""
+    load = 0
     for position in range(1, state.trips[trip].size + 1):
-        visit, link = state.visits[trip, position], state.links[trip, position]
-        status = state.status[visit.task]
-        aboard += visit.quantity
-        link.trip, link.position, link.aboard = status.trip, status.position, aboard
-        status.trip, status.position = trip, position
-        status.waiting -= visit.quantity
+        visit = state.visits[trip, position]
+        link = state.visit_links[trip, position]
+        status = state.task_status[visit.task]
+        load += visit.quantity
+        link.cumulative_load = load
+        link.trip = status.trip
+        link.position = status.position
+        status.trip = trip
+        status.position = position
+        status.unserved -= visit.quantity
 
 
 @inlined
-def _list_if_open(state: SearchState, trip: int) -> None:
-    is_open = in_use(state, trip) & (state.trips[trip].load < state.trips[trip].capacity)
-    mark, tally = state.marks[trip], state.tally
-    if is_open and mark.open_at == NONE:
-        state.open_trips[tally.open_count] = trip
-        mark.open_at = tally.open_count
-        tally.open_count += 1
-    elif not is_open and mark.open_at != NONE:
-        tally.open_count -= 1
-        last = state.open_trips[mark.open_at] = state.open_trips[tally.open_count]
-        state.marks[last].open_at = mark.open_at
-        mark.open_at = NONE
+def _update_trips_with_room(state: SearchState, trip: int) -> None:
+    """Add the trip to `state.trips_with_room` or remove it, according to its present load."""
+    has_room = is_in_use(state, trip) & (state.trips[trip].load < state.trips[trip].capacity)
+    status = state.trip_status[trip]
+    totals = state.totals
+    if has_room and status.index_with_room == NONE:
+        state.trips_with_room[totals.with_room_count] = trip
+        status.index_with_room = totals.with_room_count
+        totals.with_room_count += 1
+    elif not has_room and status.index_with_room != NONE:
+        totals.with_room_count -= 1
+        last_trip = state.trips_with_room[totals.with_room_count]
+        state.trips_with_room[status.index_with_room] = last_trip
+        state.trip_status[last_trip].index_with_room = status.index_with_room
+        status.index_with_room = NONE

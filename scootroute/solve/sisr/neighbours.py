@@ -1,51 +1,84 @@
-"""Which tasks lie near each other. Tasks at one place are measured once."""
+"""Find each task's nearest tasks. Tasks with the same first spot are one *place*, which is measured only once."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from scootroute.arrays import Ints, Records, group, offsets
 from scootroute.jit import kernel
-from scootroute.solve.sisr.state import UNREACHABLE
+from scootroute.solve.sisr.sentinels import UNREACHABLE
 
-NEAR_COUNT = 100
-FROM_ONE_PLACE = 8  # a crowded place is only sampled, so that it cannot fill the list
-FAIRLY_NEAR = 10  # the rank of a neighbour
-
-
-def neighbours(pair: Records, tasks: Records, choices: Records) -> tuple[Ints, float]:
-    """Each task's nearest, from itself on, and the mean cost of going to a fairly near one and back."""
-    _, firsts, place_of = np.unique(tasks["spot"], return_index=True, return_inverse=True)
-    apart = np.empty((len(firsts), len(firsts)), np.int32)
-    _measure_apart(pair, tasks[firsts], choices, apart)
-    width = min(NEAR_COUNT, len(firsts))
-    places = np.argpartition(apart, width - 1, axis=1)[:, :width]
-    places = np.take_along_axis(places, np.lexsort((places, np.take_along_axis(apart, places, 1))), 1)
-    near = firsts[places[place_of]] if len(firsts) == len(tasks) else _tasks_at(places, place_of)
-    hops = apart[place_of[:, None], place_of[near[:, : FAIRLY_NEAR + 1]]]
-    return np.ascontiguousarray(near, np.int32), float(hops.max(axis=1, initial=0, where=hops < UNREACHABLE).mean())
+MAX_NEIGHBOURS = 100
+MIN_SAMPLE_PER_PLACE = 8  # tasks; a crowded place is only sampled, so that it cannot fill a whole list
+TYPICAL_NEIGHBOUR_RANK = 10
 
 
-def _tasks_at(near_places: Ints, place_of: Ints) -> Ints:
-    members, starts = group(place_of, len(near_places))
-    crowd = np.diff(starts)
-    sampled = np.minimum(crowd, max(FROM_ONE_PLACE, NEAR_COUNT // near_places.shape[1]))
-    near = np.empty((len(place_of), min(NEAR_COUNT, int(sampled.sum()))), np.int32)
+class Neighbours(NamedTuple):
+    """Which tasks lie near each task, and how near."""
+
+    by_task: Ints  # [task, rank], starting with the task itself
+    typical_round_trip: float  # the mean cost of going to the neighbour of TYPICAL_NEIGHBOUR_RANK and back
+
+
+def find_neighbours(legs: Records, tasks: Records, choices: Records) -> Neighbours:
+    """Rank tasks by the cost of going there and back. The arguments are tables of `SearchData`."""
+    _, first_task_of_place, place_of_task = np.unique(tasks["spot"], return_index=True, return_inverse=True)
+    place_count = len(first_task_of_place)
+    round_trips = np.empty((place_count, place_count), np.int32)
+    _fill_round_trips(legs, tasks[first_task_of_place], choices, round_trips)
+
+    near_places = _nearest_places(round_trips)
+    if place_count == len(tasks):
+        near_tasks = first_task_of_place[near_places[place_of_task]]
+    else:
+        near_tasks = _sample_tasks(near_places, place_of_task)
+
+    closest_places = place_of_task[near_tasks[:, : TYPICAL_NEIGHBOUR_RANK + 1]]
+    to_closest = round_trips[place_of_task[:, None], closest_places]
+    to_typical = to_closest.max(axis=1, initial=0, where=to_closest < UNREACHABLE)
+    return Neighbours(np.ascontiguousarray(near_tasks, np.int32), float(to_typical.mean()))
+
+
+def _nearest_places(round_trips: Ints) -> Ints:
+    """For each place, the nearest places in order. Ties go to the lower number."""
+    width = min(MAX_NEIGHBOURS, len(round_trips))
+    places = np.argpartition(round_trips, width - 1, axis=1)[:, :width]
+    costs = np.take_along_axis(round_trips, places, axis=1)
+    return np.take_along_axis(places, np.lexsort((places, costs)), axis=1)
+
+
+def _sample_tasks(near_places: Ints, place_of_task: Ints) -> Ints:
+    """Turn each place's list of near places into a list of near tasks for each of its tasks."""
+    tasks_by_place, place_starts = group(place_of_task, len(near_places))
+    task_counts = np.diff(place_starts)
+    sample_sizes = np.minimum(task_counts, max(MIN_SAMPLE_PER_PLACE, MAX_NEIGHBOURS // near_places.shape[1]))
+    width = min(MAX_NEIGHBOURS, int(sample_sizes.sum()))
+    near_tasks = np.empty((len(place_of_task), width), np.int32)
     for place, nearby in enumerate(near_places):
-        places = np.repeat(nearby, sampled[nearby])[: near.shape[1]]
-        turns = np.arange(len(places)) - np.repeat(offsets(sampled[nearby])[:-1], sampled[nearby])[: len(places)]
-        # Each task of this place starts its sample of every place at another member.
-        picks = (np.arange(crowd[place])[:, None] + turns) % crowd[places]
-        near[members[starts[place] : starts[place + 1]]] = members[starts[places] + picks]
-    return near
+        sizes = sample_sizes[nearby]
+        place_by_rank = np.repeat(nearby, sizes)[:width]
+        sample_start_by_rank = np.repeat(offsets(sizes)[:-1], sizes)[:width]
+        index_in_sample = np.arange(len(place_by_rank)) - sample_start_by_rank
+        # Each task of this place starts its sample of every place at a different task.
+        index_in_place = (np.arange(task_counts[place])[:, None] + index_in_sample) % task_counts[place_by_rank]
+        own_tasks = tasks_by_place[place_starts[place] : place_starts[place + 1]]
+        near_tasks[own_tasks] = tasks_by_place[place_starts[place_by_rank] + index_in_place]
+    return near_tasks
 
 
 @kernel
-def _measure_apart(pair: Records, tasks: Records, choices: Records, apart: Ints) -> None:
-    """There and back between tasks, each way in the best of their nearest spots. A task is nearest to itself."""
-    for task in range(len(tasks)):
-        for other in range(len(tasks)):
-            there = back = UNREACHABLE
-            for choice in range(tasks[task].first_choice, tasks[task].end_nearest):
-                for other_choice in range(tasks[other].first_choice, tasks[other].end_nearest):
-                    costs = pair[choices[choice].spot, choices[other_choice].spot]
-                    there, back = min(there, costs.out_of), min(back, costs.into)
-            apart[task, other] = -1 if task == other else there + back
+def _fill_round_trips(legs: Records, tasks: Records, choices: Records, round_trips: Ints) -> None:
+    """Compute the cost there and back between all tasks, each way between the best of their nearest spots.
+
+    The diagonal is -1, so that every task is its own first neighbour.
+    """
+    for origin in range(len(tasks)):
+        for destination in range(len(tasks)):
+            there = UNREACHABLE
+            back = UNREACHABLE
+            for origin_choice in range(tasks[origin].first_choice, tasks[origin].end_nearest):
+                for destination_choice in range(tasks[destination].first_choice, tasks[destination].end_nearest):
+                    pair = legs[choices[origin_choice].spot, choices[destination_choice].spot]
+                    there = min(there, pair.outbound)
+                    back = min(back, pair.inbound)
+            round_trips[origin, destination] = -1 if origin == destination else there + back

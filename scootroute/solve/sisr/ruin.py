@@ -1,42 +1,52 @@
-"""Ruin: set some work loose around one task, and put it in order."""
+"""Ruin: remove visits around one random task, and sort their tasks for insertion."""
 
 from scootroute.jit import inlined
-from scootroute.solve.sisr import hooks as ask
+from scootroute.solve.sisr import hooks
+from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints
-from scootroute.solve.sisr.insertion_order import draw_order, sort_loose
-from scootroute.solve.sisr.rng import below, one_in
-from scootroute.solve.sisr.state import NONE, SearchData, SearchState
-from scootroute.solve.sisr.string_removal import cut_strings, string_count
+from scootroute.solve.sisr.insertion_order import draw_sort_keys, sort_unassigned
+from scootroute.solve.sisr.rng import one_in, random_below
+from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.state import SearchState
+from scootroute.solve.sisr.string_removal import draw_string_count, remove_adjacent_strings
 from scootroute.solve.sisr.two_opt_star import swap_tails
 
-TAIL_SWAP_ONE_IN = 3
-MAX_DRAWS = 200
+TAIL_SWAP_ONE_IN = 3  # iterations
+MAX_STRINGS_AFTER_TAIL_SWAP = 1
+MAX_TASK_DRAWS = 200
+
+# What `random_task` looks for.
+SERVED = 0
+UNSERVED = 1
 
 
 @inlined
-def ruin(data: SearchData, rules: Constraints, state: SearchState) -> bool:
-    """False if it is already clear that nothing good will come of it."""
-    seed = random_task(state, True)
-    if not ask.shake(rules, data, state, seed):
-        strings = string_count(data, state)
-        if state.tally.touched_count == 0 and state.status[seed].trip != NONE and one_in(state, TAIL_SWAP_ONE_IN):
-            if not swap_tails(data, state, seed):
+def ruin(data: SearchData, constraints: Constraints, state: SearchState) -> bool:
+    """Take the working solution partly apart. Returns False to abandon the iteration."""
+    seed_task = random_task(state, SERVED)
+    if not hooks.perturb(constraints, data, state, seed_task):
+        string_count = draw_string_count(data, state)
+        can_swap_tails = state.totals.touched_count == 0 and state.task_status[seed_task].trip != NONE
+        if can_swap_tails and one_in(state, TAIL_SWAP_ONE_IN):
+            if not swap_tails(data, state, seed_task):
                 return False
-            strings = below(state, 2)
-        cut_strings(data, state, seed, strings)
-    ask.loosen(rules, data, state)
-    draw_order(data, state)
-    ask.rank(rules, data, state)
-    sort_loose(state)
+            string_count = random_below(state, MAX_STRINGS_AFTER_TAIL_SWAP + 1)
+        remove_adjacent_strings(data, state, seed_task, string_count)
+    hooks.after_removal(constraints, data, state)
+    draw_sort_keys(data, state)
+    hooks.set_sort_keys(constraints, data, state)
+    sort_unassigned(state)
     return True
 
 
 @inlined
-def random_task(state: SearchState, served: bool) -> int:
-    """A task that is served, or one that is waiting; any task when such are rare."""
+def random_task(state: SearchState, condition: int) -> int:
+    """Draw a task of which some quantity is SERVED, or UNSERVED. If such tasks are rare, the result may be any task."""
     task = 0
-    for _ in range(MAX_DRAWS):
-        task = below(state, len(state.status))
-        if state.status[task].trip != NONE if served else state.status[task].waiting > 0:
+    for _ in range(MAX_TASK_DRAWS):
+        task = random_below(state, len(state.task_status))
+        status = state.task_status[task]
+        is_suitable = status.trip != NONE if condition == SERVED else status.unserved > 0
+        if is_suitable:
             break
     return task

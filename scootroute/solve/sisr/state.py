@@ -1,118 +1,160 @@
-"""The tables that the search works on. Costs are scaled to whole numbers."""
+"""The tables that a search changes.
+
+A search holds three solutions. An iteration edits the *working* solution, and then either commits it as the *accepted*
+solution or rolls it back. The *best* solution is the best one accepted so far. Only the trips that differ are ever
+copied: a trip is *touched* if it may differ from the accepted solution, and *unsaved* if the accepted trip may differ
+from the best solution.
+
+A task's quantity that is in no trip is in one of two conditions. It is *unassigned* if this iteration still has to
+insert it. It is *unserved* if the accepted solution leaves it out, and then its prize is *uncollected*.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scootroute.arrays import Ints, Records, record, records
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.sentinels import INFEASIBLE, NONE
 
-NONE = -1
-INFEASIBLE = 1 << 60
-UNREACHABLE = 1 << 28  # the cost of a leg that must not be driven
-
-# In row a and column b: the cost from b to a, and that from a to b. So one row prices all insertions of a spot.
-PAIR = record(np.int32, "into", "out_of")
-TASK = record(
+VISIT = record(
     np.int32,
-    "first_choice",
-    "end_choice",
-    "end_nearest",  # its choices come by their walks, and up to here the walk is the least
-    "spot",  # of its first choice, which stands for its place
+    "task",
+    "choice",
+    "spot",
     "quantity",
-    "least",  # the smallest part of it that a visit may serve
-    "value",  # of each scooter
-    "remoteness",  # the least that a trip for it alone costs
+    "leg_cost",  # from this visit to the next
 )
-CHOICE = record(np.int32, "spot", "cost", "opposite")  # the cost is for each scooter; the last has the other heading
 
-
-class SearchData(NamedTuple):
-    """What never changes during a search."""
-
-    pair: Records
-    tasks: Records
-    choices: Records
-    near: Ints  # [task] lists tasks by closeness, from itself on
-    k: int
-    typical_quantity: int
-    typical_trip: int  # in visits
-    most_strings: float  # cut in one iteration
-    scale: int  # a typical short hop, which sets temperatures
-
-
-VISIT = record(np.int32, "task", "choice", "spot", "quantity", "leg")  # the leg leads to the next visit
-TRIP = record(np.int32, "size", "load", "capacity", "van", "before", "after")  # the last two are trips of its van
-MARK = record(np.int32, "touched", "unsaved", "open_at", "seen_for")
-LINK = record(np.int32, "trip", "position", "aboard")  # the same task's next visit; the load after this one
-STATUS = record(np.int32, "trip", "position", "waiting", "loose")  # a task's first visit, and what is in no trip
-LOOSE = record(np.int32, "task", "key")
-# Its visit would come after the position `after`. Those from `first` to `last` are being tried.
-OFFER = record(
-    np.int32, "trip", "opening", "after", "choice", "quantity", "first", "last", cost=np.int64, rank=np.int64
+TRIP = record(
+    np.int32,
+    "size",  # the number of visits
+    "load",  # the sum of their quantities
+    "capacity",
+    "van",  # NONE if the trip is not in use, or the search has no vans
+    "previous_trip",  # of the same van
+    "next_trip",
 )
-TALLY = record(
+
+TRIP_STATUS = record(
+    np.int32,
+    "is_touched",
+    "is_unsaved",
+    "index_with_room",  # its place in `SearchState.trips_with_room`, or NONE
+    "listing_stamp",  # equals that of the totals if the trip is already a candidate for the present insertion
+)
+
+TASK_STATUS = record(
+    np.int32,
+    "trip",  # with `position`, the head of the list of the task's visits in the accepted solution; NONE if it has none
+    "position",
+    "unserved",  # a quantity
+    "unassigned",  # a quantity
+)
+
+# What is known about one visit of the accepted solution.
+VISIT_LINK = record(
+    np.int32,
+    "trip",  # with `position`, the next entry in the list of the same task's visits; NONE at the end
+    "position",
+    "cumulative_load",  # of the visit's own trip, up to and including the visit
+)
+
+UNASSIGNED_TASK = record(np.int32, "task", "sort_key")
+
+# A way to insert some quantity of one task into one trip.
+INSERTION = record(
+    np.int32,
+    "trip",
+    "opening",  # if the insertion starts a new trip, the way in which that trip opens; otherwise negative
+    "after",  # the position that the visit would follow
+    "choice",
+    "quantity",
+    "first_position",  # with `last_position`, the values of `after` that are being tried
+    "last_position",
+    cost=np.int64,
+    tie_break=np.int64,  # among insertions of equal cost, the lowest wins
+)
+
+# A solution's *score* is its cost plus the constraints' penalties.
+SEARCH_TOTALS = record(
     np.int64,
     "cost",
-    "shortfall",  # the value left behind
-    "kept_cost",
-    "kept_shortfall",
-    "kept_score",  # a score is the cost with the rules' charges
-    "best_shortfall",
+    "uncollected_prize",
+    "accepted_cost",
+    "accepted_uncollected_prize",
+    "accepted_score",
+    "best_uncollected_prize",  # INFEASIBLE until there is a first solution
     "best_score",
-    "touched_count",
+    "touched_count",  # this and the next three are the lengths of the state's lists
     "unsaved_count",
-    "open_count",
-    "loose_count",
-    "stamp",
-    price=np.float64,  # of a unit of shortfall
-    limit=np.float64,  # the highest score that this iteration may end on
-    random=np.uint64,
+    "with_room_count",
+    "unassigned_count",
+    "listing_stamp",  # changes for each list of candidate trips
+    prize_weight=np.float64,  # the cost of one unit of uncollected prize
+    threshold=np.float64,  # the highest score at which this iteration is accepted
+    random_state=np.uint64,
 )
+SearchTotals = Any  # one row of SEARCH_TOTALS
 
 
-class Routes(NamedTuple):
-    visits: Records  # [trip, position]; position 0 is the start and position size + 1 the end
-    trips: Records
+class TripTables(NamedTuple):
+    """The trips of one solution."""
+
+    visits: Records  # [trip, position] of VISIT; position 0 is the trip's start, and position size + 1 its end
+    trips: Records  # [trip] of TRIP
 
 
 class SearchState(NamedTuple):
-    """The plan being edited, the one last accepted, and the best so far. The last trip is a spare, for pricing."""
+    """All that one run of the search changes.
 
-    visits: Records
+    A trip's number is a slot in the tables. The last slot is the *scratch trip*, which serves only to price new trips.
+    """
+
+    visits: Records  # with `trips`, the working solution, laid out as in `TripTables`
     trips: Records
-    kept: Routes
-    best: Routes
-    marks: Records  # [trip]
-    touched: Ints  # the trips that differ from the kept plan
-    unsaved: Ints  # the kept trips that differ from the best plan
-    open_trips: Ints  # the kept trips that are in use and have room
-    status: Records  # [task]; with `links`, it finds a task's visits in the kept plan
-    links: Records
-    loose: Records  # the tasks of which something is waiting to be put back
-    offers: Records
-    tally: Any
+    accepted: TripTables
+    best: TripTables
+    trip_status: Records  # [trip] of TRIP_STATUS
+    touched: Ints  # a list of trips
+    unsaved: Ints  # a list of trips
+    trips_with_room: Ints  # a list of the accepted trips that are in use and not full
+    task_status: Records  # [task] of TASK_STATUS
+    visit_links: Records  # [trip, position] of VISIT_LINK
+    unassigned: Records  # a list of UNASSIGNED_TASK
+    insertions: Records  # of INSERTION; the candidates for the task that is being inserted
+    totals: SearchTotals
 
 
-def new_state(data: SearchData, slots: int, longest_trip: int, most_offers: int, seed: int) -> SearchState:
-    """With no trips, and every task waiting."""
-    shape, tasks = (slots, longest_trip + 2), len(data.tasks)
+def empty_state(
+    data: SearchData, *, trip_slots: int, max_trip_size: int, max_insertions: int, seed: int
+) -> SearchState:
+    """Allocate a state with no trips, in which every task is unserved."""
+    visits_shape = (trip_slots, max_trip_size + 2)
+    task_count = len(data.tasks)
 
-    def routes() -> Routes:
-        return Routes(records(VISIT, shape), records(TRIP, slots, capacity=data.k, van=NONE, before=NONE, after=NONE))
+    def no_trips() -> TripTables:
+        trips = records(TRIP, trip_slots, capacity=data.capacity, van=NONE, previous_trip=NONE, next_trip=NONE)
+        return TripTables(records(VISIT, visits_shape), trips)
 
-    random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    random_state = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    # Only the middle row is used. Its neighbours keep the totals of two threads out of one cache line.
+    padded_totals = records(
+        SEARCH_TOTALS, 3, best_uncollected_prize=INFEASIBLE, best_score=INFEASIBLE, random_state=random_state
+    )
+    working = no_trips()
     return SearchState(
-        *routes(),
-        kept=routes(),
-        best=routes(),
-        marks=records(MARK, slots, open_at=NONE),
-        touched=np.zeros(slots, np.int32),
-        unsaved=np.zeros(slots, np.int32),
-        open_trips=np.zeros(slots, np.int32),
-        status=records(STATUS, tasks, trip=NONE, waiting=data.tasks["quantity"]),
-        links=records(LINK, shape),
-        loose=records(LOOSE, tasks),
-        offers=records(OFFER, most_offers),
-        # The middle of three, so that threads share no cache line.
-        tally=records(TALLY, 3, best_shortfall=INFEASIBLE, best_score=INFEASIBLE, random=random)[1],
+        visits=working.visits,
+        trips=working.trips,
+        accepted=no_trips(),
+        best=no_trips(),
+        trip_status=records(TRIP_STATUS, trip_slots, index_with_room=NONE),
+        touched=np.zeros(trip_slots, np.int32),
+        unsaved=np.zeros(trip_slots, np.int32),
+        trips_with_room=np.zeros(trip_slots, np.int32),
+        task_status=records(TASK_STATUS, task_count, trip=NONE, unserved=data.tasks["quantity"]),
+        visit_links=records(VISIT_LINK, visits_shape),
+        unassigned=records(UNASSIGNED_TASK, task_count),
+        insertions=records(INSERTION, max_insertions),
+        totals=padded_totals[1],
     )

@@ -1,69 +1,97 @@
-"""Cut strings of visits out of neighbouring trips."""
+"""Remove strings of consecutive visits near one task."""
 
 from scootroute.jit import inlined
-from scootroute.solve.sisr.edits import cut, touch
-from scootroute.solve.sisr.rng import below, one_in, uniform
-from scootroute.solve.sisr.state import NONE, SearchData, SearchState
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.edits import remove_visits, touch
+from scootroute.solve.sisr.rng import one_in, random_below, random_fraction
+from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.state import SearchState
 
-LONGEST_STRING, LONGEST_PASS = 10, 6
-MAX_PASSES = 4
-SHORT_MIDDLE_ONE_IN = 10
+MAX_STRING_LENGTH = 10
+SPLIT_STRING_ONE_IN = 2
+RANDOM_MIDDLE_ONE_IN = 10  # split strings; the others spare as many visits as they can
 
-
-def most_strings(typical_trip: int, mean_removed: float) -> float:
-    return max(2.0, 4 * mean_removed / (1 + min(typical_trip, LONGEST_STRING)) - 1)
-
-
-@inlined
-def string_count(data: SearchData, state: SearchState) -> int:
-    return int(1 + uniform(state) * data.most_strings)
+# For `remove_short_strings`.
+MAX_SHORT_STRING_LENGTH = 6
+MAX_SHORT_STRINGS = 4
 
 
-@inlined
-def cut_string(data: SearchData, state: SearchState, trip: int, around: int, length: int) -> None:
-    """Remove `length` visits at a position. Half the time the string is split, and its middle stays."""
-    size, middle = state.trips[trip].size, 0
-    if 1 < length < size and one_in(state, 2):
-        # Keeping nearly the whole trip frees its two ends, which is how trips trade the scooters on their way.
-        middle = 1 + below(state, size - length) if one_in(state, SHORT_MIDDLE_ONE_IN) else size - length
-    span = length + middle
-    earliest, latest = max(1, around - span + 1), min(around, size - span + 1)
-    first = earliest + below(state, latest - earliest + 1)
-    if middle:
-        head = 1 + below(state, length - 1)
-        cut(data, state, trip, first + head + middle, length - head)
-        length = head
-    cut(data, state, trip, first, length)
+def max_strings(typical_trip_size: int, mean_removed: float) -> float:
+    """The bound on the number of strings at which a ruin removes `mean_removed` visits on average.
+
+    This is the formula of the SISR paper, but never below 2.
+    """
+    return max(2.0, 4 * mean_removed / (1 + min(typical_trip_size, MAX_STRING_LENGTH)) - 1)
 
 
 @inlined
-def cut_strings(data: SearchData, state: SearchState, seed: int, strings: int) -> None:
-    """Cut one string from each of the nearest trips that are still whole."""
-    for rank in range(data.near.shape[1]):
-        status = state.status[data.near[seed, rank]]
-        trip, position = status.trip, status.position
-        while trip != NONE and strings:
-            if not state.marks[trip].touched:
+def draw_string_count(data: SearchData, state: SearchState) -> int:
+    return int(1 + random_fraction(state) * data.max_strings)
+
+
+@inlined
+def remove_string(data: SearchData, state: SearchState, trip: int, around: int, length: int) -> None:
+    """Remove `length` visits from a touched trip, in a string that covers the position `around`.
+
+    Half the time the string is *split*: it is longer, and the visits in its middle stay.
+    """
+    size = state.trips[trip].size
+    spared = 0
+    if 1 < length < size and one_in(state, SPLIT_STRING_ONE_IN):
+        # Sparing nearly the whole trip frees its two ends, which is how trips trade the scooters on their way.
+        spared = size - length
+        if one_in(state, RANDOM_MIDDLE_ONE_IN):
+            spared = 1 + random_below(state, spared)
+
+    span = length + spared
+    min_first = max(1, around - span + 1)
+    max_first = min(around, size - span + 1)
+    first = min_first + random_below(state, max_first - min_first + 1)
+    head_length = length
+    if spared > 0:
+        head_length = 1 + random_below(state, length - 1)
+        remove_visits(data, state, trip, first + head_length + spared, length - head_length)
+    remove_visits(data, state, trip, first, head_length)
+
+
+@inlined
+def remove_adjacent_strings(data: SearchData, state: SearchState, seed_task: int, string_count: int) -> None:
+    """Remove one string from each of the untouched trips that pass nearest to the seed task."""
+    for rank in range(data.neighbours.shape[1]):
+        status = state.task_status[data.neighbours[seed_task, rank]]
+        trip = status.trip
+        position = status.position
+        while trip != NONE and string_count > 0:
+            if not state.trip_status[trip].is_touched:
                 touch(state, trip)
-                cut_string(data, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_STRING)))
-                strings -= 1
-            link = state.links[trip, position]
-            trip, position = link.trip, link.position
-        if not strings:
+                length = 1 + random_below(state, min(state.trips[trip].size, MAX_STRING_LENGTH))
+                remove_string(data, state, trip, position, length)
+                string_count -= 1
+            link = state.visit_links[trip, position]
+            trip = link.trip
+            position = link.position
+        if string_count == 0:
             break
 
 
 @inlined
-def cut_passes(data: SearchData, state: SearchState, seed: int, strings: int) -> None:
-    """Cut short strings at the nearest tasks, also out of one trip. A long trip passes a neighbourhood many times."""
-    for rank in range(data.near.shape[1]):
-        if not strings:
+def remove_short_strings(data: SearchData, state: SearchState, seed_task: int, string_count: int) -> None:
+    """Remove short strings at the tasks nearest to the seed task, even several from one trip.
+
+    This suits long trips, which pass through one neighbourhood many times.
+    """
+    for rank in range(data.neighbours.shape[1]):
+        if string_count == 0:
             break
-        task = data.near[seed, rank]
-        trip = state.status[task].trip
-        for position in range(1, state.trips[trip].size + 1 if trip != NONE else 0):
+        task = data.neighbours[seed_task, rank]
+        trip = state.task_status[task].trip
+        if trip == NONE:
+            continue
+        # The trip may already be edited, so the task's accepted position is of no use.
+        for position in range(1, state.trips[trip].size + 1):
             if state.visits[trip, position].task == task:
                 touch(state, trip)
-                cut_string(data, state, trip, position, 1 + below(state, min(state.trips[trip].size, LONGEST_PASS)))
-                strings -= 1
+                length = 1 + random_below(state, min(state.trips[trip].size, MAX_SHORT_STRING_LENGTH))
+                remove_string(data, state, trip, position, length)
+                string_count -= 1
                 break

@@ -1,4 +1,8 @@
-"""The default method: ruin and recreate under annealing."""
+"""The default method, `search`: how it divides its time, its threads and a large problem among runs of SISR.
+
+`capacitated_search.py` plans trips without regard to vans. `fleet_size.py` decides when that is enough, and otherwise
+calls `fleet_search.py`.
+"""
 
 import math
 
@@ -6,42 +10,49 @@ from scootroute.solve.limits import is_limited
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.strategy.capacitated_search import search_capacitated
-from scootroute.solve.strategy.fleet_size import enough_vans, fewest_vans, given_vans
-from scootroute.solve.trips import way_home
+from scootroute.solve.strategy.fleet_size import plan_for_given_vans, plan_with_enough_vans, plan_with_fewest_vans
+from scootroute.solve.trips import Trip, way_home
 
-SHORTEST_DEFAULT, LONGEST_DEFAULT = 0.2, 10.0  # seconds
-TASKS_A_SECOND = 100
+MIN_DEFAULT_SECONDS = 0.2
+MAX_DEFAULT_SECONDS = 10.0
+TASKS_PER_SECOND = 100
 
 
 def default_time_limit(tasks: int) -> float:
-    return min(LONGEST_DEFAULT, SHORTEST_DEFAULT + tasks / TASKS_A_SECOND)
+    """The seconds to search when the user gives no limit."""
+    return min(MAX_DEFAULT_SECONDS, MIN_DEFAULT_SECONDS + tasks / TASKS_PER_SECOND)
 
 
 def search(problem: Problem, options: SolverOptions) -> Solution:
+    """Solve a problem by ruin and recreate under simulated annealing."""
     seconds = options.time_limit
     if seconds is None and options.iterations is None:
-        seconds = default_time_limit(len(problem.tasks) + problem.size // problem.k)
-    budget, fleet = Budget(options.deadline(seconds), options.iterations), problem.fleet
-    options.reporter.step(
-        "Searching" + ("" if seconds is None else f" for {seconds:.3g} s") + "; Ctrl-C keeps the best"
-    )
-    if fleet is None or not assigns_vans(problem):
-        return problem.solution(search_capacitated(problem, options, budget))
-    if problem.size == 0:
-        return problem.solution([way_home(van, number) for number, van in enumerate(fleet.vehicles) if van.is_away])
-    plan = given_vans if not fleet.minimise_fleet else enough_vans if not problem.is_plain_collection else fewest_vans
-    return problem.solution(plan(problem, fleet, options, budget))
+        full_loads = problem.size // problem.k
+        seconds = default_time_limit(len(problem.tasks) + full_loads)
+    budget = Budget(options.deadline(seconds), options.iterations)
+    how_long = "" if seconds is None else f" for {seconds:.3g} s"
+    options.reporter.step(f"Searching{how_long}; Ctrl-C keeps the best")
+    return problem.solution(_plan_trips(problem, options, budget))
 
 
 def assigns_vans(problem: Problem) -> bool:
-    """Whether vans shape the trips, so that the search assigns them itself."""
+    """Whether the vans affect which trips are best, so that the search has to assign trips to vans itself."""
     fleet = problem.fleet
     if fleet is None or problem.full_trips:
         return False
-    if not problem.is_plain_collection and fleet.stock < math.inf:
-        return True
-    return (
-        is_limited(fleet)
-        or not fleet.has_interchangeable_trips
-        or (fleet.minimise_makespan and len(fleet.vehicles) > 1)
-    )
+    shares_stock = not problem.is_plain_collection and fleet.stock < math.inf
+    shares_makespan = fleet.minimise_makespan and len(fleet.vehicles) > 1
+    return shares_stock or shares_makespan or is_limited(fleet) or not fleet.has_interchangeable_trips
+
+
+def _plan_trips(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
+    if not assigns_vans(problem):
+        return search_capacitated(problem, options, budget)
+    fleet = problem.require_fleet()
+    if problem.size == 0:
+        return [way_home(vehicle, van) for van, vehicle in enumerate(fleet.vehicles) if vehicle.is_away]
+    if not fleet.minimise_fleet:
+        return plan_for_given_vans(problem, options, budget)
+    if problem.is_plain_collection:
+        return plan_with_fewest_vans(problem, options, budget)
+    return plan_with_enough_vans(problem, options, budget)

@@ -1,7 +1,7 @@
-"""How the search spends its time and threads on the plain problem.
+"""How the search spends its time and threads on a problem without vans.
 
-Several short runs compete, since the broad shape of a plan freezes early and differs by luck. The best are
-reheated and cooled again, fewer each time. Where there are enough trips, threads share that work by region.
+Several short runs compete, since the broad shape of a plan freezes early and differs by luck. The best are reheated
+and cooled again, fewer each time. Where there are enough trips, threads share that work by region instead.
 """
 
 import math
@@ -14,130 +14,175 @@ from scootroute.errors import InputError
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
 from scootroute.solve.reformulations import pooled
-from scootroute.solve.sisr.cooling import COLD, HOT, WARM
-from scootroute.solve.sisr.pile_size import by_pile_size
+from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
+from scootroute.solve.sisr.pile_size import ByPileSize
 from scootroute.solve.spot_selection import choose_best_spots
-from scootroute.solve.strategy.big_m import at_every_magnitude
-from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
+from scootroute.solve.strategy.big_m import search_each_cost_band
+from scootroute.solve.strategy.capacitated_region import CapacitatedRegion, CapacitatedResult
+from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, map_in_threads, parallelism, run_jobs
 from scootroute.solve.strategy.regions import (
-    LONGEST_TRIP,
-    Outcome,
-    Region,
+    MAX_TRIP_VISITS,
+    MAX_UNDIVIDED_REGIONS,
     TaskSubset,
-    first_shares,
+    clamp_round_count,
+    initial_subsets,
+    partition,
     region_size,
-    split,
-    together,
-    visits_in_a_trip,
+    typical_trip_size,
 )
 from scootroute.solve.trips import Trip
 
-WORTH_DIVIDING = 400  # tasks; with fewer, threads do better to compete
-MAX_VANLOADS = 8  # of one pile that are searched; the rest go straight home
-ITERATIONS_FOR_A_START = (1000, 150)  # for each task; for small piles and for large ones
-SHARE_FOR_STARTS = (0.5, 0.35)
-MAX_STARTS, MAX_REHEATS = 64, 4
-THINNING = 3  # one in so many plans goes on to the next reheat
-NEIGHBOURHOOD = 24  # tasks that are numbered together
-ITERATIONS_FOR_A_ROUND = 150  # for each task; setting a region up costs about as much as 25
-MAX_ROUNDS = 40
+MAX_SEARCHED_VANLOADS = 8  # of one pile; its other full loads go straight to the depot
+
+# Competing runs on the whole problem.
+TASKS_NUMBERED_TOGETHER = 24  # near tasks get near numbers, so that they share cache lines
+START_ITERATIONS_PER_TASK = ByPileSize(small=1000, large=150)
+STARTS_FRACTION = ByPileSize(small=0.5, large=0.35)  # of the budget
+MAX_STARTS = 64
+MAX_REHEATS = 4
+SURVIVORS_ONE_IN = 3  # results go on to the next reheat
+
+# Rounds of regions.
+MIN_TASKS_TO_DIVIDE = 400  # with fewer tasks or trips, threads do better to compete
+MIN_TRIPS_TO_DIVIDE = 20
+MIN_REGION_TASKS = 100
+MIN_REGION_TRIPS = 5
+ROUND_ITERATIONS_PER_TASK = 150  # setting a region up costs about as much as 25
 
 
 def search_capacitated(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
+    """Serve all work in trips from the first depot, at the least cost. The trips are not assigned to vans."""
     if problem.size == 0:
         return []
     pools = pooled(problem)
-    rest, shuttles = _without_shuttles(pools.problem)
-    if visits_in_a_trip(rest) > LONGEST_TRIP:
-        raise InputError(f"search plans trips of up to {LONGEST_TRIP:,} stops; lower --k.")
-    trips = at_every_magnitude(rest, budget, lambda problem, budget: _Search(problem, options).run(budget).trips)
-    return pools.restored([*trips, *shuttles])
+    reduced_problem, direct_trips = _extract_direct_trips(pools.problem)
+    if typical_trip_size(reduced_problem) > MAX_TRIP_VISITS:
+        raise InputError(f"search plans trips of up to {MAX_TRIP_VISITS:,} stops; lower --k.")
+
+    def search(band_problem: Problem, band_budget: Budget) -> list[Trip]:
+        return _CapacitatedSearch(band_problem, options).search(band_budget).trips
+
+    trips = search_each_cost_band(reduced_problem, budget, search)
+    return pools.restored([*trips, *direct_trips])
 
 
-def _without_shuttles(problem: Problem) -> tuple[Problem, list[Trip]]:
-    """Take full loads off very large piles, so that the search's size follows the piles and not their scooters."""
-    quantity, k = problem.tasks.quantity, problem.k
-    loads = np.maximum(quantity // k - MAX_VANLOADS, 0)
-    shuttles = [
-        trip
-        for task in np.flatnonzero(loads).tolist()
-        for trip in [choose_best_spots(problem, [(task, k)])] * loads[task]
-    ]
-    return replace(problem, tasks=replace(problem.tasks, quantity=quantity - loads * k)), shuttles
+def _extract_direct_trips(problem: Problem) -> tuple[Problem, list[Trip]]:
+    """Take full loads off very large piles, so that the search's size follows the piles and not their scooters.
+
+    Returns the problem that is left, and a trip for each of those loads.
+    """
+    quantity = problem.tasks.quantity
+    direct_loads = np.maximum(quantity // problem.k - MAX_SEARCHED_VANLOADS, 0)
+    direct_trips: list[Trip] = []
+    for task in np.flatnonzero(direct_loads).tolist():
+        trip = choose_best_spots(problem, [(task, problem.k)])
+        direct_trips += [trip] * int(direct_loads[task])
+    remaining_tasks = replace(problem.tasks, quantity=quantity - direct_loads * problem.k)
+    return replace(problem, tasks=remaining_tasks), direct_trips
 
 
-class _Search:
+class _CapacitatedSearch:
+    """The runs of one search, which all take their seeds from one generator."""
+
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self.problem, self.options = problem, options
+        self.problem = problem
+        self.options = options
         self.rng = np.random.default_rng(options.seed)
-        self.lanes = lanes(options)
-        self.size, self.trip_size = len(problem.tasks), visits_in_a_trip(problem)
+        self.parallelism = parallelism(options)
+        self.task_count = len(problem.tasks)
+        self.trip_size = typical_trip_size(problem)
         self.region_size = region_size(problem)
 
-    def run(self, budget: Budget) -> Outcome:
-        problem, size = self.problem, self.size
-        if size > 2 * self.region_size:
-            return self._by_regions(None, budget, HOT)
-        order = np.concatenate(split(problem, problem.tasks.first_spots, size // NEIGHBOURHOOD + 1, self.rng))
-        whole = Region(problem, TaskSubset(order, problem.tasks.quantity[order]))
-        share, each = by_pile_size(problem, *SHARE_FOR_STARTS), by_pile_size(problem, *ITERATIONS_FOR_A_START)
-        starts = int(min(expected_iterations(budget) * share / (size * each), MAX_STARTS))
-        if starts == 0:
-            return self._race(whole, [[]], budget, HOT)[0]
-        field = self._race(whole, [[]] * starts, budget.share(share), HOT)
-        budget = budget.rest(share)
-        if self.lanes > 1 and size >= max(WORTH_DIVIDING, 20 * self.trip_size):
-            return self._by_regions(field[0], budget, WARM)
-        for part in budget.parts(min(starts, MAX_REHEATS)):
-            starts = max(1, starts // THINNING)
-            field = self._race(whole, [outcome.trips for outcome in field[:starts]], part, WARM)
-        return field[0]
+    def search(self, budget: Budget) -> CapacitatedResult:
+        if self.task_count > MAX_UNDIVIDED_REGIONS * self.region_size:
+            return self._cool_by_regions(None, budget, INITIAL_TEMPERATURE)
 
-    def _race(self, whole: Region, starts: Sequence[Sequence[Trip]], budget: Budget, heat: float) -> list[Outcome]:
-        """Each lane cools each start. The outcomes, from the best on."""
+        whole = self._whole_problem_as_region()
+        starts_fraction = STARTS_FRACTION.value_for(self.problem)
+        iterations_per_start = self.task_count * START_ITERATIONS_PER_TASK.value_for(self.problem)
+        start_count = int(min(expected_iterations(budget) * starts_fraction / iterations_per_start, MAX_STARTS))
+        if start_count == 0:
+            return self._compete(whole, [[]], budget, INITIAL_TEMPERATURE)[0]
+        results = self._compete(whole, [[]] * start_count, budget.share(starts_fraction), INITIAL_TEMPERATURE)
+        budget = budget.remainder(starts_fraction)
 
-        def lane(seed: int) -> list[Outcome]:
-            runs = enumerate(zip(starts, budget.parts(len(starts)), strict=True))
-            return [whole.search(start, part, (heat, COLD), seed + run) for run, (start, part) in runs]
+        is_worth_dividing = self.task_count >= max(MIN_TASKS_TO_DIVIDE, MIN_TRIPS_TO_DIVIDE * self.trip_size)
+        if self.parallelism > 1 and is_worth_dividing:
+            return self._cool_by_regions(results[0], budget, REHEAT_TEMPERATURE)
+        survivor_count = start_count
+        for reheat_budget in budget.equal_parts(min(start_count, MAX_REHEATS)):
+            survivor_count = max(1, survivor_count // SURVIVORS_ONE_IN)
+            survivors = [result.trips for result in results[:survivor_count]]
+            results = self._compete(whole, survivors, reheat_budget, REHEAT_TEMPERATURE)
+        return results[0]
 
-        found = in_parallel(self.options, lane, draw_seeds(self.rng, self.lanes))
-        return sorted((outcome for outcomes in found for outcome in outcomes), key=Outcome.badness)
+    def _whole_problem_as_region(self) -> CapacitatedRegion:
+        tasks = self.problem.tasks
+        cluster_count = self.task_count // TASKS_NUMBERED_TOGETHER + 1
+        order = np.concatenate(partition(self.problem, tasks.first_spots, cluster_count, self.rng))
+        return CapacitatedRegion(self.problem, TaskSubset(order, tasks.quantity[order]))
 
-    def _by_regions(self, best: Outcome | None, budget: Budget, heat: float) -> Outcome:
-        """One long cooling, in rounds that each cut the plan into regions anew."""
-        count = self.lanes * math.ceil(self.size / self.region_size / self.lanes)
-        smallest = max(100, min(5 * self.trip_size, self.region_size))
-        count = max(1, min(count, self.size // smallest))
-        affordable = expected_iterations(budget) * self.lanes / self.size / ITERATIONS_FOR_A_ROUND
-        rounds = int(np.clip(affordable, 2, MAX_ROUNDS))
-        schedule = np.geomspace(heat, COLD, rounds + 1).tolist()
-        current = best
-        for done, part in enumerate(budget.parts(rounds)):
+    def _compete(
+        self, region: CapacitatedRegion, initial_solutions: Sequence[Sequence[Trip]], budget: Budget, temperature: float
+    ) -> list[CapacitatedResult]:
+        """Let every thread cool each of the initial solutions, and return all results, the best first."""
+        temperatures = Temperatures(temperature, FINAL_TEMPERATURE)
+
+        def run_all(first_seed: int) -> list[CapacitatedResult]:
+            run_budgets = budget.equal_parts(len(initial_solutions))
+            return [
+                region.run(initial_solutions[index], run_budget, temperatures, seed=first_seed + index)
+                for index, run_budget in enumerate(run_budgets)
+            ]
+
+        results_by_thread = map_in_threads(self.options, run_all, draw_seeds(self.rng, self.parallelism))
+        all_results = [result for results in results_by_thread for result in results]
+        return sorted(all_results, key=CapacitatedResult.sort_key)
+
+    def _cool_by_regions(
+        self, initial: CapacitatedResult | None, budget: Budget, temperature: float
+    ) -> CapacitatedResult:
+        """Make one long cooling, in rounds that each divide the solution into regions anew."""
+        region_count = self._region_count()
+        affordable_rounds = expected_iterations(budget) * self.parallelism / self.task_count / ROUND_ITERATIONS_PER_TASK
+        round_count = clamp_round_count(affordable_rounds)
+        schedule = np.geomspace(temperature, FINAL_TEMPERATURE, round_count + 1).tolist()
+        current = initial
+        best = initial
+        for index, round_budget in enumerate(budget.equal_parts(round_count)):
             if best is not None and budget.deadline.passed:
                 break
-            temperatures = (schedule[done], schedule[done + 1])
-            current = self._round(self._shares(current, count), part, temperatures, done == rounds - 1)
-            best = current if best is None else min(best, current, key=Outcome.badness)
+            subsets = self._divide(current, region_count)
+            temperatures = Temperatures(schedule[index], schedule[index + 1])
+            current = self._run_round(subsets, round_budget, temperatures, is_final=index == round_count - 1)
+            if best is None or current.sort_key() < best.sort_key():
+                best = current
         assert best is not None
         return best
 
-    def _shares(self, current: Outcome | None, count: int) -> list[TaskSubset]:
+    def _region_count(self) -> int:
+        """The same number of regions for each thread, unless that would make them too small."""
+        regions_per_thread = math.ceil(self.task_count / self.region_size / self.parallelism)
+        min_region_size = max(MIN_REGION_TASKS, min(MIN_REGION_TRIPS * self.trip_size, self.region_size))
+        return max(1, min(self.parallelism * regions_per_thread, self.task_count // min_region_size))
+
+    def _divide(self, current: CapacitatedResult | None, region_count: int) -> list[TaskSubset]:
+        """Group the trips into regions, each trip by one random visit. Without trips, divide the tasks."""
         if current is None:
-            return first_shares(self.problem, count, self.rng)
+            return initial_subsets(self.problem, region_count, self.rng)
         trips = current.trips
-        marks = np.array([trip.visits[self.rng.integers(len(trip.visits))].spot for trip in trips])
-        return [
-            TaskSubset.served_by([trips[index] for index in part])
-            for part in split(self.problem, marks, count, self.rng)
-        ]
+        anchors = np.array([trip.visits[self.rng.integers(len(trip.visits))].spot for trip in trips])
+        parts = partition(self.problem, anchors, region_count, self.rng)
+        return [TaskSubset.served_by([trips[index] for index in part]) for part in parts]
 
-    def _round(
-        self, shares: list[TaskSubset], budget: Budget, temperatures: tuple[float, float], last: bool
-    ) -> Outcome:
-        seeds = draw_seeds(self.rng, len(shares))
+    def _run_round(
+        self, subsets: list[TaskSubset], budget: Budget, temperatures: Temperatures, *, is_final: bool
+    ) -> CapacitatedResult:
+        seeds = draw_seeds(self.rng, len(subsets))
 
-        def search(index: int, part: Budget) -> Outcome:
-            share = shares[index]
-            return Region(self.problem, share).search(share.trips, part, temperatures, seeds[index], last)
+        def search_region(index: int, region_budget: Budget) -> CapacitatedResult:
+            subset = subsets[index]
+            region = CapacitatedRegion(self.problem, subset)
+            return region.run(subset.trips, region_budget, temperatures, seed=seeds[index], is_final=is_final)
 
-        return together(in_lanes(self.options, search, len(shares), budget))
+        return CapacitatedResult.combined(run_jobs(self.options, search_region, len(subsets), budget))

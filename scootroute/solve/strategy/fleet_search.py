@@ -1,159 +1,129 @@
-"""How the search spends its time and threads on a night.
+"""How the search spends its time and threads on a problem with vans.
 
-A small night is searched whole, in competing runs. A large one cools in rounds. Each round groups the vans anew by
-where they work, and gives each group a small matrix of its own tasks and of the best that are waiting nearby.
+A small night is searched whole, in competing runs. So is a large one in which the vans can do only a little, after a
+choice of the most promising tasks. Any other night cools in the rounds of `fleet_round.py`.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from scootroute.arrays import Ints
 from scootroute.errors import InputError
-from scootroute.jit import clock
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
-from scootroute.solve.sisr.cooling import COLD, HOT, WARM
-from scootroute.solve.strategy.fleet_region import FleetRegion, Run
-from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, in_lanes, in_parallel, lanes
-from scootroute.solve.strategy.regions import TaskSubset, region_size, split, visits_in_a_trip
-from scootroute.solve.strategy.shift_segments import Segment, cut_night
+from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
+from scootroute.solve.strategy.fleet_region import FleetRegion
+from scootroute.solve.strategy.fleet_round import CANDIDATES_PER_SERVED_TASK, FleetRound
+from scootroute.solve.strategy.fleet_run import FleetResult, FleetRun
+from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, map_in_threads, parallelism
+from scootroute.solve.strategy.regions import MAX_UNDIVIDED_REGIONS, TaskSubset, clamp_round_count, region_size
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
 
-SHARE_FOR_STARTS = 0.25
-ITERATIONS_FOR_A_START = 1500  # for each task that can be served
+MAX_TIMETABLE_TASKS = 4000  # for one van; a night with time windows cannot be cut into segments
+
+# Competing runs.
+STARTS_FRACTION = 0.25  # of the budget; used only to choose the number of runs
+START_ITERATIONS_PER_TASK = 1500  # for each task that can be served
 MAX_STARTS = 30
-MARGIN = 0.5  # waiting tasks that are offered, for each one served
-PIECES_IN_A_REGION = 2  # at least
-TRIPS_IN_A_PIECE = 4  # at least, or the ends of its shift would waste too much
-ITERATIONS_FOR_A_ROUND = 100  # for each task
-LONGEST_TIMETABLE = 4000  # tasks; such a night cannot be cut into pieces
-MAX_ROUNDS = 40
-MAX_FOR_SETTING_UP = 0.3  # of a round
+
+# Rounds.
+ROUND_ITERATIONS_PER_TASK = 100
+MAX_SETUP_FRACTION = 0.3  # of a round's time
+MIN_ROUND_SECONDS = 1e-3
 
 
 class FleetSearch:
+    """Searches one problem, perhaps several times with different numbers of vehicles."""
+
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self.problem, self.options, self.lanes = problem, options, lanes(options)
+        self.problem = problem
+        self.options = options
+        self.parallelism = parallelism(options)
         self.rng = np.random.default_rng(options.seed)
-        self.prospects, self.region_size = TaskEstimates(problem, self.rng), region_size(problem)
-        self.whole: FleetRegion | None = None
-        self.setting_up: list[float] = []  # the seconds that each region of this round took to set up
+        self.estimates = TaskEstimates(problem, self.rng)
+        self.region_size = region_size(problem)
+        self._whole_region: FleetRegion | None = None  # kept from one search to the next
 
-    def search(self, vans: Sequence[Vehicle], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
-        """The most value, then the least cost."""
-        tasks, most = self.problem.tasks, 2 * self.region_size
-        if len(tasks) <= most:
-            self.whole = self.whole or FleetRegion(
-                self.problem, TaskSubset(np.arange(len(tasks)), tasks.quantity, draft), vans
-            )
-            return self._race(self.whole, vans, draft, budget)
-        likely = self.prospects.likely_count(vans)
-        if tasks.has_windows and likely > LONGEST_TIMETABLE * len(vans):
+    def search(self, vehicles: Sequence[Vehicle], initial_trips: Sequence[Trip], budget: Budget) -> list[Trip]:
+        """Seek the most value, and then the least cost. The initial trips may be none, and may exceed limits."""
+        tasks = self.problem.tasks
+        max_tasks = MAX_UNDIVIDED_REGIONS * self.region_size
+        if len(tasks) <= max_tasks:
+            if self._whole_region is None:
+                all_work = TaskSubset(np.arange(len(tasks)), tasks.quantity, initial_trips)
+                self._whole_region = FleetRegion(self.problem, all_work, vehicles)
+            return self._compete(self._whole_region, vehicles, initial_trips, budget)
+
+        expected_served = self.estimates.expected_served_count(vehicles)
+        if tasks.has_windows and expected_served > MAX_TIMETABLE_TASKS * len(vehicles):
             raise InputError(
-                f"With deadlines a van has at most {LONGEST_TIMETABLE:,} stops. Give a --shift, or more --vans."
+                f"With deadlines a van has at most {MAX_TIMETABLE_TASKS:,} stops. Give a --shift, or more --vans."
             )
-        if likely * (1 + MARGIN) > most:
-            return self._in_rounds(vans, list(draft), budget, likely)
-        waiting = tasks.quantity - self.problem.served(draft)
-        offered = self.prospects.ranked(np.flatnonzero(waiting))[:most]
-        return self._race(
-            FleetRegion(self.problem, TaskSubset.served_by(draft).plus(offered, waiting), vans), vans, draft, budget
-        )
+        if expected_served * CANDIDATES_PER_SERVED_TASK > max_tasks:
+            return self._cool_in_rounds(vehicles, list(initial_trips), budget, expected_served)
 
-    def _race(self, night: FleetRegion, vans: Sequence[Vehicle], draft: Sequence[Trip], budget: Budget) -> list[Trip]:
-        draft, servable = night.feasible(vans, draft), len(night.tables.tasks) * night.share_that_fits(vans)
-        affordable = expected_iterations(budget) * SHARE_FOR_STARTS / (max(1, servable) * ITERATIONS_FOR_A_START)
-        starts = int(np.clip(affordable, 1, MAX_STARTS))
+        unserved = tasks.quantity - self.problem.served(initial_trips)
+        candidates = self.estimates.best_first(np.flatnonzero(unserved))[:max_tasks]
+        subset = TaskSubset.served_by(initial_trips).with_unserved(candidates, unserved)
+        return self._compete(FleetRegion(self.problem, subset, vehicles), vehicles, initial_trips, budget)
 
-        def lane(seed: int) -> list[Run]:
-            return [night.run(vans, draft, part, seed + run) for run, part in enumerate(budget.parts(starts))]
-
-        found = in_parallel(self.options, lane, draw_seeds(self.rng, self.lanes))
-        return min((run for runs in found for run in runs), key=lambda run: run.rank).trips
-
-    def _in_rounds(self, vans: Sequence[Vehicle], trips: list[Trip], budget: Budget, likely: int) -> list[Trip]:
-        affordable = expected_iterations(budget) * self.lanes / likely / ITERATIONS_FOR_A_ROUND
-        rounds, heat = int(np.clip(affordable, 2, MAX_ROUNDS)), WARM if trips else HOT
-        best: tuple[float, list[Trip]] | None = None
-        while best is None or (rounds and not budget.deadline.passed):
-            cooled, self.setting_up = COLD * (heat / COLD) ** (1 - 1 / rounds), []
-            trips = self._round(vans, trips, budget.share(1 / rounds), (heat, cooled), likely)
-            value = float(self.problem.served(trips) @ self.problem.tasks.value)
-            best = (value, trips) if best is None or value >= best[0] else best
-            budget, heat, rounds = budget.rest(1 / rounds), cooled, rounds - 1
-            if budget.iterations is None:
-                shortest = sum(self.setting_up) / self.lanes / MAX_FOR_SETTING_UP
-                rounds = min(rounds, 1 + int(budget.deadline.left / max(shortest, 1e-3)))
-        return best[1]
-
-    def _round(
-        self, vans: Sequence[Vehicle], trips: list[Trip], budget: Budget, temperatures: tuple[float, float], likely: int
+    def _compete(
+        self, region: FleetRegion, vehicles: Sequence[Vehicle], initial_trips: Sequence[Trip], budget: Budget
     ) -> list[Trip]:
-        problem = self.problem
-        regions = min(likely * (1 + MARGIN), len(problem.tasks)) / self.region_size
-        count = self.lanes * math.ceil(regions / self.lanes)
-        most_pieces = likely / visits_in_a_trip(problem) / (TRIPS_IN_A_PIECE if vans[0].type.shift_end else 1)
-        cuts = math.ceil(min(PIECES_IN_A_REGION * count, most_pieces) / len(vans))
-        cuts = 1 if problem.tasks.has_windows else cuts
-        nights: list[list[Trip]] = [[] for _ in vans]
-        for trip in trips:
-            nights[trip.van].append(trip)
-        pieces = [it for number, van in enumerate(vans) for it in cut_night(problem, number, van, nights[number], cuts)]
-        waiting = problem.tasks.quantity - problem.served([trip for piece in pieces for trip in piece.trips])
-        served = int(np.count_nonzero(waiting == 0))
-        wanted = math.ceil(max(likely, served) * (1 + MARGIN)) - served
-        offered = self.prospects.ranked(np.flatnonzero(waiting))[:wanted]
-        groups, owners = self._groups(pieces, offered, max(0, likely - served), count)
-        seeds, stocks = draw_seeds(self.rng, len(groups)), self._stocks(pieces, groups)
+        """Let every thread make several runs from the same trips, and return the best result."""
+        initial_trips = region.truncate_to_limits(vehicles, initial_trips)
+        iterations_per_start = max(1, region.servable_task_count(vehicles)) * START_ITERATIONS_PER_TASK
+        affordable_starts = expected_iterations(budget) * STARTS_FRACTION / iterations_per_start
+        start_count = int(np.clip(affordable_starts, 1, MAX_STARTS))
+        temperatures = Temperatures(INITIAL_TEMPERATURE, FINAL_TEMPERATURE)
 
-        def search(index: int, part: Budget) -> list[Sequence[Trip]]:
-            members = [pieces[piece] for piece in groups[index]]
-            draft = [replace(trip, van=van) for van, piece in enumerate(members) for trip in piece.trips]
-            share = TaskSubset.served_by(draft).plus(offered[np.isin(owners, groups[index])], waiting)
-            if len(share.tasks):
-                limits, began = [piece.vehicle for piece in members], clock()
-                night = FleetRegion(problem, share, limits, stocks[index])
-                self.setting_up.append(clock() - began)
-                draft = night.run(limits, night.feasible(limits, draft), part, seeds[index], temperatures).trips
-            return [[replace(it, van=piece.van) for it in draft if it.van == van] for van, piece in enumerate(members)]
+        def run_all(first_seed: int) -> list[FleetResult]:
+            return [
+                FleetRun(region, vehicles, first_seed + index).search(initial_trips, run_budget, temperatures)
+                for index, run_budget in enumerate(budget.equal_parts(start_count))
+            ]
 
-        found = (piece for pieces in in_lanes(self.options, search, len(groups), budget) for piece in pieces)
-        by_piece = dict(zip(np.concatenate(groups).tolist(), found, strict=True))
-        return [trip for piece in range(len(pieces)) for trip in by_piece[piece]]
+        results_by_thread = map_in_threads(self.options, run_all, draw_seeds(self.rng, self.parallelism))
+        all_results = [result for results in results_by_thread for result in results]
+        return min(all_results, key=FleetResult.sort_key).trips
 
-    def _stocks(self, pieces: list[Segment], groups: list[Ints]) -> list[float]:
-        """Each group keeps what its trips leave with, and gets a part of the rest."""
-        fleet = self.problem.fleet
-        if fleet is None or self.problem.is_plain_collection or fleet.stock == math.inf:
-            return [math.inf] * len(groups)
-        taken = [self.problem.stock_used(piece.trips) for piece in pieces]
-        used = np.array([sum(taken[piece] for piece in group) for group in groups])
-        if used.sum() > fleet.stock:
-            return (used * fleet.stock // used.sum()).tolist()
-        return (used + self.rng.multinomial(int(fleet.stock - used.sum()), np.ones(len(used)) / len(used))).tolist()
+    def _cool_in_rounds(
+        self, vehicles: Sequence[Vehicle], trips: list[Trip], budget: Budget, expected_served: int
+    ) -> list[Trip]:
+        """Make one long cooling, and return the latest of the solutions with the most value."""
+        affordable_rounds = expected_iterations(budget) * self.parallelism / expected_served / ROUND_ITERATIONS_PER_TASK
+        rounds_left = clamp_round_count(affordable_rounds)
+        temperature = REHEAT_TEMPERATURE if trips else INITIAL_TEMPERATURE
+        best_trips = trips
+        best_value = -math.inf
+        while True:
+            round_fraction = 1 / rounds_left
+            round_budget = budget.share(round_fraction)
+            next_temperature = FINAL_TEMPERATURE * (temperature / FINAL_TEMPERATURE) ** (1 - round_fraction)
+            fleet_round = FleetRound(
+                self.problem,
+                self.options,
+                estimates=self.estimates,
+                rng=self.rng,
+                region_size=self.region_size,
+                expected_served=expected_served,
+            )
+            trips = fleet_round.search(vehicles, trips, round_budget, Temperatures(temperature, next_temperature))
+            value = float(self.problem.served(trips) @ self.problem.tasks.value)
+            if value >= best_value:
+                best_trips = trips
+                best_value = value
 
-    def _groups(self, pieces: list[Segment], offered: Ints, unclaimed: int, count: int) -> tuple[list[Ints], Ints]:
-        """Groups of pieces, and for each offered task the piece whose group gets it.
-
-        Idle pieces divide the first `unclaimed` tasks among them. The others go to the nearest trip.
-        """
-        problem, rng, spots = self.problem, self.rng, self.problem.tasks.first_spots
-        marks = [
-            [spots[rng.choice([visit.task for visit in it.visits])] for it in piece.trips if it.visits]
-            for piece in pieces
-        ]
-        idle, owners = [number for number, found in enumerate(marks) if not found], np.full(len(offered), -1)
-        if idle and len(claimed := offered[:unclaimed]):
-            for piece, part in zip(idle, split(problem, spots[claimed], len(idle), rng), strict=False):
-                owners[part], marks[piece] = piece, rng.choice(spots[claimed[part]], 3).tolist()
-        marks = [found or [rng.choice(spots)] for found in marks]
-        if (owners < 0).any():
-            owner_of_mark = np.repeat(np.arange(len(marks)), list(map(len, marks)))
-            nearest = problem.costs(np.concatenate(marks), spots[offered[owners < 0]]).argmin(axis=0)
-            owners[owners < 0] = owner_of_mark[nearest]
-        return split(problem, np.array([rng.choice(found) for found in marks]), count, rng), owners
+            budget = budget.remainder(round_fraction)
+            temperature = next_temperature
+            rounds_left -= 1
+            if budget.iterations is None:
+                # Make fewer rounds if setting them up would take too much of the time.
+                setup_seconds = sum(fleet_round.setup_seconds) / self.parallelism
+                round_seconds = max(setup_seconds / MAX_SETUP_FRACTION, MIN_ROUND_SECONDS)
+                rounds_left = min(rounds_left, 1 + int(budget.deadline.left / round_seconds))
+            if rounds_left == 0 or budget.deadline.passed:
+                return best_trips

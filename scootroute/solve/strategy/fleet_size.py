@@ -1,4 +1,8 @@
-"""Plan for a fleet. A plain plan dealt out to the vans is the best there is if it fits, and a good draft if not."""
+"""Plan for a given number of vans, or find how many are needed.
+
+For plain collection, it is often enough to plan trips without regard to vans and to assign them afterwards. If those
+trips keep every limit, no search with vans can do better. If they do not, they are still a good initial solution.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,116 +13,155 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.solve.limits import servable_alone, why_nothing_fits, within_limits
 from scootroute.solve.options import Budget, SolverOptions
-from scootroute.solve.problem import Fleet, Problem
-from scootroute.solve.strategy.big_m import at_every_magnitude
+from scootroute.solve.problem import Problem
+from scootroute.solve.strategy.big_m import search_each_cost_band
 from scootroute.solve.strategy.capacitated_search import search_capacitated
 from scootroute.solve.strategy.fleet_search import FleetSearch
 from scootroute.solve.timing import duration, work_seconds
 from scootroute.solve.trip_assignment import assign_to_fewest_vans, assign_trips
 from scootroute.solve.trips import Trip
 
-SHARE_FOR_A_DRAFT = 0.25
-SAVING_HOPED_FOR = 0.05  # in working time, when the search aims at that rather than at distance
-FIRST_GUESS = 0.8  # of the vans that the work seems to need
+TRIAL_FRACTION = 0.25  # of the budget, for an initial solution or for trying one number of vans
+STAGE_FRACTION = 0.5  # of the budget, for each longer stage of finding the number of vans
+MAX_TIME_SAVING = 0.05  # the part of the working time that a search may save by minimising that and not the distance
+VAN_COUNT_CAUTION = 0.8  # a guess takes this part of the vans that the work seems to need, so as not to overshoot
 
 
-def given_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
-    draft: Sequence[Trip] = fleet.initial_solution
-    vans = len(fleet.vehicles)
-    if not (fleet.is_under_way or not problem.is_plain_collection) and _might_fit(problem, fleet):
-        draft = assign_trips(problem, search_capacitated(problem, options, budget.share(SHARE_FOR_A_DRAFT)), vans)
-        budget = budget.rest(SHARE_FOR_A_DRAFT)
-        if _dealing_will_do(fleet) and within_limits(problem, draft):
-            longer = assign_trips(
-                problem, search_capacitated(problem, replace(options, seed=options.seed + 1), budget), vans
-            )
-            fitting = [trips for trips in (list(draft), longer) if within_limits(problem, trips)]
-            return min(fitting, key=lambda trips: problem.solution(trips).cost)
+def plan_for_given_vans(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
+    """Seek the most value that the fleet's vehicles can serve, and then the least cost."""
+    fleet = problem.require_fleet()
+    van_count = len(fleet.vehicles)
+    is_new_collection = problem.is_plain_collection and not fleet.is_under_way
 
-    def search(problem: Problem, budget: Budget) -> list[Trip]:
-        night = FleetSearch(problem, options)
-        if trips := night.search(fleet.vehicles, draft, budget):
-            return trips
-        if not (fleet.is_under_way or not problem.is_plain_collection):
-            raise InputError(why_nothing_fits(problem, fleet.vehicles[0]))
-        return []
+    initial_trips = list(fleet.initial_solution)
+    if is_new_collection and _might_all_fit(problem):
+        trips = search_capacitated(problem, options, budget.share(TRIAL_FRACTION))
+        initial_trips = assign_trips(problem, trips, van_count)
+        budget = budget.remainder(TRIAL_FRACTION)
+        if _can_assign_afterwards(problem) and within_limits(problem, initial_trips):
+            trips = search_capacitated(problem, replace(options, seed=options.seed + 1), budget)
+            solutions = [initial_trips, assign_trips(problem, trips, van_count)]
+            feasible = [solution for solution in solutions if within_limits(problem, solution)]
+            return min(feasible, key=lambda solution: problem.solution(solution).cost)
 
-    return _rebalanced(problem, at_every_magnitude(problem, budget, search), vans)
+    def search(band_problem: Problem, band_budget: Budget) -> list[Trip]:
+        trips = FleetSearch(band_problem, options).search(fleet.vehicles, initial_trips, band_budget)
+        if not trips and is_new_collection:
+            raise InputError(why_nothing_fits(band_problem, fleet.vehicles[0]))
+        return trips
+
+    return _balance_if_possible(problem, search_each_cost_band(problem, budget, search), van_count)
 
 
-def fewest_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
-    """Deal a plain plan out, then try to do with fewer vans for as long as the work might fit."""
-    shift = fleet.vehicles[0].type.shift_end or math.inf
-    plain = search_capacitated(problem, options, budget.share(0.5))
-    best, budget = assign_to_fewest_vans(problem, plain), budget.rest(0.5)
-    vans = max(1, math.ceil((1 - SAVING_HOPED_FOR) * sum(duration(problem, trip) for trip in plain) / shift))
-    if best is not None and ((_dealing_will_do(fleet) and best[-1].van < vans) or budget.deadline.passed):
-        return best
-    night = FleetSearch(problem, options)
-    reachable = int(problem.tasks.quantity[servable_alone(problem, fleet.vehicles[0])].sum())
-    if reachable == 0:
-        raise InputError(why_nothing_fits(problem, fleet.vehicles[0]))
-    too_few = 0
+def plan_with_fewest_vans(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
+    """Serve a plain collection with as few copies of the fleet's one vehicle as possible."""
+    vehicle = problem.require_fleet().vehicles[0]
+    unassigned_trips = search_capacitated(problem, options, budget.share(STAGE_FRACTION))
+    best = assign_to_fewest_vans(problem, unassigned_trips)
+    budget = budget.remainder(STAGE_FRACTION)
+
+    min_seconds = (1 - MAX_TIME_SAVING) * sum(duration(problem, trip) for trip in unassigned_trips)
+    min_vans = max(1, math.ceil(min_seconds / (vehicle.type.shift_end or math.inf)))
+    if best is not None:
+        has_fewest_vans = best[-1].van < min_vans
+        if (has_fewest_vans and _can_assign_afterwards(problem)) or budget.deadline.passed:
+            return best
+
+    search = FleetSearch(problem, options)
+    servable = int(problem.tasks.quantity[servable_alone(problem, vehicle)].sum())
+    if servable == 0:
+        raise InputError(why_nothing_fits(problem, vehicle))
+
+    # If the trips could not be assigned, add vans until all servable scooters are collected.
+    too_few_vans = 0
+    van_count = min_vans
     while best is None:
-        trips = night.search(fleet.vehicles * vans, [], budget.share(SHARE_FOR_A_DRAFT))
+        trips = search.search([vehicle] * van_count, [], budget.share(TRIAL_FRACTION))
         collected = sum(trip.load for trip in trips)
-        if collected >= reachable or vans >= problem.size:
+        if collected >= servable or van_count >= problem.size:
             best = trips
         else:
-            too_few, vans = vans, min(problem.size, max(vans + 1, math.ceil(vans * reachable / max(1, collected))))
-    while (vans := len({trip.van for trip in best}) - 1) > too_few and not budget.deadline.passed:
-        from_home = assign_trips(problem, [replace(trip, start=0, end=0) for trip in best], vans)
-        trips = night.search(fleet.vehicles * vans, from_home, budget.share(0.5))
-        if sum(trip.load for trip in trips) < reachable:
+            too_few_vans = van_count
+            extrapolated = math.ceil(van_count * servable / max(1, collected))
+            van_count = min(problem.size, max(van_count + 1, extrapolated))
+
+    # Take one van away at a time, for as long as the others still collect everything.
+    while _used_van_count(best) - 1 > too_few_vans and not budget.deadline.passed:
+        van_count = _used_van_count(best) - 1
+        from_first_depot = [replace(trip, start=0, end=0) for trip in best]
+        initial_trips = assign_trips(problem, from_first_depot, van_count)
+        trips = search.search([vehicle] * van_count, initial_trips, budget.share(STAGE_FRACTION))
+        if sum(trip.load for trip in trips) < servable:
             break
         best = trips
-    used = len({trip.van for trip in best})
-    return _rebalanced(problem, night.search(fleet.vehicles * used, _renumbered(best), budget.rest(0.5)), used)
+
+    van_count = _used_van_count(best)
+    trips = search.search([vehicle] * van_count, _renumber_vans(best), budget.remainder(STAGE_FRACTION))
+    return _balance_if_possible(problem, trips, van_count)
 
 
-def enough_vans(problem: Problem, fleet: Fleet, options: SolverOptions, budget: Budget) -> list[Trip]:
-    """Mixed work cannot be dealt out, so vans are added for as long as they get more of it done."""
-    night, is_wanted = FleetSearch(problem, options), ~problem.tasks.is_optional
-    seconds = night.prospects.seconds[is_wanted] @ problem.tasks.quantity[is_wanted]
-    vans, wanted = (
-        max(1, int(FIRST_GUESS * seconds / (fleet.vehicles[0].type.shift_end or math.inf))),
-        is_wanted @ problem.tasks.quantity,
-    )
+def plan_with_enough_vans(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
+    """Add copies of the fleet's one vehicle for as long as they get more work done.
+
+    This is for mixed work, whose trips cannot be planned first and assigned afterwards.
+    """
+    vehicle = problem.require_fleet().vehicles[0]
+    search = FleetSearch(problem, options)
+    is_wanted = ~problem.tasks.is_optional
+    wanted_quantities = problem.tasks.quantity[is_wanted]
+    wanted = wanted_quantities.sum()
+    estimated_seconds = search.estimates.seconds_per_scooter[is_wanted] @ wanted_quantities
+    van_count = max(1, int(VAN_COUNT_CAUTION * estimated_seconds / (vehicle.type.shift_end or math.inf)))
+
     best: list[Trip] = []
-    done, enough = 0, vans
-    while done < wanted:
-        trips = night.search(fleet.vehicles * vans, best, budget.share(SHARE_FOR_A_DRAFT))
-        if (served := int(problem.served(trips) @ is_wanted)) <= done:
+    best_served = 0
+    best_van_count = van_count
+    while best_served < wanted:
+        trips = search.search([vehicle] * van_count, best, budget.share(TRIAL_FRACTION))
+        served = int(problem.served(trips)[is_wanted].sum())
+        if served <= best_served:
             break
-        best, done, enough = trips, served, vans
-        vans += max(1, int(FIRST_GUESS * vans * (wanted - done) / done) // 2)
-    return _renumbered(night.search(fleet.vehicles * enough, best, budget.rest(0.5)))
+        best = trips
+        best_served = served
+        best_van_count = van_count
+        missing_vans = int(VAN_COUNT_CAUTION * van_count * (wanted - served) / served)
+        van_count += max(1, missing_vans // 2)
+    return _renumber_vans(search.search([vehicle] * best_van_count, best, budget.remainder(STAGE_FRACTION)))
 
 
-def _renumbered(trips: Sequence[Trip]) -> list[Trip]:
-    """Without gaps for the vans that stay at home."""
-    numbers = {van: number for number, van in enumerate(sorted({trip.van for trip in trips}))}
-    return [replace(trip, van=numbers[trip.van]) for trip in trips]
+def _used_van_count(trips: Sequence[Trip]) -> int:
+    return len({trip.van for trip in trips})
 
 
-def _dealing_will_do(fleet: Fleet) -> bool:
-    return fleet.has_interchangeable_trips and not fleet.minimise_makespan
+def _renumber_vans(trips: Sequence[Trip]) -> list[Trip]:
+    """Close the gaps in the numbers that vans without trips leave."""
+    used_vans = sorted({trip.van for trip in trips})
+    new_numbers = {van: number for number, van in enumerate(used_vans)}
+    return [replace(trip, van=new_numbers[trip.van]) for trip in trips]
 
 
-def _rebalanced(problem: Problem, trips: list[Trip], vans: int) -> list[Trip]:
-    assert problem.fleet is not None
-    if (
-        _dealing_will_do(problem.fleet)
-        and problem.is_plain_collection
-        and within_limits(problem, dealt := assign_trips(problem, trips, vans))
-    ):
-        return dealt
-    return trips
+def _can_assign_afterwards(problem: Problem) -> bool:
+    """Whether any van can drive any trip, with no effect on the objective."""
+    fleet = problem.require_fleet()
+    return problem.is_plain_collection and fleet.has_interchangeable_trips and not fleet.minimise_makespan
 
 
-def _might_fit(problem: Problem, fleet: Fleet) -> bool:
-    tasks, times, trips = problem.tasks, fleet.times, math.ceil(problem.size / problem.k)
+def _balance_if_possible(problem: Problem, trips: list[Trip], van_count: int) -> list[Trip]:
+    """Assign the trips anew for an even workload, if that keeps the objective and the limits."""
+    if not _can_assign_afterwards(problem):
+        return trips
+    balanced = assign_trips(problem, trips, van_count)
+    return balanced if within_limits(problem, balanced) else trips
+
+
+def _might_all_fit(problem: Problem) -> bool:
+    """Whether the vehicles have enough trips for all work, and enough time if driving took none."""
+    fleet = problem.require_fleet()
+    tasks = problem.tasks
+    trip_count = math.ceil(problem.size / problem.k)
     work = float(tasks.quantity @ tasks.least(work_seconds(fleet, tasks)))
-    standing = work + times.parking_at(np.unique(tasks.first_spots)).sum() + trips * times.unloading
-    has_trips = trips <= sum(van.type.max_trips or math.inf for van in fleet.vehicles)
-    return has_trips and standing <= sum(van.type.shift_end or math.inf for van in fleet.vehicles)
+    parking = fleet.times.parking_at(np.unique(tasks.first_spots)).sum()
+    standing_seconds = work + parking + trip_count * fleet.times.unloading
+    available_trips = sum(vehicle.type.max_trips or math.inf for vehicle in fleet.vehicles)
+    available_seconds = sum(vehicle.type.shift_end or math.inf for vehicle in fleet.vehicles)
+    return trip_count <= available_trips and standing_seconds <= available_seconds

@@ -1,4 +1,4 @@
-"""The value that no plan can get. Once only that is left behind, the search need not make more room."""
+"""A lower bound on the uncollected prize. Once a search reaches it, there is no need to make room for more work."""
 
 import math
 from collections.abc import Sequence
@@ -12,21 +12,28 @@ from scootroute.solve.tasks import Tasks
 from scootroute.solve.timing import leg_seconds, work_seconds
 
 
-def hopeless(fleet: Fleet, tasks: Tasks, vans: Sequence[Vehicle], stock: float, values: Ints) -> int:
-    """What no van could reach in time, and the drops for which there are no scooters."""
-    is_lost = tasks.least(~_in_time(fleet, tasks, vans))
-    drops = (tasks.is_drop) & ~is_lost
-    supply = stock + sum(van.state.healthy for van in vans) + tasks.healthy_supply
-    each_drop = np.sort(np.repeat(values[drops], tasks.quantity[drops]))
-    return int(values[is_lost] @ tasks.quantity[is_lost] + each_drop[: int(max(0, len(each_drop) - supply))].sum())
+def unattainable_prize(fleet: Fleet, tasks: Tasks, prizes: Ints, *, vehicles: Sequence[Vehicle], stock: float) -> int:
+    """The prize of the tasks that no vehicle can reach in time, and of the drops for which there are no scooters."""
+    is_too_late = tasks.least(~_is_servable_in_time(fleet, tasks, vehicles))
+    late_prize = prizes[is_too_late] @ tasks.quantity[is_too_late]
+
+    is_timely_drop = tasks.is_drop & ~is_too_late
+    drop_prizes = np.sort(np.repeat(prizes[is_timely_drop], tasks.quantity[is_timely_drop]))  # for each scooter
+    supply = stock + sum(vehicle.state.healthy for vehicle in vehicles) + tasks.healthy_supply
+    unsupplied_count = int(max(0, len(drop_prizes) - supply))
+    return int(late_prize + drop_prizes[:unsupplied_count].sum())
 
 
-def _in_time(fleet: Fleet, tasks: Tasks, vans: Sequence[Vehicle]) -> Bools:
-    """For each choice, whether some van could serve it if it did nothing else."""
-    ready, due, work = tasks.ready[tasks.task_of_choice], tasks.due[tasks.task_of_choice], work_seconds(fleet, tasks)
-    back, found = leg_seconds(fleet, tasks.spots, np.array(fleet.depots)).min(axis=1), np.zeros(len(work), bool)
-    for van in set(vans):
-        there = van.state.elapsed + leg_seconds(fleet, np.array([van.state.spot]), tasks.spots)[0]
-        end = np.maximum(there, ready - van.type.break_seconds) + work
-        found |= np.isfinite(end) & (end <= due) & (end + back <= (van.type.shift_end or math.inf))
-    return found
+def _is_servable_in_time(fleet: Fleet, tasks: Tasks, vehicles: Sequence[Vehicle]) -> Bools:
+    """For each choice, whether some vehicle could serve it if that vehicle did nothing else."""
+    ready = tasks.ready[tasks.task_of_choice]
+    due = tasks.due[tasks.task_of_choice]
+    work = work_seconds(fleet, tasks)
+    way_back = leg_seconds(fleet, tasks.spots, np.array(fleet.depots)).min(axis=1)
+    is_servable = np.zeros(len(work), bool)
+    for vehicle in set(vehicles):
+        arrival = vehicle.state.elapsed + leg_seconds(fleet, np.array([vehicle.state.spot]), tasks.spots)[0]
+        departure = np.maximum(arrival, ready - vehicle.type.break_seconds) + work
+        shift_end = vehicle.type.shift_end or math.inf
+        is_servable |= np.isfinite(departure) & (departure <= due) & (departure + way_back <= shift_end)
+    return is_servable

@@ -1,0 +1,83 @@
+"""A region's driving and working times, in the whole *ticks* in which the constraints count time."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from scootroute.arrays import Ints
+from scootroute.model.vehicles import Vehicle
+from scootroute.solve.sisr.build_data import build_search_data
+from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.integer_costs import finest_scale, leg_table, whole_steps
+from scootroute.solve.sisr.region_tables import RegionTables
+from scootroute.solve.timing import leg_seconds, work_seconds
+from scootroute.solve.trips import Trip, visit_columns, way_home
+
+TICKS_PER_SECOND = 100  # where times are compared with a clock; otherwise ticks are as fine as possible
+ENDLESS_SHIFT_TICKS = 1 << 50
+BREAK_ROUNDING_TICKS = 1  # a timetable rounds a break's start and length too, which can hide this much of the shift
+
+
+class TimeTables:
+    """Durations are rounded up and limits down, so that what fits in ticks also fits in seconds."""
+
+    def __init__(self, tables: RegionTables, vehicles: Sequence[Vehicle]) -> None:
+        problem = tables.problem
+        fleet = problem.require_fleet()
+        self._tables = tables
+        # Whether there are shifts or deadlines, so that time can run out.
+        self.is_time_limited = problem.tasks.has_windows or any(
+            vehicle.type.shift_end is not None for vehicle in vehicles
+        )
+        # Whether `TimeWindows` keeps the time, and not the quicker `ShiftLength`. It does for all mixed work, even
+        # without windows, so that all such problems share one compiled search.
+        self.uses_timetable = not problem.is_plain_collection
+
+        legs = leg_seconds(fleet, tables.original_spots, tables.original_spots)
+        work = work_seconds(fleet, tables.tasks)
+        has_clock = self.is_time_limited or self.uses_timetable
+        self.ticks_per_second = TICKS_PER_SECOND if has_clock else finest_scale(legs, work)
+        self.work = whole_steps(work * self.ticks_per_second)  # [choice], for one scooter
+        self.min_work = tables.tasks.least(self.work)  # [task]
+
+        self.search_data: SearchData | None = None  # with working time as the cost, if a search will minimise that
+        if self.is_time_limited or problem.counts_walks:
+            self.search_data = build_search_data(
+                tables, legs, depot_count=len(fleet.depots), choice_costs=work, steps_per_unit=self.ticks_per_second
+            )
+            self.legs = self.search_data.legs
+        else:
+            self.legs = leg_table(legs, self.ticks_per_second)
+
+    @property
+    def mean_work(self) -> float:
+        """The ticks that one scooter takes, averaged over the tasks."""
+        return float(self.min_work.mean())
+
+    def ticks(self, seconds: float) -> int:
+        return math.ceil(seconds * self.ticks_per_second)
+
+    def trip_ticks(self, trip: Trip) -> int:
+        """How long a trip takes without waiting."""
+        route = self._tables.local_spots(trip.route)
+        tasks, quantities, spots = visit_columns([trip])
+        driving = self.legs["outbound"][route[:-1], route[1:]].sum(dtype=np.int64)
+        work = quantities @ self.work[self._tables.local_choices(tasks, spots)]
+        return int(driving + work)
+
+    def remaining_shift(self, vehicle: Vehicle) -> int:
+        """The ticks that a vehicle has left. They are always enough to drive home."""
+        shift_end = vehicle.type.shift_end
+        end = ENDLESS_SHIFT_TICKS if shift_end is None else shift_end * self.ticks_per_second
+        remaining = math.floor(end - vehicle.state.elapsed * self.ticks_per_second)
+        if self.uses_timetable:
+            remaining -= BREAK_ROUNDING_TICKS
+        return max(remaining, self.trip_ticks(way_home(vehicle)))
+
+    def remaining_shifts(self, vehicles: Sequence[Vehicle]) -> Ints:
+        return np.array([self.remaining_shift(vehicle) for vehicle in vehicles])
+
+    def start_times(self, vehicles: Sequence[Vehicle]) -> Ints:
+        """For each vehicle, the tick at which it can set off."""
+        return np.array([self.ticks(vehicle.state.elapsed) for vehicle in vehicles])
