@@ -1,3 +1,5 @@
+"""The search with vans: shifts, trip limits, depots, and nights that are searched by region."""
+
 import math
 from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
@@ -17,18 +19,22 @@ from tests.support.oracles import best_tour, random_matrix
 from tests.support.scenarios import scenarios
 
 OPTIONS = SolverOptions(iterations=15_000)
+PARKING = 1
+LOADING = 2
+UNLOADING = 5
 ONE_VAN = (vehicle(),)
 PILES = {name: name for name in ("single-scooters", "whole-piles", "shared-piles")}
 
 
-def night(seed, scooters, k, bases=0, vans=ONE_VAN, **fleet):
-    """`bases` spots beside the depot hold no scooter."""
+def random_night(seed, scooters, k, empty_spots=0, vans=ONE_VAN, **fleet):
+    """Return a random problem with a fleet, and its matrix. After the depot come `empty_spots` with no scooter."""
     rng = np.random.default_rng(seed)
-    spots = 1 + bases + scooters
+    spots = 1 + empty_spots + scooters
     matrix = random_matrix(rng, spots) + 1 - np.eye(spots)
     costs = matrix_costs(matrix)
-    tasks = replace(Tasks.at(np.arange(1 + bases, spots)), value=rng.integers(1, 9, scooters).astype(float))
-    return Problem(costs, tasks, k, fleet=Fleet(work_times(costs, 1, 2, 5), vans, **fleet)), matrix
+    tasks = replace(Tasks.at(np.arange(1 + empty_spots, spots)), value=rng.integers(1, 9, scooters).astype(float))
+    times = work_times(costs, PARKING, LOADING, UNLOADING)
+    return Problem(costs, tasks, k, fleet=Fleet(times, vans, **fleet)), matrix
 
 
 def with_piles(problem, piles, rng):
@@ -39,26 +45,42 @@ def with_piles(problem, piles, rng):
 
 
 def nights_of_one_van(nodes, k, depots=(0,)):
-    """Every route through the nodes in this order."""
-    for breaks in product((None, *depots), repeat=len(nodes) - 1):
-        route, load = [0, nodes[0]], 1
-        for depot, node in zip(breaks, nodes[1:], strict=True):
-            route, load = ([*route, node], load + 1) if depot is None else ([*route, depot, node], 1)
+    """Yield every route through the nodes in this order, with calls at depots so that no trip holds more than k."""
+    for depot_calls in product((None, *depots), repeat=len(nodes) - 1):
+        route = [0, nodes[0]]
+        load = 1
+        for depot, node in zip(depot_calls, nodes[1:], strict=True):
+            if depot is not None:
+                route.append(depot)
+                load = 0
+            route.append(node)
+            load += 1
             if load > k:
                 break
         else:
             yield [*route, 0]
 
 
+def route_length(matrix, route):
+    return sum(matrix[leg] for leg in pairwise(route))
+
+
+def route_seconds(matrix, route):
+    """The working time of a route with one depot."""
+    trip_count = route.count(0) - 1
+    stop_count = len(route) - route.count(0)
+    return route_length(matrix, route) + (PARKING + LOADING) * stop_count + UNLOADING * trip_count
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_short_shift_collects_the_most_value(seed):
-    problem, matrix = night(seed, 6, 2, vans=(vehicle(shift_end=55),))
+    problem, matrix = random_night(seed, 6, 2, vans=(vehicle(shift_end=55),))
     best = max(
         problem.tasks.value[np.array(nodes) - 1].sum()
         for count in range(1, 7)
         for nodes in permutations(range(1, 7), count)
         for route in nights_of_one_van(nodes, 2)
-        if sum(matrix[leg] for leg in pairwise(route)) + 3 * count + 5 * (route.count(0) - 1) <= 55
+        if route_seconds(matrix, route) <= 55
     )
     trips = solve(problem, "search", OPTIONS).trips
     assert problem.served(trips) @ problem.tasks.value == best
@@ -66,7 +88,7 @@ def test_a_short_shift_collects_the_most_value(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_one_trip_takes_the_scooters_that_make_it_shortest(seed):
-    problem, matrix = night(seed, 11, 4, vans=(vehicle(max_trips=1),))
+    problem, matrix = random_night(seed, 11, 4, vans=(vehicle(max_trips=1),))
     problem = replace(problem, tasks=replace(problem.tasks, value=np.ones(11)))
     solution = solve(problem, "search", OPTIONS)
     assert [trip.load for trip in solution.trips] == [4]
@@ -75,11 +97,9 @@ def test_one_trip_takes_the_scooters_that_make_it_shortest(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_vans_unload_wherever_is_best(seed):
-    problem, matrix = night(seed, 5, 2, bases=2, depots=(0, 1, 2))
+    problem, matrix = random_night(seed, 5, 2, empty_spots=2, depots=(0, 1, 2))
     routes = (route for nodes in permutations(range(3, 8)) for route in nights_of_one_van(nodes, 2, (0, 1, 2)))
-    assert solve(problem, "search", OPTIONS).cost == min(
-        sum(matrix[leg] for leg in pairwise(route)) for route in routes
-    )
+    assert solve(problem, "search", OPTIONS).cost == min(route_length(matrix, route) for route in routes)
 
 
 @scenarios(
@@ -99,7 +119,7 @@ def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
         vehicle(**limits, spot=1, elapsed=20, trips_done=1),
         vehicle(**limits, elapsed=20),
     )
-    problem, _ = night(seed, scooters, k, 2, vans, depots=(0, 1), is_under_way=True)
+    problem, _ = random_night(seed, scooters, k, empty_spots=2, vans=vans, depots=(0, 1), is_under_way=True)
     problem = with_piles(problem, piles, rng)
     trips = solve(problem, "search", SolverOptions(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
@@ -110,7 +130,7 @@ def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
 @pytest.mark.parametrize("method", ["search", "greedy", "complete-linkage"])
 @pytest.mark.parametrize("depots", [(0,), (0, 1)])
 def test_work_is_balanced(method, depots):
-    problem, _ = night(1, 60, 4, 1, vans=(vehicle(),) * 3, depots=depots)
+    problem, _ = random_night(1, 60, 4, empty_spots=1, vans=(vehicle(),) * 3, depots=depots)
     trips = solve(problem, method, OPTIONS).trips
     durations = [duration(problem, trip) for trip in trips]
     assert np.ptp(np.bincount([trip.van for trip in trips], durations, 3)) <= max(durations)
@@ -118,10 +138,11 @@ def test_work_is_balanced(method, depots):
 
 @pytest.mark.parametrize("shift", [32, 70, 200])
 def test_a_shift_alone_finds_few_vans(shift):
-    problem, _ = night(2, 30, 6, vans=(vehicle(shift_end=shift),), minimise_fleet=True)
+    problem, _ = random_night(2, 30, 6, vans=(vehicle(shift_end=shift),), minimise_fleet=True)
     trips = solve(problem, "search", OPTIONS).trips
     assert sum(trip.load for trip in trips) == 30
-    assert len({trip.van for trip in trips}) <= math.ceil(1.3 * sum(duration(problem, trip) for trip in trips) / shift)
+    full_shifts = sum(duration(problem, trip) for trip in trips) / shift
+    assert len({trip.van for trip in trips}) <= math.ceil(1.3 * full_shifts)
 
 
 @pytest.fixture
@@ -146,7 +167,7 @@ def test_a_night_searched_by_region_passes_the_check(small_regions, seed, piles,
     van_at_second_depot = vehicle(**limits, spot=1, elapsed=20, trips_done=1)
     vans_at_home = [vehicle(**limits, elapsed=20)] * 6
     vans = (loaded_van, van_at_second_depot, *vans_at_home)[:van_count]
-    problem, _ = night(seed, 70, 4, 2, vans, depots=(0, 1), is_under_way=True)
+    problem, _ = random_night(seed, 70, 4, empty_spots=2, vans=vans, depots=(0, 1), is_under_way=True)
     problem = with_piles(problem, piles, np.random.default_rng(seed))
     trips = solve(problem, "search", SolverOptions(iterations=6000)).trips
     assert (trips[0].van, trips[0].start) == (0, 2)
@@ -159,7 +180,7 @@ def test_a_night_searched_by_region_passes_the_check(small_regions, seed, piles,
 
 @pytest.mark.parametrize(("vans", "shift"), [(1, 90), (2, 400), (9, 120)])
 def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
-    problem, _ = night(5, 150, 5, vans=(vehicle(shift_end=shift),) * vans)
+    problem, _ = random_night(5, 150, 5, vans=(vehicle(shift_end=shift),) * vans)
 
     def value():
         return problem.served(solve(problem, "search", SolverOptions(iterations=40_000)).trips) @ problem.tasks.value
@@ -170,5 +191,7 @@ def test_regions_collect_about_as_much_as_the_whole(request, vans, shift):
 
 
 def test_a_shift_alone_serves_everything_by_region_too(small_regions):
-    problem, _ = night(2, 90, 6, 1, vans=(vehicle(shift_end=100),), minimise_fleet=True, depots=(0, 1))
+    problem, _ = random_night(
+        2, 90, 6, empty_spots=1, vans=(vehicle(shift_end=100),), minimise_fleet=True, depots=(0, 1)
+    )
     assert sum(trip.load for trip in solve(problem, "search", OPTIONS).trips) == 90

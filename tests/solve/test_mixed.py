@@ -21,21 +21,29 @@ from tests.support.fleets import COLLECT, DROP, SURPLUS, SWAP, vehicle, work_tim
 from tests.support.oracles import METRIC_OR_NOT, length, random_matrix
 from tests.support.scenarios import scenarios
 
-PARKING, LOADING, UNLOADING, SWAPPING = 1, 2, 5, 3
+PARKING = 1
+LOADING = 2
+UNLOADING = 5
+SWAPPING = 3
+FIRST_TASK_SPOT = 3  # the spots before it are for depots and vans
+HEALTHY_CHANGE = {COLLECT: 0, SWAP: 0, DROP: -1, SURPLUS: 1}
+LOAD_CHANGE = {COLLECT: 1, SWAP: 0, DROP: -1, SURPLUS: 1}
 
 
-def mixed(seed, count, vans, most=1, stock=1, horizon=80, **fleet):
-    """Task t is at spot t + 3. The others are for depots and vans."""
+def mixed_night(seed, count, vans, largest_pile=1, stock=1, horizon=80, **fleet):
+    """Return a random problem with all kinds of task and some time windows, and its matrix."""
     rng = np.random.default_rng(seed)
-    matrix = random_matrix(rng, count + 3) + 1 - np.eye(count + 3)
+    spot_count = FIRST_TASK_SPOT + count
+    matrix = random_matrix(rng, spot_count) + 1 - np.eye(spot_count)
     kinds = rng.choice([COLLECT, SWAP, DROP, DROP, SURPLUS], count)
-    is_timed, ready = (rng.random((2, count)) < 0.4) & (kinds != SURPLUS), rng.integers(horizon // 2, size=count)
+    has_ready, has_due = (rng.random((2, count)) < 0.4) & (kinds != SURPLUS)
+    ready = rng.integers(horizon // 2, size=count)
     tasks = replace(
-        Tasks.at(np.arange(3, count + 3), rng.integers(1, most + 1, count)),
-        value=rng.integers(1, 9, count) * (kinds != SURPLUS) * 1.0,
+        Tasks.at(np.arange(FIRST_TASK_SPOT, spot_count), rng.integers(1, largest_pile + 1, count)),
+        value=np.where(kinds == SURPLUS, 0.0, rng.integers(1, 9, count)),
         kind=kinds,
-        ready=ready * is_timed[0] + 0.5,
-        due=np.where(is_timed[1], ready + rng.integers(horizon // 2, size=count) + 0.75, math.inf),
+        ready=np.where(has_ready, ready, 0) + 0.5,
+        due=np.where(has_due, ready + rng.integers(horizon // 2, size=count) + 0.75, math.inf),
     )
     times = work_times(matrix_costs(matrix), PARKING, LOADING, UNLOADING, SWAPPING)
     k = max(van.type.capacity + van.type.batteries for van in vans)
@@ -43,48 +51,66 @@ def mixed(seed, count, vans, most=1, stock=1, horizon=80, **fleet):
 
 
 def stock_needed(tasks, matrix, van, trips):
-    """Infinite if the van cannot make these trips."""
-    clock, needed = van.state.elapsed, 0
+    """The healthy scooters that these trips take from the depot. Infinite if the van cannot make the trips."""
+    clock = van.state.elapsed
+    needed = 0
     for trip in trips:
         kinds = [tasks.kind[task] for task in trip]
-        healthy = list(accumulate(({DROP: -1, SURPLUS: 1}.get(kind, 0) for kind in kinds), initial=0))
-        aboard = accumulate(({DROP: -1, SWAP: 0}.get(kind, 1) for kind in kinds), initial=-min(healthy))
-        if max(aboard) > van.type.capacity or kinds.count(SWAP) > van.type.batteries:
+        start_load = -min(accumulate((HEALTHY_CHANGE[kind] for kind in kinds), initial=0))
+        max_load = max(accumulate((LOAD_CHANGE[kind] for kind in kinds), initial=start_load))
+        if max_load > van.type.capacity or kinds.count(SWAP) > van.type.batteries:
             return math.inf
-        needed, here = needed - min(healthy), van.type.home
+        needed += start_load
+        here = van.type.home
         for task, kind in zip(trip, kinds, strict=True):
-            clock = max(clock + matrix[here][task + 3] + PARKING, tasks.ready[task])
-            clock, here = clock + (SWAPPING if kind == SWAP else LOADING), task + 3
+            spot = FIRST_TASK_SPOT + task
+            clock = max(clock + matrix[here][spot] + PARKING, tasks.ready[task])
+            clock += SWAPPING if kind == SWAP else LOADING
+            here = spot
             if clock > tasks.due[task]:
                 return math.inf
         clock += matrix[here][van.type.home] + UNLOADING
     return needed if clock <= van.type.shift_end else math.inf
 
 
+def all_nights(tasks):
+    """Yield every way to order these tasks and to cut them into trips."""
+    if not tasks:
+        yield []
+        return
+    for order, cuts in product(permutations(tasks), product((False, True), repeat=len(tasks) - 1)):
+        borders = [0, *(place for place, is_cut in enumerate(cuts, 1) if is_cut), len(order)]
+        yield [order[low:high] for low, high in pairwise(borders)]
+
+
 def best_of_all(problem, matrix):
-    """The most value, and the least distance for it."""
-    tasks, fleet, matrix = problem.tasks, problem.fleet, matrix.tolist()
+    """By brute force, the most value (negated) and the least distance for that value."""
+    tasks = problem.tasks
+    fleet = problem.fleet
+    matrix = matrix.tolist()
 
     @cache
-    def nights(van, chosen):
-        """The least distance for each amount of stock."""
-        found = {} if chosen else {0: 0}
-        for order, cuts in product(permutations(chosen), product((0, 1), repeat=max(0, len(chosen) - 1))):
-            borders = [0, *(place for place, cut in enumerate(cuts, 1) if cut), len(order)]
-            trips = [order[low:high] for low, high in pairwise(borders) if order]
-            if (needed := stock_needed(tasks, matrix, van, trips)) <= fleet.stock:
-                distance = sum(length(matrix, [task + 3 for task in trip]) for trip in trips)
-                found[needed] = min(distance, found.get(needed, math.inf))
-        return found
+    def distance_by_stock(van, own_tasks):
+        """The least distance in which one van serves these tasks, for each amount of stock that it takes."""
+        distances = {}
+        for trips in all_nights(own_tasks):
+            needed = stock_needed(tasks, matrix, van, trips)
+            if needed <= fleet.stock:
+                distance = sum(length(matrix, [FIRST_TASK_SPOT + task for task in trip]) for trip in trips)
+                distances[needed] = min(distance, distances.get(needed, math.inf))
+        return distances
 
-    def outcomes(deal):
-        shares = (tuple(t for t, to in enumerate(deal) if to == number) for number in range(len(fleet.vehicles)))
-        value = sum(worth for worth, to in zip(tasks.value, deal, strict=True) if to >= 0)
-        for picks in product(*(nights(*pair).items() for pair in zip(fleet.vehicles, shares, strict=True))):
-            if sum(needed for needed, _ in picks) <= fleet.stock:
-                yield -value, sum(distance for _, distance in picks)
-
-    return min(it for deal in product(range(-1, len(fleet.vehicles)), repeat=len(tasks)) for it in outcomes(deal))
+    outcomes = []
+    for van_of_task in product([None, *range(len(fleet.vehicles))], repeat=len(tasks)):
+        value = sum(tasks.value[task] for task, van in enumerate(van_of_task) if van is not None)
+        options_by_van = []
+        for number, van in enumerate(fleet.vehicles):
+            own_tasks = tuple(task for task in range(len(tasks)) if van_of_task[task] == number)
+            options_by_van.append(distance_by_stock(van, own_tasks).items())
+        for options in product(*options_by_van):
+            if sum(needed for needed, _ in options) <= fleet.stock:
+                outcomes.append((-value, sum(distance for _, distance in options)))
+    return min(outcomes)
 
 
 SMALL_VAN = vehicle(shift_end=70.9, capacity=1, batteries=1)
@@ -104,7 +130,7 @@ LATE_BIKE = vehicle(shift_end=80.9, elapsed=15, capacity=0, batteries=2)
 )
 def test_small_mixed_nights_match_brute_force(seed, vans, stock):
     task_count = 6 if len(vans) == 1 else 5  # as many as brute force manages quickly
-    problem, matrix = mixed(seed, task_count, vans, stock=stock)
+    problem, matrix = mixed_night(seed, task_count, vans, stock=stock)
     solution = solve(problem, "search", SolverOptions(iterations=40_000))
     assert (-problem.served(solution.trips) @ problem.tasks.value, solution.cost) == best_of_all(problem, matrix)
 
@@ -154,7 +180,7 @@ def test_any_mixed_night_passes_the_check(
     ]
     stock = int(rng.choice([0, 4, 99]))
     fleet_settings = {"depots": (0, 1), "is_under_way": True, "minimise_makespan": mode.earliest_finish}
-    problem, _ = mixed(seed, task_count, vans, most=largest_pile, stock=stock, horizon=400, **fleet_settings)
+    problem, _ = mixed_night(seed, task_count, vans, largest_pile, stock=stock, horizon=400, **fleet_settings)
     if mode.least_work:
         problem = with_working_time_as_cost(problem)
     if mode.whole_piles:
@@ -172,20 +198,22 @@ def test_rebalancing_matches_brute_force(seed, metric, k):
     demands = [0, -1, *rng.choice([-3, -2, -1, 1, 2, 3], 5).tolist()]
 
     @cache
-    def best(left):
-        trips = ((left[0], *others) for size in range(len(left)) for others in combinations(left[1:], size))
-        return min(
-            (
-                length(matrix, order) + best(tuple(node for node in left if node not in trip))
-                for trip in trips
-                for order in permutations(trip)
-                if np.ptp(np.cumsum([0, *(demands[node] for node in order)])) <= k
-            ),
-            default=0,
-        )
+    def least_cost(nodes):
+        """Try every trip that serves the first of these nodes."""
+        if not nodes:
+            return 0
+        costs = []
+        for size in range(len(nodes)):
+            for companions in combinations(nodes[1:], size):
+                remainder = tuple(node for node in nodes[1:] if node not in companions)
+                for order in permutations((nodes[0], *companions)):
+                    loads = np.cumsum([0, *(demands[node] for node in order)])
+                    if np.ptp(loads) <= k:
+                        costs.append(length(matrix, order) + least_cost(remainder))
+        return min(costs)
 
     result = scootroute.plan(matrix, k=k, weights=demands, whole_piles=True, iterations=20_000)
-    assert result.cost == best(tuple(range(1, 7)))
+    assert result.cost == least_cost(tuple(range(1, 7)))
     for trip, start in zip(result.trips, result.start_loads, strict=True):
         loads = start + np.cumsum([0, *(np.sign(demands[node]) for node in trip)])
         assert loads.min() == 0 and loads.max() <= k

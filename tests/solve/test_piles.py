@@ -1,3 +1,5 @@
+"""Piles of scooters, shared among trips or kept whole."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -19,22 +21,25 @@ ROW = np.array([[0, 100, 100, 100], [100, 0, 5, 10], [100, 5, 0, 5], [100, 10, 5
 
 
 def vrp(capacity, *demands):
+    """The text of a VRPLIB instance with these piles, placed as in ROW."""
     places = "".join(f"{node} 100 {5 * (node - 2)}\n" for node in range(2, len(demands) + 2))
     piles = "".join(f"{node} {demand}\n" for node, demand in enumerate(demands, 2))
     head = f"TYPE: CVRP\nDIMENSION: {len(demands) + 1}\nCAPACITY: {capacity}\n"
     return f"{head}NODE_COORD_SECTION\n1 0 0\n{places}DEMAND_SECTION\n1 0\n{piles}EOF\n"
 
 
-def town_of_piles(seed, size, most):
+def town_of_piles(seed, size, largest_pile):
+    """Return a matrix of distances and the size of each pile."""
     rng = np.random.default_rng(seed)
     points = rng.random(size + 1) + 1j * rng.random(size + 1)
-    return np.abs(np.subtract.outer(points, points)), np.append(0, rng.integers(1, most + 1, size))
+    return np.abs(np.subtract.outer(points, points)), np.append(0, rng.integers(1, largest_pile + 1, size))
 
 
 @scenarios(20, shape=PROBLEM_SHAPES)
 def test_whole_piles_match_brute_force(seed, shape):
     problem = random_problem(seed, 8, whole_piles=True, **shape)
-    best, proved = optimum(problem), solve(problem, "exact", SolverOptions())
+    best = optimum(problem)
+    proved = solve(problem, "exact", SolverOptions())
     assert (proved.cost, proved.optimal) == (best, True)
     assert solve(problem, "search", SolverOptions(iterations=8000)).cost == best
     assert solve(problem, "search", SolverOptions(iterations=0, bound_time=5)).lower_bound <= best
@@ -51,10 +56,9 @@ def test_enumeration_keeps_piles_whole(seed, shape, monkeypatch):
 
 
 def test_the_bound_is_for_the_problem_asked():
-    shared, whole = (
-        scootroute.plan(ROW, k=3, weights=[0, 2, 2, 2], whole_piles=flag, iterations=500, bound=True)
-        for flag in (False, True)
-    )
+    settings = {"k": 3, "weights": [0, 2, 2, 2], "iterations": 500, "bound": True}
+    shared = scootroute.plan(ROW, whole_piles=False, **settings)
+    whole = scootroute.plan(ROW, whole_piles=True, **settings)
     assert (shared.cost, shared.lower_bound, shared.shared) == (410, 410, (2,))
     assert (whole.cost, whole.lower_bound, whole.shared) == (600, 600, ())
 
@@ -68,10 +72,8 @@ def test_the_check_catches_a_shared_pile():
 @pytest.mark.parametrize("whole_piles", [False, True])
 def test_the_number_of_scooters_in_a_pile_does_not_matter(whole_piles):
     matrix, piles = town_of_piles(0, 12, 6)
-    small, large = (
-        scootroute.plan(matrix, k=10 * n, weights=piles * n, whole_piles=whole_piles, iterations=100_000)
-        for n in (1, 1000)
-    )
+    small = scootroute.plan(matrix, k=10, weights=piles, whole_piles=whole_piles, iterations=100_000)
+    large = scootroute.plan(matrix, k=10_000, weights=piles * 1000, whole_piles=whole_piles, iterations=100_000)
     assert large.cost == pytest.approx(small.cost)
     assert np.array_equal(np.bincount(np.concatenate(large.trips)), piles * 1000)
 
@@ -132,13 +134,31 @@ def test_whole_piles_cannot_make_full_trips():
 @pytest.mark.parametrize("limits", [(), ("--vans", 2, "--shift", "70m"), ("--max-trips", 2)])
 def test_piles_on_streets_stay_whole(town, write, limits):
     town("snap", "--random", 9)
-    rows = [f"p{n},{s['lat']},{s['lon']},{3 + n % 2}" for n, s in enumerate(town.file("scooters.json")["scooters"])]
-    town("snap", write("piles.csv", "\n".join(["id,lat,lon,count", *rows])))
+    rows = ["id,lat,lon,count"]
+    pile_sizes = {}
+    for number, scooter in enumerate(town.file("scooters.json")["scooters"]):
+        pile = f"p{number}"
+        pile_sizes[pile] = 3 + number % 2
+        rows.append(f"{pile},{scooter['lat']},{scooter['lon']},{pile_sizes[pile]}")
+    town("snap", write("piles.csv", "\n".join(rows)))
     assert "holds 4 scooters" in town.error("plan", "--k", 3, "--whole-piles")
-    first = town.plan("--k", 6, "--whole-piles", *limits)
-    for plan in (first, town.plan("--done", "1:1", "--now", "22:10", command="replan")):
-        places = {}
-        for number, trip in enumerate(plan["trips"]):
-            for name in (name for stop in trip["stops"] for name in stop["scooters"]):
-                places.setdefault(name.partition("#")[0], []).append(number)
-        assert places and all(found == found[:1] * (3 + int(pile[1:]) % 2) for pile, found in places.items())
+
+    first_plan = town.plan("--k", 6, "--whole-piles", *limits)
+    later_plan = town.plan("--done", "1:1", "--now", "22:10", command="replan")
+    for plan in (first_plan, later_plan):
+        trips_by_pile = trips_of_each_pile(plan)
+        assert trips_by_pile
+        for pile, trips in trips_by_pile.items():
+            assert len(trips) == pile_sizes[pile]
+            assert len(set(trips)) == 1
+
+
+def trips_of_each_pile(plan):
+    """For each pile, the number of the trip that takes each of its scooters."""
+    trips_by_pile = {}
+    for number, trip in enumerate(plan["trips"]):
+        for stop in trip["stops"]:
+            for scooter_id in stop["scooters"]:
+                pile = scooter_id.partition("#")[0]
+                trips_by_pile.setdefault(pile, []).append(number)
+    return trips_by_pile

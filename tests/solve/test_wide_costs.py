@@ -1,3 +1,5 @@
+"""Costs that span many orders of magnitude, as when a huge cost forbids an arc."""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,8 +76,8 @@ def test_a_proof_by_enumeration_is_right(seed, costs, k, monkeypatch):
 def test_a_limit_on_trips_changes_nothing_when_it_is_loose(seed, costs, k):
     problem = costs.problem(seed, 6, k)
     fleet = Fleet(WorkTimes(problem.costs), (vehicle(max_trips=6),), is_under_way=True)
-    found = solve(replace(problem, fleet=fleet), "search", SolverOptions(iterations=30_000))
-    assert found.cost == pytest.approx(optimum(problem), rel=1e-12)
+    solution = solve(replace(problem, fleet=fleet), "search", SolverOptions(iterations=30_000))
+    assert solution.cost == pytest.approx(optimum(problem), rel=1e-12)
 
 
 @scenarios(12, costs=WIDE_COSTS)
