@@ -123,7 +123,7 @@ def test_any_mix_of_limits_passes_the_check(seed, piles, scooters, limits):
     problem = with_piles(problem, piles, rng)
     trips = solve(problem, "search", SolverOptions(iterations=1500)).trips
     assert {(trip.van, trip.start) for trip in trips} >= {(0, 2), (1, 1)}
-    if limits["shift"] is None and limits["max_trips"] is None:
+    if limits["shift_end"] is None and limits["max_trips"] is None:
         assert sum(trip.load for trip in trips) == problem.size
 
 
