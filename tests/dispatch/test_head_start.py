@@ -14,12 +14,14 @@ from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, ids_of, replan, stops_of
 from tests.support.scenarios import scenarios
 
-SHIFT = 45  # minutes
+SHIFT_MINUTES = 45
 
 
 def full_night(town, *options):
     town("snap", scooter_file(PLACES), "--depot", typed(0, 0))
-    town.plan("--k", 4, "--vans", 2, "--shift", f"{SHIFT}m", "--unload-time", "3m", "--iterations", 30_000, *options)
+    town.plan(
+        "--k", 4, "--vans", 2, "--shift", f"{SHIFT_MINUTES}m", "--unload-time", "3m", "--iterations", 30_000, *options
+    )
     plan = town.plan("--now", "22:00", command="replan")
     assert plan["skipped"]
     return plan
@@ -45,17 +47,17 @@ def next_stop(plan, van):
 @pytest.mark.parametrize("objective", ["distance", "work"])
 def test_vans_that_are_on_time_lose_nothing_however_often_they_are_replanned(town, objective):
     first = full_night(town, "--objective", objective)
-    for minute in range(8, SHIFT):
+    for minute in range(8, SHIFT_MINUTES):
         tap_as_planned(town, 60 * minute)
         result = town("replan", "--now", f"22:{minute:02}", "--iterations", 0)
         assert "No van's route changed" in result.stdout and "cannot be back" not in result.stderr
-    last = replan(town, "--now", f"22:{SHIFT - 1}", "--iterations", 0)
-    assert [it["duration"] for it in last["trips"]] == pytest.approx([it["duration"] for it in first["trips"]], abs=0.5)
+    last = replan(town, "--now", f"22:{SHIFT_MINUTES - 1}", "--iterations", 0)
+    planned_durations = [trip["duration"] for trip in first["trips"]]
+    assert [trip["duration"] for trip in last["trips"]] == pytest.approx(planned_durations, abs=0.5)
     for van in (1, 2):
         assert ids_of(stops_of(last, van)) == ids_of(stops_of(first, van))
-        assert [it["departure"] for it in stops_of(last, van)] == pytest.approx(
-            [it["departure"] for it in stops_of(first, van)], abs=0.5
-        )
+        planned_departures = [stop["departure"] for stop in stops_of(first, van)]
+        assert [stop["departure"] for stop in stops_of(last, van)] == pytest.approx(planned_departures, abs=0.5)
 
 
 @pytest.mark.parametrize("minutes_more", [0, 1, 10])
@@ -64,7 +66,8 @@ def test_an_overdue_van_is_given_as_long_again_and_at_most_the_whole_way(town, m
     tapped, due = (stop["departure"] for stop in stops_of(first, 1)[:2])
     tap_as_planned(town, tapped)
     minute = math.ceil(due / 60) + minutes_more
-    plan, now = replan(town, "--now", f"22:{minute:02}"), 60 * minute
+    now = 60 * minute
+    plan = replan(town, "--now", f"22:{minute:02}")
     assert ahead_of(plan, 1)[0] == ahead_of(first, 1)[1]
     assert next_stop(plan, 1)["departure"] == pytest.approx(now + min(now - due, due - tapped), abs=0.1)
 
@@ -106,12 +109,14 @@ def test_a_van_on_its_way_home_unloads_before_it_takes_new_work(town, options):
 def test_times_stay_in_order_at_any_pace(town, seed, rules):
     rng = np.random.default_rng(seed)
     full_night(town, "--k", 3, *rules)
-    pace, clock = {van: rng.uniform(0.6, 1.4) for van in (1, 2)}, {1: 0.0, 2: 0.0}
+    pace = {van: rng.uniform(0.6, 1.4) for van in (1, 2)}
+    clock = {1: 0.0, 2: 0.0}
     for minute in range(4, 60, 5):
         with open_night(town) as night:
             for van in (1, 2):
                 for step, item in Checklist(night, van).ahead():
-                    if (moment := clock[van] + pace[van] * (step.ends - step.begins)) > 60 * minute:
+                    moment = clock[van] + pace[van] * (step.ends - step.begins)
+                    if moment > 60 * minute:
                         break
                     night.record([step.done_event(item, plan=night.plan_event.document, at=moment)])
                     clock[van] = moment
@@ -119,7 +124,9 @@ def test_times_stay_in_order_at_any_pace(town, seed, rules):
         plan = town.plan(feed, "--now", f"22:{minute:02}", "--force", "--iterations", 300, command="replan")
         RawMap("town.osm").check(plan)
         for van in (1, 2):
-            times = [moment for it in stops_of(plan, van) for moment in (it["arrival"], it["departure"])]
+            times = [moment for stop in stops_of(plan, van) for moment in (stop["arrival"], stop["departure"])]
             assert times
             assert times == sorted(times)
-            assert all(it.get("done") or minute <= it["departure"] / 60 <= SHIFT for it in stops_of(plan, van))
+            assert all(
+                stop.get("done") or minute <= stop["departure"] / 60 <= SHIFT_MINUTES for stop in stops_of(plan, van)
+            )

@@ -16,7 +16,8 @@ from tests.support.night import PLACES, ahead_of, done_ids, ids_of, mark_of, pla
 
 
 def test_an_older_code_means_the_stops_of_its_own_plan(town, first):
-    mark, fresh = mark_of(town), scooter_file(PLACES | {f"new{n}": (60 + 120 * n, 0) for n in range(6)})
+    mark = mark_of(town)
+    fresh = scooter_file(PLACES | {f"new{n}": (60 + 120 * n, 0) for n in range(6)})
     second = replan(town, fresh, "--now", "22:15", "--done", f"1:2{mark}", "--vans", 6)
     assert ids_of(stops_of(second, 2)[:8]) != ids_of(stops_of(first, 2)[:8])
     for _ in range(2):
@@ -37,19 +38,18 @@ def test_a_code_outlives_a_new_plan_for_the_same_scooters_but_not_new_scooters(t
     assert "scootroute restore" in message and "drop the" not in message
 
 
-@pytest.mark.parametrize("command", [("plan", "--iterations", 9), ("snap", "--random", 9)], ids=lambda it: it[0])
+@pytest.mark.parametrize("command", [("plan", "--iterations", 9), ("snap", "--random", 9)], ids=["plan", "snap"])
 def test_a_retired_night_is_named_and_can_be_restored(town, first, command):
     town("render", "--van", "all")
-    under_way, report = replan(town, "--now", "22:30", "--done", "1:4"), town.report()
+    under_way = replan(town, "--now", "22:30", "--done", "1:4")
+    report = town.report()
     sheet = (town.folder / "van-1.html").read_text()
     assert "Retired night 1, with 4 scooters collected and 2 run sheets" in town(*command).stderr
     assert not list(town.folder.glob("van-*")) and town.report("--night", 1) == report
     town("restore")
-    assert (town.file("plan.json"), town.report(), (town.folder / "van-1.html").read_text()) == (
-        under_way,
-        report,
-        sheet,
-    )
+    assert town.file("plan.json") == under_way
+    assert town.report() == report
+    assert (town.folder / "van-1.html").read_text() == sheet
     assert len(done_ids(replan(town, "--now", "22:40", "--done", "1:5"), 1)) == 5
 
 
@@ -136,10 +136,10 @@ def test_a_slip_of_the_finger_is_refused_or_can_be_undone(town, first):
 
 def test_any_one_event_can_be_undone_and_so_can_that(town, first):
     replan(town, "--now", "22:20", "--done", "1:3")
-    taken = next(it for it in town.report("--events")["events"] if it["kind"] == "taken")
+    taken = next(event for event in town.report("--events")["events"] if event["kind"] == "taken")
     plan = replan(town, "--now", "22:25", "--undo-event", taken["number"])
     assert done_ids(plan, 1) == ahead_of(first, 1)[1:3] and sorted(collected(plan)) == sorted(PLACES)
-    listed = {it["kind"]: it["number"] for it in town.report("--events")["events"]}
+    listed = {event["kind"]: event["number"] for event in town.report("--events")["events"]}
     assert done_ids(replan(town, "--now", "22:25", "--undo-event", listed["undo"]), 1) == ahead_of(first, 1)[:3]
     assert "whole plan" in town.error("replan", "--now", "22:25", "--undo-event", listed["planned"])
     assert f"Van 1 took {taken['scooter']}" in town("report", "--events").stdout
@@ -157,27 +157,16 @@ def test_vanished_scooters_stay_listed_and_reading_options_are_remembered(town, 
     def export(names):
         return write("a.csv", "\n".join(["plate,a,b", *(f"{name},{typed(*PLACES[name])}" for name in names)]))
 
-    town(
-        "snap",
-        export(PLACES),
-        "--id-column",
-        "plate",
-        "--lat-column",
-        "a",
-        "--lon-column",
-        "b",
-        "--header",
-        "Key: hush",
-    )
+    columns = ("--id-column", "plate", "--lat-column", "a", "--lon-column", "b")
+    town("snap", export(PLACES), *columns, "--header", "Key: hush")
     town.plan()
     for count in (1, 2, 3):
         plan = replan(town, export(list(PLACES)[count:]), "--now", f"22:0{count}")
         assert reasons(plan) == dict.fromkeys(list(PLACES)[:count], "vanished")
     assert not any(b"hush" in path.read_bytes() for path in town.folder.glob("*.*"))
     result = town("replan", scooter_file(PLACES), "--now", "22:05", "--json", "--iterations", 99)
-    assert "read without the options" in result.stderr and sorted(collected(json.loads(result.stdout))) == sorted(
-        PLACES
-    )
+    assert "read without the options" in result.stderr
+    assert sorted(collected(json.loads(result.stdout))) == sorted(PLACES)
 
 
 def test_the_plan_file_is_written_again_from_the_log(town, first):
@@ -206,9 +195,11 @@ def test_the_report_has_earnings_and_times(town):
     assert len(town.report()["pending"]) == 30 and not (town.folder / "night.sqlite").exists()
     count = len(stops_of(first, 1))
     replan(town, "--now", "23:30", "--done", f"1:{count}u", "--done", "2:2", "--van-out", 1)
-    report, stops = town.report(), stops_of(first, 1) + stops_of(first, 2)[:2]
+    report = town.report()
+    stops = stops_of(first, 1) + stops_of(first, 2)[:2]
     assert report["earnings"] == sum(int(name[1:]) for name in ids_of(stops))
-    assert [it["planned"] for van in report["vans"] for it in van["stops"]] == [it["departure"] for it in stops]
+    reported_stops = [stop for van in report["vans"] for stop in van["stops"]]
+    assert [stop["planned"] for stop in reported_stops] == [stop["departure"] for stop in stops]
     assert report["vans"][1]["end"] > report["vans"][1]["planned_end"] + 3600
     assert f"Earned   {report['earnings']:.0f} (bounty)" in town("report").stdout
 
@@ -216,7 +207,8 @@ def test_the_report_has_earnings_and_times(town):
 def test_a_night_goes_on_when_all_that_pays_is_done(town):
     places = {"paid": (0, 120), "free": (700, 700)}
     first = planned_night(town, "--vans", 1, "--value", "bounty", places=places, bounty={"paid": 5})
-    plan = replan(town, "--now", "22:30", "--done", "1:{0}-{0}".format(1 + collected(first).index("paid")))
+    paid_stop = 1 + collected(first).index("paid")
+    plan = replan(town, "--now", "22:30", "--done", f"1:{paid_stop}-{paid_stop}")
     assert sorted(collected(plan)) == ["free", "paid"] and town.report()["earnings"] == 5
 
 
@@ -241,18 +233,18 @@ def test_a_nameless_pile_survives_a_feed_that_comes_before_the_progress(town, wr
 
 
 def test_a_code_that_repeats_a_missing_scooter_speaks_of_where_it_was(town, first):
-    (lost,), code = stops_of(first, 1)[0]["scooters"], ("--done", f"1:1{mark_of(town)}")
+    (lost,) = stops_of(first, 1)[0]["scooters"]
+    code = ("--done", f"1:1{mark_of(town)}")
     replan(town, "--now", "22:10", *code, "--missing", lost)
     replan(town, scooter_file(PLACES | {lost: (700, 700), "new": (0, 700)}), "--now", "22:15")
     plan = replan(town, "--now", "22:20", *code, "--missing", lost)
     assert lost in collected(plan)
     van = next(van for van in (1, 2) if ["new"] in ahead_of(plan, van))
-    number, mark = 1 + [it["scooters"] for it in stops_of(plan, van)].index(["new"]), mark_of(town)
+    number = 1 + [stop["scooters"] for stop in stops_of(plan, van)].index(["new"])
+    mark = mark_of(town)
     replan(town, scooter_file(PLACES), "--now", "22:25")
-    assert (
-        reasons(replan(town, "--now", "22:40", "--done", f"{van}:{number}-{number}{mark}", "--missing", "new"))["new"]
-        == "not-found"
-    )
+    plan = replan(town, "--now", "22:40", "--done", f"{van}:{number}-{number}{mark}", "--missing", "new")
+    assert reasons(plan)["new"] == "not-found"
 
 
 def test_a_failed_start_from_an_earlier_plan_leaves_the_night_as_it_was(town, first):

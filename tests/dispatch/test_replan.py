@@ -1,3 +1,5 @@
+"""Replans from progress codes and fresh feeds."""
+
 import numpy as np
 import pytest
 
@@ -10,10 +12,12 @@ from tests.support.scenarios import scenarios
 
 @pytest.mark.parametrize("seed", range(6))
 def test_done_work_stays_and_vans_go_on_from_where_they_are(town, first, seed):
-    rng, old, counts = np.random.default_rng(seed), first, [0, 0]
+    rng = np.random.default_rng(seed)
+    old = first
+    counts = [0, 0]  # of each van's stops that are done
     for now in ("22:30", "23:10"):
         counts = [min(count + int(rng.integers(7)), len(stops_of(old, van))) for van, count in enumerate(counts, 1)]
-        codes = [f"--done={van}:{count}{'u' * int(rng.integers(2))}" for van, count in enumerate(counts, 1)]
+        codes = [f"--done={van}:{count}{'u' if rng.integers(2) else ''}" for van, count in enumerate(counts, 1)]
         new = replan(town, "--now", now, *codes)
         for van, count in enumerate(counts, 1):
             assert done_ids(new, van) == [stop["scooters"] for stop in stops_of(old, van)[:count]]
@@ -30,7 +34,7 @@ def test_a_fresh_feed_is_matched_by_id_and_by_position(town, first):
     fresh |= {"lagging": PLACES[picked], "rotated": np.add(PLACES[rotated], 4), "new": (700, 700)}
     plan = replan(town, scooter_file(fresh), "--now", "22:10", "--done", "1:1")
     assert set(collected(plan)) == set(fresh) - {"lagging"} | {picked} and passed_over in collected(plan)
-    assert {s["id"]: s["reason"] for s in plan["skipped"]} == {gone: "vanished", "lagging": "already-collected"}
+    assert reasons(plan) == {gone: "vanished", "lagging": "already-collected"}
 
 
 def test_the_rest_of_a_pile_is_still_collected(town):
@@ -46,7 +50,7 @@ def test_files_without_ids_are_matched_by_position(town, write):
     town.plan()
     plan = replan(town, write("b.csv", "\n".join(["lat,lon", typed(600, 600), *rows[:0:-1]])), "--now", "22:00")
     assert sorted(collected(plan)) == ["scooter-1+", "scooter-2", "scooter-3", "scooter-4"]
-    assert [(s["id"], s["reason"]) for s in plan["skipped"]] == [("scooter-1", "vanished")]
+    assert [(skipped["id"], skipped["reason"]) for skipped in plan["skipped"]] == [("scooter-1", "vanished")]
 
 
 def test_a_trip_passed_over_is_not_recorded_as_driven(town):
@@ -97,7 +101,7 @@ def test_a_night_that_goes_to_plan_is_left_alone(town, objective):
     assert "No van's route changed" in result.stdout
     for van in (1, 2):
         places = [
-            [(it["lat"], it["lon"], it["scooters"]) for it in stops_of(plan, van)]
+            [(stop["lat"], stop["lon"], stop["scooters"]) for stop in stops_of(plan, van)]
             for plan in (first, town.file("plan.json"))
         ]
         assert places[0] == places[1]
@@ -111,7 +115,8 @@ def test_each_van_keeps_its_next_stop_when_all_else_changes(town, seed, objectiv
     result = town("replan", fresh, "--now", "22:20", "--done", f"1:{stops_done}", "--done", "2:1", "--iterations", 3000)
     new = town.file("plan.json")
     for van, count in ((1, stops_done), (2, 1)):
-        before, after = stops_of(first, van)[count], stops_of(new, van)[count]
+        before = stops_of(first, van)[count]
+        after = stops_of(new, van)[count]
         assert (before["lat"], before["lon"]) == (after["lat"], after["lon"])
         assert set(before["scooters"]) <= set(after["scooters"])
     assert "changed." in result.stdout and "No van's" not in result.stdout and len(collected(new)) == 36
@@ -137,14 +142,16 @@ def test_streets_closed_in_the_night_are_left_and_not_entered(town, first, write
     plan = replan(
         town, "--now", "22:50", "--done", f"1:{count}", "--avoid", write("a.json", square(100, 100, 380, 380))
     )
-    (south, west), (north, east) = lat_lon(100, 100), lat_lon(380, 380)
+    south, west = lat_lon(100, 100)
+    north, east = lat_lon(380, 380)
     trips_ahead = [trip for trip in plan["trips"] if not trip.get("done")]
     assert trips_ahead
     for trip in trips_ahead:
-        # A van that is out may have to cross the area to get away from where it stands.
-        is_out = any(stop.get("done") for stop in trip["stops"])
-        free = next((it["path_index"] for it in trip["stops"] if not it.get("done")), -1) if is_out else 0
-        assert not any(west < lon < east and south < lat < north for lon, lat in trip["path"][free:])
+        # A van on the road may have to cross the area to get away from where it stands.
+        first_checked = 0
+        if any(stop.get("done") for stop in trip["stops"]):
+            first_checked = next((stop["path_index"] for stop in trip["stops"] if not stop.get("done")), -1)
+        assert not any(west < lon < east and south < lat < north for lon, lat in trip["path"][first_checked:])
     assert done_ids(plan, 1) == [stop["scooters"] for stop in stops_of(first, 1)[:count]]
     assert set(collected(plan)) | set(reasons(plan)) == set(PLACES)
     assert "covers a depot" in town.error("replan", "--now", "23:00", "--avoid", write("b.json", square(-9, -9, 9, 9)))

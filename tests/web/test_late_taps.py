@@ -13,80 +13,87 @@ from scootroute.web.server.taps import Tap
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, stops_of
 
-TRIP = 5  # stops, so that step 5 is the first unloading
+STOPS_PER_TRIP = 5  # so that the step with index 5 is the first unloading
 
 
-class Van:
+class Driver:
+    """Taps on a live night, in van 1 unless another is named."""
+
     def __init__(self, cli, live):
-        self.cli, self.live, self.taps = cli, live, 0
+        self.cli = cli
+        self.live = live
+        self.tap_count = 0
 
     @property
     def plan(self):
         return self.live.night().plan_event.document
 
     def tap(self, plan, step=-1, van=1, **more):
-        self.taps += 1
-        tap = Tap(str(self.taps), plan, step=step, item=0, **more)
-        assert self.live.answer([PhoneRequest(van, [tap], plan)])[0]["refused"] == {}
+        """Returns the id of the tap's event."""
+        self.tap_count += 1
+        tap = Tap(str(self.tap_count), plan, step=step, item=0, **more)
+        (reply,) = self.live.answer([PhoneRequest(van, [tap], plan)])
+        assert reply["refused"] == {}
         return tap.event_id(van)
 
     def replan(self, *arguments):
         return self.cli.plan(*arguments, "--force", command="replan")
 
-    def next(self):
+    def next_step_index(self):
         checklist = Checklist(self.live.night(), 1)
-        step = checklist.ahead()[0][0]
-        return next(index for index, it in enumerate(checklist.steps) if it is step), step
+        return checklist.steps.index(checklist.next_step())
 
     def work_up_to_the_depot(self):
-        """Returns how many it takes."""
+        """Returns the number of scooters taken on the way."""
         taken = 0
-        while self.next()[1].stop:
-            self.tap(self.plan, self.next()[0])
+        while Checklist(self.live.night(), 1).next_step().stop:
+            self.tap(self.plan, self.next_step_index())
             taken += 1
         return taken
 
 
 @pytest.fixture
-def van(town):
+def driver(town):
     town("snap", scooter_file(PLACES), "--depot", typed(0, 0))
-    town.plan(
-        "--k", TRIP, "--vans", 2, "--batteries", 1, "--shift", "9h", "--break", "5m", "--start", time.strftime("%H:%M")
-    )
+    shift = ("--shift", "9h", "--break", "5m", "--start", time.strftime("%H:%M"))
+    town.plan("--k", STOPS_PER_TRIP, "--vans", 2, "--batteries", 1, *shift)
     town.plan(command="replan")
     with closing(EventLog(town.folder / "night.sqlite")) as log:
-        yield Van(town, LiveNight(log, Guard()))
+        yield Driver(town, LiveNight(log, Guard()))
 
 
-def test_a_second_phones_unloading_does_not_tick_the_next_one(van):
-    old = van.plan
-    for step in (*range(TRIP + 1), TRIP):
-        van.tap(old, step)
-    van.replan()
-    assert van.work_up_to_the_depot() == TRIP
+def test_a_second_phones_unloading_does_not_tick_the_next_one(driver):
+    old = driver.plan
+    for step in (*range(STOPS_PER_TRIP + 1), STOPS_PER_TRIP):
+        driver.tap(old, step)
+    driver.replan()
+    assert driver.work_up_to_the_depot() == STOPS_PER_TRIP
 
 
-def test_a_late_unloading_does_not_tick_one_that_comes_after_new_work(van):
-    old, names = van.plan, [stop["scooters"][0] for stop in stops_of(van.cli.file("plan.json"), 1)[:TRIP]]
-    van.replan(*(f"--withdraw={name}" for name in names[2:]))
-    for step in (0, 1, TRIP):
-        van.tap(old, step)
-    assert van.work_up_to_the_depot() <= TRIP
+def test_a_late_unloading_does_not_tick_one_that_comes_after_new_work(driver):
+    old = driver.plan
+    first_trip = stops_of(driver.cli.file("plan.json"), 1)[:STOPS_PER_TRIP]
+    driver.replan(*(f"--withdraw={stop['scooters'][0]}" for stop in first_trip[2:]))
+    for step in (0, 1, STOPS_PER_TRIP):
+        driver.tap(old, step)
+    assert driver.work_up_to_the_depot() <= STOPS_PER_TRIP
 
 
-@pytest.mark.parametrize("last", [1, TRIP])
-def test_a_tap_that_is_undone_after_a_replan_is_next_again(van, last):
-    ids = [van.tap(van.plan, step) for step in range(last + 1)]
-    van.replan()
-    van.tap(van.plan, undo=(ids[-1],))
-    assert van.next()[0] == last
+@pytest.mark.parametrize("last", [1, STOPS_PER_TRIP])
+def test_a_tap_that_is_undone_after_a_replan_is_next_again(driver, last):
+    ids = [driver.tap(driver.plan, step) for step in range(last + 1)]
+    driver.replan()
+    driver.tap(driver.plan, undo=(ids[-1],))
+    assert driver.next_step_index() == last
 
 
-def test_a_van_that_has_worked_outlasts_the_undoing_of_its_adding(van):
-    van.replan("--vans", 3)
-    van.tap(van.plan, 0, van=3)
-    van.cli("replan", "--undo")
-    assert [(it["state"], it["done"]) for it in van.live.progress()["vans"]][2] == ("out", 1)
+def test_a_van_that_has_worked_outlasts_the_undoing_of_its_adding(driver):
+    driver.replan("--vans", 3)
+    driver.tap(driver.plan, 0, van=3)
+    driver.cli("replan", "--undo")
+    third_van = driver.live.progress()["vans"][2]
+    assert third_van["state"] == "out"
+    assert third_van["done"] == 1
 
 
 def test_a_mixed_fleets_vans_keep_their_stops_through_a_replan(cli):
@@ -100,9 +107,12 @@ def test_a_mixed_fleets_vans_keep_their_stops_through_a_replan(cli):
         plan = cli.plan(
             "--now", f"22:{8 * number}", "--force", "--done", f"1:1-{order - 1},{order}.1", command="replan"
         )
-        if len(upcoming["scooters"] + upcoming.get("swapped", [])) + bool(upcoming.get("dropped")) > 1:
-            rest = stops_of(plan, 1)[order]
-            assert (rest["lat"], rest["lon"]) == (upcoming["lat"], upcoming["lon"])
+        item_count = len(upcoming["scooters"] + upcoming.get("swapped", []))
+        if upcoming.get("dropped"):
+            item_count += 1
+        if item_count > 1:
+            remainder = stops_of(plan, 1)[order]
+            assert (remainder["lat"], remainder["lon"]) == (upcoming["lat"], upcoming["lon"])
             half_done_stops += 1
     assert half_done_stops > 0
     assert len(plan["scooters"]) == len(first["scooters"])

@@ -19,65 +19,72 @@ def night(cli, served):
     places = dict(zip([*AWKWARD, *PLACES], PLACES.values(), strict=False))
     cli("snap", scooter_file(places), "--depot", typed(0, 0))
     first = cli.plan("--k", 5, "--vans", 2, "--start", time.strftime("%H:%M"))
-    found = served("--port", 0)
-    found.first, found.places = first, places
-    return found
+    server = served("--port", 0)
+    server.first = first
+    server.places = places
+    return server
 
 
 def card(board, van):
     return board.locator(".van").nth(van - 1)
 
 
-def shown(phone):
+def next_scooter(phone):
     return phone.locator("#next .whole, #next .end").last
 
 
 def test_a_night_with_one_phone_out_of_coverage(cli, night, visit):
-    board, one, two = visit(night.links["dispatcher"]), *(visit(night.links[van], PHONE) for van in (1, 2))
-    ones, twos = (ids_of(stops_of(night.first, van)) for van in (1, 2))
-    expect(one.locator("#next h2")).to_have_text(STREET)
-    expect(one.locator("#turn-list li").last).to_contain_text(f"Park: {STREET}")
-    one.dblclick("#next .yes")
+    board = visit(night.links["dispatcher"])
+    phone_1 = visit(night.links[1], PHONE)
+    phone_2 = visit(night.links[2], PHONE)
+    route_1 = ids_of(stops_of(night.first, 1))
+    route_2 = ids_of(stops_of(night.first, 2))
+    expect(phone_1.locator("#next h2")).to_have_text(STREET)
+    expect(phone_1.locator("#turn-list li").last).to_contain_text(f"Park: {STREET}")
+    phone_1.dblclick("#next .yes")
     expect(card(board, 1)).to_contain_text("1 of 15")
-    one.click("#next .no")
-    one.click("#last .undo")
-    one.click("#next .no")
+    phone_1.click("#next .no")
+    phone_1.click("#last .undo")
+    phone_1.click("#next .no")
     expect(card(board, 1)).to_contain_text("1 of 15 · 1 not found")
-    assert all(page.evaluate(PAINTED, f"canvas.{it}") > 500 for page in (board, one) for it in ("streets", "marks"))
+    for page in (board, phone_1):
+        for layer in ("streets", "marks"):
+            assert page.evaluate(PAINTED, f"canvas.{layer}") > 500
 
-    two.evaluate("navigator.serviceWorker.ready")
-    while not two.evaluate("caches.match(location.pathname).then(Boolean)"):
-        two.wait_for_timeout(50)
-    two.context.set_offline(True)
+    phone_2.evaluate("navigator.serviceWorker.ready")
+    while not phone_2.evaluate("caches.match(location.pathname).then(Boolean)"):
+        phone_2.wait_for_timeout(50)
+    phone_2.context.set_offline(True)
     for _ in range(3):
-        two.click("#next .yes")
-    two.reload()
-    expect(two.locator("#status")).to_have_text("Offline · 3 to send")
-    expect(shown(two)).to_have_text(twos[3])
+        phone_2.click("#next .yes")
+    phone_2.reload()
+    expect(phone_2.locator("#status")).to_have_text("Offline · 3 to send")
+    expect(next_scooter(phone_2)).to_have_text(route_2[3])
 
     board.set_input_files("#file", scooter_file(night.places | {f"new{n}": (60 + 120 * n, 0) for n in range(6)}))
     expect(board.locator("#job")).to_contain_text("6 new")
     expect(card(board, 2)).to_contain_text("phone has the old plan")
-    expect(shown(one)).to_have_text(ones[2])
-    assert cli.report()["done"] == ones[:1]
+    expect(next_scooter(phone_1)).to_have_text(route_1[2])
+    assert cli.report()["done"] == route_1[:1]
 
-    two.context.set_offline(False)
-    expect(two.locator("#status")).to_have_text("Live")
+    phone_2.context.set_offline(False)
+    expect(phone_2.locator("#status")).to_have_text("Live")
     expect(card(board, 2)).to_contain_text("3 of")
-    taken = [it["scooter"] for it in cli.report("--events")["events"] if it["kind"] == "taken"]
-    assert taken == ones[:1] + twos[:3]
+    taken = [event["scooter"] for event in cli.report("--events")["events"] if event["kind"] == "taken"]
+    assert taken == route_1[:1] + route_2[:3]
 
     card(board, 2).get_by_text("Take out").click()
     board.click("dialog .first")
-    expect(two.locator("#next h2")).to_have_text("This van is taken out")
-    expect(one.locator("#alert")).to_contain_text("Your route has changed")
-    expect(one.locator("#count")).to_have_text("2 of 33 scooters")
+    expect(phone_2.locator("#next h2")).to_have_text("This van is taken out")
+    expect(phone_1.locator("#alert")).to_contain_text("Your route has changed")
+    expect(phone_1.locator("#count")).to_have_text("2 of 33 scooters")
     plan = cli.file("plan.json")
-    assert len(set(collected(plan))) == 35 and reasons(plan) == {ones[1]: "not-found"}
+    assert len(set(collected(plan))) == 35 and reasons(plan) == {route_1[1]: "not-found"}
 
 
 def test_the_dispatcher_adds_a_van_drops_a_scooter_and_undoes_both(cli, night, visit):
-    board, phone = visit(night.links["dispatcher"]), visit(night.links[1], PHONE)
+    board = visit(night.links["dispatcher"])
+    phone = visit(night.links[1], PHONE)
     first, second = ids_of(stops_of(night.first, 1))[:2]
     expect(card(board, 2)).to_be_visible()
     for name in [*AWKWARD, first]:
@@ -85,9 +92,9 @@ def test_the_dispatcher_adds_a_van_drops_a_scooter_and_undoes_both(cli, night, v
         board.keyboard.press("Enter")
         assert name in board.locator(".leaflet-popup .id").all_text_contents()
     board.get_by_text("Drop this scooter").last.click()
-    expect(shown(phone)).to_have_text(second)
+    expect(next_scooter(phone)).to_have_text(second)
     board.locator("#log li", has_text="Dropped").get_by_text("Undo").click()
-    expect(shown(phone)).to_have_text(first)
+    expect(next_scooter(phone)).to_have_text(first)
 
     board.click("#add-van")
     board.click("dialog .first")

@@ -1,3 +1,5 @@
+"""The server over HTTP: who may ask what, its limits, and what survives a crash."""
+
 import json
 import signal
 import socket
@@ -44,7 +46,7 @@ def plan_number(night):
 
 
 def test_no_token_or_another_vans_opens_nothing(town, night):
-    assert night.base.startswith("http://127.0.0.1:") and len({night.token(it) for it in night.links}) == 3
+    assert night.base.startswith("http://127.0.0.1:") and len({night.token(holder) for holder in night.links}) == 3
     for path, body in (OF_A_VAN | OF_THE_DISPATCHER | {"streets": None}).items():
         assert night.ask(None, path, body).status_code == 401
         assert night.ask(2, path, body).status_code == (200 if path == "streets" else 403)
@@ -56,14 +58,14 @@ def test_no_token_or_another_vans_opens_nothing(town, night):
     assert "only what it has reported" in str(night.tap(2, plan_number(night), 0, undo=theirs)["refused"])
     assert len(town.report()["done"]) == 1
     printed = night.kill()
-    assert not any(night.token(it) in printed for it in night.links)
+    assert not any(night.token(holder) in printed for holder in night.links)
     assert stat.S_IMODE((town.folder / "night.sqlite").stat().st_mode) == 0o600
 
 
 def test_links_survive_a_restart_and_can_be_renewed(night, served):
     night.kill()
     again = served("--renew", 2)
-    assert [again.links[it] == night.links[it] for it in night.links] == [True, True, False]
+    assert [again.links[holder] == night.links[holder] for holder in night.links] == [True, True, False]
     assert night.ask(2, "vans/2").status_code == 401
     fresh = again.get("dispatcher", "links/1", {})["url"]
     assert again.ask(1, "vans/1").status_code == 401
@@ -91,7 +93,9 @@ def test_nothing_acknowledged_is_lost_when_the_server_is_killed(town, first, ser
         night.process.send_signal(signal.SIGKILL)
         for phone in phones:
             phone.join()
-        assert len(acknowledged) >= count and acknowledged <= {it["id"] for it in town.report("--events")["events"]}
+        assert len(acknowledged) >= count and acknowledged <= {
+            event["id"] for event in town.report("--events")["events"]
+        }
     served().order()
     assert sorted(collected(town.file("plan.json"))) == sorted(PLACES)
 
@@ -101,7 +105,7 @@ def test_a_tap_counts_once_and_at_the_time_it_was_made(town, first, served):
     night = served("--port", 0)
     taps = {"taps": [{"id": "same", "plan": plan_number(night), "step": 0, "item": 0, "age": 600}]}
     assert night.get(1, "vans/1/taps", taps) == night.get(1, "vans/1/taps", taps)
-    (taken,) = (it for it in town.report("--events")["events"] if it["kind"] == "taken")
+    (taken,) = (event for event in town.report("--events")["events"] if event["kind"] == "taken")
     assert 1200 <= taken["at"] < 1400
     assert [van["late"] > 1200 for van in night.get("dispatcher", "night")["vans"]] == [True, True]
 
@@ -132,24 +136,18 @@ def test_bodies_and_rates_have_limits(night):
 
 
 def test_odd_requests_get_an_answer(town, night):
-    rng, tap = (
-        np.random.default_rng(0),
-        {"id": "a", "plan": plan_number(night), "step": 0, "item": 0, "age": 1, "undo": []},
-    )
+    rng = np.random.default_rng(0)
+    tap = {"id": "a", "plan": plan_number(night), "step": 0, "item": 0, "age": 1, "undo": []}
     bodies = {"vans/1/taps": {"taps": [tap]}, "withdraw": {"id": "s1"}, "undo": {"number": 99}}
     bodies["orders"] = {"vanOut": 9, "vans": 1, "like": 1, "shift": "6h"}
     for path, body in bodies.items():
-        for text in (
-            *(json.dumps(with_odd_value(body, rng)) for _ in range(40)),
-            "[" * 9999,
-            "\xff",
-            '{"number": NaN}',
-        ):
+        odd_bodies = [json.dumps(with_odd_value(body, rng)) for _ in range(40)]
+        for text in (*odd_bodies, "[" * 9999, "\xff", '{"number": NaN}'):
             assert night.ask("dispatcher", path, data=text.encode("latin-1")).status_code in (200, 400, 409)
-    assert (
-        night.ask("dispatcher", "vans/0/sheet").status_code < 500
-        and night.ask("dispatcher", "links/x").status_code == 400
-    )
+    assert night.ask("dispatcher", "vans/0/sheet").status_code < 500
+    assert night.ask("dispatcher", "links/x").status_code == 400
+    assert night.ask(1, "vans/1/taps", data=json.dumps({"taps": [tap | {"age": float("inf")}]})).status_code == 400
+    assert "none of this night's" in night.ask("dispatcher", "withdraw", {"id": "a\udc80"}).json()["error"]
 
 
 def test_an_upload_makes_the_server_open_nothing(town, first, night, serve):
@@ -217,7 +215,9 @@ def test_links_take_the_public_address_and_ctrl_c_stops_cleanly(first, served):
 
 @pytest.mark.parametrize(("route", "host"), [("10.1.2.3", "10.1.2.3"), (OSError(), "depot-pc")])
 def test_links_for_all_interfaces_name_one_that_phones_can_reach(monkeypatch, route, host):
-    listener, probe, warnings = MagicMock(), MagicMock(), []
+    listener = MagicMock()
+    probe = MagicMock()
+    warnings = []
     listener.getsockname.return_value = ("0.0.0.0", 8642)
     probe.__enter__.return_value.getsockname.side_effect = [route if isinstance(route, OSError) else (route, 1)]
     probe.__exit__.return_value = False
