@@ -16,7 +16,7 @@ from scootroute.planning.build_problem import build_problem
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, WorkTimes
-from scootroute.solve.reformulations import singles
+from scootroute.solve.reformulations import split_into_scooters
 from scootroute.solve.tasks import Tasks, kind_codes
 from scootroute.solve.trips import matrix_costs
 from scootroute.storage.workspace import Workspace
@@ -61,7 +61,7 @@ def night_in(workspace: Workspace) -> Night:
     job = build_problem(
         streets, workspace.load_snapped(streets), settings, workspace, SolverOptions(), listed_vans=KINDS
     )
-    tasks = singles(job.base).problem.tasks
+    tasks = split_into_scooters(job.base).problem.tasks
     is_swap, legs, work = rng.random(len(tasks)) >= COLLECTED, [], []
     for number, kind in enumerate(KINDS):
         its = tasks.profiles == number

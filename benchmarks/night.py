@@ -12,7 +12,7 @@ from scootroute.arrays import Ints
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem
-from scootroute.solve.reformulations import singles
+from scootroute.solve.reformulations import split_into_scooters
 from scootroute.solve.tasks import Tasks
 from scootroute.solve.trips import matrix_costs
 from tests.support.fleets import vehicle, work_times
@@ -27,7 +27,7 @@ def run() -> str:
     drawn = np.sort(np.random.default_rng(0).choice(len(snapped.scooters), SCOOTERS, replace=False))
     workspace.save_snapped(replace(snapped, scooters=tuple(snapped.scooters[index] for index in drawn)))
     whole = job_in(workspace, objective="time").base
-    chosen = singles(whole).problem.tasks
+    chosen = split_into_scooters(whole).problem.tasks
     # PyVRP has no headings, so both get whole seconds between stops in their best headings.
     _, firsts, stop_of = np.unique(chosen.first_spots, return_index=True, return_inverse=True)
     driving, walks = (

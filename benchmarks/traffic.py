@@ -15,7 +15,7 @@ from scootroute.storage.workspace import Workspace
 from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.routing.router import Router, build_hierarchy
 from scootroute.streets.routing.spots import depot_spot
-from scootroute.streets.routing.weights import measure
+from scootroute.streets.routing.weights import unpack_weights
 
 TICK = 15  # seconds between positions
 UTC_OFFSET = HOUR
@@ -66,5 +66,7 @@ def _timed_trips() -> np.ndarray:
     router = Router(network, "time", build_hierarchy(network, "time", 2), spots)
     weights = np.array([router.weights([number], [number + 1])[0, 0] for number in range(0, len(spots), 2)])
     hours, real, driven = np.array(trips).T
-    direct = (driven <= MAX_ROUNDABOUT * measure(weights, of_objective=False)) & np.isfinite(measure(weights, True))
-    return np.stack([hours, real, measure(weights, of_objective=True)])[:, direct]
+    direct = (driven <= MAX_ROUNDABOUT * unpack_weights(weights, of_objective=False)) & np.isfinite(
+        unpack_weights(weights, True)
+    )
+    return np.stack([hours, real, unpack_weights(weights, of_objective=True)])[:, direct]

@@ -15,7 +15,7 @@ from scootroute.reporting import SILENT
 from scootroute.snapping.depots import place_depots
 from scootroute.snapping.sample import sample_scooters
 from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
-from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.build_map import build_street_map
 from scootroute.streets.osm.extract import read_extract
 from scootroute.streets.osm.tags import NODE_KEYS, area_kind, is_stored, is_wanted
 
@@ -50,7 +50,7 @@ def cut_streets(extract: osmium.io.FileBuffer) -> None:
 
 
 def generate_scooters() -> None:
-    streets = FetchedStreets(street_map(read_extract(STREETS, None, SILENT), "Helsinki"))
+    streets = FetchedStreets(build_street_map(read_extract(STREETS, None, SILENT), "Helsinki"))
     network = streets.network(DrivingConditions())
     parking = place_depots(streets, network, [], SILENT)[0]
     features = [

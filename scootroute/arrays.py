@@ -22,7 +22,7 @@ def ranges(starts: Ints, ends: Ints) -> Ints:
     return np.arange(sizes.sum()) + np.repeat(starts - offsets(sizes)[:-1], sizes)
 
 
-def group(keys: Ints, count: int) -> tuple[Ints, Ints]:
+def group_indices(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Group indices by their keys, which are below `count`.
 
     Returns `indices` and `start`, such that `indices[start[key] : start[key + 1]]` are the places that hold `key`.
@@ -30,7 +30,7 @@ def group(keys: Ints, count: int) -> tuple[Ints, Ints]:
     return np.argsort(keys, kind="stable"), offsets(np.bincount(keys, minlength=count))
 
 
-def record(field_type: Any, *names: str, **typed_fields: Any) -> np.dtype[np.void]:
+def record_type(field_type: Any, *names: str, **typed_fields: Any) -> np.dtype[np.void]:
     """Declare the type of a table's rows: `names` are fields of `field_type`, and the keywords have types of their own.
 
     Compiled code reads a field as `row.name`, and numpy reads it as `table["name"]`.
@@ -40,7 +40,7 @@ def record(field_type: Any, *names: str, **typed_fields: Any) -> np.dtype[np.voi
 
 
 def records(row: np.dtype[np.void], shape: int | tuple[int, ...], **columns: Any) -> Records:
-    """Make a table whose rows have a type from `record`. Columns that are not given hold zeros."""
+    """Make a table whose rows have a type from `record_type`. Columns that are not given hold zeros."""
     table = np.zeros(shape, row)
     for name, values in columns.items():
         table[name] = values

@@ -25,7 +25,7 @@ def read_bytes(path: Path, max_bytes: int, *, head_only: bool = False) -> bytes:
     """Read a file, and refuse one over the limit. With `head_only`, read only the start of a file of any size."""
     try:
         if not head_only and path.stat().st_size > max_bytes:
-            raise too_big(str(path), max_bytes)
+            raise size_limit_error(str(path), max_bytes)
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except FileNotFoundError:
@@ -33,11 +33,11 @@ def read_bytes(path: Path, max_bytes: int, *, head_only: bool = False) -> bytes:
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Give a file that you may read.") from None
     if not head_only and len(data) > max_bytes:
-        raise too_big(str(path), max_bytes)
+        raise size_limit_error(str(path), max_bytes)
     return data
 
 
-def unpacked(data: bytes, name: str, max_bytes: int) -> bytes:
+def decompress_gzip(data: bytes, name: str, max_bytes: int) -> bytes:
     """Decompress gzip data, up to a limit. Other data is returned as it is."""
     if data.startswith(GZIP_MAGIC):
         decompressor = zlib.decompressobj(wbits=GZIP_WINDOW_BITS)
@@ -49,11 +49,11 @@ def unpacked(data: bytes, name: str, max_bytes: int) -> bytes:
         if len(data) <= max_bytes and not is_one_whole_stream:
             raise InputError(f"{name} is a damaged or many-part gzip file. Unpack it first, or get it again.")
     if len(data) > max_bytes:
-        raise too_big(name, max_bytes)
+        raise size_limit_error(name, max_bytes)
     return data
 
 
-def too_big(name: str, max_bytes: int) -> InputError:
+def size_limit_error(name: str, max_bytes: int) -> InputError:
     """Make the error for a file or a reply that is over its limit."""
     return InputError(f"{name} is over the limit of {max_bytes // 10**6:,} MB. Cut it down to the area you need.")
 

@@ -10,7 +10,7 @@ from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
 
 SEGMENTS_PER_BLOCK = 100_000
-EARTH_RADIUS = 6_371_009.0  # metres
+EARTH_RADIUS_METRES = 6_371_009.0  # metres
 MIN_LATITUDE_COSINE = 0.01  # keeps a box near a pole from growing without bound
 # What a script may leave in a position in place of digits: a missing value, a label, or the "e" of an exponent.
 NUMBER_LIKE_WORD = re.compile(r"(?i)\b(nan|inf|infinity|none|null|na|undefined|lat|lon|lng)\b|(?<=\d)e(?=[-+\d])")
@@ -26,7 +26,7 @@ def metres_between(lon: Any, lat: Any, to_lon: Any, to_lat: Any) -> Any:
     half_north = np.radians(to_lat - lat) / 2
     half_east = np.radians(to_lon - lon) / 2
     haversine = np.sin(half_north) ** 2 + np.cos(np.radians(lat)) * np.cos(np.radians(to_lat)) * np.sin(half_east) ** 2
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    return 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
 
 
 def segment_metres(lon: Floats, lat: Floats, tail: Ints, head: Ints) -> Floats:
@@ -56,14 +56,14 @@ def path_length(path: Floats) -> float:
     return float(metres_between(path[:-1, 0], path[:-1, 1], path[1:, 0], path[1:, 1]).sum())
 
 
-def in_space(lon: Any, lat: Any) -> Floats:
+def to_cartesian(lon: Any, lat: Any) -> Floats:
     """Convert positions to metres in three dimensions, where a k-d tree measures true distances at any latitude."""
     lon = np.radians(lon)
     lat = np.radians(lat)
-    return EARTH_RADIUS * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+    return EARTH_RADIUS_METRES * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def area_of(polygons: Polygons) -> Any:
+def union_of_polygons(polygons: Polygons) -> Any:
     """Join polygons into one valid shapely geometry, prepared for many tests."""
     import shapely
 
@@ -108,7 +108,7 @@ def parse_box(text: str) -> Box:
 
 def box_around(lon: float, lat: float, radius: float) -> Box:
     """The box that reaches `radius` metres from a position on each side, cut off at the ends of the globe."""
-    half_height = math.degrees(radius / EARTH_RADIUS)
+    half_height = math.degrees(radius / EARTH_RADIUS_METRES)
     half_width = half_height / max(MIN_LATITUDE_COSINE, math.cos(math.radians(lat)))
     west = max(-180, lon - half_width)
     south = max(-90, lat - half_height)

@@ -182,9 +182,9 @@ class Plan:
 
     def __repr__(self) -> str:
         from scootroute.planning.work_totals import WorkTotals
-        from scootroute.wording.plan_phrases import work_done
+        from scootroute.wording.plan_phrases import work_phrase
 
         plan = self._plan
-        work = work_done(WorkTotals(plan), plan.trips)
+        work = work_phrase(WorkTotals(plan), plan.trips)
         vans = counted(len(plan.vans), "van")
         return f"<Plan: {work} in {counted(len(plan.trips), 'trip')} by {vans}, {plan.total_distance / 1000:,.1f} km>"

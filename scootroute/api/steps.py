@@ -19,7 +19,7 @@ from scootroute.api.memory import REPLIES
 from scootroute.api.results import Scooters, Streets
 from scootroute.errors import InputError
 from scootroute.ingest.columns.names import guessed_columns, named_columns
-from scootroute.ingest.formats.gis import frame_table
+from scootroute.ingest.formats.gis import table_from_frame
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
 from scootroute.options.fetch import FETCH
@@ -28,7 +28,7 @@ from scootroute.steps.fetch import read_or_download, requested_box, require_driv
 from scootroute.steps.snap import snap_to_streets
 from scootroute.steps.snap_request import Sample, Sources, snap_request
 from scootroute.streets.fetched_streets import FetchedStreets
-from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.build_map import build_street_map
 from scootroute.streets.osm.graphml import from_graph
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def fetch(
             streets = read_or_download(street_request(source or "", values), REPLIES, reporter)
         elif hasattr(source, "is_directed"):
             data = from_graph(source, "The graph", requested_box(values), reporter)
-            streets = street_map(data, str(source.graph.get("name") or "The graph"))
+            streets = build_street_map(data, str(source.graph.get("name") or "The graph"))
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
         require_drivable(streets)
@@ -134,7 +134,7 @@ def _as_source(value: Any, title: str) -> str | Table:
         value = value.to_frame("geometry")
     if not hasattr(value, "columns"):
         raise InputError(f"{title} are a {type(value).__name__}. Give a file, a URL, a DataFrame or a GeoDataFrame.")
-    return frame_table(_with_index_as_columns(value), f"{title}' frame")
+    return table_from_frame(_with_index_as_columns(value), f"{title}' frame")
 
 
 def _with_index_as_columns(frame: Any) -> Any:

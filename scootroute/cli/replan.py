@@ -13,7 +13,7 @@ from scootroute.steps.feed import Feed
 from scootroute.steps.plan_request import solver_options
 from scootroute.steps.replan import replan_night
 from scootroute.storage.workspace import Workspace
-from scootroute.wording.night_phrases import replan_news
+from scootroute.wording.night_phrases import describe_replan
 
 
 def run(values: OptionValues) -> None:
@@ -34,7 +34,7 @@ def run(values: OptionValues) -> None:
 
     as_json = values[JSON]
     show_stored_plan(workspace, result.plan, as_json)
-    for line in replan_news(result):
+    for line in describe_replan(result):
         say(line, stderr=as_json)
     if result.earlier_plan:
         say(f"The earlier plan is kept as {result.earlier_plan.resolve()}.", stderr=as_json)

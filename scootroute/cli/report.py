@@ -7,7 +7,7 @@ from typing import Any
 
 from scootroute.cli.summaries import show_table
 from scootroute.cli.terminal import reporting, say
-from scootroute.dispatch.report import Report, VanReport, report_on
+from scootroute.dispatch.report import Report, VanReport, build_report
 from scootroute.dispatch.state.night import Night
 from scootroute.model.clock import format_duration, format_time_of_day
 from scootroute.model.events import scooter_id_of, van_of
@@ -17,8 +17,8 @@ from scootroute.options.values import OptionValues
 from scootroute.reporting import counted, short_list
 from scootroute.steps.night import night_to_read
 from scootroute.storage.workspace import Workspace
-from scootroute.wording.night_phrases import described
-from scootroute.wording.plan_phrases import SAMPLE_NOTICE, money
+from scootroute.wording.night_phrases import describe_event
+from scootroute.wording.plan_phrases import SAMPLE_NOTICE, format_money
 from scootroute.wording.scooter_counts import by_reason
 
 HALF_MINUTE = 30  # a smaller difference is shown as "+0 min", never as "-0 min"
@@ -27,7 +27,7 @@ HALF_MINUTE = 30  # a smaller difference is shown as "+0 min", never as "-0 min"
 def run(values: OptionValues) -> None:
     workspace = Workspace(values[FOLDER])
     with reporting() as reporter, night_to_read(workspace, values[NIGHT_NUMBER], reporter) as night:
-        report = report_on(night, night.ledger.furthest.at)
+        report = build_report(night, night.ledger.furthest.at)
         events = _event_records(night) if values[EVENTS] else []
         if values[JSON]:
             document = asdict(report)
@@ -51,7 +51,7 @@ def _event_records(night: Night) -> list[dict[str, Any]]:
             "van": van_of(event),
             "scooter": scooter_id_of(event),
             "undone": event.id in night.ledger.undone,
-            "text": described(night, event),
+            "text": describe_event(night, event),
         }
         for event in night.ledger.events
     ]
@@ -79,7 +79,7 @@ def _show_vans(night: Night, report: Report) -> None:
 def _van_row(van: VanReport, start: str) -> list[object]:
     row: list[object] = [van.van, van.state, van.done, van.missing, van.pending]
     if van.earnings is not None:
-        row.append(money(van.earnings))
+        row.append(format_money(van.earnings))
     end = _clock_time(start, van.end)
     if van.end is not None and van.state in ("waiting", "working"):
         end += " expected"
@@ -110,7 +110,7 @@ def _show_totals(night: Night, report: Report) -> None:
     say(f"Pending  {len(report.pending):,}")
     say(f"Left     {by_reason(report.left)}")
     if report.earnings is not None:
-        say(f"Earned   {money(report.earnings)} ({night.plan.settings.value})", "bold")
+        say(f"Earned   {format_money(report.earnings)} ({night.plan.settings.value})", "bold")
     if any(stop.estimated for van in report.vans for stop in van.stops):
         say("Codes carry no times, so those of the stops that they report are estimates.", "dim")
     if night.plan.sample:

@@ -8,14 +8,14 @@ from scootroute.options.night import NIGHT_OR_FILE
 from scootroute.options.shared import FOLDER, JSON, TILES
 from scootroute.options.values import OptionValues
 from scootroute.steps.night import restore_night
-from scootroute.steps.plan import save_with_map, vet_tiles
+from scootroute.steps.plan import save_with_map, validate_tiles
 from scootroute.storage.workspace import Workspace
 
 
 def run(values: OptionValues) -> None:
-    vet_tiles(values[TILES])
+    validate_tiles(values[TILES])
     workspace = Workspace(values[FOLDER])
-    with reporting() as reporter, workspace.held(reporter):
+    with reporting() as reporter, workspace.locked(reporter):
         plan, _ = restore_night(workspace, _number_or_path(values[NIGHT_OR_FILE]), reporter)
         save_with_map(workspace, plan, workspace.streets_of(plan), values[TILES])
     show_stored_plan(workspace, plan, values[JSON])

@@ -15,14 +15,14 @@ from scootroute.options.shared import FOLDER, JSON, TILES
 from scootroute.options.values import OptionValues
 from scootroute.reporting import Reporter
 from scootroute.steps.feed import Feed
-from scootroute.steps.plan import vet_tiles
+from scootroute.steps.plan import validate_tiles
 from scootroute.steps.plan_request import solver_options
 from scootroute.storage.workspace import Workspace
 from scootroute.web.server.listener import Address, serve_night
 
 
 def run(values: OptionValues) -> None:
-    vet_tiles(values[TILES])
+    validate_tiles(values[TILES])
     if "-" in values[FEED_SOURCES]:
         raise InputError("Standard input can be read only once. Give `serve` a file or a URL.")
     options = solver_options(values, Reporter(warn=warn))

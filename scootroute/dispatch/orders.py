@@ -7,7 +7,7 @@ from scootroute.dispatch.code_reader import CodeReader, SoughtScooter
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.undo import undo_events
 from scootroute.errors import InputError, NeedsForceError
-from scootroute.geo import Polygons, area_of
+from scootroute.geo import Polygons, union_of_polygons
 from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
 from scootroute.model.events import (
     AreaClosed,
@@ -191,7 +191,7 @@ def _change_shift(night: Night, shift: float, now: float, *, force: bool) -> lis
 def _close_area(night: Night, area: Polygons, now: float) -> list[AreaClosed]:
     import shapely
 
-    if any(shapely.intersects_xy(area_of(area), depot.lon, depot.lat) for depot in night.first_plan.depots):
+    if any(shapely.intersects_xy(union_of_polygons(area), depot.lon, depot.lat) for depot in night.first_plan.depots):
         raise InputError(
             "The area to avoid covers a depot, where vans have to unload. Draw it so that it leaves that out."
         )

@@ -66,7 +66,7 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Replanned:
+class ReplanResult:
     """The outcome of a replan."""
 
     plan: StreetPlan
@@ -78,7 +78,7 @@ class Replanned:
     earlier_plan: Path | None = None  # where the replaced plan.json is kept
 
 
-def report_on(night: Night, now: float, checklists: Sequence[Checklist] = ()) -> Report:
+def build_report(night: Night, now: float, checklists: Sequence[Checklist] = ()) -> Report:
     """Sum up a night. A caller that has every van's checklist already can pass them."""
     checklists = checklists or [Checklist(night, van.van) for van in night.vans]
     deciding_events = night.deciding_events()

@@ -45,7 +45,7 @@ def _add_waypoints(root: Element, trip: StreetTrip, trip_number: int) -> None:
 
 def _add_track(root: Element, trip: StreetTrip, trip_number: int) -> None:
     track = SubElement(root, "trk")
-    load = plan_phrases.to_load(trip)
+    load = plan_phrases.cargo_phrase(trip)
     add_text_elements(track, name=plan_phrases.trip_name(trip.van, trip_number), desc=f"Load {load}" if load else "")
     segment = SubElement(track, "trkseg")
     for lon, lat in trip.path:

@@ -101,14 +101,14 @@ class _PlacemarkMaker:
     def _trip(self, trip: StreetTrip, trip_number: int) -> _Placemark:
         departure = format_time_of_day(self.plan.settings.start, trip.departure)
         end = format_time_of_day(self.plan.settings.start, trip.end)
-        load = plan_phrases.to_load(trip)
+        load = plan_phrases.cargo_phrase(trip)
         return _Placemark(
             folder=plan_phrases.van_name(self.plan, trip.van),
             name=plan_phrases.trip_name(trip.van, trip_number),
             details=[
                 f"{departure}–{end}, {plan_phrases.format_distance(self.plan, trip.distance)}",
                 f"Load {load}" if load else "",
-                plan_phrases.work_done(self.totals, [trip]),
+                plan_phrases.work_phrase(self.totals, [trip]),
             ],
             colour=self._colour(trip.van, trip_number),
             points=trip.path,
@@ -124,7 +124,7 @@ class _PlacemarkMaker:
         )
 
     def _target(self, target: Target) -> _Placemark:
-        time_window = plan_phrases.job(target, names_task=False)
+        time_window = plan_phrases.task_instruction(target, names_task=False)
         return _Placemark(
             folder="Targets",
             name=target.name or target.id,

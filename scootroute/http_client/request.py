@@ -66,7 +66,7 @@ class Reply:
     next_page: str | None  # by its Link header
 
 
-def shown(url: str) -> str:
+def redact_url(url: str) -> str:
     """The URL for a message, without the login and the query, which may hold a key."""
     parts = urlsplit(url)
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"

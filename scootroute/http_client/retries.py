@@ -8,7 +8,7 @@ import requests
 
 from scootroute.errors import ServiceError
 from scootroute.http_client.faults import Fault, StatusError, diagnose
-from scootroute.http_client.request import Reply, Request, require_http, shown
+from scootroute.http_client.request import Reply, Request, redact_url, require_http
 from scootroute.http_client.transfer import try_once
 from scootroute.reporting import Reporter
 
@@ -29,7 +29,7 @@ class RefusedError(ServiceError):
 def download(request: Request, reporter: Reporter) -> Reply:
     """Download a reply, trying again after transient faults. Raises a ServiceError that names the fault."""
     require_http(request.url)
-    server = shown(request.url)
+    server = redact_url(request.url)
     faults: list[Fault] = []
     while True:
         try:

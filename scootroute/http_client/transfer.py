@@ -13,9 +13,9 @@ from urllib.parse import urljoin, urlsplit
 import requests
 
 from scootroute.errors import ServiceError
-from scootroute.files import too_big
+from scootroute.files import size_limit_error
 from scootroute.http_client.faults import SlowLookUpError, StatusError
-from scootroute.http_client.request import Reply, Request, require_http, shown
+from scootroute.http_client.request import Reply, Request, redact_url, require_http
 
 MAX_REDIRECTS = 5
 LOOK_UP_SECONDS = 10.0
@@ -35,7 +35,7 @@ def _follow_redirects(request: Request) -> Reply:
 
     requests could do this, but would turn a POST into a GET with no body, and knows too little of where keys may go.
     """
-    server = shown(request.url)
+    server = redact_url(request.url)
     for _ in range(MAX_REDIRECTS + 1):
         _require_prompt_look_up(request.url)
         with request.send(request) as response:
@@ -76,7 +76,7 @@ def _limited_chunks(response: requests.Response, request: Request) -> Iterator[b
     for chunk in response.iter_content(CHUNK_BYTES):
         received += len(chunk)
         if received > request.max_bytes:
-            raise too_big(shown(request.url), request.max_bytes)
+            raise size_limit_error(redact_url(request.url), request.max_bytes)
         yield chunk
 
 

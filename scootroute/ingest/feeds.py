@@ -40,7 +40,7 @@ class Origin:
         """Download a document. An MDS server is offered one version after another, until it accepts one."""
         if self.is_upload:
             raise InputError(f"{self.name} only links to its vehicles. Upload their own file, or give `serve` the URL.")
-        self.reporter.step(f"Downloading {http_client.shown(url)}")
+        self.reporter.step(f"Downloading {http_client.redact_url(url)}")
         *first_offers, last_offer = self._mds_versions_to_offer(url)
         for version in first_offers:
             try:
@@ -53,7 +53,7 @@ class Origin:
     def download_json(self, url: str) -> Any:
         """Download a linked document. If it is not JSON, the fault is the server's and not the user's."""
         data = self.download(url)
-        name = http_client.shown(url)
+        name = http_client.redact_url(url)
         try:
             text, _ = decode(data, name)
             return parse_json(text, name)

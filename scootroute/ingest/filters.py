@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.geo import area_of, on_globe
+from scootroute.geo import on_globe, union_of_polygons
 from scootroute.ingest.scooter import RawScooter
 from scootroute.ingest.task_selection import reason_for_no_task, task_for
 from scootroute.model.settings import SnapSettings
@@ -95,7 +95,7 @@ def _filter_by_area(scooters: list[RawScooter], settings: SnapSettings, _reporte
         return _FilterResult([""] * len(scooters))
     import shapely
 
-    area = area_of(settings.within)
+    area = union_of_polygons(settings.within)
     lon, lat = np.array([(scooter.lon, scooter.lat) for scooter in scooters]).T
     return _FilterResult(
         ["" if is_inside else "outside-area" for is_inside in shapely.intersects_xy(area, lon, lat)],

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.files import decode, opening_text, parse_json, unpacked
+from scootroute.files import decode, decompress_gzip, opening_text, parse_json
 from scootroute.ingest.columns.cell_values import as_text
 from scootroute.ingest.columns.names import leaf_name
 from scootroute.ingest.columns.numbers import read_number_column
@@ -46,7 +46,7 @@ def read_targets(
     else:
         origin, data = open_source(source, options, reporter)
         context = ReadContext(origin.name, TARGETS, options, reporter)
-        targets = _targets_in_file(unpacked(data, origin.name, MAX_SOURCE_BYTES), origin, fill, context)
+        targets = _targets_in_file(decompress_gzip(data, origin.name, MAX_SOURCE_BYTES), origin, fill, context)
     if not targets:
         raise InputError(f"{context.name} holds no targets. Give places with an id, a position and a target.")
     id_counts = Counter(target.id for target in targets)

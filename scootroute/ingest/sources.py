@@ -50,7 +50,7 @@ def open_source(source: str | Upload, options: ReadOptions, reporter: Reporter) 
     if isinstance(source, Upload):
         return Origin(source.name, reporter, is_upload=True), source.data
     if _is_url(source):
-        origin = Origin(http_client.shown(source), reporter, url=source, headers=options.headers)
+        origin = Origin(http_client.redact_url(source), reporter, url=source, headers=options.headers)
         data = origin.download(source)
         opening = opening_text(data).lower()
         if not opening or opening.startswith(("<!doctype html", "<html")):
@@ -87,5 +87,5 @@ def _is_url(name: str) -> bool:
 
 
 def _server_name(url: str) -> str:
-    _, _, address = http_client.shown(url).partition("//")
+    _, _, address = http_client.redact_url(url).partition("//")
     return address.partition("/")[0]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scootroute.files import decode, opening_text, read_bytes, unpacked
+from scootroute.files import decode, decompress_gzip, opening_text, read_bytes
 from scootroute.instances.instance import Instance
 from scootroute.instances.vrplib import parse_vrplib
 from scootroute.reporting import Reporter
@@ -13,7 +13,7 @@ MAX_BYTES = 600 * 10**6  # of a file, and of its content once unpacked
 def read_instance(path: Path, depot: str | None, reporter: Reporter) -> Instance:
     """Read a VRPLIB or GraphML file, which may be compressed. `depot` names a vertex to use in place of the file's."""
     name = str(path)
-    data = unpacked(read_bytes(path, MAX_BYTES), name, MAX_BYTES)
+    data = decompress_gzip(read_bytes(path, MAX_BYTES), name, MAX_BYTES)
     is_xml = opening_text(data).startswith("<")
     if is_xml:
         from scootroute.instances.graph import parse_graphml  # networkx is slow to import

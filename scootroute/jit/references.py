@@ -60,8 +60,8 @@ def by_reference(_typing_context: Any, value: Any) -> Any:
 
 
 @_intrinsic
-def move(_typing_context: Any, source: Any, target: Any, count: Any) -> Any:
-    """`move(source, target, count)` copies `count` consecutive records, starting at these two. They may overlap."""
+def move_records(_typing_context: Any, source: Any, target: Any, count: Any) -> Any:
+    """Copy `count` consecutive records, starting at `source` and at `target`. The two runs may overlap."""
     if source != target:
         return None  # records of different types do not compile
 

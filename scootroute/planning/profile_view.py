@@ -19,7 +19,7 @@ from scootroute.planning.piles import Piles
 from scootroute.planning.previous_stops import ReplanContext, keep_previous_stops
 from scootroute.planning.task_table import ServablePiles, walking_seconds
 from scootroute.reporting import SILENT, Reporter, counted, short_list
-from scootroute.snapping.alternative_stops import Alternatives, alternatives
+from scootroute.snapping.alternative_stops import AlternativeStops, find_alternative_stops
 from scootroute.snapping.choose_stops import available_walk_settings, place_targets
 from scootroute.snapping.parking import Parking, parking_reachable_from
 from scootroute.snapping.resnap import resnap_for_network
@@ -49,9 +49,11 @@ class ProfileView:
         if self.settings.chooses_parking and first_members:
             reporter.step("Finding places to park")
             metres_worth_walking = (self.settings.stop_time + MAX_DRIVING_SAVED) / walking_seconds(1)
-            stops = alternatives(self.find_parking(), first_members, self.snapped.settings, metres_worth_walking)
+            stops = find_alternative_stops(
+                self.find_parking(), first_members, self.snapped.settings, metres_worth_walking
+            )
         else:
-            stops = Alternatives.as_snapped(first_members)
+            stops = AlternativeStops.as_snapped(first_members)
         return ServablePiles(np.array(tasks, np.int64), self.sites, stops)
 
 

@@ -14,7 +14,7 @@ from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.hierarchy import Hierarchy
 from scootroute.streets.routing.router import Router, build_hierarchy
 from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
-from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, measure
+from scootroute.streets.routing.weights import AVOIDED_SHIFT, UNREACHED, unpack_weights
 
 MAX_STORED = 4500  # spots; above this, each block of the matrix is computed when it is asked for
 CACHE_VERSION = 2  # raise it whenever routing would give other weights
@@ -134,10 +134,10 @@ class StreetMatrix:
         return self._router.weights(self._candidate_of_spot[rows], self._candidate_of_spot[columns])
 
     def metres(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), self._objective == "distance", 1, overwrite=True)
+        return unpack_weights(self._weights(rows, columns), self._objective == "distance", 1, overwrite=True)
 
     def seconds(self, rows: Ints, columns: Ints) -> Floats:
-        return measure(self._weights(rows, columns), self._objective == "time", self.traffic, overwrite=True)
+        return unpack_weights(self._weights(rows, columns), self._objective == "time", self.traffic, overwrite=True)
 
     def spot_ranges(self, nodes: Ints) -> tuple[Ints, Ints]:
         """For the stops at these nodes, each stop's first spot and one past its last."""

@@ -11,7 +11,7 @@ from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Site, SiteKey
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.piles import Piles, time_window
-from scootroute.snapping.alternative_stops import Alternatives
+from scootroute.snapping.alternative_stops import AlternativeStops
 from scootroute.solve.tasks import Tasks, kind_codes
 
 WALKING_METRES_PER_SECOND = 1.3
@@ -28,11 +28,11 @@ class ServablePiles:
 
     tasks: Ints  # sorted
     sites: Mapping[SiteKey, Site]  # each at its nearest stop for this profile
-    stops: Alternatives  # numbered as `tasks` is
+    stops: AlternativeStops  # numbered as `tasks` is
 
     def served_from(self, task: int, key: SiteKey, node: int) -> Site:
         """A member of a pile, with the walk from the stop at this node."""
-        return self.stops.fetched_from(int(np.searchsorted(self.tasks, task)), self.sites[key], node)
+        return self.stops.served_from(int(np.searchsorted(self.tasks, task)), self.sites[key], node)
 
 
 def build_tasks(piles: Piles, servable: Sequence[ServablePiles], matrix: FleetMatrix, settings: PlanSettings) -> Tasks:

@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats, Ints, ranges
-from scootroute.streets.walk_network import TOUCH, WalkNetwork
+from scootroute.streets.walk_network import TOUCH_METRES, WalkNetwork
 
 MAX_METRES_BEYOND_NEAREST = 8.0  # a way that is this much farther than the nearest one is tried as well
 PIECES_TRIED = 24  # for each scooter, nearest first
@@ -38,7 +38,9 @@ class AccessLegs:
 
 def usual_access_legs(ground: WalkNetwork, points: Floats) -> AccessLegs:
     """Find the legs onto the nearest ways, and across the square on which a scooter stands."""
-    return legs_onto_ways(ground, points, reach=0, leeway=TOUCH).joined_with(_legs_across_squares(ground, points))
+    return legs_onto_ways(ground, points, reach=0, leeway=TOUCH_METRES).joined_with(
+        _legs_across_squares(ground, points)
+    )
 
 
 def legs_onto_ways(ground: WalkNetwork, points: Floats, *, reach: float, leeway: float) -> AccessLegs:
@@ -68,7 +70,7 @@ def legs_straight_to_stops(
 ) -> AccessLegs:
     """Find legs to the nearest stops within `reach` metres that use no way at all."""
     metres, nearest = stop_tree.query(points, k=list(range(1, STOPS_TRIED + 1)))
-    scooter, rank = np.nonzero(metres <= reach + TOUCH)
+    scooter, rank = np.nonzero(metres <= reach + TOUCH_METRES)
     node = stops[nearest[scooter, rank]]
     is_clear = ground.is_clear(points[scooter], ground.points[node], leeway)
     return _straight_legs(points, scooter[is_clear], node[is_clear])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints, offsets
-from scootroute.geo import in_space, metres_between
+from scootroute.geo import metres_between, to_cartesian
 from scootroute.model.settings import SnapSettings
 from scootroute.model.sites import Site
 from scootroute.snapping.parking import Parking
@@ -25,7 +25,7 @@ MAX_STOPS_PER_SITE = 24
 
 
 @dataclass(frozen=True)
-class Alternatives:
+class AlternativeStops:
     """The stops of some sites, as rows of a node and the walk to it.
 
     Site s has the rows from first[s] up to first[s + 1], with the nearest stop first.
@@ -37,7 +37,7 @@ class Alternatives:
     walk_path: Callable[[int, int], list[list[float]] | None] = lambda site, node: None  # None if the walk is straight
 
     @classmethod
-    def as_snapped(cls, sites: Sequence[Site]) -> "Alternatives":
+    def as_snapped(cls, sites: Sequence[Site]) -> "AlternativeStops":
         """Give each site only the stop that it was snapped to."""
         return cls(
             first=np.arange(len(sites) + 1),
@@ -45,7 +45,7 @@ class Alternatives:
             metres=np.array([site.walk for site in sites]),
         )
 
-    def fetched_from(self, number: int, site: Site, node: int) -> Site:
+    def served_from(self, number: int, site: Site, node: int) -> Site:
         """Return site `number` as it is when served from one of its stops."""
         if node == site.node:
             return site
@@ -80,9 +80,9 @@ class _Candidates:
         return np.searchsorted(self.site, self.site)
 
 
-def alternatives(
+def find_alternative_stops(
     parking: Parking, sites: Sequence[Site], settings: SnapSettings, metres_worth_walking: float
-) -> Alternatives:
+) -> AlternativeStops:
     """Choose each site's stops. `metres_worth_walking` is the longest extra walk that saving a stop could pay for."""
     from scootroute.snapping.nearby_stops import FootpathStopFinder, StraightStopFinder
 
@@ -90,12 +90,12 @@ def alternatives(
     lon, lat = lon_lat_arrays(sites)
     finder_class = StraightStopFinder if settings.walks == "straight" else FootpathStopFinder
     finder = finder_class(parking, lon, lat, max(metres_worth_walking, MAX_EXTRA_METRES_TO_OTHER_STREET))
-    snapped = Alternatives.as_snapped(sites)
+    snapped = AlternativeStops.as_snapped(sites)
 
     candidates = _tabulate([finder.stops_around(site) for site in range(len(sites))])
     candidates = candidates.select(_is_allowed(candidates, sites, snapped, network, settings.max_walk))
     candidates = _with_snapped_stops(candidates, snapped)
-    chosen = _choose_stops(candidates, snapped, network, in_space(lon, lat), metres_worth_walking)
+    chosen = _choose_stops(candidates, snapped, network, to_cartesian(lon, lat), metres_worth_walking)
 
     def walk_path(site: int, node: int) -> list[list[float]] | None:
         bends = finder.bends(site, node)
@@ -106,7 +106,7 @@ def alternatives(
         return [start, *bends, end]
 
     first = offsets(np.bincount(chosen.site))
-    return Alternatives(first=first, node=chosen.node, metres=chosen.metres, walk_path=walk_path)
+    return AlternativeStops(first=first, node=chosen.node, metres=chosen.metres, walk_path=walk_path)
 
 
 def _tabulate(stops_by_site: list[tuple[Ints, Floats]]) -> _Candidates:
@@ -116,7 +116,7 @@ def _tabulate(stops_by_site: list[tuple[Ints, Floats]]) -> _Candidates:
 
 
 def _is_allowed(
-    candidates: _Candidates, sites: Sequence[Site], snapped: Alternatives, network: StreetNetwork, max_walk: float
+    candidates: _Candidates, sites: Sequence[Site], snapped: AlternativeStops, network: StreetNetwork, max_walk: float
 ) -> Bools:
     """Mark the rows whose stop is near enough, and open to the van."""
     site = candidates.site
@@ -133,7 +133,7 @@ def _is_allowed(
     return is_in_reach & may_park[node]
 
 
-def _with_snapped_stops(candidates: _Candidates, snapped: Alternatives) -> _Candidates:
+def _with_snapped_stops(candidates: _Candidates, snapped: AlternativeStops) -> _Candidates:
     """Make sure that each site has the stop that it was snapped to, with its stored walk, and sort the table."""
     others = candidates.select(candidates.node != snapped.node[candidates.site])
     joined = _Candidates(
@@ -145,7 +145,11 @@ def _with_snapped_stops(candidates: _Candidates, snapped: Alternatives) -> _Cand
 
 
 def _choose_stops(
-    candidates: _Candidates, snapped: Alternatives, network: StreetNetwork, points: Floats, metres_worth_walking: float
+    candidates: _Candidates,
+    snapped: AlternativeStops,
+    network: StreetNetwork,
+    points: Floats,
+    metres_worth_walking: float,
 ) -> _Candidates:
     """Keep each site's snapped stop and its stops on other streets, and the nearby stops that are offered anyway."""
     is_offered = np.zeros(len(network.lon), bool)  # by node

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints
-from scootroute.geo import in_space, metres_between
+from scootroute.geo import metres_between, to_cartesian
 from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import PlacedTarget, Target
@@ -114,8 +114,8 @@ def _find_approaches(parking: Parking, sites: Sequence[HasPosition], settings: S
 
 def _is_near_any_street(parking: Parking, lon: Floats, lat: Floats, reach: float) -> Bools:
     """Streets that the van cannot reach count too."""
-    tree = KDTree(in_space(*parking.network.kerbside.T), balanced_tree=False)
-    metres, _ = tree.query(in_space(lon, lat), distance_upper_bound=reach)
+    tree = KDTree(to_cartesian(*parking.network.kerbside.T), balanced_tree=False)
+    metres, _ = tree.query(to_cartesian(lon, lat), distance_upper_bound=reach)
     return np.isfinite(metres)
 
 
@@ -137,7 +137,7 @@ def _straight_walks(parking: Parking, lon: Floats, lat: Floats, *, reach: float,
     network = parking.network
     _, nodes = parking.nearest(lon, lat, reach)
     if gather_radius:
-        nodes = gather_stops(network, in_space(lon, lat), nodes, gather_radius)
+        nodes = gather_stops(network, to_cartesian(lon, lat), nodes, gather_radius)
     lengths = metres_between(lon, lat, network.lon[nodes], network.lat[nodes])
     return [_Walk(node, metres, bends=[]) for node, metres in zip(nodes.tolist(), lengths.tolist(), strict=True)]
 
@@ -151,7 +151,9 @@ def _footpath_walks(
         return nearest_walks
     # Shared stops are chosen by straight lines. A site keeps its own stop where the paths make the shared one too far.
     nearest_nodes = np.array([walk.node for walk in nearest_walks if walk])
-    shared_nodes = gather_stops(parking.network, in_space(lon[reachable], lat[reachable]), nearest_nodes, gather_radius)
+    shared_nodes = gather_stops(
+        parking.network, to_cartesian(lon[reachable], lat[reachable]), nearest_nodes, gather_radius
+    )
     shared_walks = _walks_to_nearest(parking, np.unique(shared_nodes), lon, lat, reach)
     return [
         shared if nearest and shared and shared.metres <= gather_radius else nearest
@@ -163,8 +165,8 @@ def _walks_to_nearest(parking: Parking, nodes: Ints, lon: Floats, lat: Floats, r
     """Find the walk along footpaths from each position to the nearest of these nodes."""
     from scootroute.snapping.walks import walks_to_stops
 
-    assert parking.streets.ground is not None
-    walks = walks_to_stops(parking.streets.ground, parking.network.map_node[nodes], lon, lat, reach)
+    assert parking.streets.walk_network is not None
+    walks = walks_to_stops(parking.streets.walk_network, parking.network.map_node[nodes], lon, lat, reach)
     nodes_and_metres = zip(nodes[walks.stop].tolist(), walks.metres.tolist(), strict=True)
     return [
         _Walk(node, metres, walks.bends_of(index)) if metres < np.inf else None

@@ -8,7 +8,7 @@ from scootroute.errors import InputError
 from scootroute.geo import metres_between
 from scootroute.model.sites import Depot
 from scootroute.reporting import Reporter
-from scootroute.snapping.parking import DEPOT_REACH, Parking, parking_for_depots, parking_reachable_from
+from scootroute.snapping.parking import MAX_DEPOT_MOVE_METRES, Parking, parking_for_depots, parking_reachable_from
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 
@@ -49,7 +49,7 @@ def depots_at(network: StreetNetwork, nodes: Sequence[int]) -> tuple[Depot, ...]
 
 def _nearest_depot_node(parking: Parking, position: tuple[float, float], reporter: Reporter) -> int:
     lon, lat = position
-    metres, node = parking.nearest(lon, lat, DEPOT_REACH)
+    metres, node = parking.nearest(lon, lat, MAX_DEPOT_MOVE_METRES)
     if np.isinf(metres):
         raise _depot_too_far_error(parking, lon, lat)
     if metres > MAX_SILENT_MOVE_METRES:
@@ -58,12 +58,12 @@ def _nearest_depot_node(parking: Parking, position: tuple[float, float], reporte
 
 
 def _depot_too_far_error(parking: Parking, lon: float, lat: float) -> InputError:
-    if parking.is_within_reach(lon=lat, lat=lon, reach=DEPOT_REACH):
+    if parking.is_within_reach(lon=lat, lat=lon, reach=MAX_DEPOT_MOVE_METRES):
         return InputError(f"The depot's latitude and longitude are swapped. Give --depot {lon},{lat}.")
     centre_lon, centre_lat = parking.centre()
     kilometres = metres_between(lon, lat, centre_lon, centre_lat) / 1000
     return InputError(
-        f"The depot {lat},{lon} is over {DEPOT_REACH:.0f} m from the streets of {parking.network.name}, "
+        f"The depot {lat},{lon} is over {MAX_DEPOT_MOVE_METRES:.0f} m from the streets of {parking.network.name}, "
         f"and {kilometres:,.0f} km from its middle, {centre_lat:.4f},{centre_lon:.4f}. "
         "Give a depot there as LAT,LON, or fetch the depot's own city."
     )

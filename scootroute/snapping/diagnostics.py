@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.errors import InputError
-from scootroute.geo import in_space, metres_between
+from scootroute.geo import metres_between, to_cartesian
 from scootroute.ingest.filters import is_position
 from scootroute.ingest.scooter import RawScooter, Source
 from scootroute.model.scooters import PlacedScooter
@@ -110,8 +110,8 @@ def _names_farthest_first(parking: Parking, scooters: Sequence[RawScooter], max_
 
 def _map_edge_advice(network: StreetNetwork, unreachable: Sequence[RawScooter]) -> str:
     """A sentence to add to the warning, or nothing if the edge of the map is not the likely cause."""
-    edge_tree = KDTree(in_space(network.lon[network.at_edge], network.lat[network.at_edge]))
-    metres_to_edge, _ = edge_tree.query(in_space(*lon_lat_arrays(unreachable)))
+    edge_tree = KDTree(to_cartesian(network.lon[network.at_edge], network.lat[network.at_edge]))
+    metres_to_edge, _ = edge_tree.query(to_cartesian(*lon_lat_arrays(unreachable)))
     count = np.count_nonzero(metres_to_edge <= NEAR_MAP_EDGE_METRES)
     if count == 0:
         return ""

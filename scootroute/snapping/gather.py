@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scootroute.arrays import Floats, Ints
-from scootroute.geo import in_space
+from scootroute.geo import to_cartesian
 from scootroute.streets.graph.network import StreetNetwork
 
 
@@ -16,7 +16,7 @@ def gather_stops(network: StreetNetwork, points: Floats, nearest_nodes: Ints, ra
     This is greedy set cover: keep opening the stop that has the most unserved scooters within `radius` metres.
     """
     candidates = np.unique(nearest_nodes)
-    stop_points = in_space(network.lon[candidates], network.lat[candidates])
+    stop_points = to_cartesian(network.lon[candidates], network.lat[candidates])
     scooter_tree = KDTree(points)
 
     # A scooter that is farther than the radius from any street needs its own stop anyway, so those stops open first.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, group
-from scootroute.geo import in_space, metres_between
+from scootroute.arrays import Floats, Ints, group_indices
+from scootroute.geo import metres_between, to_cartesian
 from scootroute.jit import kernel
 from scootroute.snapping.access_legs import usual_access_legs
 from scootroute.snapping.parking import Parking
@@ -27,7 +27,7 @@ class StraightStopFinder:
         self.parking = parking
         self.lon = lon
         self.lat = lat
-        self.points = in_space(lon, lat)
+        self.points = to_cartesian(lon, lat)
         nearest_metres, _ = parking.tree.query(self.points)
         self.reach = nearest_metres + extra_metres
 
@@ -60,28 +60,28 @@ class FootpathStopFinder:
     """Finds the stops around each of some scooters, by the walk network."""
 
     def __init__(self, parking: Parking, lon: Floats, lat: Floats, extra_metres: float) -> None:
-        ground = parking.streets.ground
-        assert ground is not None
-        self.ground = ground
+        walk_network = parking.streets.walk_network
+        assert walk_network is not None
+        self.walk_network = walk_network
         self.walk_node = parking.network.map_node  # by node of the street network
         self.extra_effort = round(extra_metres * EFFORT_PER_METRE)
-        self.points = ground.flat(lon, lat)
+        self.points = walk_network.project(lon, lat)
 
-        legs = usual_access_legs(ground, self.points)
-        by_scooter, self.first_leg = group(legs.scooter, len(lon))
+        legs = usual_access_legs(walk_network, self.points)
+        by_scooter, self.first_leg = group_indices(legs.scooter, len(lon))
         self.leg_node = legs.node[by_scooter].astype(np.int64)
         self.leg_via = legs.via[by_scooter]
-        self.leg_metres = legs.metres(ground, self.points)[by_scooter]
+        self.leg_metres = legs.metres(walk_network, self.points)[by_scooter]
 
-        graph = (ground.graph + ground.graph.T).tocsr()
-        node_count = len(ground.points)
+        graph = (walk_network.graph + walk_network.graph.T).tocsr()
+        node_count = len(walk_network.points)
         street_node = np.full(node_count, NOT_A_STOP)
         street_node[self.walk_node[parking.nodes]] = parking.nodes
         self.search = _WalkSearch(
             first_edge=graph.indptr.astype(np.int64),
             edge_head=graph.indices.astype(np.int64),
             edge_effort=(graph.data * EFFORT_PER_METRE).astype(int),
-            points=ground.points,
+            points=walk_network.points,
             street_node=street_node,
             effort=np.full(node_count, UNREACHED),
             metres=np.zeros(node_count),
@@ -103,13 +103,13 @@ class FootpathStopFinder:
         backwards = []
         parent = self.search.parent[self.walk_node[node]]
         while parent >= 0:
-            backwards.append(self.ground.points[parent])
+            backwards.append(self.walk_network.points[parent])
             parent = self.search.parent[parent]
         via = self.leg_via[-1 - parent]
         if (via != self.points[scooter]).any():
             backwards.append(via)
         points = np.array(backwards[::-1]).reshape(-1, 2)
-        return self.ground.degrees(points).round(BEND_DECIMALS).tolist()
+        return self.walk_network.unproject(points).round(BEND_DECIMALS).tolist()
 
 
 @kernel

@@ -12,12 +12,12 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints, ranges
 from scootroute.errors import InputError
-from scootroute.geo import in_space, on_globe
+from scootroute.geo import on_globe, to_cartesian
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
-from scootroute.streets.routing.spots import MINOR_CLASSES, depot_spot
+from scootroute.streets.routing.spots import U_TURN_HIGHWAYS, depot_spot
 
-DEPOT_REACH = 1000.0  # metres that a depot may be moved to get to a street
+MAX_DEPOT_MOVE_METRES = 1000.0  # metres that a depot may be moved to get to a street
 MIN_COMPONENT_SHARE = 0.2  # of the largest component's stops; a smaller component is an island, and gets no depot
 REACH_TOLERANCE_METRES = 1e-6  # so that a node at exactly the limit is within it
 
@@ -31,7 +31,7 @@ class Parking:
         self.streets = streets
         self.network = network
         self.nodes = nodes
-        self.tree = KDTree(in_space(network.lon[nodes], network.lat[nodes]), balanced_tree=False)
+        self.tree = KDTree(to_cartesian(network.lon[nodes], network.lat[nodes]), balanced_tree=False)
 
     def nearest(self, lon: Any, lat: Any, reach: float) -> tuple[Floats, Ints]:
         """Return the straight distance to the nearest node, and that node, for one position or arrays of them.
@@ -39,7 +39,7 @@ class Parking:
         Beyond `reach`, and off the globe, the distance is infinite and the node arbitrary.
         """
         is_valid = on_globe(lon, lat)
-        points = in_space(np.where(is_valid, lon, 0), np.where(is_valid, lat, 0))
+        points = to_cartesian(np.where(is_valid, lon, 0), np.where(is_valid, lat, 0))
         metres, index = self.tree.query(points, distance_upper_bound=reach + REACH_TOLERANCE_METRES)
         return np.where(is_valid, metres, np.inf), self.nodes[np.minimum(index, len(self.nodes) - 1)]
 
@@ -112,7 +112,7 @@ def _nodes_served_by_u_turn(network: StreetNetwork, first_reached: Ints, last_re
     # The reverse link has the same nodes backwards, so its last position that returns is the first on this link.
     first_returning = network.link_start[reverse_links] + last[states] - last_returning[reverse_links]
     can_turn_back = _nodes_between(network, np.maximum(first_reached[states], first_returning), last[states])
-    is_major_link = ~np.isin(network.link_highway, list(MINOR_CLASSES))
+    is_major_link = ~np.isin(network.link_highway, list(U_TURN_HIGHWAYS))
     can_turn_back[network.link_nodes[is_major_link[network.link_at]]] = False
     return can_turn_back
 

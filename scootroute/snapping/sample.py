@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from scootroute.geo import EARTH_RADIUS
+from scootroute.geo import EARTH_RADIUS_METRES
 from scootroute.ingest.limits import require_within_scooter_limit
 from scootroute.ingest.scooter import RawScooter, Source
 from scootroute.snapping.parking import Parking
 from scootroute.streets.osm.tags import HIGHWAYS
 
-SAMPLE_SIZE = 150  # scooters, unless the user asks for another number
+DEFAULT_SAMPLE_SCOOTERS = 150  # scooters, unless the user asks for another number
 MAX_OFFSET_METRES = 10  # from a node, east or west and north or south
 MIN_BATTERY_PERCENT = 3
 COORDINATE_DECIMALS = 7
@@ -24,7 +24,7 @@ def sample_scooters(parking: Parking, count: int, seed: int, max_walk: float) ->
     nodes = rng.choice(candidates if len(candidates) else parking.nodes, count)
 
     offset_metres = rng.uniform(-1, 1, (2, count)) * min(MAX_OFFSET_METRES, max_walk / 2)
-    degrees_east, degrees_north = np.degrees(offset_metres / EARTH_RADIUS)
+    degrees_east, degrees_north = np.degrees(offset_metres / EARTH_RADIUS_METRES)
     lats = (network.lat[nodes] + degrees_north).round(COORDINATE_DECIMALS)
     lons = (network.lon[nodes] + degrees_east / np.cos(np.radians(lats))).round(COORDINATE_DECIMALS)
     levels = rng.integers(MIN_BATTERY_PERCENT, 100, count)

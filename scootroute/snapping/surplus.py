@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from scootroute.geo import in_space, metres_between
+from scootroute.geo import metres_between, to_cartesian
 from scootroute.ingest.scooter import RawScooter
 from scootroute.ingest.task_selection import select_scooter
 from scootroute.model.scooters import PlacedScooter, SelectedScooter
@@ -73,7 +73,7 @@ def _covering_targets(targets: Sequence[Target], scooters: Sequence[RawScooter])
     radius = np.array([targets[index].radius for index in indices_with_radius])
     lon, lat = lon_lat_arrays(scooters)
     ranks = list(range(1, min(MAX_TARGETS_TRIED, len(indices_with_radius)) + 1))
-    _, nearest = KDTree(in_space(target_lon, target_lat)).query(in_space(lon, lat), k=ranks)
+    _, nearest = KDTree(to_cartesian(target_lon, target_lat)).query(to_cartesian(lon, lat), k=ranks)
     metres = metres_between(lon[:, None], lat[:, None], target_lon[nearest], target_lat[nearest])
     return [
         indices_with_radius[tried[is_covering.argmax()]] if is_covering.any() else None

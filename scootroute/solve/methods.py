@@ -17,7 +17,7 @@ from scootroute.solve.classic.greedy_clustering import greedy_clustering
 from scootroute.solve.limits import limits_of, within_limits
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.reformulations import fold_walks_into_legs, singles
+from scootroute.solve.reformulations import fold_walks_into_legs, split_into_scooters
 from scootroute.solve.strategy import assigns_vans, search
 from scootroute.solve.trip_assignment import assign_to_fewest_vans, assign_trips
 from scootroute.solve.trips import Trip
@@ -86,12 +86,12 @@ def _run(problem: Problem, method: Method, options: SolverOptions) -> Solution:
     if problem.counts_walks and not method.prices_walks:
         folded = fold_walks_into_legs(problem)
         solution = _run(folded.problem, method, options)
-        return replace(solution, trips=tuple(folded.restored(solution.trips)))
+        return replace(solution, trips=tuple(folded.original_trips(solution.trips)))
     if method.takes_piles:
         return method.run(problem, options)
-    scooters = singles(problem)
+    scooters = split_into_scooters(problem)
     solution = method.run(scooters.problem, options)
-    return replace(solution, trips=tuple(scooters.restored(solution.trips)))
+    return replace(solution, trips=tuple(scooters.original_trips(solution.trips)))
 
 
 def _assign_within_limits(problem: Problem, solution: Solution, name: str) -> list[Trip]:
@@ -122,7 +122,7 @@ def _options_for_longest_trip(problem: Problem, solution: Solution) -> str:
 
 def add_lower_bound(problem: Problem, solution: Solution, options: SolverOptions) -> Solution:
     """Prove a lower bound for the solution. Where no bound applies, warn and return the solution as it is."""
-    from scootroute.solve.exact.lower_bound import prove_bound, too_large
+    from scootroute.solve.exact.lower_bound import prove_bound, why_too_large
 
     if not problem.is_plain_collection:
         options.reporter.warn("The bound does not apply: it holds for collection by vans that are alike.")
@@ -130,7 +130,7 @@ def add_lower_bound(problem: Problem, solution: Solution, options: SolverOptions
     fleet = problem.fleet
     if problem.counts_walks:
         problem = fold_walks_into_legs(problem).problem
-    obstacle = too_large(problem)
+    obstacle = why_too_large(problem)
     if fleet is not None and not fleet.has_interchangeable_trips:
         obstacle = "it holds for trips that all start and end at one depot"
     elif fleet is not None and fleet.minimise_makespan:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, group
+from scootroute.arrays import Floats, Ints, group_indices
 from scootroute.solve.problem import Problem
 from scootroute.solve.trips import Trip, Visit
 
@@ -22,9 +22,9 @@ class PooledTasks:
     problem: Problem
     pool_of_task: Ints  # for each original task, its task in `problem`
 
-    def restored(self, trips: Iterable[Trip]) -> list[Trip]:
+    def original_trips(self, trips: Iterable[Trip]) -> list[Trip]:
         """Share each visit to a pool among the pool's tasks, emptying them in order."""
-        tasks_by_pool, pool_starts = group(self.pool_of_task, len(self.problem.tasks))
+        tasks_by_pool, pool_starts = group_indices(self.pool_of_task, len(self.problem.tasks))
         members = tasks_by_pool.tolist()
         next_member = pool_starts.tolist()  # for each pool, the position in `members` of its first unfinished task
         remaining = self.original.tasks.quantity.tolist()
@@ -44,7 +44,7 @@ class PooledTasks:
         return original_trips
 
 
-def pooled(problem: Problem) -> PooledTasks:
+def pool_tasks(problem: Problem) -> PooledTasks:
     """Make a problem smaller by pooling the tasks at each place.
 
     Nothing is pooled with whole piles, since each may go its own way, nor where tasks differ in other ways.
@@ -72,7 +72,7 @@ class SplitTasks:
     problem: Problem
     original_task: Ints  # for each task in `problem`
 
-    def restored(self, trips: Iterable[Trip]) -> list[Trip]:
+    def original_trips(self, trips: Iterable[Trip]) -> list[Trip]:
         original_task = self.original_task.tolist()
         original_trips = []
         for trip in trips:
@@ -81,7 +81,7 @@ class SplitTasks:
         return original_trips
 
 
-def singles(problem: Problem) -> SplitTasks:
+def split_into_scooters(problem: Problem) -> SplitTasks:
     """Make every scooter a task of its own."""
     original_task = np.repeat(np.arange(len(problem.tasks)), problem.tasks.quantity)
     scooters = problem.tasks.take(original_task, np.ones_like(original_task))
@@ -96,18 +96,18 @@ class WalksInLegs:
     split: SplitTasks  # the step before, which fixed each visit's quantity and so its walk
     original_spot: Ints  # for each spot in `problem`
 
-    def restored(self, trips: Iterable[Trip]) -> list[Trip]:
+    def original_trips(self, trips: Iterable[Trip]) -> list[Trip]:
         original_spot = self.original_spot.tolist()
 
         def at_original_spots(trip: Trip) -> Trip:
             return Trip(tuple(visit._replace(spot=original_spot[visit.spot]) for visit in trip.visits))
 
-        return self.split.restored(map(at_original_spots, trips))
+        return self.split.original_trips(map(at_original_spots, trips))
 
 
 def fold_walks_into_legs(problem: Problem) -> WalksInLegs:
     """Restate a problem whose walks count, for the methods that know only the costs of legs."""
-    split = SplitTasks(problem, np.arange(len(problem.tasks))) if problem.whole_piles else singles(problem)
+    split = SplitTasks(problem, np.arange(len(problem.tasks))) if problem.whole_piles else split_into_scooters(problem)
     tasks = split.problem.tasks
     original_spot = np.append(0, tasks.spots)
     walk_at_spot = np.append(0, tasks.walks * tasks.quantity[tasks.task_of_choice])

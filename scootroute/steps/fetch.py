@@ -18,7 +18,7 @@ from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.graph.build_network import NetworkSummary, summarise_network
-from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.build_map import build_street_map
 from scootroute.streets.osm.data import OsmData
 from scootroute.streets.street_map import StreetMap
 
@@ -70,7 +70,7 @@ def fetch_streets(workspace: Workspace, request: StreetRequest, reporter: Report
     """Read or download streets, and store them. Streets that differ from the stored ones retire the present night."""
     streets = read_or_download(request, workspace, reporter)
     summary = require_drivable(streets)
-    with workspace.held(reporter):
+    with workspace.locked(reporter):
         if workspace.streets_id != streets.id:
             retire_night(workspace, reporter)
         workspace.save_streets(streets)
@@ -95,7 +95,7 @@ def read_or_download(request: StreetRequest, cache: "ReplyCache", reporter: Repo
     else:
         name, data = _download(request, cache, reporter)
     reporter.step("Applying the driving rules")
-    return street_map(data, request.name or name)
+    return build_street_map(data, request.name or name)
 
 
 def _download(request: StreetRequest, cache: "ReplyCache", reporter: Reporter) -> tuple[str, OsmData]:

@@ -44,7 +44,7 @@ def _reconcile_with_plan_file(workspace: Workspace, log: EventLog, reporter: Rep
         return night
     if stored_plan is None or any(_is_plan_of(night, event, stored_plan) for event in night.ledger.recorded(Planned)):
         reporter.warn(f"{workspace.plan_path} was not the night's latest plan, so it is written again from the log.")
-        workspace.keep_plan()
+        workspace.copy_plan_to_history()
         workspace.save_plan(night.plan)
         return night
     reporter.warn(f"{workspace.plan_path} has been replaced or edited, so the night begins again from it.")
@@ -80,7 +80,7 @@ def retire_night(workspace: Workspace, reporter: Reporter, keeps_any_plan: bool 
     is_handed_out = bool(workspace.run_sheets(RUN_SHEET_SUFFIXES)) or workspace.plan_has_done_work
     retired: Restorable | None = _retire_in_log(workspace, reporter, is_handed_out=is_handed_out)
     if retired is None and (keeps_any_plan or is_handed_out):
-        retired = workspace.keep_plan()
+        retired = workspace.copy_plan_to_history()
         if retired:
             reporter.warn(f"The earlier plan is retired. `scootroute restore {retired}` brings it back.")
     workspace.remove_plan()
@@ -97,7 +97,7 @@ def _retire_in_log(workspace: Workspace, reporter: Reporter, *, is_handed_out: b
         if number is None and isinstance(plan, StreetPlan):
             number = begin_night(log, plan).number
         if number is not None:
-            workspace.keep_plan()
+            workspace.copy_plan_to_history()
             _retire(workspace, Night(log, number), reporter)
         return number
 
@@ -128,7 +128,7 @@ def restore_night(
 
     Returns its plan, and what restores the plan that has made way for it.
     """
-    with workspace.held(reporter):
+    with workspace.locked(reporter):
         number, plan = _find_restorable(workspace, which)
         workspace.streets_of(plan)  # fails if other streets have been fetched since
         if number is None and plan == _readable_plan(workspace):

@@ -19,7 +19,7 @@ from scootroute.planning.prepared_instance import PreparedInstance
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import Reporter, counted, short_list
-from scootroute.snapping.sample import SAMPLE_SIZE
+from scootroute.snapping.sample import DEFAULT_SAMPLE_SCOOTERS
 from scootroute.snapping.snap import no_scooters_error
 from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
@@ -27,7 +27,7 @@ from scootroute.steps.night import retire_night
 from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace
 from scootroute.storage.writing import write_text
-from scootroute.streets.fetched_streets import OLD_STREETS, FetchedStreets
+from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, FetchedStreets
 
 Prepared = PreparedProblem | PreparedInstance
 
@@ -41,9 +41,9 @@ def plan_trips(
     snapped: SnappedScooters | None = None,
 ) -> Plan:
     """Plan, and store the plan and its map. `snapped` takes the place of the workspace's scooters."""
-    vet_tiles(tiles)
+    validate_tiles(tiles)
     validate_plan_request(request, options)
-    with workspace.held(options.reporter):
+    with workspace.locked(options.reporter):
         prepared = prepare(workspace, request, options, snapped)
         plan = solve_prepared(prepared, request, options)
         retire_night(workspace, options.reporter, keeps_any_plan=False)
@@ -74,7 +74,7 @@ def prepare(
         return PreparedInstance(instance, request.instance.path.name, request.settings)
     streets = workspace.load_streets()
     if streets.map is None:
-        reporter.warn(OLD_STREETS)
+        reporter.warn(FIRST_FORMAT_WARNING)
     snapped = snapped or workspace.load_snapped(streets) or _snap_sample(workspace, reporter)
     return prepare_on_streets(streets, snapped, request, workspace, options)
 
@@ -106,8 +106,8 @@ def _snap_sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
     from scootroute.steps.snap import snap_scooters
     from scootroute.steps.snap_request import Sample, SnapRequest
 
-    reporter.warn(f"No scooters are snapped, so {SAMPLE_SIZE} sample ones are generated.")
-    return snap_scooters(workspace, SnapRequest(scooters=Sample(SAMPLE_SIZE)), reporter)
+    reporter.warn(f"No scooters are snapped, so {DEFAULT_SAMPLE_SCOOTERS} sample ones are generated.")
+    return snap_scooters(workspace, SnapRequest(scooters=Sample(DEFAULT_SAMPLE_SCOOTERS)), reporter)
 
 
 def default_capacity(prepared: Prepared) -> int:
@@ -181,14 +181,14 @@ def save_as_workspace(
 ) -> None:
     """Store a plan that was made in Python, as if `fetch`, `snap` and `plan` had been run in the workspace."""
     assert streets.map is not None
-    with workspace.held(reporter):
+    with workspace.locked(reporter):
         retire_night(workspace, reporter)
         workspace.save_streets(streets.map)
         workspace.save_snapped(snapped)
         save_with_map(workspace, plan, streets, tiles)
 
 
-def vet_tiles(tiles: str | None) -> None:
+def validate_tiles(tiles: str | None) -> None:
     """Refuse a wrong --tiles before the solving rather than after it."""
     if tiles:
         from scootroute.web.pages.map.page import tile_layer

@@ -12,7 +12,7 @@ from scootroute.dispatch.log.document_cache import DocumentCache
 from scootroute.dispatch.orders import Orders, apply_orders
 from scootroute.dispatch.replan.derive_plan import derive_plan
 from scootroute.dispatch.replan.route_changes import vans_with_changed_routes
-from scootroute.dispatch.report import Replanned
+from scootroute.dispatch.report import ReplanResult
 from scootroute.dispatch.state.begin_night import planned_event
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import CLOCK_TOLERANCE_SECONDS, night_time
@@ -27,7 +27,7 @@ from scootroute.solve.options import SolverOptions
 from scootroute.solve.strategy import default_time_limit
 from scootroute.steps.feed import Feed, read_fresh_feed
 from scootroute.steps.night import opened_night, restore_night
-from scootroute.steps.plan import save_with_map, vet_tiles
+from scootroute.steps.plan import save_with_map, validate_tiles
 from scootroute.steps.render import refresh_run_sheets
 from scootroute.storage.workspace import Workspace, require_street_plan
 from scootroute.streets.fetched_streets import FetchedStreets
@@ -46,19 +46,19 @@ def replan_night(
     plan_file: Path | None = None,
     tiles: str | None = None,
     documents: DocumentCache | None = None,
-) -> Replanned:
+) -> ReplanResult:
     """Apply orders and a fresh feed to the night, plan the rest, and save the plan with its map and run sheets.
 
     `now` is a time of day, or None for the clock of a served night. `plan_file` is an earlier plan to start from. All
     events are recorded in one transaction at the end, so a replan that fails records nothing.
     """
-    vet_tiles(tiles)
-    with workspace.held(options.reporter), _starting_from(plan_file, workspace, tiles, options.reporter):
+    validate_tiles(tiles)
+    with workspace.locked(options.reporter), _starting_from(plan_file, workspace, tiles, options.reporter):
         with opened_night(workspace, options.reporter, documents) as night:
             streets = workspace.streets_of(night.first_plan)
             replan = _Replan(workspace=workspace, night=night, streets=streets, orders=orders, options=options)
             result = replan.run(now, feed)
-        earlier_plan = workspace.keep_plan()
+        earlier_plan = workspace.copy_plan_to_history()
         save_with_map(workspace, result.plan, streets, tiles)
         refresh_run_sheets(workspace, result.plan, streets)
     return replace(result, earlier_plan=earlier_plan)
@@ -96,7 +96,7 @@ class _Replan:
     orders: Orders
     options: SolverOptions
 
-    def run(self, now: str | None, feed: Feed | None) -> Replanned:
+    def run(self, now: str | None, feed: Feed | None) -> ReplanResult:
         """Carry out the orders, and record all their events."""
         night = self.night
         events: list[Event] = []
@@ -107,7 +107,7 @@ class _Replan:
             night.apply_unrecorded(events)
 
         if self.orders.only_undoes and feed is None:
-            result = Replanned(night.plan, elapsed=night.plan_event.at)
+            result = ReplanResult(night.plan, elapsed=night.plan_event.at)
         else:
             result, new_events = self._make_new_plan(now, feed)
             batch = new_id()
@@ -115,7 +115,7 @@ class _Replan:
         night.log.append(night.number, events)
         return replace(result, undone=undone_at)
 
-    def _make_new_plan(self, now: str | None, feed: Feed | None) -> tuple[Replanned, list[Event]]:
+    def _make_new_plan(self, now: str | None, feed: Feed | None) -> tuple[ReplanResult, list[Event]]:
         """The new plan, and the events that put it in force."""
         night = self.night
         reporter = self.options.reporter
@@ -137,7 +137,7 @@ class _Replan:
         changed = vans_with_changed_routes(night, plan)
         document = night.log.store(night.number, plan)
         events.append(planned_event(plan, document=document, at=elapsed, changed=changed))
-        return Replanned(plan, elapsed, served=len(night.served_events()), changed=changed, feed=update), events
+        return ReplanResult(plan, elapsed, served=len(night.served_events()), changed=changed, feed=update), events
 
     def _apply_feed(self, update: RosterUpdate, elapsed: float) -> FeedLoaded:
         document = self.night.log.store(self.night.number, update.roster)

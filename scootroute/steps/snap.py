@@ -16,7 +16,7 @@ from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.reporting import SILENT, Reporter
 from scootroute.snapping.depots import place_depots
-from scootroute.snapping.parking import DEPOT_REACH
+from scootroute.snapping.parking import MAX_DEPOT_MOVE_METRES
 from scootroute.snapping.resnap import resnap_for_network
 from scootroute.snapping.sample import sample_scooters
 from scootroute.snapping.snap import no_scooters_error, snap
@@ -25,7 +25,7 @@ from scootroute.steps.snap_request import Sample, SnapRequest, Sources, Targets
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import nominatim
 from scootroute.streets.download.replies import ReplyCache, ReplySource
-from scootroute.streets.fetched_streets import OLD_STREETS, DrivingConditions, FetchedStreets
+from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, DrivingConditions, FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
@@ -33,7 +33,7 @@ from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 def snap_scooters(workspace: Workspace, request: SnapRequest, reporter: Reporter) -> SnappedScooters:
     """Snap to the workspace's streets, and store the result. This retires the present night."""
     snapped = snap_to_streets(workspace.load_streets(), request, workspace, reporter)
-    with workspace.held(reporter):
+    with workspace.locked(reporter):
         retire_night(workspace, reporter)
         workspace.save_snapped(snapped)
     return snapped
@@ -50,7 +50,7 @@ def snap_to_streets(
     ]
     network = streets.network(DrivingConditions(request.vehicle))
     if streets.map is None:
-        reporter.warn(OLD_STREETS)
+        reporter.warn(FIRST_FORMAT_WARNING)
     if request.settings.gather > request.settings.max_walk:
         reporter.warn(f"--gather is held to --max-walk, {request.settings.max_walk:g} m.")
 
@@ -121,7 +121,7 @@ def _server_of(source: object) -> str | None:
 
 
 def _is_near_streets(network: StreetNetwork, lon: float, lat: float) -> bool:
-    return bool(metres_between(lon, lat, network.lon, network.lat).min() <= DEPOT_REACH)
+    return bool(metres_between(lon, lat, network.lon, network.lat).min() <= MAX_DEPOT_MOVE_METRES)
 
 
 def _require_target_near_streets(targets: Sequence[Target], network: StreetNetwork) -> None:

@@ -61,7 +61,7 @@ class Workspace:
     def history(self) -> Path:
         return self.folder / "history"
 
-    def held(self, reporter: Reporter) -> AbstractContextManager[None]:
+    def locked(self, reporter: Reporter) -> AbstractContextManager[None]:
         """Lock the workspace against other writers. A folder that is not there yet has nothing to guard."""
         return write_lock(self.folder / ".lock", reporter) if self.folder.is_dir() else nullcontext()
 
@@ -135,7 +135,7 @@ class Workspace:
             )
         return streets
 
-    def keep_plan(self) -> Path | None:
+    def copy_plan_to_history(self) -> Path | None:
         """Copy the present plan, if there is one, into the history. Returns the copy's path."""
         if not self.plan_path.is_file():
             return None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scootroute.errors import InputError
-from scootroute.geo import Polygons, area_of
+from scootroute.geo import Polygons, union_of_polygons
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.profile.access import AccessRules
 from scootroute.streets.profile.conditions import ConditionalTags
@@ -18,7 +18,7 @@ from scootroute.streets.street_map import StreetMap
 if TYPE_CHECKING:
     from scootroute.streets.walk_network import WalkNetwork
 
-OLD_STREETS = (
+FIRST_FORMAT_WARNING = (
     "These streets were stored by an earlier version: walks are straight lines, and timed bans always count. "
     "A new `scootroute fetch` would improve them."
 )
@@ -68,7 +68,7 @@ class FetchedStreets:
         from scootroute.streets.graph.build_network import build_network
 
         rules = driving.rules_on(self.source)
-        avoided_area = area_of(driving.avoid) if driving.avoid else None
+        avoided_area = union_of_polygons(driving.avoid) if driving.avoid else None
         network = build_network(self.source, rules, avoided_area)
         self._networks.append((driving, network))
         return network
@@ -82,7 +82,7 @@ class FetchedStreets:
         return any(key.endswith(":conditional") and not key.startswith("maxspeed") for tags in tag_sets for key in tags)
 
     @cached_property
-    def ground(self) -> "WalkNetwork | None":
+    def walk_network(self) -> "WalkNetwork | None":
         """The network to walk on, or None if the first format stored no map."""
         from scootroute.streets.walk_network import WalkNetwork
 

@@ -8,8 +8,8 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from scootroute.arrays import Bools, Floats, Ints, group
-from scootroute.geo import EARTH_RADIUS
+from scootroute.arrays import Bools, Floats, Ints, group_indices
+from scootroute.geo import EARTH_RADIUS_METRES
 from scootroute.streets.osm.tags import SQUARE, WATER
 from scootroute.streets.profile import walking
 from scootroute.streets.profile.access import Tags, is_underground
@@ -22,7 +22,7 @@ PRIVATE_WAY_FACTOR = 3  # a private way or a gap is taken only to save this many
 MIN_EDGE_COST = 1e-6  # a sparse matrix could not tell an edge of no length from no edge
 MAX_NODES_PER_SQUARE = 60  # that are joined across it
 MIN_WATER_SQUARE_METRES = 200.0  # a fountain is walked round without a thought
-TOUCH = 0.3  # metres at each end of a line, where it may touch an obstacle: gates lie on their fences
+TOUCH_METRES = 0.3  # metres at each end of a line, where it may touch an obstacle: gates lie on their fences
 
 
 class WalkNetwork:
@@ -42,7 +42,7 @@ class WalkNetwork:
         pieces = streets.pieces
         self._middle_lon = float(np.median(pieces.lon))
         self._middle_lat = float(np.median(pieces.lat))
-        self.points = self.flat(pieces.lon, pieces.lat)
+        self.points = self.project(pieces.lon, pieces.lat)
         ends = np.stack([pieces.tail, pieces.head], axis=1)
 
         areas = self._area_polygons(streets)
@@ -69,26 +69,26 @@ class WalkNetwork:
             gaps=self._edges_across_gaps(is_loose_end),
         )
 
-    def flat(self, lon: Floats, lat: Floats) -> Floats:
+    def project(self, lon: Floats, lat: Floats) -> Floats:
         """Project longitudes and latitudes to points."""
         east = np.radians(lon - self._middle_lon) * np.cos(np.radians(lat))
         north = np.radians(lat - self._middle_lat)
-        return np.stack([east, north], axis=-1) * EARTH_RADIUS
+        return np.stack([east, north], axis=-1) * EARTH_RADIUS_METRES
 
-    def degrees(self, points: Floats) -> Floats:
+    def unproject(self, points: Floats) -> Floats:
         """Turn points back into rows of longitude and latitude."""
-        lat = self._middle_lat + np.degrees(points[:, 1] / EARTH_RADIUS)
-        lon = self._middle_lon + np.degrees(points[:, 0] / EARTH_RADIUS) / np.cos(np.radians(lat))
+        lat = self._middle_lat + np.degrees(points[:, 1] / EARTH_RADIUS_METRES)
+        lon = self._middle_lon + np.degrees(points[:, 0] / EARTH_RADIUS_METRES) / np.cos(np.radians(lat))
         return np.stack([lon, lat], axis=1)
 
-    def is_clear(self, starts: Floats, ends: Floats, leeway: float = TOUCH) -> Bools:
+    def is_clear(self, starts: Floats, ends: Floats, leeway: float = TOUCH_METRES) -> Bools:
         """Whether each straight line crosses no obstacle, beyond `leeway` metres from its start."""
         lengths = _lengths(ends - starts)
         is_clear = np.ones(len(starts), bool)
-        tested = np.flatnonzero(lengths > leeway + TOUCH)
+        tested = np.flatnonzero(lengths > leeway + TOUCH_METRES)
         if len(tested) and len(self._obstacles.geometries):
             directions = (ends - starts)[tested] / lengths[tested, None]
-            trimmed = np.stack([starts[tested] + directions * leeway, ends[tested] - directions * TOUCH], axis=1)
+            trimmed = np.stack([starts[tested] + directions * leeway, ends[tested] - directions * TOUCH_METRES], axis=1)
             blocked, _ = self._obstacles.query(shapely.linestrings(trimmed), "intersects")
             is_clear[tested[blocked]] = False
         return is_clear
@@ -116,9 +116,9 @@ class WalkNetwork:
         if len(streets.area_kind) == 0:
             return np.zeros(0, object)
         starts = (streets.ring_start, streets.area_start)
-        areas = shapely.from_ragged_array(shapely.GeometryType.POLYGON, self.flat(*streets.ring_points.T), starts)
+        areas = shapely.from_ragged_array(shapely.GeometryType.POLYGON, self.project(*streets.ring_points.T), starts)
         is_square = streets.area_kind == SQUARE
-        areas[is_square] = shapely.buffer(areas[is_square], TOUCH, quad_segs=1)
+        areas[is_square] = shapely.buffer(areas[is_square], TOUCH_METRES, quad_segs=1)
         shapely.prepare(areas)
         return areas
 
@@ -132,7 +132,7 @@ class WalkNetwork:
         nodes = nodes[order]
         rank_on_square = np.arange(len(square)) - np.searchsorted(square, square)
         is_kept = rank_on_square < MAX_NODES_PER_SQUARE
-        _, square_start = group(square[is_kept], len(self.squares))
+        _, square_start = group_indices(square[is_kept], len(self.squares))
         return nodes[is_kept], square_start
 
     def _edges_across_squares(self) -> Ints:

@@ -1,6 +1,6 @@
 """Phrases about a night under way, for the terminal and the live pages."""
 
-from scootroute.dispatch.report import Replanned
+from scootroute.dispatch.report import ReplanResult
 from scootroute.dispatch.state.night import Night
 from scootroute.model import events
 from scootroute.model.clock import format_duration, format_time_of_day
@@ -11,7 +11,7 @@ MAX_VANS_NAMED = 12
 ON_TIME_SECONDS = 90  # a van that is nearer to its plan than this is on time
 
 
-def replan_news(result: Replanned) -> list[str]:
+def describe_replan(result: ReplanResult) -> list[str]:
     """The lines that tell the dispatcher what a replan has done."""
     start = result.plan.settings.start
     lines = []
@@ -47,7 +47,7 @@ def describe_lateness(seconds: float) -> str:
     return f"{format_duration(abs(seconds))} {direction}"
 
 
-def described(night: Night, event: events.Event) -> str:
+def describe_event(night: Night, event: events.Event) -> str:
     """One line for an event, such as "Van 2 took a17"."""
     match event:
         case events.ScooterServed():
@@ -89,7 +89,7 @@ def described(night: Night, event: events.Event) -> str:
 def _describe_undo(night: Night, undo: events.Undo) -> str:
     """Names the last of the undone events, which for a replan is the plan itself."""
     *others, last = night.ledger.undone_by(undo)
-    text = "Undone: " + described(night, last).removeprefix("Undone: ")
+    text = "Undone: " + describe_event(night, last).removeprefix("Undone: ")
     if others:
         text += f", with {counted(len(others), 'other event')}"
     return text

@@ -70,7 +70,7 @@ def _format_lower_bound(plan: Plan) -> str:
     return format_distance(plan, whole_steps * step)
 
 
-def work_done(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
+def work_phrase(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
     """The work in some trips, such as "3 collected, 2 swapped". If they only collect, it is "3 scooters"."""
     counts = totals.counts(trips)
     collected = TaskKind.COLLECT.effects.past_participle
@@ -79,13 +79,13 @@ def work_done(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
     return ", ".join(f"{count:,} {participle}" for participle, count in counts.items())
 
 
-def earned(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
+def earnings_phrase(totals: WorkTotals, trips: Sequence[StreetTrip]) -> str:
     """What some trips earn, such as "Earns 120 (bounty)". Empty unless --value names a column of money."""
     amount = totals.earnings(trips)
-    return "" if amount is None else f"Earns {money(amount)} ({totals.plan.settings.value})"
+    return "" if amount is None else f"Earns {format_money(amount)} ({totals.plan.settings.value})"
 
 
-def money(amount: float) -> str:
+def format_money(amount: float) -> str:
     """An amount with two decimals, or with none if it is whole."""
     return f"{amount:,.2f}".removesuffix(".00")
 
@@ -124,7 +124,7 @@ def stop_work(stop: Stop, *, is_plain_collection: bool) -> list[str]:
     return phrases
 
 
-def to_load(trip: StreetTrip) -> str:
+def cargo_phrase(trip: StreetTrip) -> str:
     """What the van loads before a trip, such as "3 charged scooters and 2 batteries". Empty if it loads nothing."""
     cargo = []
     if trip.start_load:
@@ -135,7 +135,7 @@ def to_load(trip: StreetTrip) -> str:
     return " and ".join(cargo)
 
 
-def job(site: PlacedScooter | Target, names_task: bool) -> str:
+def task_instruction(site: PlacedScooter | Target, names_task: bool) -> str:
     """What to do at a site, and when, such as "Swap from 23:30 by 01:00". For a target it is only the times."""
     words = []
     if names_task and isinstance(site, PlacedScooter):

@@ -105,8 +105,8 @@ def _street_totals(plan: StreetPlan) -> Iterator[Line]:
             yield _van_totals(plan, totals, van)
     distance = plan_phrases.format_distance(plan, plan.total_distance)
     cost = f"{distance}, {format_duration(plan.total_duration)} of work"
-    yield _headline(plan, work=plan_phrases.work_done(totals, plan.trips), cost=cost)
-    earned = plan_phrases.earned(totals, plan.trips)
+    yield _headline(plan, work=plan_phrases.work_phrase(totals, plan.trips), cost=cost)
+    earned = plan_phrases.earnings_phrase(totals, plan.trips)
     if earned:
         yield Line(earned, "bold")
     if plan.targets:
@@ -119,7 +119,7 @@ def _street_totals(plan: StreetPlan) -> Iterator[Line]:
 def _van_totals(plan: StreetPlan, totals: WorkTotals, van: int) -> Line:
     start = plan.settings.start
     trips = plan.trips_of(van)
-    parts = [f"{plan_phrases.work_done(totals, trips)} in {counted(len(trips), 'trip')}"]
+    parts = [f"{plan_phrases.work_phrase(totals, trips)} in {counted(len(trips), 'trip')}"]
     break_start = plan.break_of(van)
     if break_start is not None:
         parts.append(f"break at {format_time_of_day(start, break_start)}")

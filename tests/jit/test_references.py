@@ -6,12 +6,12 @@ import numba
 import numpy as np
 import pytest
 
-from scootroute.arrays import record, records
+from scootroute.arrays import record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import by_reference, move
+from scootroute.jit.references import by_reference, move_records
 
 NONE = -1
-ROW = record(np.int32, "size", "unused")
+ROW = record_type(np.int32, "size", "unused")
 
 
 class Shelves(NamedTuple):
@@ -22,7 +22,7 @@ class Shelves(NamedTuple):
 
 @inlined
 def _shift(shelves, row, column):
-    move(shelves.rows[0], shelves.rows[1], len(shelves.rows) - 1)
+    move_records(shelves.rows[0], shelves.rows[1], len(shelves.rows) - 1)
     shelves.grid[row, column] = min(shelves.step, shelves.grid.shape[1]) + max(shelves.rows[2].size, 0.5)
 
 

@@ -49,8 +49,8 @@ def test_whole_piles_match_brute_force(seed, shape):
 def test_enumeration_keeps_piles_whole(seed, shape, monkeypatch):
     problem = random_problem(seed, 20, whole_piles=True, **shape)
     best = solve(problem, "exact", SolverOptions()).cost
-    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
+    monkeypatch.setattr(exact, "MAX_SUBSET_TASKS", 0)
+    monkeypatch.setattr(set_partitioning, "MAX_TRIPS_WITHOUT_CUTS", 5)
     proved = solve(problem, "exact", SolverOptions(iterations=0))
     assert (proved.cost, proved.optimal) == (best, True)
 

@@ -32,8 +32,8 @@ def test_bound_optimum_and_heuristics_are_in_order(seed, shape, scooters, full_t
 def test_enumeration_and_cuts_agree_with_the_subset_program(seed, shape, k, full_trips, monkeypatch):
     problem = replace(random_problem(seed, 14, full_trips=full_trips, **shape), k=k)
     best = solve(problem, "exact", SolverOptions()).cost
-    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
-    monkeypatch.setattr(set_partitioning, "FEW_ENOUGH", 5)
+    monkeypatch.setattr(exact, "MAX_SUBSET_TASKS", 0)
+    monkeypatch.setattr(set_partitioning, "MAX_TRIPS_WITHOUT_CUTS", 5)
     proved = solve(problem, "exact", SolverOptions(iterations=0))  # a poor start leaves the proof to find the optimum
     assert (proved.cost, proved.optimal) == (best, True)
 
@@ -42,7 +42,7 @@ def test_enumeration_and_cuts_agree_with_the_subset_program(seed, shape, k, full
 def test_out_of_time_the_bound_still_holds(seed, monkeypatch):
     problem = replace(random_problem(seed, 14, metric=False), k=4)
     best = solve(problem, "exact", SolverOptions()).cost
-    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
+    monkeypatch.setattr(exact, "MAX_SUBSET_TASKS", 0)
     out_of_time = solve(problem, "exact", SolverOptions(time_limit=0))
     assert out_of_time.lower_bound <= best <= out_of_time.cost
     assert not out_of_time.optimal

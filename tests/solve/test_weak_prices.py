@@ -50,7 +50,7 @@ def test_no_worse_plan_is_called_optimal(seed, checks, monkeypatch):
         return best_certificate(pricer, cost, DeadlineAfterChecks(checks), reporter)
 
     monkeypatch.setattr(optimum, "best_certificate", cut_short)
-    monkeypatch.setattr(optimum, "SUBSET_LIMIT", 0)
+    monkeypatch.setattr(optimum, "MAX_SUBSET_TASKS", 0)
     solution = solve(problem, "exact", SolverOptions(iterations=0))
     assert solution.lower_bound <= best * (1 + 1e-11)
     assert solution.cost == pytest.approx(best, rel=1e-11) or not solution.optimal

@@ -64,7 +64,7 @@ def test_search_and_bound_meet_the_optimum_from_either_side(seed, costs, k):
 def test_a_proof_by_enumeration_is_right(seed, costs, k, monkeypatch):
     problem = costs.problem(seed, 11, k)
     best = solve(problem, "exact", SolverOptions()).cost
-    monkeypatch.setattr(exact, "SUBSET_LIMIT", 0)
+    monkeypatch.setattr(exact, "MAX_SUBSET_TASKS", 0)
     # The default time limit is far more than the proof needs, so that it also completes on a busy machine.
     proved = solve(problem, "exact", SolverOptions(iterations=0))
     assert proved.optimal

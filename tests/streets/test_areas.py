@@ -3,7 +3,7 @@
 import pytest
 import shapely
 
-from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.build_map import build_street_map
 from scootroute.streets.osm.overpass_json import from_overpass
 from scootroute.streets.osm.tags import PARK, WATER
 from tests.support.maps import Map, grid, lat_lon
@@ -11,7 +11,7 @@ from tests.support.maps import Map, grid, lat_lon
 
 def kinds_at(town, *places):
     """For each place, list the kinds of the areas that cover it."""
-    streets = street_map(from_overpass({"elements": town.elements()}), "town")
+    streets = build_street_map(from_overpass({"elements": town.elements()}), "town")
     starts = (streets.ring_start, streets.area_start)
     areas = shapely.from_ragged_array(shapely.GeometryType.POLYGON, streets.ring_points, starts)
     return [streets.area_kind[shapely.contains_xy(areas, *lat_lon(*place)[::-1])].tolist() for place in places]

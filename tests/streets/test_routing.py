@@ -10,7 +10,7 @@ from scootroute.geo import path_length
 from scootroute.streets.osm.overpass_json import from_overpass
 from scootroute.streets.routing import router as routing
 from scootroute.streets.routing.spots import depot_spot
-from scootroute.streets.routing.weights import measure
+from scootroute.streets.routing.weights import unpack_weights
 from tests.support.legality import RawMap, metres
 from tests.support.maps import Map, lat_lon, network_of
 from tests.support.oracles import check_night
@@ -79,7 +79,7 @@ def test_distances_and_paths_agree_with_networkx(seed, size):
     names = drivable_names[:: 1 + size * size // 40]  # at most 40
     spots = [depot_spot(network, node_at[position[name]]) for name in names]
     router = routing.Router(network, "distance", routing.build_hierarchy(network, "distance", 2), spots)
-    distances = measure(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
+    distances = unpack_weights(router.weights(np.arange(len(names)), np.arange(len(names))), of_objective=True)
     for row, source in enumerate(names):
         expected = {}
         for recent, distance in nx.single_source_dijkstra_path_length(graph, (source,)).items():

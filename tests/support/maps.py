@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
-from scootroute.streets.osm.build_map import street_map
+from scootroute.streets.osm.build_map import build_street_map
 
 METRES_A_DEGREE = 111_195.08
 
@@ -30,7 +30,7 @@ def square(west, south, east, north):
 
 
 def network_of(data):
-    return FetchedStreets(street_map(data, "test")).network(DrivingConditions())
+    return FetchedStreets(build_street_map(data, "test")).network(DrivingConditions())
 
 
 def plan_on(cli, town, depot, scooters, *options, fetch=(), snap=()):

@@ -19,7 +19,7 @@ from scootroute.solve.options import SolverOptions
 from scootroute.streets.fetched_streets import FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.spots import Spot, depot_spot, stop_spots
-from scootroute.streets.routing.weights import UNREACHED, measure
+from scootroute.streets.routing.weights import UNREACHED, unpack_weights
 
 SAME_POINT_METRES = 1.0
 NO_STATE = -1
@@ -124,7 +124,7 @@ def _route_legs(
         weight = router.weights(np.array([origin]), np.array([destination]))
         if weight[0, 0] >= UNREACHED:
             return None
-        seconds = measure(weight, objective == "time", traffic, overwrite=True)
+        seconds = unpack_weights(weight, objective == "time", traffic, overwrite=True)
         return DrivenLeg(points=points_along(network, router.path(origin, destination)), seconds=float(seconds[0, 0]))
 
     return [route(leg) for leg in legs]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scootroute.geo import in_space
+from scootroute.geo import to_cartesian
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.snapped import SnappedScooters
 
@@ -78,7 +78,7 @@ def _close_pairs(old: Sequence[PlacedScooter], fresh: Sequence[PlacedScooter]) -
     from scipy.spatial import KDTree
 
     def tree_of(scooters: Sequence[PlacedScooter]) -> KDTree:
-        return KDTree(in_space([scooter.lon for scooter in scooters], [scooter.lat for scooter in scooters]))
+        return KDTree(to_cartesian([scooter.lon for scooter in scooters], [scooter.lat for scooter in scooters]))
 
     if not (old and fresh):
         return []

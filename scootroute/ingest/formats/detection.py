@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.files import decode, opening_text, parse_json, unpacked
+from scootroute.files import decode, decompress_gzip, opening_text, parse_json
 from scootroute.ingest.columns.cell_values import as_dict
 from scootroute.ingest.context import ReadContext
 from scootroute.ingest.feeds import Origin
@@ -27,7 +27,7 @@ FORMAT_ADVICE = "Give GBFS, MDS, GeoJSON, JSON, CSV, TSV, xlsx, GeoPackage, Shap
 def read_tables(data: bytes, origin: Origin, context: ReadContext) -> list[Table]:
     """Read a source of any format. It gives a table for each of its sheets, layers or lists."""
     name = origin.name
-    data = unpacked(data, name, MAX_SOURCE_BYTES)
+    data = decompress_gzip(data, name, MAX_SOURCE_BYTES)
     if data.startswith(ZIP_MAGIC):
         parts = gis_files.unzip(data, name)
         return read_xlsx(data, context) if parts is None else _read_gis(parts, origin)

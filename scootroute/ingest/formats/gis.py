@@ -38,11 +38,11 @@ def read_gis(parts: Parts, name: str, reporter: Reporter) -> list[Table]:
     if len(frames) > 1:
         reporter.warn(f"{name}: read all of the point layers {short_list(list(frames))}.")
     if main_suffix == ".kml":
-        return [frame_table(_without_kml_columns(frame), name) for frame in frames.values()]
-    return [frame_table(frame, name) for frame in frames.values()]
+        return [table_from_frame(_without_kml_columns(frame), name) for frame in frames.values()]
+    return [table_from_frame(frame, name) for frame in frames.values()]
 
 
-def frame_table(frame: Any, name: str) -> Table:
+def table_from_frame(frame: Any, name: str) -> Table:
     """Make a table of a DataFrame or a GeoDataFrame."""
     import shapely
 

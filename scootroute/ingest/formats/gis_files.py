@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from defusedxml import ElementTree
 
 from scootroute.errors import InputError
-from scootroute.files import MAX_NESTING, decode, read_bytes, summarise_error, too_big
+from scootroute.files import MAX_NESTING, decode, read_bytes, size_limit_error, summarise_error
 from scootroute.ingest.limits import MAX_SOURCE_BYTES
 
 Parts = dict[str, bytes]  # the content of each file of a data set, by suffix, with the main file first
@@ -86,7 +86,7 @@ def unzip(data: bytes, name: str) -> Parts | None:
 
 def _read_archive(archive: zipfile.ZipFile, name: str) -> Parts | None:
     if sum(member.file_size for member in archive.infolist()) > MAX_SOURCE_BYTES:
-        raise too_big(f"{name}, unpacked,", MAX_SOURCE_BYTES)
+        raise size_limit_error(f"{name}, unpacked,", MAX_SOURCE_BYTES)
     members = {PurePosixPath(member.lower()): member for member in archive.namelist() if "__MACOSX" not in member}
     if PurePosixPath("xl/workbook.xml") in members:
         return None

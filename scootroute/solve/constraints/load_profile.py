@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Records, record, records
+from scootroute.arrays import Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.constraints.context import ConstraintContext
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
@@ -21,9 +21,9 @@ FROM_STOCK = -1  # in place of the healthy scooters aboard, for a trip that may 
 MAX_PENALISED_SCOOTERS = 1 << 12  # in one insertion penalty, so that the penalty cannot overflow
 UNLIMITED_LOAD = 1 << 30  # fits a trip's 32-bit fields
 
-EFFECT = record(np.int32, "healthy", "load", "batteries")  # of one scooter of a task; see `TaskEffects`
+EFFECT = record_type(np.int32, "healthy", "load", "batteries")  # of one scooter of a task; see `TaskEffects`
 
-VAN_CAPACITY = record(
+VAN_CAPACITY = record_type(
     np.int64,
     "room",
     "batteries",
@@ -35,9 +35,9 @@ VAN_CAPACITY = record(
 
 # The extremes of a trip's healthy scooters and of its whole load, as changes since its start. "Before" is up to a
 # position, and "after" is from that position on. Both include the position.
-EXTREMES = record(np.int32, "min_healthy_before", "min_healthy_after", "max_load_before", "max_load_after")
+EXTREMES = record_type(np.int32, "min_healthy_before", "min_healthy_after", "max_load_before", "max_load_after")
 
-TRIP_LOAD = record(
+TRIP_LOAD = record_type(
     np.int64,
     "start_load",
     "excess",
@@ -45,7 +45,7 @@ TRIP_LOAD = record(
     "healthy_at_end",  # scooters that it carries to the depot unused
     "dropped",
 )
-LOAD_TOTALS = record(np.int64, "start_load", "excess", "dropped")
+LOAD_TOTALS = record_type(np.int64, "start_load", "excess", "dropped")
 
 
 class LoadProfile(NamedTuple):
@@ -161,8 +161,8 @@ def refresh_profiles(profile: LoadProfile, state: SearchState) -> None:
 def commit_profiles(profile: LoadProfile, state: SearchState) -> None:
     for index in range(state.totals.touched_count):
         trip = state.touched[index]
-        move(profile.trips[trip], profile.accepted_trips[trip], 1)
-        move(profile.extremes[trip, 0], profile.accepted_extremes[trip, 0], state.trips[trip].size + 1)
+        move_records(profile.trips[trip], profile.accepted_trips[trip], 1)
+        move_records(profile.extremes[trip, 0], profile.accepted_extremes[trip, 0], state.trips[trip].size + 1)
 
 
 @inlined
@@ -171,8 +171,8 @@ def rollback_profiles(profile: LoadProfile, state: SearchState) -> None:
         trip = state.touched[index]
         accepted = profile.accepted_trips[trip]
         _set_with_totals(profile, profile.trips[trip], accepted.start_load, accepted.excess, accepted.dropped)
-        move(accepted, profile.trips[trip], 1)
-        move(profile.accepted_extremes[trip, 0], profile.extremes[trip, 0], state.accepted.trips[trip].size + 1)
+        move_records(accepted, profile.trips[trip], 1)
+        move_records(profile.accepted_extremes[trip, 0], profile.extremes[trip, 0], state.accepted.trips[trip].size + 1)
 
 
 @inlined

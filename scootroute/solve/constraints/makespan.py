@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Ints, record, records
+from scootroute.arrays import Ints, record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.constraints.context import FleetContext
 from scootroute.solve.constraints.resource_limit import added_usage
@@ -15,7 +15,7 @@ from scootroute.solve.sisr.rng import one_in, random_fraction
 from scootroute.solve.sisr.sentinels import UNLIMITED
 from scootroute.solve.sisr.state import SearchState
 
-MAKESPAN_STATUS = record(
+MAKESPAN_STATUS = record_type(
     np.int64,
     "accepted_makespan",
     "accepted_mean_return",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.constraints.context import FleetContext
 from scootroute.solve.constraints.load_profile import (
@@ -31,7 +31,7 @@ from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMIT
 from scootroute.solve.sisr.state import SearchState
 from scootroute.solve.sisr.string_removal import MAX_SHORT_STRINGS, remove_short_strings
 
-DROP_STATUS = record(
+DROP_STATUS = record_type(
     np.int64,
     "accepted_dropped",  # scooters
     # Drawn for each iteration.

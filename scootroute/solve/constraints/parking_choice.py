@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Records, record, records
+from scootroute.arrays import Records, record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.constraints.context import ConstraintContext
 from scootroute.solve.sisr.data import SearchData
@@ -18,13 +18,13 @@ from scootroute.solve.sisr.sentinels import INFEASIBLE
 from scootroute.solve.sisr.state import SearchState
 
 # Working space for one spot. It is never cleared, so each entry is checked before it is used.
-SPOT_SCRATCH = record(
+SPOT_SCRATCH = record_type(
     np.int64,
     "position",  # at which the trip being priced stops there
     "walk_cost",  # for the visits of the stop being moved
     "stamp",  # counts those visits that have this spot, starting from the stamp of the move
 )
-PARKING_STATUS = record(
+PARKING_STATUS = record_type(
     np.int64,
     "tries_all_spots",  # drawn for each iteration
     "next_stamp",  # above all stamps in use

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import record, records
+from scootroute.arrays import record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import remove_visits, retry_unserved, touch
@@ -13,7 +13,7 @@ from scootroute.solve.sisr.ruin import UNSERVED, random_task
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
 
-ITERATION_MODE = record(np.bool_, "replaces_trip", "skips_unprofitable")
+ITERATION_MODE = record_type(np.bool_, "replaces_trip", "skips_unprofitable")
 REPLACE_TRIP_ONE_IN = 50  # iterations
 SKIP_UNPROFITABLE_ONE_IN = 2  # iterations
 KEEP_ORDER_ONE_IN = 2  # iterations

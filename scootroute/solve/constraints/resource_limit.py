@@ -4,15 +4,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.constraints.context import FleetContext
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED
 from scootroute.solve.sisr.state import SearchState
 
-BOOKING = record(np.int64, "van", "usage")  # how much a trip uses, and the van that is charged for it
+BOOKING = record_type(np.int64, "van", "usage")  # how much a trip uses, and the van that is charged for it
 
 
 class ResourceLimit(NamedTuple):
@@ -75,7 +75,7 @@ class ResourceLimit(NamedTuple):
     def commit(self, data: SearchData, state: SearchState) -> None:
         for index in range(state.totals.touched_count):
             trip = state.touched[index]
-            move(self.bookings[trip], self.accepted_bookings[trip], 1)
+            move_records(self.bookings[trip], self.accepted_bookings[trip], 1)
 
     def rollback(self, state: SearchState) -> None:
         for index in range(state.totals.touched_count):

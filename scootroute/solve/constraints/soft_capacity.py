@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import record, records
+from scootroute.arrays import record_type, records
 from scootroute.solve.constraints.context import ConstraintContext
 from scootroute.solve.constraints.load_profile import (
     FROM_STOCK,
@@ -25,7 +25,7 @@ from scootroute.solve.sisr.state import SearchState
 from scootroute.solve.sisr.string_removal import MAX_SHORT_STRINGS, remove_short_strings
 from scootroute.solve.sisr.two_opt_star import MAX_RECOVERABLE_COST
 
-ADAPTIVE_PENALTY = record(
+ADAPTIVE_PENALTY = record_type(
     np.int64,
     "weight",  # the cost of one scooter too many
     "samples",  # of the accepted solution, since the weight last changed

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.constraints.context import FleetContext
 from scootroute.solve.constraints.time_tables import ENDLESS_SHIFT_TICKS
@@ -20,9 +20,9 @@ from scootroute.solve.sisr.edits import leave_unserved, touch
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED, UNREACHABLE
 from scootroute.solve.sisr.state import SearchState
 
-WINDOW = record(np.int64, "ready", "due")
+WINDOW = record_type(np.int64, "ready", "due")
 
-VAN_TIMETABLE = record(
+VAN_TIMETABLE = record_type(
     np.int64,
     "start",
     "break_start",
@@ -34,7 +34,7 @@ VAN_TIMETABLE = record(
     "last_trip",
 )
 
-VISIT_TIMES = record(np.int64, "earliest_departure", "latest_arrival")
+VISIT_TIMES = record_type(np.int64, "earliest_departure", "latest_arrival")
 
 NO_DEADLINE = 2 * ENDLESS_SHIFT_TICKS
 # Work that reaches the start of the break is delayed by the break. That start is rounded up, so to be safely before

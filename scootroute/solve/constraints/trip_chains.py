@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.constraints.context import FleetContext
 from scootroute.solve.limits import remaining_trips
 from scootroute.solve.sisr.data import SearchData
@@ -19,7 +19,7 @@ from scootroute.solve.sisr.rng import RANDOM_RANGE, one_in, random_below
 from scootroute.solve.sisr.sentinels import INFEASIBLE, NONE, UNLIMITED
 from scootroute.solve.sisr.state import SearchState
 
-CHAIN = record(
+CHAIN = record_type(
     np.int64,
     "first_trip",
     "trip_count",
@@ -133,10 +133,10 @@ class TripChains(NamedTuple):
         return 0
 
     def commit(self, data: SearchData, state: SearchState) -> None:
-        move(self.chains[0], self.accepted_chains[0], len(self.chains))
+        move_records(self.chains[0], self.accepted_chains[0], len(self.chains))
 
     def rollback(self, state: SearchState) -> None:
-        move(self.accepted_chains[0], self.chains[0], len(self.chains))
+        move_records(self.accepted_chains[0], self.chains[0], len(self.chains))
 
 
 @inlined

@@ -13,7 +13,7 @@ from scootroute.arrays import Floats, Ints
 from scootroute.solve.exact.pricing import new_labels, price_routes, trace_routes
 from scootroute.solve.exact.relaxation import build_relaxation
 from scootroute.solve.problem import Problem
-from scootroute.solve.reformulations import pooled
+from scootroute.solve.reformulations import pool_tasks
 
 MACHINE_EPSILON = float(np.finfo(float).eps)
 ROUNDING_ERROR = 8 * MACHINE_EPSILON  # allowed for each price that is added up, relative to the largest price
@@ -47,7 +47,7 @@ class Pricer:
 
     def __init__(self, problem: Problem, known_cost: float) -> None:
         """`known_cost` is the cost of some plan for the problem."""
-        self.pools = pooled(problem)
+        self.pools = pool_tasks(problem)
         self.problem = self.pools.problem
         costs = self.problem.choice_matrix()
         self.has_integer_costs = np.array_equal(costs, np.floor(costs))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, Records, record, records
+from scootroute.arrays import Floats, Ints, Records, record_type, records
 from scootroute.jit import inlined, kernel
 from scootroute.jit.references import by_reference
 from scootroute.solve.exact.certificate import Pricer
@@ -24,7 +24,7 @@ TOO_MANY_PATHS = -1
 SPOT_HASH_FACTOR = 0x9E3779B1  # Knuth's multiplicative hash
 
 # A path is its parent and one more scooter, taken at `spot`. With whole piles, it must take `still_to_take` more there.
-PATH = record(np.int32, "spot", "parent", "still_to_take")
+PATH = record_type(np.int32, "spot", "parent", "still_to_take")
 
 
 class Paths(NamedTuple):

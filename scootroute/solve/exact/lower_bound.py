@@ -15,7 +15,7 @@ from scootroute.solve.exact.certificate import Certificate, Pricer
 from scootroute.solve.exact.route_pool import RoutePool
 from scootroute.solve.options import Deadline
 from scootroute.solve.problem import Problem, Solution
-from scootroute.solve.reformulations import pooled
+from scootroute.solve.reformulations import pool_tasks
 
 MAX_SPOTS = 4000
 MAX_STATES = 400_000  # spots times k
@@ -35,9 +35,9 @@ MIN_STEP_PER_SMOOTHING = 10  # the step shrinks to this many times the smoothing
 STALL_DIVISOR = 50  # prices have stalled if their sum moves by less than its distance from the bound over this
 
 
-def too_large(problem: Problem) -> str | None:
+def why_too_large(problem: Problem) -> str | None:
     """Return the reason why a problem is too large for a proof, or None if it is not."""
-    tasks = pooled(problem).problem.tasks
+    tasks = pool_tasks(problem).problem.tasks
     max_load = min(problem.k, problem.size)
     spot_count = len(tasks.spots) + 1
     if spot_count > MAX_SPOTS or spot_count * max_load > MAX_STATES:

@@ -9,14 +9,14 @@ from scootroute.arrays import Ints
 from scootroute.errors import InputError
 from scootroute.solve.exact.certificate import Certificate, Pricer
 from scootroute.solve.exact.enumeration import TripList, enumerate_trips
-from scootroute.solve.exact.lower_bound import best_certificate, too_large, with_bound
+from scootroute.solve.exact.lower_bound import best_certificate, why_too_large, with_bound
 from scootroute.solve.exact.set_partitioning import Partition, PartitioningProblem, cheapest_partition
 from scootroute.solve.exact.subsets import solve_by_subsets, trip_through
 from scootroute.solve.options import Budget, Deadline, SolverOptions
 from scootroute.solve.problem import Problem, Solution
 from scootroute.solve.strategy.capacitated_search import search_capacitated
 
-SUBSET_LIMIT = 16  # the most scooters, or whole piles, for dynamic programming
+MAX_SUBSET_TASKS = 16  # the most scooters, or whole piles, for dynamic programming
 DEFAULT_TIME_LIMIT_SECONDS = 120.0
 # The search for a first plan gets a second for so many tasks, but no more than a share of the time.
 SEARCH_TASKS_PER_SECOND = 40
@@ -29,10 +29,10 @@ THRESHOLD_TOLERANCE = 1e-9  # relative to the cutoff
 def exact(problem: Problem, options: SolverOptions) -> Solution:
     """Find an optimal plan and prove it. If the proof fails, warn, and return the best plan with a lower bound."""
     indivisible_count = len(problem.tasks) if problem.whole_piles else problem.size
-    if indivisible_count <= SUBSET_LIMIT:
+    if indivisible_count <= MAX_SUBSET_TASKS:
         solution = problem.solution(solve_by_subsets(problem))
         return Solution(solution.trips, solution.cost, lower_bound=solution.cost, optimal=True)
-    if reason := too_large(problem):
+    if reason := why_too_large(problem):
         raise InputError(f"This is too large for exact: {reason}. Use --method search.")
 
     deadline = options.deadline(DEFAULT_TIME_LIMIT_SECONDS if options.time_limit is None else options.time_limit)
@@ -121,4 +121,4 @@ def _original_solution(pricer: Pricer, trip_spots: Ints) -> Solution:
     trips = [
         trip_through(pricer.problem, choices=spots[spots > 0] - 1, quantity_of_task=one_scooter) for spots in trip_spots
     ]
-    return pricer.pools.original.solution(pricer.pools.restored(trips))
+    return pricer.pools.original.solution(pricer.pools.original_trips(trips))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints, Records, record, records
+from scootroute.arrays import Floats, Ints, Records, record_type, records
 from scootroute.jit import inlined, kernel
 from scootroute.jit.references import by_reference
 from scootroute.solve.exact.relaxation import FORBIDDEN, MEMORY_COUNT, Relaxation
@@ -21,9 +21,9 @@ DEPOT = -1
 UNLINKED = -2  # the cheapest label over an arc that is no link; it is found again if the route is traced
 EMPTY_MEMORY = 0
 
-LABEL = record(np.int32, "memory", "spot", "quantity", "successor")  # the quantity is taken at the spot
-BUCKET = record(np.int64, "first", "end")  # the labels of one stage, load and spot, the cheapest first
-CANDIDATE = record(np.int64, "quantity", "successor")
+LABEL = record_type(np.int32, "memory", "spot", "quantity", "successor")  # the quantity is taken at the spot
+BUCKET = record_type(np.int64, "first", "end")  # the labels of one stage, load and spot, the cheapest first
+CANDIDATE = record_type(np.int64, "quantity", "successor")
 
 
 class Labels(NamedTuple):

@@ -16,7 +16,7 @@ from scootroute.solve.highs import LinearProgram
 from scootroute.solve.options import Deadline
 
 MAX_TRIPS_FOR_BRANCHING = 8000  # with more, HiGHS's presolve overruns any deadline
-FEW_ENOUGH = 1500  # trips; below this HiGHS's own branching is quicker than more cuts
+MAX_TRIPS_WITHOUT_CUTS = 1500  # trips; below this HiGHS's own branching is quicker than more cuts
 MAX_LP_ROUNDS = 300
 # Each LP holds only some of the trips. After a round, the cheapest by reduced cost enter or stay.
 FIRST_LP_TRIPS = 2000
@@ -76,7 +76,7 @@ class _Model:
         """Raise the bound and drop trips, until few are left or no cut helps. False if an LP was not solved."""
         in_lp = np.arange(min(len(self.trips), FIRST_LP_TRIPS))  # positions in `trips`
         for _ in range(MAX_LP_ROUNDS):
-            if len(self.trips) <= FEW_ENOUGH:
+            if len(self.trips) <= MAX_TRIPS_WITHOUT_CUTS:
                 break
             program = self._restricted_lp(in_lp)
             if not program.solve(deadline):

@@ -7,7 +7,7 @@ from scootroute.errors import InputError
 from scootroute.jit import kernel
 from scootroute.solve.classic.tours.held_karp import SubsetTours
 from scootroute.solve.problem import Problem
-from scootroute.solve.reformulations import merge_repeated_visits, singles
+from scootroute.solve.reformulations import merge_repeated_visits, split_into_scooters
 from scootroute.solve.trips import Trip, Visit
 
 
@@ -17,8 +17,8 @@ def solve_by_subsets(problem: Problem) -> list[Trip]:
         return []
     tasks = problem.tasks
     if not problem.whole_piles and problem.size > len(tasks):
-        scooters = singles(problem)  # so that trips can share a pile
-        return scooters.restored(solve_by_subsets(scooters.problem))
+        scooters = split_into_scooters(problem)  # so that trips can share a pile
+        return scooters.original_trips(solve_by_subsets(scooters.problem))
 
     tours = SubsetTours(problem.choice_matrix(), task_of_row=np.append(-1, tasks.task_of_choice))
     subsets = np.arange(1 << len(tasks))

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record
+from scootroute.arrays import Ints, Records, record_type
 
 # One entry of a matrix between spots. It holds both directions, so that one row prices all insertions of its spot.
-LEG_PAIR = record(
+LEG_PAIR = record_type(
     np.int32,
     "inbound",  # from the column's spot to the row's
     "outbound",  # from the row's spot to the column's
 )
 
-TASK = record(
+TASK = record_type(
     np.int32,
     "first_choice",
     "end_choice",  # one past its last choice
@@ -25,7 +25,7 @@ TASK = record(
     "round_trip_cost",  # the least that a trip for this task alone costs
 )
 
-CHOICE = record(
+CHOICE = record_type(
     np.int32,
     "spot",
     "unit_cost",  # for each scooter served from the spot

@@ -5,7 +5,7 @@ will not restore the trip.
 """
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
@@ -87,7 +87,7 @@ def _close_gap(data: SearchData, state: SearchState, trip: int, first: int, coun
     """Move the rest of a trip forward over `count` visits whose costs are already subtracted."""
     header = state.trips[trip]
     header.size -= count
-    move(state.visits[trip, first + count], state.visits[trip, first], header.size + 2 - first)
+    move_records(state.visits[trip, first + count], state.visits[trip, first], header.size + 2 - first)
     update_leg_cost(data, state, trip, first - 1)
 
 
@@ -107,7 +107,7 @@ def insert_visit(
         visit.quantity += quantity
     else:
         following = state.visits[trip, after + 2]
-        move(visit, following, header.size + 1 - after)
+        move_records(visit, following, header.size + 1 - after)
         header.size += 1
 
         spot = data.choices[choice].spot

@@ -1,7 +1,7 @@
 """End an iteration: copy the touched trips into the accepted solution, or restore them from it."""
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.sisr.edits import is_in_use
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState, TripTables
@@ -64,8 +64,8 @@ def save_if_best(state: SearchState) -> None:
 
 @inlined
 def _copy_trip(source: SearchState | TripTables, target: SearchState | TripTables, trip: int) -> None:
-    move(source.trips[trip], target.trips[trip], 1)
-    move(source.visits[trip, 0], target.visits[trip, 0], source.trips[trip].size + 2)
+    move_records(source.trips[trip], target.trips[trip], 1)
+    move_records(source.visits[trip, 0], target.visits[trip, 0], source.trips[trip].size + 2)
 
 
 @inlined

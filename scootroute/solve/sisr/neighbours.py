@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, group, offsets
+from scootroute.arrays import Ints, Records, group_indices, offsets
 from scootroute.jit import kernel
 from scootroute.solve.sisr.sentinels import UNREACHABLE
 
@@ -49,7 +49,7 @@ def _nearest_places(round_trips: Ints) -> Ints:
 
 def _sample_tasks(near_places: Ints, place_of_task: Ints) -> Ints:
     """Turn each place's list of near places into a list of near tasks for each of its tasks."""
-    tasks_by_place, place_starts = group(place_of_task, len(near_places))
+    tasks_by_place, place_starts = group_indices(place_of_task, len(near_places))
     task_counts = np.diff(place_starts)
     sample_sizes = np.minimum(task_counts, max(MIN_SAMPLE_PER_PLACE, MAX_NEIGHBOURS // near_places.shape[1]))
     width = min(MAX_NEIGHBOURS, int(sample_sizes.sum()))

@@ -1,7 +1,7 @@
 """The Or-opt move: relocate a sequence of visits of any length, which the removal of short strings cannot do."""
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import touch, update_leg_cost
 from scootroute.solve.sisr.rng import one_in, random_below
@@ -58,7 +58,7 @@ def relocate_sequence(data: SearchData, state: SearchState, seed_task: int) -> t
     touch(state, target)
     count = last + 1 - first
     load = state.visit_links[source, last].cumulative_load - state.visit_links[source, first - 1].cumulative_load
-    move(visits[source, last + 1], visits[source, first], state.trips[source].size + 1 - last)
+    move_records(visits[source, last + 1], visits[source, first], state.trips[source].size + 1 - last)
     state.trips[source].size -= count
     state.trips[source].load -= load
 
@@ -69,8 +69,8 @@ def relocate_sequence(data: SearchData, state: SearchState, seed_task: int) -> t
             before_gap += count
         else:
             after -= count
-    move(visits[target, after + 1], visits[target, after + 1 + count], state.trips[target].size + 1 - after)
-    move(accepted_visits[source, first], visits[target, after + 1], count)
+    move_records(visits[target, after + 1], visits[target, after + 1 + count], state.trips[target].size + 1 - after)
+    move_records(accepted_visits[source, first], visits[target, after + 1], count)
     state.trips[target].size += count
     state.trips[target].load += load
 

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, Records, record, records
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.sentinels import INFEASIBLE, NONE
 
-VISIT = record(
+VISIT = record_type(
     np.int32,
     "task",
     "choice",
@@ -26,7 +26,7 @@ VISIT = record(
     "leg_cost",  # from this visit to the next
 )
 
-TRIP = record(
+TRIP = record_type(
     np.int32,
     "size",  # the number of visits
     "load",  # the sum of their quantities
@@ -36,7 +36,7 @@ TRIP = record(
     "next_trip",
 )
 
-TRIP_STATUS = record(
+TRIP_STATUS = record_type(
     np.int32,
     "is_touched",
     "is_unsaved",
@@ -44,7 +44,7 @@ TRIP_STATUS = record(
     "listing_stamp",  # equals that of the totals if the trip is already a candidate for the present insertion
 )
 
-TASK_STATUS = record(
+TASK_STATUS = record_type(
     np.int32,
     "trip",  # with `position`, the head of the list of the task's visits in the accepted solution; NONE if it has none
     "position",
@@ -53,17 +53,17 @@ TASK_STATUS = record(
 )
 
 # What is known about one visit of the accepted solution.
-VISIT_LINK = record(
+VISIT_LINK = record_type(
     np.int32,
     "trip",  # with `position`, the next entry in the list of the same task's visits; NONE at the end
     "position",
     "cumulative_load",  # of the visit's own trip, up to and including the visit
 )
 
-UNASSIGNED_TASK = record(np.int32, "task", "sort_key")
+UNASSIGNED_TASK = record_type(np.int32, "task", "sort_key")
 
 # A way to insert some quantity of one task into one trip.
-INSERTION = record(
+INSERTION = record_type(
     np.int32,
     "trip",
     "opening",  # if the insertion starts a new trip, the way in which that trip opens; otherwise negative
@@ -77,7 +77,7 @@ INSERTION = record(
 )
 
 # A solution's *score* is its cost plus the constraints' penalties.
-SEARCH_TOTALS = record(
+SEARCH_TOTALS = record_type(
     np.int64,
     "cost",
     "uncollected_prize",

@@ -1,7 +1,7 @@
 """The 2-opt* move: two neighbouring trips swap their tails, which the removal of short strings cannot do."""
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move
+from scootroute.jit.references import move_records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import touch, update_leg_cost
 from scootroute.solve.sisr.rng import one_in, random_below
@@ -85,17 +85,17 @@ def _rewrite_visits(
         stays_in_partner = position < tail_start
         visit = visits[partner, position] if stays_in_partner else visits[trip, head_end + 1 + position - tail_start]
         old_position = old_partner_size + 1 - position if reverses_partner else position
-        move(accepted.visits[partner, old_position], visit, 1)
+        move_records(accepted.visits[partner, old_position], visit, 1)
         if reverses_partner:
             visit.choice = data.choices[visit.choice].opposite
             visit.spot = data.choices[visit.choice].spot
-    move(accepted.visits[trip, head_end + 1], visits[partner, tail_start], accepted.trips[trip].size - head_end)
+    move_records(accepted.visits[trip, head_end + 1], visits[partner, tail_start], accepted.trips[trip].size - head_end)
 
     for index in range(2):
         changed = state.touched[index]
         size = state.trips[changed].size
         # Each trip still ends at its own depot.
-        move(accepted.visits[changed, accepted.trips[changed].size + 1], visits[changed, size + 1], 1)
+        move_records(accepted.visits[changed, accepted.trips[changed].size + 1], visits[changed, size + 1], 1)
         # The old legs' costs came along with their visits, so together they still add up to the total.
         for position in range(size + 1):
             update_leg_cost(data, state, changed, position)

@@ -13,7 +13,7 @@ import numpy as np
 from scootroute.errors import InputError
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
-from scootroute.solve.reformulations import pooled
+from scootroute.solve.reformulations import pool_tasks
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
 from scootroute.solve.sisr.pile_size import ByPileSize
 from scootroute.solve.spot_selection import choose_best_spots
@@ -54,7 +54,7 @@ def search_capacitated(problem: Problem, options: SolverOptions, budget: Budget)
     """Serve all work in trips from the first depot, at the least cost. The trips are not assigned to vans."""
     if problem.size == 0:
         return []
-    pools = pooled(problem)
+    pools = pool_tasks(problem)
     reduced_problem, direct_trips = _extract_direct_trips(pools.problem)
     if typical_trip_size(reduced_problem) > MAX_TRIP_VISITS:
         raise InputError(f"search plans trips of up to {MAX_TRIP_VISITS:,} stops; lower --k.")
@@ -63,7 +63,7 @@ def search_capacitated(problem: Problem, options: SolverOptions, budget: Budget)
         return _CapacitatedSearch(band_problem, options).search(band_budget).trips
 
     trips = search_each_cost_band(reduced_problem, budget, search)
-    return pools.restored([*trips, *direct_trips])
+    return pools.original_trips([*trips, *direct_trips])
 
 
 def _extract_direct_trips(problem: Problem) -> tuple[Problem, list[Trip]]:

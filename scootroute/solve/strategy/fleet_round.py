@@ -21,7 +21,7 @@ from scootroute.solve.strategy.fleet_region import FleetRegion
 from scootroute.solve.strategy.fleet_run import FleetRun
 from scootroute.solve.strategy.parallel import draw_seeds, parallelism, run_jobs
 from scootroute.solve.strategy.regions import TaskSubset, partition, typical_trip_size
-from scootroute.solve.strategy.shift_segments import Segment, cut_night
+from scootroute.solve.strategy.shift_segments import ShiftSegment, cut_night
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
 
@@ -96,7 +96,7 @@ class FleetRound:
 
     def _cut_into_segments(
         self, vehicles: Sequence[Vehicle], trips: Sequence[Trip], region_count: int
-    ) -> list[Segment]:
+    ) -> list[ShiftSegment]:
         """Cut every van's night into the same number of segments, so that there are enough for the regions."""
         segments_per_van = 1  # a timetable cannot be cut, since the times in each part depend on the parts before
         if not self.problem.tasks.has_windows:
@@ -114,7 +114,7 @@ class FleetRound:
         return segments
 
     def _group_segments(
-        self, segments: list[Segment], candidates: Ints, expected_gain: int, region_count: int
+        self, segments: list[ShiftSegment], candidates: Ints, expected_gain: int, region_count: int
     ) -> _Grouping:
         """Group the segments by where they work, and give each candidate to a segment.
 
@@ -145,7 +145,7 @@ class FleetRound:
         locations = np.array([self.rng.choice(own_anchors) for own_anchors in anchors])
         return _Grouping(partition(self.problem, locations, region_count, self.rng), segment_of_candidate)
 
-    def _draw_anchors(self, segment: Segment) -> list[int]:
+    def _draw_anchors(self, segment: ShiftSegment) -> list[int]:
         anchors = []
         for trip in segment.trips:
             if trip.visits:
@@ -153,7 +153,7 @@ class FleetRound:
                 anchors.append(self.problem.tasks.spots_of(task)[0])
         return anchors
 
-    def _divide_stock(self, segments: list[Segment], groups: list[Ints]) -> list[float]:
+    def _divide_stock(self, segments: list[ShiftSegment], groups: list[Ints]) -> list[float]:
         """Give each group the stock that its trips already use, and a random part of the rest."""
         stock = self.problem.require_fleet().stock
         if self.problem.is_plain_collection or stock == math.inf:
@@ -166,7 +166,7 @@ class FleetRound:
         return (used + self.rng.multinomial(int(stock - used.sum()), equal_chances)).tolist()
 
 
-def _join_segments(segments: list[Segment], groups: list[Ints], trips_by_group: list[list[Trip]]) -> list[Trip]:
+def _join_segments(segments: list[ShiftSegment], groups: list[Ints], trips_by_group: list[list[Trip]]) -> list[Trip]:
     """Give the groups' trips back to their real vans, in the order of the segments."""
     trips_by_segment: list[list[Trip]] = [[] for _ in segments]
     for group, group_trips in zip(groups, trips_by_group, strict=True):

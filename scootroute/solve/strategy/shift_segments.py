@@ -11,7 +11,7 @@ from scootroute.solve.trips import Trip, way_home
 
 
 @dataclass(frozen=True)
-class Segment:
+class ShiftSegment:
     """Some consecutive trips of one van, and a vehicle whose limits are that part of the van's."""
 
     van: int
@@ -19,13 +19,13 @@ class Segment:
     trips: Sequence[Trip]
 
 
-def cut_night(problem: Problem, van: int, vehicle: Vehicle, trips: Sequence[Trip], count: int) -> list[Segment]:
+def cut_night(problem: Problem, van: int, vehicle: Vehicle, trips: Sequence[Trip], count: int) -> list[ShiftSegment]:
     """Cut one van's trips into `count` segments, which meet at its home and share what its limits have to spare."""
     trips = trips[: remaining_trips(vehicle)]
     if not trips and vehicle.is_away:
         trips = [way_home(vehicle, van)]
     if count == 1:
-        return [Segment(van, vehicle, trips)]
+        return [ShiftSegment(van, vehicle, trips)]
 
     home = vehicle.type.home
     parts = [list(trips[low:high]) for low, high in equal_spans(len(trips), count)]
@@ -37,4 +37,4 @@ def cut_night(problem: Problem, van: int, vehicle: Vehicle, trips: Sequence[Trip
     vehicles = [vehicle] + [at_home] * (count - 1)
     for limit in LIMITS:
         vehicles = limit.divide(problem, vehicles, parts)
-    return [Segment(van, own_vehicle, part) for own_vehicle, part in zip(vehicles, parts, strict=True)]
+    return [ShiftSegment(van, own_vehicle, part) for own_vehicle, part in zip(vehicles, parts, strict=True)]

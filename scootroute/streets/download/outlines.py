@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from scootroute.errors import InputError
-from scootroute.geo import EARTH_RADIUS
+from scootroute.geo import EARTH_RADIUS_METRES
 from scootroute.reporting import Reporter, counted
 from scootroute.streets.download.nominatim import AREA_REMEDY, Place
 
-KM_PER_DEGREE = math.radians(EARTH_RADIUS) / 1000
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_METRES) / 1000
 MAX_SQUARE_KM = 5000
 MAX_TILE_KM = 15  # on each side; the replies for the centre of a large city are then about 100 MB
 PLACE_MARGIN_DEGREES = 0.003  # about 300 m, so that the streets at a place's edge still connect

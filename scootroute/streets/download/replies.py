@@ -55,7 +55,7 @@ class ReplySource:
             content = read(_open(compressed))
         except (ValueError, RecursionError, OSError, EOFError, zlib.error):
             return None
-        self.reporter.warn(f"Using a saved reply from {http_client.shown(request.url)}; --refresh asks again.")
+        self.reporter.warn(f"Using a saved reply from {http_client.redact_url(request.url)}; --refresh asks again.")
         return content
 
     def download(
@@ -66,7 +66,7 @@ class ReplySource:
         `read` raises `JSONDecodeError`, or a ValueError whose message completes the sentence "The reply ...".
         `activity` is shown as progress, with the megabytes received.
         """
-        server = http_client.shown(request.url)
+        server = http_client.redact_url(request.url)
         self.reporter.step(activity)
 
         def compress(chunks: Iterable[bytes]) -> bytes:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scootroute.arrays import Bools, Floats, Ints, group, ranges
+from scootroute.arrays import Bools, Floats, Ints, group_indices, ranges
 from scootroute.streets.graph.links import NO_REVERSE, OVER_SWEEP, Links
 from scootroute.streets.graph.segments import Segments
 from scootroute.streets.osm.tags import FAST_ROADS, HIGHWAYS, MAIN_ROADS
@@ -24,7 +24,7 @@ class Junctions:
         degree = segments.node_degrees()
 
         # For each pair:
-        links_by_tail, group_start = group(links.tail, len(segments.lon))
+        links_by_tail, group_start = group_indices(links.tail, len(segments.lon))
         self.source = np.repeat(np.arange(len(links.tail)), np.diff(group_start)[links.head])
         self.target = links_by_tail[ranges(group_start[links.head], group_start[links.head + 1])]
         self.node = links.head[self.source]

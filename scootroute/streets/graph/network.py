@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scootroute.arrays import Bools, Floats, Ints, group
+from scootroute.arrays import Bools, Floats, Ints, group_indices
 from scootroute.geo import metres_between
 
 MAX_NAME_HOPS = 5  # rings of links around a node that are searched for a street name
@@ -63,7 +63,7 @@ class StreetNetwork:
 
     @cached_property
     def _positions_by_node(self) -> tuple[Ints, Ints]:
-        return group(self.link_nodes, len(self.lon))
+        return group_indices(self.link_nodes, len(self.lon))
 
     @cached_property
     def _history_states(self) -> dict[int, list[int]]:

@@ -17,7 +17,7 @@ from scootroute.streets.street_map import COORDINATE_DECIMALS, MISSING, Restrict
 RESTRICTION_KEY_PREFIXES = ("restriction", "type", "except")
 
 
-def street_map(data: OsmData, name: str) -> StreetMap:
+def build_street_map(data: OsmData, name: str) -> StreetMap:
     """Build the map of all streets, paths, obstacles and areas. Raises InputError if there is no street or path."""
     line_tags = frozenset(LINE_TAGS)
     way_ids = sorted(way_id for way_id, way in data.ways.items() if not line_tags.isdisjoint(way.tags.items()))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Bools, Ints, group, ranges
+from scootroute.arrays import Bools, Ints, group_indices, ranges
 from scootroute.streets.routing.contraction import (
     COUNT,
     IN,
@@ -122,6 +122,6 @@ def _join_stages(stages: list[_Stage]) -> Hierarchy:
     tails, heads, weights, middles = np.concatenate([stage.contracted_arcs for stage in stages]).T
     tails = rank[tails]
     heads = rank[heads]
-    order, start = group(2 * np.minimum(tails, heads) + np.where(tails < heads, OUT, IN), 2 * len(state))
+    order, start = group_indices(2 * np.minimum(tails, heads) + np.where(tails < heads, OUT, IN), 2 * len(state))
     arcs = np.stack([np.maximum(tails, heads), weights, rank[middles]], axis=1)
     return Hierarchy(rank=rank[:-1], state=state, start=start, arcs=arcs[order])

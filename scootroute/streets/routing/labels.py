@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scootroute.arrays import Ints, group, offsets
+from scootroute.arrays import Ints, group_indices, offsets
 from scootroute.jit import inlined, kernel
 from scootroute.streets.routing.contraction import NEIGHBOUR, WEIGHT
 from scootroute.streets.routing.heap import ITEM, drop_top, push
@@ -51,7 +51,7 @@ class _Search(NamedTuple):
 
 def build_labels(hierarchy: Hierarchy, side: int, seeds: Ints, spot_count: int) -> Labels:
     """Label every spot: with the side OUT for the paths that leave it, and with IN for those that arrive."""
-    order, seed_start = group(seeds[:, SEED_SPOT], spot_count)
+    order, seed_start = group_indices(seeds[:, SEED_SPOT], spot_count)
     seeds = seeds[order]
     hub_count = len(hierarchy.rank) + spot_count
     search = _Search(

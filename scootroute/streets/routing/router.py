@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from scootroute.arrays import Ints, group, ranges
+from scootroute.arrays import Ints, group_indices, ranges
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.routing.contraction import IN, OUT
 from scootroute.streets.routing.hierarchy import Hierarchy, contract_graph
@@ -183,7 +183,7 @@ class Router:
         network = self.network
         rows = [(number, *arrival) for number, spot in enumerate(self.spots) for arrival in spot.arrivals]
         spot_numbers, states, positions = np.array(rows, np.int64).reshape(-1, 3).T
-        turns_by_target, group_start = group(network.turn_to, len(network.state_link))
+        turns_by_target, group_start = group_indices(network.turn_to, len(network.state_link))
         turns = turns_by_target[ranges(group_start[states], group_start[states + 1])]
         turn_counts = group_start[states + 1] - group_start[states]
         hubs = self.hierarchy.rank[network.turn_from[turns]]

@@ -6,7 +6,7 @@ from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.osm.tags import HIGHWAYS, MINOR_ROADS, PATHS
 
 # The values of `link_highway` on which a van may turn round at a stop.
-MINOR_CLASSES = frozenset(HIGHWAYS.index(highway) for highway in (*MINOR_ROADS, *PATHS))
+U_TURN_HIGHWAYS = frozenset(HIGHWAYS.index(highway) for highway in (*MINOR_ROADS, *PATHS))
 
 Arrival = tuple[int, int]  # state, position
 Departure = tuple[int, int, bool]  # state, position, and whether setting off this way is an avoided turn
@@ -29,7 +29,7 @@ def stop_spots(network: StreetNetwork, node: int, u_turns: bool) -> list[Spot]:
     """
     links_and_positions = _links_and_positions(network, node)
     may_turn_round = u_turns and all(
-        int(network.link_highway[link]) in MINOR_CLASSES for link, _ in links_and_positions
+        int(network.link_highway[link]) in U_TURN_HIGHWAYS for link, _ in links_and_positions
     )
     arrivals_by_departures: dict[tuple[Departure, ...], list[Arrival]] = {}
     for link, position in links_and_positions:

@@ -40,7 +40,7 @@ def _to_steps(values: Floats) -> Ints:
     return (values * STEPS_PER_UNIT).round().astype(np.int64)
 
 
-def measure(weights: Ints, of_objective: bool, factor: float = 1.0, overwrite: bool = False) -> Floats:
+def unpack_weights(weights: Ints, of_objective: bool, factor: float = 1.0, overwrite: bool = False) -> Floats:
     """Unpack the objective or the other measure from weights, as metres or seconds times `factor`.
 
     An unreached weight becomes infinity. `overwrite` reuses the weights' memory, which matters for a large matrix.

@@ -77,7 +77,7 @@ def serve_night(
 
 def _open_night(workspace: Workspace, reporter: Reporter) -> None:
     """Make sure that the log has an open night for plan.json, and that the workspace still has its streets."""
-    with workspace.held(reporter), opened_night(workspace, reporter) as night:
+    with workspace.locked(reporter), opened_night(workspace, reporter) as night:
         workspace.streets_of(night.first_plan)
 
 

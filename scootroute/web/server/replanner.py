@@ -16,7 +16,7 @@ from scootroute.steps.feed import Feed
 from scootroute.steps.replan import replan_night
 from scootroute.storage.workspace import Workspace
 from scootroute.web.server.guard import RefusalError
-from scootroute.wording.night_phrases import replan_news
+from scootroute.wording.night_phrases import describe_replan
 
 
 @dataclass
@@ -85,7 +85,7 @@ class Replanner:
                 tiles=self._tiles,
                 documents=self._documents,
             )
-            job.lines = replan_news(result)
+            job.lines = describe_replan(result)
             self._options.reporter.warn(" ".join(job.lines))
         except NeedsForceError as error:
             job.fail(f"{error.doubt} Nothing was changed.", needs_force=True)

@@ -6,7 +6,7 @@ from scootroute.dispatch.state.checklist import Checklist, Mark
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Step
 from scootroute.model.events import van_of
-from scootroute.wording.night_phrases import described
+from scootroute.wording.night_phrases import describe_event
 
 MAX_UNLISTED_SHOWN = 50
 
@@ -25,7 +25,7 @@ def van_state(night: Night | None, van: int) -> dict[str, Any]:
     return {
         "plan": checklist.plan,
         "marks": marks,
-        "unlisted": [{"text": described(night, event), "ids": [event.id]} for event in unlisted],
+        "unlisted": [{"text": describe_event(night, event), "ids": [event.id]} for event in unlisted],
         "message": _message(night, checklist),
     }
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scootroute.dispatch.report import VanReport, report_on
+from scootroute.dispatch.report import VanReport, build_report
 from scootroute.dispatch.state.checklist import Checklist, Mark
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
@@ -18,7 +18,7 @@ from scootroute.model.skip_reasons import FILTERED, REASONS
 from scootroute.web.pages.driver.page import UNNAMED_STREET, RunSheets, leg_indices, with_previous
 from scootroute.web.pages.shared.html import MAP_SCRIPTS, packed_points, page_with_map, van_colour
 from scootroute.wording import plan_phrases
-from scootroute.wording.night_phrases import describe_lateness, described
+from scootroute.wording.night_phrases import describe_event, describe_lateness
 
 MAX_EVENTS_SHOWN = 60
 SCRIPTS = (
@@ -97,7 +97,7 @@ def progress_data(night: Night) -> dict[str, Any]:
     vans = night.vans
     scooters = night.scooters
     checklists = [Checklist(night, van.van) for van in vans]
-    report = report_on(night, now, checklists)
+    report = build_report(night, now, checklists)
     longest_shift = max(van.shift or 0 for van in vans)
     latest_events = reversed(night.ledger.events[-MAX_EVENTS_SHOWN:])
     return {
@@ -113,7 +113,7 @@ def progress_data(night: Night) -> dict[str, Any]:
         "missing": len(report.missing),
         "pending": len(report.pending) + sum(map(_still_to_put_down, checklists)),
         "unplanned": sum(1 for left in report.left if left.id in scooters and left.reason != "withdrawn"),
-        "earned": None if report.earnings is None else plan_phrases.money(report.earnings),
+        "earned": None if report.earnings is None else plan_phrases.format_money(report.earnings),
         "vans": [_van_card(night, checklist, van) for checklist, van in zip(checklists, report.vans, strict=True)],
         "events": [_event_data(night, event) for event in latest_events],
     }
@@ -167,7 +167,7 @@ def _event_data(night: Night, event: Event) -> dict[str, Any]:
     return {
         "number": event.number,
         "time": format_time_of_day(night.plan.settings.start, event.at),
-        "text": described(night, event),
+        "text": describe_event(night, event),
         "undone": is_undone,
         "canUndo": not is_undone and can_be_undone(night, event),
     }

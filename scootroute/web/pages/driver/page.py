@@ -71,13 +71,13 @@ class RunSheets:
             "mark": self._fingerprint[:MARK_LENGTH],
             "title": plan_phrases.van_name(plan, van),
             "notice": plan_phrases.sample_notice(plan),
-            "earned": plan_phrases.earned(self._totals, trips),
+            "earned": plan_phrases.earnings_phrase(self._totals, trips),
             "trips": [self._trip_data(trip) for trip in trips],
             "steps": [self._step_data(step, previous, turns_by_trip[step.trip_index]) for previous, step in steps],
         }
 
     def _trip_data(self, trip: StreetTrip) -> dict[str, Any]:
-        return {"distance": trip.distance, "work": plan_phrases.work_done(self._totals, [trip])}
+        return {"distance": trip.distance, "work": plan_phrases.work_phrase(self._totals, [trip])}
 
     def _turns(self, trip: StreetTrip) -> list[Turn]:
         """The turns along a trip; none if it has been driven."""
@@ -122,8 +122,8 @@ class RunSheets:
     def _notes(self, step: Step, previous: Step | None, *, is_first_leg: bool) -> list[str]:
         """What the driver has to do before this step: load the van, or take the break."""
         notes = []
-        if is_first_leg and not step.is_done and (to_load := plan_phrases.to_load(step.trip)):
-            notes.append(f"First load {to_load}")
+        if is_first_leg and not step.is_done and (cargo_phrase := plan_phrases.cargo_phrase(step.trip)):
+            notes.append(f"First load {cargo_phrase}")
         settings = self.plan.settings
         break_start = self.plan.break_of(step.van)
         previous_end = previous.ends if previous else 0
@@ -160,7 +160,7 @@ class RunSheets:
             "lon": site.lon,
             "walk": site.walk or 0,
             "way": _compass_point(float(bearing(stop.lon, stop.lat, site.lon, site.lat))),
-            "job": plan_phrases.job(site, self._names_tasks),
+            "job": plan_phrases.task_instruction(site, self._names_tasks),
         }
 
 

@@ -50,7 +50,7 @@ def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
         "vans": {van: _van_data(totals, van) for van in plan.vans},
         "counts": totals.counts(plan.trips),
         "tasks": styles_by_task(kind for kind in TaskKind if task_counts[kind]),
-        "earned": plan_phrases.earned(totals, plan.trips),
+        "earned": plan_phrases.earnings_phrase(totals, plan.trips),
         "targets": [_target_data(target) for target in plan.targets],
         "skipped": _skipped_groups(plan),
         "streets": base_map(streets, points_shown),
@@ -74,8 +74,8 @@ class _TripEncoder:
             "duration": trip.duration,
             "to": plan_phrases.depot_name(trip.to_depot),
             "done": trip.done,
-            "work": plan_phrases.work_done(self.totals, [trip]),
-            "toLoad": plan_phrases.to_load(trip),
+            "work": plan_phrases.work_phrase(self.totals, [trip]),
+            "toLoad": plan_phrases.cargo_phrase(trip),
             "path": packed_points(*np.array(trip.path).T),
             "stops": [self._stop(stop) for stop in trip.stops],
         }
@@ -103,7 +103,7 @@ class _TripEncoder:
             fields += ["", int(scooter.detour)]
         if not self.is_plain_collection:
             fields += [
-                plan_phrases.job(scooter, names_task=True),
+                plan_phrases.task_instruction(scooter, names_task=True),
                 None if scooter.task == TaskKind.COLLECT else scooter.task,
                 self.target_indices.get(scooter.target or ""),
             ]
@@ -115,14 +115,14 @@ def _van_data(totals: WorkTotals, van: int) -> dict[str, Any]:
     break_start = plan.break_of(van)
     return {
         "name": plan_phrases.van_name(plan, van),
-        "work": plan_phrases.work_done(totals, plan.trips_of(van)),
+        "work": plan_phrases.work_phrase(totals, plan.trips_of(van)),
         "rest": None if break_start is None else [break_start, plan.settings.break_time],
         "colour": van_colour(van),
     }
 
 
 def _target_data(target: Target) -> list[Any]:
-    time_window = plan_phrases.job(target, names_task=False)
+    time_window = plan_phrases.task_instruction(target, names_task=False)
     return [target.name or target.id, target.lat, target.lon, target.target, target.before, target.after, time_window]
 
 
