@@ -21,6 +21,8 @@ from scootroute.solve.trips import Trip, visit_columns
 class Limit(ABC):
     """A resource of which a vehicle has only so much for the night."""
 
+    option: str  # that sets the limit
+    skip_reason: str  # for scooters that the limit leaves; see `model/skip_reasons.py`
     rounding: float = 0.0  # the search rounds each leg's use up, so a trip fits only with this much to spare
 
     @abstractmethod
@@ -58,6 +60,8 @@ class Limit(ABC):
 class ShiftLength(Limit):
     """Seconds of work. Waiting for time windows is not counted here; `timing.timetable` and the search do that."""
 
+    option = "--shift"
+    skip_reason = "does-not-fit-shift"
     rounding = 0.5
 
     def remaining(self, vehicle: Vehicle) -> float:
@@ -98,7 +102,7 @@ class ShiftLength(Limit):
         ]
 
     def option_for(self, needed: float) -> str:
-        return f"--shift {math.ceil(needed / 60)}m"
+        return f"{self.option} {math.ceil(needed / 60)}m"
 
     def too_tight(self, needed: float) -> str:
         minutes = math.floor((needed + self.rounding) / 60) + 1
@@ -110,6 +114,9 @@ class ShiftLength(Limit):
 
 class TripCount(Limit):
     """Trips. A vehicle that is away from home may always make one more, to drive back."""
+
+    option = "--max-trips"
+    skip_reason = "over-trip-limit"
 
     def remaining(self, vehicle: Vehicle) -> float:
         if vehicle.type.max_trips is None:
@@ -138,6 +145,7 @@ class TripCount(Limit):
 SHIFT_LENGTH = ShiftLength()
 TRIP_COUNT = TripCount()
 LIMITS: tuple[Limit, ...] = (SHIFT_LENGTH, TRIP_COUNT)
+MIN_AMOUNT = 1e-9  # avoids a division by zero
 UNLIMITED_TRIPS = 1 << 60
 
 
@@ -181,22 +189,50 @@ def servable_alone(problem: Problem, vehicle: Vehicle) -> Bools:
     return is_servable
 
 
-def why_nothing_fits(problem: Problem, vehicle: Vehicle) -> str:
-    """The error message for a vehicle that can serve no task, naming the limit that is furthest from enough."""
-    needs = {limit: float(limit.least_usage(problem).min()) for limit in limits_of(vehicle) if limit is not TRIP_COUNT}
-    tightest = min(needs, key=lambda limit: limit.remaining(vehicle) / max(needs[limit], 1e-9), default=SHIFT_LENGTH)
-    return tightest.too_tight(float(tightest.least_usage(problem).min()))
+def limits_within_trips(fleet: Fleet) -> list[Limit]:
+    """The fleet's limits that a single trip can exceed, which are all but the number of trips."""
+    in_use = {limit for vehicle in fleet.vehicles for limit in limits_of(vehicle)}
+    return [limit for limit in LIMITS if limit in in_use and limit is not TRIP_COUNT]
+
+
+def why_nothing_fits(problem: Problem) -> str:
+    """The error message for a fleet that can serve no task."""
+    limit = _tightest_limit(problem, trips=()) or SHIFT_LENGTH
+    return limit.too_tight(float(limit.least_usage(problem).min()))
 
 
 def reason_for_leaving_work(problem: Problem, trips: Sequence[Trip]) -> str:
-    """The reason for skipping scooters that the vehicles could reach, but had no time or room for."""
+    """The reason for skipping scooters that the vehicles could reach, but that their limits left no room for."""
     fleet = problem.require_fleet()
     vans = math.inf if fleet.minimise_fleet else len(fleet.vehicles)
     room = vans * (fleet.vehicles[0].type.max_trips or math.inf) * problem.k
     tasks, quantities, _ = visit_columns(trips)
-    scooters_served = quantities[~problem.tasks.is_drop[tasks]].sum()
-    has_shifts = any(SHIFT_LENGTH in limits_of(vehicle) for vehicle in fleet.vehicles)
-    return "does-not-fit-shift" if has_shifts and scooters_served < room else "over-trip-limit"
+    if quantities[~problem.tasks.is_drop[tasks]].sum() >= room:
+        return TRIP_COUNT.skip_reason
+    return (_tightest_limit(problem, trips) or TRIP_COUNT).skip_reason
+
+
+def _tightest_limit(problem: Problem, trips: Sequence[Trip]) -> Limit | None:
+    """Of the limits within trips, the one of which these trips use the largest share on the vans that have it.
+
+    With no trips, it is the one of which the easiest task would use the largest share.
+    """
+    fleet = problem.require_fleet()
+    limits = limits_within_trips(fleet)
+    if len(limits) <= 1 or len(problem.tasks) == 0:
+        return limits[0] if limits else None
+
+    def share_used(limit: Limit) -> float:
+        vans = {trip.van for trip in trips} or range(len(fleet.vehicles))
+        remaining = {van: limit.remaining(fleet.vehicle(van)) for van in vans}
+        limited = {van: amount for van, amount in remaining.items() if amount < math.inf}
+        if trips:
+            used = sum(limit.usage(problem, [trip for trip in trips if trip.van in limited]))
+        else:
+            used = float(limit.least_usage(problem).min()) * len(limited)
+        return used / max(sum(limited.values()), MIN_AMOUNT)
+
+    return max(limits, key=share_used)
 
 
 def equal_spans(total: int, count: int) -> list[tuple[int, int]]:

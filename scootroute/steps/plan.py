@@ -21,8 +21,10 @@ from scootroute.planning.street_matrix import ArrayCache
 from scootroute.reporting import Reporter, counted, short_list
 from scootroute.snapping.sample import DEFAULT_SAMPLE_SCOOTERS
 from scootroute.snapping.snap import no_scooters_error
+from scootroute.solve.limits import SHIFT_LENGTH, is_limited, limits_within_trips
 from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
+from scootroute.solve.problem import Fleet
 from scootroute.steps.night import retire_night
 from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace
@@ -122,8 +124,9 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
     reporter = options.reporter
     settings = prepared.settings
     k = default_capacity(prepared) if request.k is None else request.k
-    if prepared.problem(1).is_plain_collection:
-        if settings.value and settings.shift is None and settings.max_trips is None:
+    problem = prepared.problem(1)
+    if problem.is_plain_collection:
+        if settings.value and not is_limited(problem.require_fleet()):
             reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
         if k == 0:
             raise InputError(
@@ -133,7 +136,7 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
     with reporter.solving(options.interrupted):
         plan = prepared.plan(request.method, k, options)
     if isinstance(plan, StreetPlan) and not plan.trips:
-        raise _empty_plan_error(plan)
+        raise _empty_plan_error(plan, problem.require_fleet())
     if isinstance(plan, InstancePlan) and plan.shared_piles:
         shared = plan.shared_piles
         reporter.warn(
@@ -143,7 +146,7 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
     return plan
 
 
-def _empty_plan_error(plan: StreetPlan) -> InputError:
+def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:
     reasons = {scooter.reason for scooter in plan.skipped}
     shortage = sum(target.shortage for target in plan.targets)
     has_spare_scooters = plan.settings.stock > 0 or any(scooter.task == TaskKind.SURPLUS for scooter in plan.scooters)
@@ -155,8 +158,9 @@ def _empty_plan_error(plan: StreetPlan) -> InputError:
         causes.append(f"The targets lack {shortage:,} scooters and none is spare. Give the depot's --stock.")
     if "past-due" in reasons:
         causes.append("The deadlines cannot be met. Give an earlier --start.")
-    if "does-not-fit-shift" in reasons or (shortage and has_spare_scooters):
-        causes.append("No trip fits. Give a longer --shift.")
+    limits = limits_within_trips(fleet) or [SHIFT_LENGTH]
+    if any(limit.skip_reason in reasons for limit in limits) or (shortage and has_spare_scooters):
+        causes.append(f"No trip fits. Give a longer {' or '.join(limit.option for limit in limits)}.")
     if not causes:
         causes.append("Every target is met; raise them, or --fill.")
     return InputError(" ".join(["Nothing is planned.", *causes]))

@@ -47,7 +47,7 @@ def plan_for_given_vans(problem: Problem, options: SolverOptions, budget: Budget
     def search(band_problem: Problem, band_budget: Budget) -> list[Trip]:
         trips = FleetSearch(band_problem, options).search(fleet.vehicles, initial_trips, band_budget)
         if not trips and is_new_collection:
-            raise InputError(why_nothing_fits(band_problem, fleet.vehicles[0]))
+            raise InputError(why_nothing_fits(band_problem))
         return trips
 
     return _balance_if_possible(problem, search_each_cost_band(problem, budget, search), van_count)
@@ -70,7 +70,7 @@ def plan_with_fewest_vans(problem: Problem, options: SolverOptions, budget: Budg
     search = FleetSearch(problem, options)
     servable = int(problem.tasks.quantity[servable_alone(problem, vehicle)].sum())
     if servable == 0:
-        raise InputError(why_nothing_fits(problem, vehicle))
+        raise InputError(why_nothing_fits(problem))
 
     # If the trips could not be assigned, add vans until all servable scooters are collected.
     too_few_vans = 0
