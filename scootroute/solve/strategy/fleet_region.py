@@ -94,8 +94,10 @@ class FleetRegion:
             night_ticks = sum(trip_ticks[: len(trips) - 1]) + self.times.trip_ticks(last_trip)
             if night_ticks <= shift_ticks and exceeded_limit(self.problem, without_shift, trips) is None:
                 break
-            trips[-1] = replace(last_trip, visits=last_trip.visits[:-1])
             is_way_home = vehicle.is_away and len(trips) == 1
+            if is_way_home and not last_trip.visits:
+                break  # a vehicle drives home even if that exceeds a limit
+            trips[-1] = replace(last_trip, visits=last_trip.visits[:-1])
             if not trips[-1].visits and not is_way_home:
                 trips.pop()
         return trips
