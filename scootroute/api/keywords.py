@@ -62,6 +62,7 @@ class NightKeywords(TypedDict, total=False):
     date: str | datetime.date | None
     break_time: Duration | None
     max_trips: int | None
+    max_distance: float | None
     value: str | None
     batteries: int | None
     stock: int

@@ -15,6 +15,7 @@ from scootroute.model.fields import MAX_COUNT, Amount, Area, Count, Number, omit
 from scootroute.model.option import IGNORED_BY_INSTANCES, REFUSED_BY_INSTANCES, Group, Option, setting
 from scootroute.model.option_types import (
     FACTOR,
+    KILOMETRES,
     METRES,
     PERCENT,
     TONNES,
@@ -380,6 +381,16 @@ class PlanSettings:
             group=Group.TIMES,
             listed_before="start",
             python_name="break_time",
+            exclusion=REFUSED_BY_INSTANCES,
+        )
+    )
+    max_distance: Quantity | None = setting(
+        Option(
+            "max-distance",
+            Measure(KILOMETRES, 0.1, 10_000),
+            "The most that a van drives in the whole night, such as an electric van's range.",
+            group=Group.TRIPS,
+            in_van_table=True,
             exclusion=REFUSED_BY_INSTANCES,
         )
     )

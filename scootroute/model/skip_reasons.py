@@ -27,6 +27,7 @@ REASONS = FILTER_REASONS | {
     # The plan leaves it.
     "does-not-fit-shift": "no time left in the shifts",
     "over-trip-limit": "no room in the trips allowed",
+    "over-distance-limit": "no range left in the vans",
     "past-due": "cannot be done by its deadline",
     "no-van-for-it": "no van has the room or the batteries",
     # Something happened during the night.

@@ -21,6 +21,7 @@ class Van:
     stop_time: Amount
     depot: Index = 0  # an index into the plan's depots
     break_at: Amount | None = None  # seconds into the night; set by planning
+    max_distance: Amount | None = None  # metres
 
     def can_do(self, kind: TaskKind) -> bool:
         """Whether the van has the room and the batteries that this kind of task needs."""
@@ -54,6 +55,7 @@ class VehicleType:
     # For the whole night. None means no limit.
     shift_end: float | None = None
     max_trips: int | None = None
+    max_distance: float | None = None  # metres
 
     break_seconds: float = 0.0
     break_start: float = 0.0
@@ -74,6 +76,7 @@ class VehicleState:
     # Since the night began.
     elapsed: float = 0.0
     trips_done: int = 0
+    distance: float = 0.0  # metres
 
     @property
     def needs_unloading(self) -> bool:

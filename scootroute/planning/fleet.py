@@ -13,6 +13,7 @@ from scootroute.model.vehicles import Van, VanGroup, Vehicle, VehicleState, Vehi
 
 DEFAULT_BATTERIES = {"van": 40, "car": 20, "cargo-bike": 12}
 SAME_DEPOT_METRES = 200.0
+RANGE_MARGIN = 1e-4  # relative; a traced path can be this much longer than the sum of its links, which are rounded
 
 
 def identical_vans(settings: PlanSettings, k: int, count: int) -> tuple[Van, ...]:
@@ -84,8 +85,9 @@ def build_vehicle(van: Van, settings: PlanSettings, home: int, now: float = 0.0)
     the middle of its shift has passed.
     """
     start = seconds_between(settings.start, van.start)
+    max_distance = None if van.max_distance is None else van.max_distance * (1 - RANGE_MARGIN)
     vehicle = Vehicle(
-        VehicleType(home=home, batteries=van.batteries, max_trips=settings.max_trips),
+        VehicleType(home=home, batteries=van.batteries, max_trips=settings.max_trips, max_distance=max_distance),
         VehicleState(spot=home, elapsed=max(start, now)),
     )
     break_seconds = settings.break_time or 0.0

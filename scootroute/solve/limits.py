@@ -15,7 +15,7 @@ from scootroute.arrays import Bools, Floats
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.timing import duration, leg_seconds, timetable, work_seconds
-from scootroute.solve.trips import Trip, visit_columns
+from scootroute.solve.trips import Costs, Trip, leg_costs, trip_costs, visit_columns, way_home
 
 
 class Limit(ABC):
@@ -142,9 +142,74 @@ class TripCount(Limit):
         ]
 
 
+class DrivingRange(Limit):
+    """Metres driven. Calls at a depot do not restore any."""
+
+    option = "--max-distance"
+    skip_reason = "over-distance-limit"
+    rounding = 0.05
+
+    def remaining(self, vehicle: Vehicle) -> float:
+        max_distance = vehicle.type.max_distance
+        return math.inf if max_distance is None else max_distance - vehicle.state.distance
+
+    def usage(self, problem: Problem, trips: Sequence[Trip]) -> list[float]:
+        return trip_costs(_distances(problem), trips)
+
+    def least_usage(self, problem: Problem) -> Floats:
+        distances = _distances(problem)
+        depot = np.array(problem.require_fleet().depots[:1])
+        spots = problem.tasks.spots
+        return problem.tasks.least(distances(depot, spots)[0] + distances(spots, depot)[:, 0])
+
+    def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
+        if vehicle.type.max_distance is None:
+            return vehicle
+        driven = sum(self.usage(problem, finished))
+        if begun is not None:
+            driven += float(leg_costs(_distances(problem), begun.route[:-1]).sum())
+        return vehicle.with_state(distance=vehicle.state.distance + driven)
+
+    def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
+        if vehicles[0].type.max_distance is None:
+            return list(vehicles)
+        left = self.remaining(vehicles[0])
+        metres = [sum(self.usage(problem, part)) for part in parts]
+        spare = max(0.0, left - sum(metres)) / len(parts)
+        divided = []
+        # If the parts need more than there is, the last ones go short. The first may always drive home.
+        for vehicle, own_metres in zip(vehicles, metres, strict=True):
+            (metres_home,) = self.usage(problem, [way_home(vehicle)])
+            allowed = max(metres_home, min(own_metres + spare, left))
+            left -= allowed
+            divided.append(vehicle.with_type(max_distance=allowed).with_state(distance=0.0))
+        return divided
+
+    def option_for(self, needed: float) -> str:
+        return f"{self.option} {_kilometres_above(needed):g}"
+
+    def too_tight(self, needed: float) -> str:
+        return (
+            f"The range is shorter than any trip: fetching the nearest scooter takes {needed / 1000:.1f} km. "
+            f"Give {self.option_for(needed)} or more."
+        )
+
+
+def _distances(problem: Problem) -> Costs:
+    distances = problem.require_fleet().distances
+    assert distances is not None, "only a problem on streets can have a range"
+    return distances
+
+
+def _kilometres_above(metres: float) -> float:
+    """Round up to a tenth of a kilometre, with a thousandth to spare for the margins that planning keeps."""
+    return math.ceil(metres * 1.001 / 100) / 10
+
+
 SHIFT_LENGTH = ShiftLength()
 TRIP_COUNT = TripCount()
-LIMITS: tuple[Limit, ...] = (SHIFT_LENGTH, TRIP_COUNT)
+DRIVING_RANGE = DrivingRange()
+LIMITS: tuple[Limit, ...] = (SHIFT_LENGTH, TRIP_COUNT, DRIVING_RANGE)
 MIN_AMOUNT = 1e-9  # avoids a division by zero
 UNLIMITED_TRIPS = 1 << 60
 

@@ -15,6 +15,7 @@ from scootroute.solve.trips import Costs, Trip, Visit
 
 LEGS_PER_BLOCK = 100
 TOLERANCE = 1e-6  # seconds or metres
+CENTIMETRE = 0.01  # the search rounds the way home up to this
 
 
 class InvalidSolutionError(RuntimeError):
@@ -56,7 +57,8 @@ def _may_leave_work(problem: Problem) -> bool:
     if fleet is None:
         return False
     for vehicle in fleet.vehicles:
-        if vehicle.type.shift_end is not None or vehicle.type.max_trips is not None:
+        nightly_limits = (vehicle.type.shift_end, vehicle.type.max_trips, vehicle.type.max_distance)
+        if any(limit is not None for limit in nightly_limits):
             return True
     return not problem.is_plain_collection and fleet.stock < math.inf
 
@@ -99,6 +101,8 @@ def _check_night(problem: Problem, fleet: Fleet, vehicle: Vehicle, trips: list[T
         _require(is_only_way_home or vehicle.state.trips_done + len(trips) <= vehicle.type.max_trips, "too many trips")
     if vehicle.type.shift_end is not None or problem.tasks.has_windows:
         _check_times(problem, fleet, vehicle, trips)
+    if vehicle.type.max_distance is not None and fleet.distances is not None:
+        _check_distance(fleet.distances, vehicle, vehicle.type.max_distance, trips)
     return stock_used
 
 
@@ -149,6 +153,14 @@ def _check_times(problem: Problem, fleet: Fleet, vehicle: Vehicle, trips: list[T
         if trip.visits or (trip.start not in fleet.depots and vehicle.state.needs_unloading):
             clock += times.unloading
     _require(clock <= (vehicle.type.shift_end or math.inf) + TOLERANCE, "a shift is overrun")
+
+
+def _check_distance(distances: Costs, vehicle: Vehicle, max_distance: float, trips: list[Trip]) -> None:
+    """A vehicle that cannot get home within its range may still serve what adds nothing to that drive."""
+    metres = math.fsum(leg for trip in trips for leg in _legs(distances, trip.route))
+    (metres_home,) = _legs(distances, (vehicle.state.spot, vehicle.type.home))
+    allowed = max(max_distance - vehicle.state.distance, metres_home + CENTIMETRE)
+    _require(metres <= allowed + TOLERANCE, "a van's range is exceeded")
 
 
 def _walk(problem: Problem, visit: Visit) -> float:

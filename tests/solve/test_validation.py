@@ -207,6 +207,16 @@ FAULTS = {
             case(tasks(1), trip(0), fleet=fleet(vehicle(max_trips=2, trips_done=1))),
         ),
     },
+    "a van's range is exceeded": {
+        "over two trips": (
+            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(vehicle(max_distance=39.9), distances=COSTS)),
+            case(tasks(1, 1), trip(0), trip(1), fleet=fleet(vehicle(max_distance=40), distances=COSTS)),
+        ),
+        "with some driven already": (
+            case(tasks(1), trip(0), fleet=fleet(vehicle(max_distance=50, distance=30.1), distances=COSTS)),
+            case(tasks(1), trip(0), fleet=fleet(vehicle(max_distance=50, distance=30), distances=COSTS)),
+        ),
+    },
     "a deadline is missed": {
         "driving straight there": (deadline_case(due=12.9), deadline_case(due=13)),
         "a swap takes longer": (deadline_case(due=13.9, kind=SWAP), deadline_case(due=14, kind=SWAP)),

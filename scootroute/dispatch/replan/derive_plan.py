@@ -169,13 +169,15 @@ def _whole_routes(
     start: str,
     reporter: Reporter,
 ) -> list[StreetTrip]:
-    """All vans' trips for the whole night. Warns of each van that will overrun its shift."""
+    """All vans' trips for the whole night. Warns of each van that will overrun its shift or its range."""
     all_trips = []
     for van in vans:
         planned = residual_plan.trips_of(van.van)
         trips = executed[van.van].followed_by(planned)
         if planned and van.shift and trips[-1].end > seconds_between(start, van.start) + van.shift + ROUNDING_SECONDS:
             reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
+        if planned and van.max_distance and sum(trip.distance for trip in trips) > van.max_distance:
+            reporter.warn(f"Van {van.van} cannot be back within its range, so it drives straight to the depot.")
         all_trips += trips
     return all_trips
 

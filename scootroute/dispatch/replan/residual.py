@@ -123,6 +123,7 @@ def _vehicle_state(executed: ExecutedRoute, *, spot: int, elapsed: float, capaci
         batteries_used=aboard.batteries_used,
         elapsed=elapsed,
         trips_done=sum(1 for trip in executed.finished if trip.stops),
+        distance=sum(trip.distance for trip in executed.trips),
     )
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from scootroute.solve.constraints.capacity import Capacity
 from scootroute.solve.constraints.context import ConstraintContext, FleetContext
 from scootroute.solve.constraints.makespan import Makespan
+from scootroute.solve.constraints.max_distance import MaxDistance
 from scootroute.solve.constraints.mixed_load import MixedLoad
 from scootroute.solve.constraints.parking_choice import ParkingChoice
 from scootroute.solve.constraints.prizes import Prizes
@@ -49,6 +50,8 @@ def fleet_constraints(context: FleetContext) -> Constraints:
 
     # From here on, constraints only measure the trips.
     constraints.append(time)
+    if any(vehicle.type.max_distance is not None for vehicle in context.fleet.vehicles):
+        constraints.append(MaxDistance.build(context))
     if context.fleet.minimise_makespan:
         constraints.append(Makespan.build(context, time))
     else:
