@@ -78,6 +78,7 @@ class NightKeywords(TypedDict, total=False):
     stop_time: Duration | None
     scooter_time: Duration
     swap_time: Duration
+    inspect_time: Duration
     unload_time: Duration
 
 

@@ -22,7 +22,7 @@ def vrplib_texts(request: RequestWithStreets) -> tuple[str, str]:
     if not plan.is_plain_collection:
         plan = _collection_only(plan)
         request.reporter.warn(
-            "VRPLIB holds only the scooters that are collected: no swaps, drops, deadlines or second vehicle."
+            "VRPLIB holds only the scooters that are collected: no other task, deadline or second vehicle."
         )
     if not plan.collected:
         raise InputError(

@@ -394,6 +394,18 @@ class PlanSettings:
             exclusion=REFUSED_BY_INSTANCES,
         )
     )
+    inspect_time: Quantity = setting(
+        Option(
+            "inspect-time",
+            SERVICE_TIME,
+            "Time to inspect a scooter, without the walk.",
+            default="5m",
+            group=Group.TIMES,
+            listed_before="unload-time",
+            exclusion=IGNORED_BY_INSTANCES,
+        ),
+        omitted=True,
+    )
 
     @property
     def chooses_parking(self) -> bool:

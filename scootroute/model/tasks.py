@@ -10,6 +10,7 @@ class TaskKind(StrEnum):
 
     COLLECT = "collect"  # take a scooter to the depot
     SWAP = "swap"  # give a scooter a charged battery, and leave the scooter there
+    INSPECT = "inspect"  # visit a scooter for a repair or a complaint, and leave the scooter there
     SURPLUS = "move"  # take a healthy scooter that its target can spare, but only to put it down elsewhere
     DROP = "drop"  # put a healthy scooter down at a target
     TAKE = "take"  # in an instance: take a scooter that must go, and that may be put down again
@@ -70,6 +71,20 @@ EFFECTS = {
         marker_colour="#e0a100",
         badge_colour="#ffd45c",
     ),
+    TaskKind.INSPECT: TaskEffects(
+        time_setting="inspect_time",
+        activity="inspecting",
+        stop_field="inspected",
+        event="inspected",
+        file_words="inspect(ion)?|repair|complaint",
+        verb="inspect",
+        past_tense="inspected",
+        instruction="Inspect",
+        past_participle="inspected",
+        plural="inspections",
+        marker_colour="#8b3fd1",
+        badge_colour="#d3b3ff",
+    ),
     TaskKind.SURPLUS: TaskEffects(
         load=1,
         healthy=1,
@@ -117,8 +132,8 @@ EFFECTS = {
 SCOOTER_KINDS = tuple(kind for kind in TaskKind if kind not in (TaskKind.DROP, TaskKind.TAKE))
 # The kinds that a file's `task` column may name, each with the regular expression for its words.
 FILE_KINDS = {kind: row.file_words for kind, row in EFFECTS.items() if row.file_words}
-# The same kinds for a message, as in "collect or swap".
-FILE_KINDS_IN_WORDS = " or ".join(FILE_KINDS)
+# The same kinds for a message, as in "collect, swap or inspect".
+FILE_KINDS_IN_WORDS = " or ".join(", ".join(FILE_KINDS).rsplit(", ", 1))
 # The fields of a `Stop` that list the scooters served there, in the order in which a driver works through them.
 SERVED_FIELDS = tuple(dict.fromkeys(row.stop_field for row in EFFECTS.values() if row.stop_field))
 # The kinds that leave the scooter where it stands. Each has a field of its own in a `Stop`.

@@ -24,6 +24,7 @@ class Stop:
     state: int  # of the street network, which fixes the van's heading
     done: bool = omitted(False)
     swapped: tuple[str, ...] = omitted(())
+    inspected: tuple[str, ...] = omitted(())
     not_found: tuple[str, ...] = omitted(())
     dropped: Count = omitted(0)
     target: str | None = None  # for which scooters are dropped

@@ -174,7 +174,7 @@ def validate_problem(problem: Problem, name: str, options: SolverOptions) -> Non
     if not problem.is_plain_collection and not is_general_search:
         raise InputError(
             f"{'--full-trips' if name == 'search' else name} plans collection only, by vans that are alike. "
-            "For swaps, drops, deadlines or a mixed fleet, use --method search without --full-trips."
+            "For other tasks, deadlines or a mixed fleet, use --method search without --full-trips."
         )
     if problem.fleet is not None and problem.fleet.minimise_makespan and not is_general_search:
         raise InputError(

@@ -42,7 +42,7 @@ def compare_methods(
     default_k = default_capacity(prepared)
     if not prepared.problem(default_k).is_plain_collection:
         raise InputError(
-            "The methods to compare plan collection only, and this has swaps, drops or deadlines. "
+            "The methods to compare plan collection only, and this has other tasks or deadlines. "
             "Snap without those, or use `scootroute plan`."
         )
 

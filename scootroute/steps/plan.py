@@ -1,5 +1,6 @@
 """Plan for the workspace's scooters or for an instance, and store the plan."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -13,6 +14,7 @@ from scootroute.model.scooters import PlacedScooter
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
+from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
 from scootroute.planning.fleet import cover_all_shifts, expand_van_groups
 from scootroute.planning.prepared_instance import PreparedInstance
@@ -60,8 +62,8 @@ def validate_plan_request(request: PlanRequest, options: SolverOptions) -> None:
     """Refuse options that cannot work together, before anything is read."""
     settings = request.settings
     k = request.k
-    may_only_swap = bool(settings.batteries or request.van_groups)
-    if k is None or (k == 0 and may_only_swap):
+    may_need_no_room = request.instance is None  # as for swaps and inspections; `solve_prepared` checks that
+    if k is None or (k == 0 and may_need_no_room):
         k = DEFAULT_CAPACITY  # there is no capacity to check, so any valid one will do
     validate_request(request.method, k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles)
 
@@ -90,12 +92,21 @@ def prepare_on_streets(
         settings = replace(settings, date=date.today().isoformat())
     listed_vans = expand_van_groups(request.van_groups, snapped.depots)
     if listed_vans:
+        _require_work_for_empty_vans(listed_vans, snapped)
         settings = cover_all_shifts(settings, listed_vans)
     validate_size(request.method, np.ones(len(snapped.scooters), np.int64))
     prepared = build_problem(streets, snapped, settings, cache, options, listed_vans=listed_vans)
     if not (prepared.snapped.scooters or prepared.snapped.targets):
         raise no_scooters_error(prepared.snapped.skipped)
     return prepared
+
+
+def _require_work_for_empty_vans(vans: Sequence[Van], snapped: SnappedScooters) -> None:
+    """A van with no room and no batteries is a mistake, unless some task needs neither."""
+    kinds = {scooter.task for scooter in snapped.scooters}
+    for van in vans:
+        if van.k == 0 and van.batteries == 0 and not any(van.can_do(kind) for kind in kinds):
+            raise InputError(f"Van {van.van} ({van.name!r}) could do nothing. Give it a k or batteries above 0.")
 
 
 def _depends_on_date(streets: FetchedStreets, snapped: SnappedScooters) -> bool:
@@ -130,7 +141,8 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
             reporter.warn("Every scooter is collected, so --value changes nothing without --shift or --max-trips.")
         if k == 0:
             raise InputError(
-                "With --k 0 a van only swaps, and there is nothing to swap. Run `scootroute snap --swap-below`."
+                "With --k 0 a van only swaps and inspects, and there is no such work. "
+                "Give a --k above 0, or run `scootroute snap --swap-below`."
             )
 
     with reporter.solving(options.interrupted):
@@ -152,7 +164,7 @@ def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:
     has_spare_scooters = plan.settings.stock > 0 or any(scooter.task == TaskKind.SURPLUS for scooter in plan.scooters)
 
     causes = []
-    if "no-van-for-it" in reasons or plan.k == 0:
+    if "no-van-for-it" in reasons or (plan.k == 0 and shortage):
         causes.append("No van carries what the work needs. Give --batteries for swaps, and a --k above 0 for the rest.")
     if shortage and not has_spare_scooters:
         causes.append(f"The targets lack {shortage:,} scooters and none is spare. Give the depot's --stock.")

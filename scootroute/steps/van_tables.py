@@ -58,9 +58,8 @@ def _parse_table(table: VanTable, title: str, default_van: Van, stop_time: float
     if stop_time is None:
         stop_time = VEHICLE_PROFILES[van.vehicle].stop_seconds
     van = replace(van, name=str(table.get("name", van.vehicle)), stop_time=stop_time)
-    carries_nothing = van.k == 0 and van.batteries == 0
-    if carries_nothing or van.shift == 0:
-        raise InputError(f'{title} could do nothing. Give it a k or batteries above 0, and a shift such as "6h".')
+    if van.shift == 0:
+        raise InputError(f'{title} could do nothing. Give it a shift such as "6h".')
 
     depot = table.get("depot", 1)
     if type(depot) is not int:

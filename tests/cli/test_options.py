@@ -127,9 +127,9 @@ EOF
 USED_BY_INSTANCES = {"instance", "depot-node", "k", "vans", "max-trips", "full-trips", "whole-piles"}
 USED_BY_INSTANCES |= {"method", "tour", "bound", "bound-time", "time-limit", "iterations", "seed", "threads"}
 USED_BY_INSTANCES |= {"json", "csv", "open", "dir"}
-# Earlier releases planned an instance in spite of these, so scripts may pass them.
-ONCE_IGNORED = {"height", "width", "length", "weight", "u-turns", "tiles"}
-ONCE_IGNORED |= {"start", "stop-time", "scooter-time", "swap-time", "unload-time"}
+# Released scripts may pass these with an instance. A later service time is treated like the released ones.
+ONLY_WARNED_OF = {"height", "width", "length", "weight", "u-turns", "tiles"}
+ONLY_WARNED_OF |= {"start", "stop-time", "scooter-time", "swap-time", "inspect-time", "unload-time"}
 EXAMPLE_BY_METAVAR = {
     "TIME": "7m",
     "HH:MM": "21:00",
@@ -169,7 +169,7 @@ def on_instance(write):
 @pytest.mark.parametrize(("command", "option"), FOR_STREETS, ids=title)
 def test_an_instance_ignores_no_option_in_silence(cli, write, on_instance, command, option):
     value = unusual_value(option)
-    is_accepted = option.name in ONCE_IGNORED
+    is_accepted = option.name in ONLY_WARNED_OF
     exit_code = 0 if is_accepted else 2
     typed = cli(command.name, *on_instance, *as_flags(option, value), code=exit_code)
     write("scootroute.toml", f"{option.name} = {json.dumps(value)}")

@@ -13,16 +13,17 @@ def seconds_after(start, moment):
 
 
 def check_mixed(plan):
-    """Returns the ids that are taken or swapped."""
+    """Returns the ids that are taken, swapped or inspected."""
     scooters, targets = ({it["id"]: it for it in plan.get(key, [])} for key in ("scooters", "targets"))
     stops = [stop for trip in plan["trips"] for stop in trip["stops"]]
-    served = [name for stop in stops for name in stop["scooters"] + stop.get("swapped", [])]
+    served = [name for stop in stops for name in stop["scooters"] + stop.get("swapped", []) + stop.get("inspected", [])]
     names = served + [it["id"] for it in plan["skipped"]]
     assert len(names) == len(set(names)) and set(scooters) <= set(names)
     gains = Counter()
     for stop in stops:
         assert all(scooters[name].get("task") == "swap" for name in stop.get("swapped", []))
-        assert all(scooters[name].get("task") != "swap" for name in stop["scooters"])
+        assert all(scooters[name].get("task") == "inspect" for name in stop.get("inspected", []))
+        assert all(scooters[name].get("task") in (None, "move") for name in stop["scooters"])
         gains.subtract(scooters[name].get("target") for name in stop["scooters"])
         gains[stop.get("target")] += stop.get("dropped", 0)
     for name, target in targets.items():
@@ -60,6 +61,7 @@ def _check_times(plan, van, trips, scooters, targets):
             assert trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]] and stop["arrival"] >= clock - 0.05
             jobs = [(scooters[name], settings["scooter_time"]) for name in stop["scooters"]]
             jobs += [(scooters[name], settings.get("swap_time", 45)) for name in stop.get("swapped", [])]
+            jobs += [(scooters[name], settings.get("inspect_time", 300)) for name in stop.get("inspected", [])]
             jobs += [(targets[stop["target"]], settings["scooter_time"]) for _ in range(stop.get("dropped", 0))]
             # A target's walk is that from only one of its stops.
             work = sum(seconds + 2 * it["walk"] / 1.3 * ("before" not in it) for it, seconds in jobs)

@@ -120,3 +120,17 @@ def test_a_link_without_its_token_shows_nothing(night, visit):
         page = visit(link, PHONE)
         expect(page.locator("#status")).to_have_text("Locked out")
         assert "gate" not in page.inner_text("body")
+
+
+def test_a_driver_ticks_an_inspection_and_the_dispatcher_sees_it(town, served, visit):
+    places = {"a17": (120, 40), "b3": (600, 40)}
+    town("snap", scooter_file(places, task=dict.fromkeys(places, "inspect")), "--depot", typed(0, 0))
+    town.plan("--start", time.strftime("%H:%M"))
+    night = served("--port", 0)
+    board = visit(night.links["dispatcher"])
+    phone = visit(night.links[1], PHONE)
+    expect(phone.locator("#next")).to_contain_text("Inspect")
+    phone.click("#next .yes")
+    expect(phone.locator("#last")).to_contain_text("Inspected")
+    expect(card(board, 1)).to_contain_text("1 of 2")
+    assert [event["kind"] for event in town.report("--events")["events"]][-1] == "inspected"
