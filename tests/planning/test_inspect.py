@@ -119,3 +119,11 @@ def test_python_has_the_time_and_the_column():
     plan = scootroute.plan(scooters, inspect_time="2m", iterations=500)
     assert sorted(plan.stops["inspected"].sum()) == TO_INSPECT
     assert plan.to_dict()["settings"]["inspect_time"] == 120
+
+
+def test_a_van_that_only_inspected_still_has_its_time_at_the_depot(town):
+    snap(town, names=TO_INSPECT[:2])
+    (first,) = town.plan("--unload-time", "20m")["trips"]
+    minutes = int(first["stops"][-1]["departure"] // 60) + 1
+    (trip,) = town.plan("--now", f"22:{minutes}", "--done", "1:2", command="replan")["trips"]
+    assert trip["duration"] == pytest.approx(first["duration"], abs=60)

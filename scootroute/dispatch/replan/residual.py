@@ -121,6 +121,7 @@ def _vehicle_state(executed: ExecutedRoute, *, spot: int, elapsed: float, capaci
         load=load,
         healthy=max(0, load - aboard.collected),
         batteries_used=aboard.batteries_used,
+        has_worked=bool(executed.under_way and executed.under_way.stops),
         elapsed=elapsed,
         trips_done=sum(1 for trip in executed.finished if trip.stops),
         distance=sum(trip.distance for trip in executed.trips),
