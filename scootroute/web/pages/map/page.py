@@ -25,6 +25,7 @@ SCRIPTS = (
 )
 TILE_PLACEHOLDERS = {"x", "y", "-y", "z", "s", "r"}  # those that Leaflet fills in
 DEFAULT_MAX_TILE_ZOOM = 19
+DEFAULT_PROVIDER = xyzservices.providers.OpenStreetMap.Mapnik
 
 
 class _Verbatim(folium.Element):  # type: ignore[misc]
@@ -81,7 +82,7 @@ def tile_layer(tiles: str | None) -> dict[str, Any]:
         return {"url": tiles, "credit": "", "maxZoom": DEFAULT_MAX_TILE_ZOOM}
     is_default = not tiles or tiles.lower() in ("osm", "openstreetmap")
     try:
-        provider = xyzservices.providers.query_name("OpenStreetMap.Mapnik" if is_default else tiles)
+        provider = DEFAULT_PROVIDER if is_default else xyzservices.providers.query_name(tiles)
         url = provider.build_url()
     except ValueError:
         raise InputError(
