@@ -67,6 +67,7 @@ class AnyNight(RuleBasedStateMachine):
         super().__init__()
         self.cli = Cli(Path(tempfile.mkdtemp(dir=".")) / "work")
         shutil.copytree(planned_workspace, self.cli.folder)
+        self.raw_map = RawMap("town.osm")
         self.has_swaps = has_swaps
         self.minutes = 0
         self.feed_count = 0
@@ -118,7 +119,7 @@ class AnyNight(RuleBasedStateMachine):
         for trip in plan["trips"]:
             assert sum(len(stop["scooters"]) for stop in trip["stops"]) <= CAPACITY
             assert trip.get("done") or trip["van"] not in plan.get("vans_out", [])
-        RawMap("town.osm").check(plan)
+        self.raw_map.check(plan)
 
     @rule(van=picks, sheet=picks, item=picks, found=st.sampled_from([True, True, True, False]), is_stale=st.booleans())
     def tap(self, van, sheet, item, found, is_stale):

@@ -13,6 +13,7 @@ ALLOWED = {"yes", "permissive", "designated", "destination", "delivery"}
 FAST = {"motorway", "motorway_link", "trunk", "trunk_link"}
 CYCLED, WALKED = {"cycleway", "path", "track"}, {"pedestrian", "footway", "bridleway", "busway"}
 SOLID = {"bollard", "block", "chain", "cycle_barrier", "jersey_barrier", "fence", "wall", "planter", "kissing_gate"}
+WELL_CLEAR = 1e-4  # degrees of latitude, or 11 m
 
 
 def metres(a, b):
@@ -27,6 +28,11 @@ def bend(a, b, c):
     return math.degrees(math.acos(max(-1, min(1, cosine))))
 
 
+def _read_with_any_key(path, kind, *keys):
+    """The nodes or ways that have one of these tags. osmium skips the others much faster than Python could."""
+    return osmium.FileProcessor(str(path), kind).with_filter(osmium.filter.KeyFilter(*keys))
+
+
 class RawMap:
     def __init__(self, path, bike=False, box=None):
         """`box` is where the map was cut: west, south, east and north."""
@@ -34,18 +40,23 @@ class RawMap:
         self.modes = ("bicycle", "vehicle") if bike else ("goods", "motorcar", "motor_vehicle", "vehicle")
         solid = SOLID - {"bollard", "block", "planter"} if bike else SOLID
         self.place, self.ways, self.blocked, relations = {}, {}, set(), []
-        for item in osmium.FileProcessor(str(path)):
-            tags = dict(item.tags)
-            if item.is_node():
-                self.place[item.id] = (round(item.lon, 7), round(item.lat, 7))
-                said = self._access(tags) if "barrier" in tags or not bike else None
-                shut = tags.get("barrier") in solid if said is None else said not in ALLOWED
-                if shut or tags.get("locked") == "yes":
-                    self.blocked.add(self.place[item.id])
-            elif item.is_way() and self._is_for_us(tags):
-                self.ways[item.id] = (tags, [self.place[node.ref] for node in item.nodes if node.ref in self.place])
-            elif item.is_relation() and tags.get("type") == "restriction":
-                relations.append((tags, [(member.role, member.type, member.ref) for member in item.members]))
+        for node in osmium.FileProcessor(str(path), osmium.osm.NODE):
+            location = node.location
+            self.place[node.id] = (round(location.lon, 7), round(location.lat, 7))
+        for node in _read_with_any_key(path, osmium.osm.NODE, "barrier", "locked", "access", *self.modes):
+            tags = dict(node.tags)
+            said = self._access(tags) if "barrier" in tags or not bike else None
+            shut = tags.get("barrier") in solid if said is None else said not in ALLOWED
+            if shut or tags.get("locked") == "yes":
+                self.blocked.add(self.place[node.id])
+        for way in _read_with_any_key(path, osmium.osm.WAY, "highway"):
+            tags = dict(way.tags)
+            if self._is_for_us(tags):
+                self.ways[way.id] = (tags, [self.place[node.ref] for node in way.nodes if node.ref in self.place])
+        for relation in osmium.FileProcessor(str(path), osmium.osm.RELATION):
+            if relation.tags.get("type") == "restriction":
+                members = [(member.role, member.type, member.ref) for member in relation.members]
+                relations.append((dict(relation.tags), members))
         self.steps, self.onward, self.ways_at = defaultdict(list), defaultdict(set), defaultdict(list)
         for way, (tags, points) in self.ways.items():
             implied = "yes" if tags.get("junction") == "roundabout" or tags["highway"] == "motorway" else "no"
@@ -130,6 +141,10 @@ class RawMap:
         for index, (a, b) in enumerate(pairwise(path)):
             if a == b:
                 continue
+            if a in self.ways_at and b in self.onward[a]:
+                current = (a, b)  # a whole segment, as most steps are
+                steps.append((a, b, b))
+                continue
             if a in self.ways_at:
                 options = [(a, end) for end in self.onward[a]]
             else:
@@ -187,4 +202,6 @@ class RawMap:
 
 
 def _between(start, point, end):
+    if abs(point[1] - start[1]) > abs(end[1] - start[1]) + WELL_CLEAR:
+        return False  # spares the measuring for most segments
     return metres(start, point) + metres(point, end) - metres(start, end) < 0.002
