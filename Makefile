@@ -7,14 +7,14 @@ demo: .venv/.product
 	$(BIN)/scootroute demo
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # With each dependency at the oldest version that pyproject.toml allows. It takes the oldest Python too.
 test-oldest:
 	$(PYTHON) -m venv --clear .venv-oldest
 	sed -n '/^dependencies/,/^]/s/^ *"\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
 	.venv-oldest/bin/pip install -c .venv-oldest/oldest.txt -e ".[dev]"
-	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4
+	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,17 +1,47 @@
+import gc
 import json
 import os
+import shutil
 import socket
+from functools import cache
 from pathlib import Path
 
 import pytest
+import typer.main
+from filelock import FileLock
 
 ROOT = Path(__file__).parent.parent
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it; idle BLAS threads spin and slow other workers
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba-cache")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command that a test starts would parse the package anew
 
 pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Make `-n auto` start one worker more, since one is often waiting for a lock, a server or a browser."""
+    core_count = yield
+    return core_count + 1
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_repeated_work():
+    """Spare the tests work that changes no result."""
+    from scootroute.cli import GC_THRESHOLD
+    from tests.support.compiling import compile_once
+    from tests.support.utm import zones_at
+
+    gc.set_threshold(GC_THRESHOLD)  # as the command sets it
+    gc.freeze()  # so that no collection goes through the imported modules again
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("numba.core.dispatcher.Dispatcher.compile", compile_once)
+        # typer's runner builds the parser of every command anew for each call.
+        patch.setattr("typer.testing._get_command", cache(typer.main.get_command))
+        patch.setattr("pyproj.database.query_utm_crs_info", zones_at)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -65,10 +95,42 @@ def first(town):
 
 
 @pytest.fixture
-def oslo(cli, data):
-    cli("fetch", data / "oslo/centre.osm.pbf")
-    cli("snap", data / "oslo/scooters-0920.csv", "--battery-below", 40, "--depot", "59.9127,10.7900")
+def build_once(cli, tmp_path_factory):
+    """Fill the test's workspace. The first test to ask for a name calls `build`, and the others get a copy."""
+    own_folder = tmp_path_factory.getbasetemp()
+    shared_folder = own_folder.parent if "PYTEST_XDIST_WORKER" in os.environ else own_folder
+
+    def build_or_copy(name, build):
+        original = shared_folder / f"workspace-{name}"
+        with FileLock(original.with_suffix(".lock")):
+            if original.exists():
+                shutil.copytree(original, cli.folder, dirs_exist_ok=True)
+            else:
+                build()
+                shutil.copytree(cli.folder, original)
+
+    return build_or_copy
+
+
+@pytest.fixture
+def oslo_streets(cli, data, build_once):
+    """A workspace with the streets of central Oslo."""
+    build_once("oslo-streets", lambda: cli("fetch", data / "oslo/centre.osm.pbf"))
     return cli
+
+
+@pytest.fixture
+def oslo(oslo_streets, data, build_once):
+    """A workspace with the streets of central Oslo and the scooters under 40%, ready for routing but with no plan."""
+    from scootroute.storage.workspace import Workspace
+
+    def snap_and_fill_routing_cache():
+        oslo_streets("snap", data / "oslo/scooters-0920.csv", "--battery-below", 40, "--depot", "59.9127,10.7900")
+        oslo_streets.plan(iterations=0)
+        Workspace(oslo_streets.folder).remove_plan()
+
+    build_once("oslo", snap_and_fill_routing_cache)
+    return oslo_streets
 
 
 @pytest.fixture

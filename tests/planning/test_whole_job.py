@@ -267,8 +267,8 @@ def test_docked_stations_come_from_a_feed(town, serve):
     assert [it["after"] for it in again["targets"]] == [6, 3] and "new" in check_mixed(again)
 
 
+@pytest.mark.usefixtures("oslo_streets")
 def test_oslo_bysykkel_is_rebalanced(cli, data):
-    cli("fetch", data / "oslo/centre.osm.pbf")
     cli(
         "snap",
         "--targets",

@@ -115,8 +115,8 @@ def test_the_independent_check_notices_a_river(cli):
     assert not raw.is_over(north_bank, south_bank, 1610)
 
 
+@pytest.mark.usefixtures("oslo_streets")
 def test_oslos_walks_agree_with_the_raw_map(cli, data):
-    cli("fetch", data / "oslo/centre.osm.pbf")
     plans = {}
     for walks in ("straight", "paths"):
         cli("snap", data / "oslo/scooters-0920.csv", "--depot", "59.9127,10.7900", "--walks", walks)

@@ -1,0 +1,44 @@
+"""Let the test processes share the work of compiling, which is the largest cost of a run with an empty cache."""
+
+import hashlib
+import shutil
+from pathlib import Path
+
+from filelock import FileLock
+from numba.core.caching import _CacheLocator
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import Dispatcher
+
+from scootroute.jit.cache import PACKAGE
+from scootroute.solve.sisr.anneal import anneal
+
+_compile = Dispatcher.compile
+
+
+def compile_once(dispatcher, signature):
+    """Stand in for `Dispatcher.compile`: wait for any process that is compiling the same code, and load its result.
+
+    Left alone, each worker that misses the cache compiles for itself.
+    """
+    cache_folder = dispatcher.stats.cache_path
+    if cache_folder is None:
+        return _compile(dispatcher, signature)
+    variant = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__qualname__}{signature}"
+    lock_name = hashlib.sha256(variant.encode()).hexdigest()[:16]
+    # numba's own lock comes first, since `jit.clock` stands still inside it: the wait uses up no test's time limit.
+    with global_compiler_lock, FileLock(Path(cache_folder) / f"{lock_name}.lock", is_singleton=True):
+        return _compile(dispatcher, signature)
+
+
+def share_compiled_search(installed_package, its_cache):
+    """Put the machine code of the search into the cache of another installation. The rest is left for it to compile.
+
+    The cache's folder is named by a hash of the source, so only an installation of the same source will load it.
+    """
+    compiled = Path(anneal.stats.cache_path)
+    source = Path(anneal.py_func.__code__.co_filename).relative_to(PACKAGE)
+    subfolder = _CacheLocator.get_suitable_cache_subpath(installed_package / source)
+    destination = its_cache / compiled.parent.name / subfolder
+    destination.mkdir(parents=True)
+    for path in compiled.glob("anneal.*.nb[ic]"):
+        shutil.copy2(path, destination)
