@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.cli import collected
-from tests.support.compiling import share_compiled_search
+from tests.support.compiling import share_machine_code
 
 ROOT = Path(__file__).parents[2]
 
@@ -39,8 +39,8 @@ def test_ctrl_c_keeps_the_best_plan(town):
 def test_the_demo_runs_from_a_built_wheel(cli, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    cli("demo", "--dir", tmp_path / "from-source")  # compiles the demo's search, unless another test has
-    share_compiled_search(tmp_path / "site/scootroute", tmp_path / "compiled")
+    cli("demo", "--dir", tmp_path / "from-source")  # compiles the demo's kernels, unless other tests have
+    share_machine_code(tmp_path / "site/scootroute", tmp_path / "compiled")
     script = "import scootroute.cli as cli; assert 'site' in cli.__file__; cli.main()"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
     result = subprocess.run([sys.executable, "-c", script, "demo"], env=environment, capture_output=True, text=True)

@@ -11,6 +11,7 @@ from numba.core.dispatcher import Dispatcher
 
 from scootroute.jit.cache import PACKAGE
 from scootroute.solve.sisr.anneal import anneal
+from scootroute.streets.routing.contraction import contract_vertices
 
 _compile = Dispatcher.compile
 
@@ -30,15 +31,14 @@ def compile_once(dispatcher, signature):
         return _compile(dispatcher, signature)
 
 
-def share_compiled_search(installed_package, its_cache):
-    """Put the machine code of the search into the cache of another installation. The rest is left for it to compile.
+def share_machine_code(installed_package, its_cache):
+    """Put the search and the router into the cache of another installation. The rest is left for it to compile.
 
-    The cache's folder is named by a hash of the source, so only an installation of the same source will load it.
+    The cache's folder is named by a hash of the source, so only an installation of the same source will load them.
     """
-    compiled = Path(anneal.stats.cache_path)
-    source = Path(anneal.py_func.__code__.co_filename).relative_to(PACKAGE)
-    subfolder = _CacheLocator.get_suitable_cache_subpath(installed_package / source)
-    destination = its_cache / compiled.parent.name / subfolder
-    destination.mkdir(parents=True)
-    for path in compiled.glob("anneal.*.nb[ic]"):
-        shutil.copy2(path, destination)
+    for kernel in (anneal, contract_vertices):
+        compiled = Path(kernel.stats.cache_path)  # holds all the kernels of one subpackage
+        source = Path(kernel.py_func.__code__.co_filename).relative_to(PACKAGE)
+        subfolder = _CacheLocator.get_suitable_cache_subpath(installed_package / source)
+        unfinished = shutil.ignore_patterns("*.lock", "*.tmp.*")
+        shutil.copytree(compiled, its_cache / compiled.parent.name / subfolder, ignore=unfinished)
