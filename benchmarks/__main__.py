@@ -3,9 +3,10 @@
 import importlib
 import sys
 
-from benchmarks.common import DATA, OUT, machine
+from benchmarks.common import DATA, OUT, describe_machine
 
-NAMES = (
+# Each is a module of this package, whose function `run` returns its tables.
+BENCHMARKS = (
     "routes",
     "piles",
     "rebalancing",
@@ -26,14 +27,20 @@ NAMES = (
     "thesis",
 )
 
-if __name__ == "__main__":
+
+def main(names: list[str]) -> None:
     if not DATA.is_dir():
         sys.exit(f"The benchmark data is not in {DATA}. Set SCOOTROUTE_DATA to its folder; see docs/benchmarks.md.")
-    if unknown := set(sys.argv[1:]) - set(NAMES):
-        sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
+    for name in names:
+        if name not in BENCHMARKS:
+            sys.exit(f"There is no benchmark {name}. Choose from: {', '.join(BENCHMARKS)}.")
     OUT.mkdir(exist_ok=True)
-    print(machine())
-    for name in sys.argv[1:] or NAMES:
-        text = importlib.import_module(f"benchmarks.{name}").run()
-        (OUT / f"{name}.md").write_text(text + "\n")
-        print(f"\n## {name}\n\n{text}", flush=True)
+    print(describe_machine())
+    for name in names or BENCHMARKS:
+        tables = importlib.import_module(f"benchmarks.{name}").run()
+        (OUT / f"{name}.md").write_text(tables + "\n")
+        print(f"\n## {name}\n\n{tables}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

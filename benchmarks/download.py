@@ -8,7 +8,8 @@ import shutil
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.common import DATA, OUT, command, process, table
+from benchmarks.cities import PORTO_EXTRACT
+from benchmarks.common import OUT, run_command, run_python, table
 from tests.support.overpass import elements_in
 from tests.support.server import Server
 
@@ -25,7 +26,7 @@ def run() -> str:
     whole = _reply(copies)
     path = OUT / "download.json"
     path.write_bytes(whole)
-    _, peer_megabytes = process("-c", f"import json; json.load(open({str(path)!r}, 'rb'))")
+    _, peer_megabytes = run_python("-c", f"import json; json.load(open({str(path)!r}, 'rb'))")
     path.unlink()
 
     measured = {
@@ -38,7 +39,7 @@ def run() -> str:
 
 
 def _encoded_copies() -> list[bytes]:
-    porto = elements_in(DATA / "porto" / "region.osm.pbf")
+    porto = elements_in(PORTO_EXTRACT)
     copies: list[bytes] = []
     while sum(map(len, copies)) < DOWNLOAD_BYTES:
         # Overpass puts each field on a line of its own, indented by two spaces.
@@ -70,7 +71,7 @@ def _fetch(replies: list[bytes], area: tuple[object, ...]) -> float:
     folder = OUT / "Download"
     server = Server({"/interpreter": (*replies, NOTHING)})
     try:
-        _, megabytes = command(folder, "fetch", *area, "--overpass-url", server.url, "--refresh")
+        _, megabytes = run_command(folder, "fetch", *area, "--overpass-url", server.url, "--refresh")
         assert len(server.requests) >= len(replies)
         return megabytes
     finally:

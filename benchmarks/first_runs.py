@@ -8,13 +8,10 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.common import ROOT, table, timed
 
 FIRST_RELEASE = "7ee4196"
-REPEATS = 1
-# Each follows `demo` in the same folder, but with no compiled code and no cache of its own.
+# Each follows `demo` in the same workspace, but with no compiled code and an empty `cache/`.
 COMMANDS = (
     ("demo",),
     ("plan",),
@@ -27,25 +24,37 @@ COMMANDS = (
 
 
 def run() -> str:
-    with tempfile.TemporaryDirectory() as scratch:
-        released = Path(scratch) / "released"
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(released, filter="data")
-        runs = [(released, Path(scratch) / "old", ("demo",)), *((ROOT, Path(scratch) / "new", c) for c in COMMANDS)]
-        times = np.min([[_first_and_second(*each) for each in runs] for _ in range(REPEATS)], axis=0)
-    titles = ["`demo` of the first release", *(f"`{' '.join(command)}`" for command in COMMANDS)]
-    rows = (
-        [title, f"{first:.1f} s", f"{first / times[0, 0]:.2f}", f"{second:.1f} s"]
-        for title, (first, second) in zip(titles, times, strict=True)
-    )
+    with tempfile.TemporaryDirectory() as scratch_name:
+        scratch = Path(scratch_name)
+        _extract_first_release(scratch / "released")
+        times = {"`demo` of the first release": _first_and_second_run(scratch / "released", scratch / "old", ("demo",))}
+        for command in COMMANDS:
+            times[f"`{' '.join(command)}`"] = _first_and_second_run(ROOT, scratch / "new", command)
+    reference, _ = times["`demo` of the first release"]
+    rows = [
+        [title, f"{first:.1f} s", f"{first / reference:.2f}", f"{second:.1f} s"]
+        for title, (first, second) in times.items()
+    ]
     return table(["Command", "First run", "Ratio", "Second run"], rows)
 
 
-def _first_and_second(source: Path, folder: Path, command: tuple[str, ...]) -> list[float]:
-    for cached in folder.glob("cache/*"):
+def _extract_first_release(folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+
+
+def _first_and_second_run(source: Path, workspace: Path, command: tuple[str, ...]) -> tuple[float, float]:
+    """Time a command twice with the package in the folder `source`, starting with no compiled code."""
+    for cached in workspace.glob("cache/*"):
         cached.unlink()
-    line = [sys.executable, "-m", "scootroute", *command, "--dir", folder]
-    with tempfile.TemporaryDirectory() as compiled:
-        settings = {"cwd": source, "env": os.environ | {"NUMBA_CACHE_DIR": compiled}, "capture_output": True}
-        return [timed(subprocess.run, line, check=True, **settings)[1] for _ in range(2)]
+    command_line = [sys.executable, "-m", "scootroute", *command, "--dir", workspace]
+    with tempfile.TemporaryDirectory() as numba_cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": numba_cache}
+
+        def time_command() -> float:
+            return timed(subprocess.run, command_line, check=True, cwd=source, env=environment, capture_output=True)[1]
+
+        first = time_command()
+        second = time_command()
+    return first, second

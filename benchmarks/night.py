@@ -1,83 +1,121 @@
 """More work than fits: 3 vans, 6 h shifts and 1,000 Oslo scooters, beside PyVRP with reloads and optional clients."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby, pairwise
 
 import numpy as np
 import pyvrp
 
-from benchmarks.common import SEEDS, job_in, snapped_city, table, timed
-from benchmarks.peers import Routes, pyvrp_routes
-from scootroute.arrays import Ints
+from benchmarks.cities import keep_random_scooters, prepare_problem, snapped_city
+from benchmarks.common import SEEDS, longest_time, table, timed
+from benchmarks.peers import solve_pyvrp_model
+from benchmarks.van_routes import DEPOT, Route, route_of_trips, served_nodes, split_at_depot
+from scootroute.arrays import Floats, Ints
+from scootroute.model.clock import HOUR
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.reformulations import split_into_scooters
 from scootroute.solve.tasks import Tasks
 from scootroute.solve.trips import matrix_costs
+from scootroute.storage.workspace import Workspace
 from tests.support.fleets import vehicle, work_times
 
-SCOOTERS, VANS, SHIFT, K, STOP, LOADING, UNLOAD, SECONDS = 1000, 3, 6 * 3600, 15, 90, 60, 900, 10
+SCOOTER_COUNT = 1000
+VAN_COUNT = 3
+K = 15
+SHIFT_SECONDS = 6 * HOUR
+PARKING_SECONDS = 90
+LOADING_SECONDS = 60
+UNLOADING_SECONDS = 900
+SEARCH = SolverOptions(time_limit=10, threads=2)
+WARM_UP = replace(SEARCH, time_limit=0.1)  # loads the compiled code
 PRIZES = (400, 1000, 5000)  # PyVRP needs a prize for each scooter, in seconds; it is given the best of these
+
+
+@dataclass(frozen=True)
+class Night:
+    """The instance that both solvers are given, in whole seconds. Node 0 is the depot, and scooter s is node s + 1."""
+
+    problem: Problem  # the same instance in our solver's form
+    legs: Ints  # between nodes, with the parking at the leg's end
+    handling: Floats  # by scooter: the walk and the loading
 
 
 def run() -> str:
     workspace = snapped_city("Oslo")
-    snapped = workspace.load_snapped(workspace.load_streets())
-    drawn = np.sort(np.random.default_rng(0).choice(len(snapped.scooters), SCOOTERS, replace=False))
-    workspace.save_snapped(replace(snapped, scooters=tuple(snapped.scooters[index] for index in drawn)))
-    whole = job_in(workspace, objective="time").base
-    chosen = split_into_scooters(whole).problem.tasks
-    # PyVRP has no headings, so both get whole seconds between stops in their best headings.
-    _, firsts, stop_of = np.unique(chosen.first_spots, return_index=True, return_inverse=True)
-    driving, walks = (
-        np.ceil(replace(whole, tasks=chosen.take(firsts)).task_matrix()),
-        np.ceil(chosen.least(chosen.walks)),
-    )
-    spots, handling = np.append(0, stop_of + 1), walks + LOADING
-    times = (driving[np.ix_(spots, spots)] + STOP * ((spots[:, None] != spots) & (spots > 0))).astype(np.int64)
-    fleet = Fleet(work_times(matrix_costs(driving), STOP, LOADING, UNLOAD), (vehicle(shift_end=SHIFT),) * VANS)
-    problem = Problem(fleet.times.driving, replace(Tasks.at(spots[1:]), walks=walks), K, fleet=fleet)
-    options = SolverOptions(time_limit=SECONDS, threads=2)
-    solve(problem, "search", replace(options, time_limit=0.1))
+    keep_random_scooters(workspace, SCOOTER_COUNT, keep_order=True)
+    night = _build_night(workspace)
+    solve(night.problem, "search", WARM_UP)
 
-    def ours(seed: int) -> Routes:
-        trips = solve(problem, "search", replace(options, seed=seed)).trips
-        vans = (list(its) for _, its in groupby(trips, key=lambda trip: trip.van))
-        return [[node for trip in van for node in (*(visit.task + 1 for visit in trip.visits), 0)][:-1] for van in vans]
-
-    def theirs(seed: int, prize: int) -> Routes:
-        clients = [
-            pyvrp.Client(node, pickup=[1], service_duration=int(seconds), prize=prize, required=False)
-            for node, seconds in enumerate(handling, 1)
-        ]
-        # It spends a depot's time before each trip where we spend it after, which sums to the same.
-        vans = pyvrp.VehicleType(VANS, capacity=[K], shift_duration=SHIFT, reload_depots=[0])
-        return pyvrp_routes(
-            pyvrp, clients, pyvrp.Depot(0, service_duration=UNLOAD), [vans], (times, times), SECONDS, seed
-        )
-
-    parking = job_in(workspace, objective="work", vans=VANS, shift=float(SHIFT))
-    parking.plan("search", K, replace(options, time_limit=0.1))
-    plans = [timed(parking.plan, "search", K, replace(options, seed=seed)) for seed in SEEDS]
-    rows = [["scootroute, `work`", *(plan.collected for plan, _ in plans), f"{max(s for _, s in plans):.1f} s"]]
-    prize = max(PRIZES, key=lambda prize: _collected(theirs(0, prize), times, handling))
-    for name, solver in (
-        ("scootroute, nearest stops", ours),
-        (f"PyVRP, prize {prize}", lambda seed: theirs(seed, prize)),
-    ):
-        runs = [timed(solver, seed) for seed in SEEDS]
-        rows.append(
-            [name, *(_collected(vans, times, handling) for vans, _ in runs), f"{max(s for _, s in runs):.1f} s"]
-        )
+    rows = [_row_with_choice_of_parking(workspace)]
+    best_prize = max(PRIZES, key=lambda prize: _checked_count(night, _solve_with_pyvrp(night, seed=0, prize=prize)))
+    solvers = {
+        "scootroute, nearest stops": _solve_with_scootroute,
+        f"PyVRP, prize {best_prize}": partial(_solve_with_pyvrp, prize=best_prize),
+    }
+    for name, solver in solvers.items():
+        runs = [timed(solver, night, seed) for seed in SEEDS]
+        counts = [_checked_count(night, routes) for routes, _ in runs]
+        rows.append([name, *counts, longest_time(runs)])
     return table(["Scooters collected", *(f"Seed {seed}" for seed in SEEDS), "Wall time"], rows)
 
 
-def _collected(vans: Routes, times: Ints, handling: Ints) -> int:
-    nodes = [node for van in vans for node in van if node]
-    assert len(set(nodes)) == len(nodes) and len(vans) <= VANS
-    for van in vans:
-        loads = [len(list(trip)) for is_scooter, trip in groupby(van, key=bool) if is_scooter]
-        standing = sum(handling[node - 1] for node in van if node) + UNLOAD * len(loads)
-        assert max(loads) <= K and standing + sum(times[leg] for leg in pairwise([0, *van, 0])) <= SHIFT
-    return len(nodes)
+def _row_with_choice_of_parking(workspace: Workspace) -> list[object]:
+    prepared = prepare_problem(workspace, objective="work", vans=VAN_COUNT, shift=float(SHIFT_SECONDS))
+    prepared.plan("search", K, WARM_UP)
+    runs = [timed(prepared.plan, "search", K, replace(SEARCH, seed=seed)) for seed in SEEDS]
+    return ["scootroute, `work`", *(plan.collected for plan, _ in runs), longest_time(runs)]
+
+
+def _build_night(workspace: Workspace) -> Night:
+    """Serve each scooter from its nearest stop.
+
+    PyVRP has no headings, so a leg takes the time between the best headings at its two ends.
+    """
+    street_problem = prepare_problem(workspace, objective="time").base
+    scooters = split_into_scooters(street_problem).problem.tasks
+    _, first_scooter_of_stop, stop_of_scooter = np.unique(scooters.first_spots, return_index=True, return_inverse=True)
+    stops = scooters.take(first_scooter_of_stop)
+    driving = np.ceil(replace(street_problem, tasks=stops).task_matrix())
+    walks = np.ceil(scooters.least(scooters.walks))
+
+    spot_of_node = np.append(DEPOT, stop_of_scooter + 1)
+    needs_parking = (spot_of_node[:, None] != spot_of_node) & (spot_of_node != DEPOT)
+    legs = driving[np.ix_(spot_of_node, spot_of_node)] + np.where(needs_parking, PARKING_SECONDS, 0)
+
+    times = work_times(matrix_costs(driving), PARKING_SECONDS, LOADING_SECONDS, UNLOADING_SECONDS)
+    fleet = Fleet(times, (vehicle(shift_end=SHIFT_SECONDS),) * VAN_COUNT)
+    tasks = replace(Tasks.at(spot_of_node[1:]), walks=walks)
+    return Night(Problem(times.driving, tasks, K, fleet=fleet), legs.astype(np.int64), walks + LOADING_SECONDS)
+
+
+def _solve_with_scootroute(night: Night, seed: int) -> list[Route]:
+    trips = solve(night.problem, "search", replace(SEARCH, seed=seed)).trips
+    return [route_of_trips(van_trips) for _, van_trips in groupby(trips, key=lambda trip: trip.van)]
+
+
+def _solve_with_pyvrp(night: Night, seed: int, prize: int) -> list[Route]:
+    clients = [
+        pyvrp.Client(node, pickup=[1], service_duration=int(seconds), prize=prize, required=False)
+        for node, seconds in enumerate(night.handling, start=1)
+    ]
+    # PyVRP spends a depot's time before each trip where we spend it after, which sums to the same.
+    depot = pyvrp.Depot(0, service_duration=UNLOADING_SECONDS)
+    vans = pyvrp.VehicleType(VAN_COUNT, capacity=[K], shift_duration=SHIFT_SECONDS, reload_depots=[0])
+    return solve_pyvrp_model(
+        clients, depot, [vans], distances=night.legs, durations=night.legs, seconds=SEARCH.time_limit, seed=seed
+    )
+
+
+def _checked_count(night: Night, routes: list[Route]) -> int:
+    """Check the loads and shifts of either solver's routes, and return the number of scooters collected."""
+    assert len(routes) <= VAN_COUNT
+    for route in routes:
+        trips = split_at_depot(route)
+        assert max(map(len, trips)) <= K
+        driving = sum(night.legs[leg] for leg in pairwise([DEPOT, *route, DEPOT]))
+        handling = sum(night.handling[node - 1] for trip in trips for node in trip)
+        assert driving + handling + UNLOADING_SECONDS * len(trips) <= SHIFT_SECONDS
+    return len(served_nodes(routes))

@@ -2,31 +2,33 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from benchmarks import peers
-from benchmarks.common import names_in, table
-from benchmarks.runs import Entry, measure, rows_with_means
+from benchmarks.common import table
+from benchmarks.instances import held_out, names_in
+from benchmarks.runs import Contestant, longest_time_row, mean_gap, measure
 
-SETS = {
-    "piles": {"scootroute 5 s": Entry(peers.ours, 5), "Alkaid 5 s": Entry(peers.alkaid, 5)},
+COLUMNS_BY_FOLDER = {
+    "piles": {"scootroute 5 s": Contestant(peers.ours, 5), "Alkaid 5 s": Contestant(peers.alkaid, 5)},
     "whole-piles": {
-        "scootroute 10 s": Entry(peers.ours, 10),
-        "PyVRP 10 s": Entry(peers.pyvrp, 10),
-        "commiv 10 s": Entry(peers.commiv, 10),
+        "scootroute 10 s": Contestant(peers.ours, 10),
+        "PyVRP 10 s": Contestant(peers.pyvrp, 10),
+        "commiv 10 s": Contestant(peers.commiv, 10),
     },
 }
 
 
 def run() -> str:
-    return "\n\n".join(_table(names_in(folder), columns) for folder, columns in SETS.items())
+    return "\n\n".join(_table_of(names_in(folder), columns) for folder, columns in COLUMNS_BY_FOLDER.items())
 
 
-def _table(names: Sequence[str], columns: dict[str, Entry]) -> str:
-    results = [measure(entry, names) for entry in columns.values()]
+def _table_of(names: Sequence[str], columns: dict[str, Contestant]) -> str:
+    """Give a row for each instance, then the mean of all and the mean of those held out of tuning."""
+    results = [measure(contestant, names) for contestant in columns.values()]
+    held_out_names = held_out(names)
+    tuned_count = len(names) - len(held_out_names)
 
-    def cells(chosen: Sequence[str]) -> list[str]:
-        return [f"{np.mean([result[name][0] for name in chosen]):.2f}%" for result in results]
-
-    longest = ["Longest wall time", *(f"{max(seconds for _, seconds in result.values()):.1f} s" for result in results)]
-    return table(["Instance", *columns], [*rows_with_means(names, cells), longest])
+    groups: dict[str, Sequence[str]] = {f"{name} †" if name in held_out_names else name: [name] for name in names}
+    groups[f"**Mean of all {len(names)}, {tuned_count} of them used in tuning**"] = names
+    groups[f"Mean of the {len(held_out_names)} held out †"] = held_out_names
+    rows = [[title, *(mean_gap(scores, group) for scores in results)] for title, group in groups.items()]
+    return table(["Instance", *columns], [*rows, longest_time_row(results)])

@@ -1,61 +1,86 @@
 """Route quality against time, beside PyVRP, commiv, VROOM and OR-Tools."""
 
-import numpy as np
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from benchmarks import peers
-from benchmarks.common import OUT, STREET, table, x_names
-from benchmarks.runs import Entry, measure
+from benchmarks.common import OUT, table
+from benchmarks.instances import STREET_INSTANCES, x_names
+from benchmarks.runs import Contestant, Scores, longest_time_row, mean_gap, mean_score, measure
 
 # VROOM and OR-Tools take no seed, so one run says all.
 COLUMNS = {
-    "scootroute 1 s": Entry(peers.ours, 1),
-    "scootroute 10 s": Entry(peers.ours, 10),
-    "scootroute 10 s, two threads": Entry(peers.ours, 10, options={"threads": 2}),
-    "PyVRP 10 s": Entry(peers.pyvrp, 10),
-    "commiv 10 s": Entry(peers.commiv, 10),
-    "OR-Tools 10 s": Entry(peers.ortools, 10, seeds=[0]),
-    "VROOM": Entry(peers.vroom, 0, seeds=[0]),
+    "scootroute 1 s": Contestant(peers.ours, 1),
+    "scootroute 10 s": Contestant(peers.ours, 10),
+    "scootroute 10 s, two threads": Contestant(peers.ours, 10, options={"threads": 2}),
+    "PyVRP 10 s": Contestant(peers.pyvrp, 10),
+    "commiv 10 s": Contestant(peers.commiv, 10),
+    "OR-Tools 10 s": Contestant(peers.ortools, 10, seeds=[0]),
+    "VROOM": Contestant(peers.vroom, 0, seeds=[0]),
 }
-CURVE_ONLY = {"scootroute": (0.1, 0.3, 3), "PyVRP": (1, 3), "commiv": (1, 3)}
+
+
+class Curve(NamedTuple):
+    """A line in the plot of quality against time."""
+
+    label: str
+    colour: str
+    marker: str
+    columns: tuple[str, ...]  # the table's columns that give points
+    more_time_limits: tuple[float, ...] = ()  # seconds; these points are measured for the plot alone
+
+
+CURVES = (
+    Curve("scootroute", "#0072b2", "o", ("scootroute 1 s", "scootroute 10 s"), more_time_limits=(0.1, 0.3, 3)),
+    Curve("scootroute, two threads", "#332288", "D", ("scootroute 10 s, two threads",)),
+    Curve("PyVRP", "#d55e00", "s", ("PyVRP 10 s",), more_time_limits=(1, 3)),
+    Curve("commiv", "#c98a00", "P", ("commiv 10 s",), more_time_limits=(1, 3)),
+    Curve("OR-Tools", "#009988", "^", ("OR-Tools 10 s",)),
+    Curve("VROOM", "#aa3377", "v", ("VROOM",)),
+)
 
 
 def run() -> str:
-    groups = {"X": x_names(), "street": list(STREET)}
-    results = {title: measure(entry, [*groups["X"], *STREET]) for title, entry in COLUMNS.items()}
-
-    def cells(names: list[str]) -> list[str]:
-        means = {title: np.mean([result[name] for name in names], axis=0) for title, result in results.items()}
-        return [
-            f"{gap:.2f}%" + (f" ({seconds:.0f} s)" if title == "VROOM" else "")
-            for title, (gap, seconds) in means.items()
-        ]
-
+    instance_sets = {"X": x_names(), "street": STREET_INSTANCES}
+    all_names = [*x_names(), *STREET_INSTANCES]
+    results = {title: measure(contestant, all_names) for title, contestant in COLUMNS.items()}
     rows = []
-    for group, names in groups.items():
-        rows += [[name, *cells([name])] for name in names]
+    for set_name, names in instance_sets.items():
+        rows += [[name, *_gap_cells(results, [name])] for name in names]
         # No mean of held-out instances is given, since the ruin's sizes and the temperatures were tuned on them all.
-        rows.append([f"**Mean of {len(names)} {group} instances, all used in tuning**", *cells(names)])
-    rows.append(["Longest wall time", *(f"{max(s for _, s in result.values()):.1f} s" for result in results.values())])
-    _plot(results)
+        title = f"**Mean of {len(names)} {set_name} instances, all used in tuning**"
+        rows.append([title, *_gap_cells(results, names)])
+    rows.append(longest_time_row(results.values()))
+    _plot_quality_against_time(results)
     return table(["Instance", *COLUMNS], rows)
 
 
-def _plot(results: dict[str, dict[str, tuple[float, float]]]) -> None:
+def _gap_cells(results: dict[str, Scores], names: Sequence[str]) -> list[str]:
+    cells = []
+    for title, scores in results.items():
+        cell = mean_gap(scores, names)
+        if title == "VROOM":  # VROOM takes no time limit
+            cell += f" ({mean_score(scores[name] for name in names).seconds:.0f} s)"
+        cells.append(cell)
+    return cells
+
+
+def _plot_quality_against_time(results: dict[str, Scores]) -> None:
     import matplotlib
 
     matplotlib.use("agg")
     from matplotlib import pyplot
 
-    curves: dict[str, list] = {}
-    for title, result in results.items():
-        curves.setdefault("scootroute, two threads" if "two" in title else title.split()[0], []).append(result)
-    for name, limits in CURVE_ONLY.items():
-        curves[name] += [measure(Entry(COLUMNS[f"{name} 10 s"].solver, limit), STREET) for limit in limits]
     figure, axes = pyplot.subplots(figsize=(7.5, 4.2), layout="constrained")
-    styles = zip(("#0072b2", "#332288", "#d55e00", "#c98a00", "#009988", "#aa3377"), "oDsP^v", strict=True)
-    for (name, points), (colour, marker) in zip(curves.items(), styles, strict=True):
-        means = sorted(tuple(np.mean([point[each] for each in STREET], axis=0)[::-1]) for point in points)
-        axes.plot(*zip(*means, strict=True), marker=marker, color=colour, label=name)
+    for curve in CURVES:
+        solver = COLUMNS[curve.columns[0]].solver
+        measurements = [results[title] for title in curve.columns]
+        measurements += [measure(Contestant(solver, seconds), STREET_INSTANCES) for seconds in curve.more_time_limits]
+        points = [mean_score(scores[name] for name in STREET_INSTANCES) for scores in measurements]
+        points.sort(key=lambda point: point.seconds)
+        seconds = [point.seconds for point in points]
+        gaps = [point.gap for point in points]
+        axes.plot(seconds, gaps, marker=curve.marker, color=curve.colour, label=curve.label)
     axes.set(xscale="log", xlabel="Wall time (s)", ylabel="Above the best known (%)")
     axes.set_title("Mean of the three street instances; lower and further left is better", fontsize=11)
     axes.xaxis.set_major_formatter("{x:g}")

@@ -2,54 +2,78 @@
 
 import multiprocessing
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.common import SEEDS, Case, checked_cost, held_out, instance, timed
+from benchmarks.common import SEEDS, Timed, timed
+from benchmarks.instances import Case, checked_cost, load_case
 from scootroute.jit import cores
+
+MAX_CORES_USED = 2
 
 
 @dataclass(frozen=True)
-class Entry:
+class Contestant:
+    """A solver from `peers`, with the settings for one column of a table."""
+
     solver: Callable[..., Any]
     seconds: float
     seeds: Sequence[int] = SEEDS
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def measure(entry: Entry, names: Sequence[str]) -> dict[str, tuple[float, float]]:
-    """For each instance, the mean percentage above the best known, and the mean wall seconds."""
-    print(f"{entry.solver.__name__}, {entry.seconds} s, {entry.options}", file=sys.stderr, flush=True)
-    cases = list(product(names, entry.seeds))
-    workers = max(1, min(2, cores()) // entry.options.get("threads", 1))
-    setting = (entry, bool(instance(names[0]).piles.min() < 0))
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _warm_up, setting) as pool:
-        results = np.array(list(pool.map(_run, [entry] * len(cases), *zip(*cases, strict=True))))
-    return dict(zip(names, map(tuple, results.reshape(len(names), -1, 2).mean(axis=1)), strict=True))
+class Score(NamedTuple):
+    gap: float  # percent above the best known cost
+    seconds: float  # wall time
 
 
-def rows_with_means(names: Sequence[str], cells: Callable[[Sequence[str]], list[str]]) -> list[list[str]]:
-    """Build a row for each instance, then the mean of all and the mean of those held out of tuning."""
-    held_out_names = held_out(names)
-    tuned_count = len(names) - len(held_out_names)
-    rows = [[f"{name} †" if name in held_out_names else name, *cells([name])] for name in names]
-    rows.append([f"**Mean of all {len(names)}, {tuned_count} of them used in tuning**", *cells(names)])
-    rows.append([f"Mean of the {len(held_out_names)} held out †", *cells(held_out_names)])
-    return rows
+Scores = dict[str, Score]  # by the instance's name
 
 
-def _warm_up(entry: Entry, has_drops: bool) -> None:
-    """Imports and compiled code are loaded before any clock starts."""
-    piles = np.array([0, 1, 1, 1, -1 if has_drops else 1])
-    entry.solver(Case(1 - np.eye(5, dtype=np.int64), piles, 2), 0.1, 1, **entry.options)
+def measure(contestant: Contestant, names: Sequence[str]) -> Scores:
+    """Score a contestant on each named instance, as the mean over its seeds."""
+    print(f"{contestant.solver.__name__}, {contestant.seconds} s, {contestant.options}", file=sys.stderr, flush=True)
+    threads_per_run = contestant.options.get("threads", 1)
+    has_deliveries = bool(load_case(names[0]).piles.min() < 0)
+    with ProcessPoolExecutor(
+        max_workers=max(1, min(MAX_CORES_USED, cores()) // threads_per_run),
+        mp_context=multiprocessing.get_context("spawn"),
+        initializer=_warm_up,
+        initargs=(contestant, has_deliveries),
+    ) as pool:
+        runs = {name: [pool.submit(_score_run, contestant, name, seed) for seed in contestant.seeds] for name in names}
+        return {name: mean_score(run.result() for run in runs[name]) for name in names}
 
 
-def _run(entry: Entry, name: str, seed: int) -> tuple[float, float]:
-    case = instance(name)
-    trips, seconds = timed(entry.solver, case, entry.seconds, seed, **entry.options)
-    return 100 * (checked_cost(case, trips) / case.best - 1), getattr(trips, "seconds", seconds)
+def mean_score(scores: Iterable[Score]) -> Score:
+    return Score(*np.mean(list(scores), axis=0))
+
+
+def mean_gap(scores: Scores, names: Iterable[str]) -> str:
+    """Format the mean gap on the named instances as a table's cell."""
+    return f"{mean_score(scores[name] for name in names).gap:.2f}%"
+
+
+def longest_time_row(columns: Iterable[Scores]) -> list[str]:
+    longest = [max(score.seconds for score in scores.values()) for scores in columns]
+    return ["Longest wall time", *(f"{seconds:.1f} s" for seconds in longest)]
+
+
+def _warm_up(contestant: Contestant, has_deliveries: bool) -> None:
+    """Solve a tiny case, so that imports and compiled code are loaded before any clock starts."""
+    piles = np.array([0, 1, 1, 1, -1 if has_deliveries else 1])
+    matrix = 1 - np.eye(len(piles), dtype=np.int64)
+    contestant.solver(Case(matrix, piles, k=2), 0.1, 1, **contestant.options)
+
+
+def _score_run(contestant: Contestant, name: str, seed: int) -> Score:
+    case = load_case(name)
+    run = timed(contestant.solver, case, contestant.seconds, seed, **contestant.options)
+    if isinstance(run.result, Timed):  # only a part of the call counts, and the solver has timed that part
+        run = run.result
+    gap = 100 * (checked_cost(case, run.result) / case.best_known - 1)
+    return Score(gap, run.seconds)

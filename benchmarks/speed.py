@@ -2,112 +2,128 @@
 
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import osmium
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from benchmarks.common import DATA, OUT, command, job_in, process, snapped_city, table, timed
+from benchmarks.cities import PORTO_EXTRACT, prepare_problem, snapped_city
+from benchmarks.common import OUT, run_command, run_python, table, timed
+from scootroute.arrays import Ints
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.fetched_streets import DrivingConditions
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.osm.tags import STREETS
 
-PORTO = DATA / "porto" / "region.osm.pbf"
-SCATTER = 0.0003  # degrees from a street
+SCATTER_DEGREES = 0.0003  # the standard deviation of a generated scooter's distance from a street
+REPEATS = 5  # of a short command; the quickest counts
+DIJKSTRA_BATCHES = 10  # scipy returns the distance to every node, which is too much memory for all sources at once
+LARGE_PLANS = (  # the number of scooters, and the options
+    (200, "--time-limit 1"),
+    (2000, "--time-limit 10"),
+    (5000, "--method single-linkage"),
+    (5000, "--method complete-linkage"),
+    (5000, "--method average-linkage"),
+)
+
+
+class Comparison(NamedTuple):
+    task: str
+    our_seconds: float
+    peer: str
+    peer_seconds: float
 
 
 def run() -> str:
     porto = Workspace(OUT / "Porto")
-    ratios = [_fetch(porto), _matrix(porto), *_waiting()]
+    comparisons = [_compare_fetch(porto), _compare_matrix(porto), _compare_help(), _compare_plan_without_search()]
     rows = [
-        [task, f"{ours:.2f} s", peer, f"{theirs:.2f} s", f"{ours / theirs:.2f}"] for task, ours, peer, theirs in ratios
+        [task, f"{our_seconds:.2f} s", peer, f"{peer_seconds:.2f} s", f"{our_seconds / peer_seconds:.2f}"]
+        for task, our_seconds, peer, peer_seconds in comparisons
     ]
-    return table(["Task", "scootroute", "Peer", "Its time", "Ratio"], rows) + "\n\n" + _scale(porto)
+    return table(["Task", "scootroute", "Peer", "Its time", "Ratio"], rows) + "\n\n" + _scaling_table(porto)
 
 
-def _fetch(porto: Workspace) -> tuple[str, float, str, float]:
-    streets = OUT / "porto-streets.osm"
-    with osmium.BackReferenceWriter(streets, PORTO, overwrite=True) as writer:
-        for way in osmium.FileProcessor(PORTO, osmium.osm.WAY):
+def _compare_fetch(porto: Workspace) -> Comparison:
+    """osmnx reads no PBF, so it is given the drivable streets alone, as XML."""
+    streets_xml = OUT / "porto-streets.osm"
+    with osmium.BackReferenceWriter(streets_xml, PORTO_EXTRACT, overwrite=True) as writer:
+        for way in osmium.FileProcessor(PORTO_EXTRACT, osmium.osm.WAY):
             if way.tags.get("highway") in STREETS:
                 writer.add(way)
-    theirs = process("-c", f"import osmnx; osmnx.graph_from_xml({str(streets)!r})")[0]
-    return "`fetch` Porto", command(porto.folder, "fetch", PORTO)[0], "osmnx `graph_from_xml`", theirs
+    peer = run_python("-c", f"import osmnx; osmnx.graph_from_xml({str(streets_xml)!r})")
+    ours = run_command(porto.folder, "fetch", PORTO_EXTRACT)
+    return Comparison("`fetch` Porto", ours.seconds, "osmnx `graph_from_xml`", peer.seconds)
 
 
-def _matrix(porto: Workspace) -> tuple[str, float, str, float]:
-    command(porto.folder, "snap", "--random", 2000)
-    job_in(porto)  # loads the compiled code
+def _compare_matrix(porto: Workspace) -> Comparison:
+    run_command(porto.folder, "snap", "--random", 2000)
+    prepare_problem(porto)  # loads the compiled code
     shutil.rmtree(porto.folder / "cache")
-    job, ours = timed(job_in, porto)
-    graph, sources = _junction_graph(job.matrix.network, [scooter.node for scooter in job.snapped.scooters])
-    theirs = sum(timed(csgraph.dijkstra, graph, indices=part)[1] for part in np.array_split(sources, 10))
-    return (
-        "Matrix of 2,000 on Porto, network and hierarchy included",
-        ours,
-        f"scipy Dijkstra, {graph.shape[0]:,} nodes",
-        theirs,
-    )
+    prepared, our_seconds = timed(prepare_problem, porto)
+    scooter_nodes = [scooter.node for scooter in prepared.snapped.scooters]
+    graph, sources = _junction_graph(prepared.matrix.network, scooter_nodes)
+    batches = np.array_split(sources, DIJKSTRA_BATCHES)
+    peer_seconds = sum(timed(csgraph.dijkstra, graph, indices=batch).seconds for batch in batches)
+    task = "Matrix of 2,000 on Porto, network and hierarchy included"
+    return Comparison(task, our_seconds, f"scipy Dijkstra, {graph.shape[0]:,} nodes", peer_seconds)
 
 
-def _junction_graph(network: StreetNetwork, nodes: list[int]) -> tuple[sparse.csr_matrix, np.ndarray]:
-    """scipy gets the easier task: no turns, no shape points, and each scooter moved to a junction."""
-    last = network.link_start[1:] - 1
-    tails, heads = np.unique(network.link_nodes[[network.link_start[:-1], last]], return_inverse=True)[1].reshape(2, -1)
-    sources = heads[[network.link_at[network.positions_of(node)[0]] for node in nodes]]
-    return sparse.csr_matrix((network.metres[last], (tails, heads))), sources
+def _junction_graph(network: StreetNetwork, scooter_nodes: list[int]) -> tuple[sparse.csr_matrix, Ints]:
+    """Build a graph and its sources for scipy.
+
+    scipy gets the easier task: no turns, no shape points, and each scooter moved to the end of its link.
+    """
+    first_positions = network.link_start[:-1]
+    last_positions = network.link_start[1:] - 1
+    end_nodes = network.link_nodes[[first_positions, last_positions]]
+    _, end_junctions = np.unique(end_nodes, return_inverse=True)
+    tails, heads = end_junctions.reshape(2, -1)
+    scooter_links = [network.link_at[network.positions_of(node)[0]] for node in scooter_nodes]
+    graph = sparse.csr_matrix((network.metres[last_positions], (tails, heads)))
+    return graph, heads[scooter_links]
 
 
-def _waiting() -> list[tuple[str, float, str, float]]:
-    def quickest(*arguments: object) -> float:
-        return min(process(*arguments)[0] for _ in range(5))
+def _quickest_run(*python_arguments: object) -> float:
+    return min(run_python(*python_arguments).seconds for _ in range(REPEATS))
 
-    def plan_afresh(folder: Path) -> float:
+
+def _compare_help() -> Comparison:
+    our_seconds = _quickest_run("-m", "scootroute", "--help")
+    return Comparison("`--help`", our_seconds, "`import typer`", _quickest_run("-c", "import typer"))
+
+
+def _compare_plan_without_search() -> Comparison:
+    folder = snapped_city("Oslo", "--battery-below", 40).folder
+    our_times = []
+    for _ in range(REPEATS):
         shutil.rmtree(folder / "cache", ignore_errors=True)
-        return command(folder, "plan", "--time-limit", 0)[0]
-
-    oslo = snapped_city("Oslo", "--battery-below", 40).folder
-    return [
-        ("`--help`", quickest("-m", "scootroute", "--help"), "`import typer`", quickest("-c", "import typer")),
-        (
-            "Oslo `plan` without the search, no cache",
-            min(plan_afresh(oslo) for _ in range(5)),
-            "`import osmnx`",
-            quickest("-c", "import osmnx"),
-        ),
-    ]
+        our_times.append(run_command(folder, "plan", "--time-limit", 0).seconds)
+    task = "Oslo `plan` without the search, no cache"
+    return Comparison(task, min(our_times), "`import osmnx`", _quickest_run("-c", "import osmnx"))
 
 
-def _scale(porto: Workspace) -> str:
+def _scaling_table(porto: Workspace) -> str:
     rows = []
-    for scooters, *options in [
-        *((size, "--time-limit", size // 200) for size in (200, 2000)),
-        *((5000, "--method", f"{rule}-linkage") for rule in ("single", "complete", "average")),
-    ]:
-        command(porto.folder, "snap", "--random", scooters)
-        seconds, megabytes = command(porto.folder, "plan", *options)
-        size = porto.map_path.stat().st_size / 1e6
-        rows.append(
-            [
-                f"`plan {options[0]} {options[1]}`",
-                f"{scooters:,}",
-                f"{seconds:.1f} s",
-                f"{megabytes:,.0f} MB",
-                f"{size:.1f} MB",
-            ]
-        )
-    for scooters in (10_000, 100_000):
-        seconds, megabytes = command(porto.folder, "snap", _scooter_file(porto, scooters))
-        rows.append(["`snap` a CSV", f"{scooters:,}", f"{seconds:.1f} s", f"{megabytes:,.0f} MB", ""])
+    for scooter_count, options in LARGE_PLANS:
+        run_command(porto.folder, "snap", "--random", scooter_count)
+        seconds, megabytes = run_command(porto.folder, "plan", *options.split())
+        map_size = f"{porto.map_path.stat().st_size / 1e6:.1f} MB"
+        rows.append([f"`plan {options}`", f"{scooter_count:,}", f"{seconds:.1f} s", f"{megabytes:,.0f} MB", map_size])
+    for scooter_count in (10_000, 100_000):
+        seconds, megabytes = run_command(porto.folder, "snap", _write_random_scooters(porto, scooter_count))
+        rows.append(["`snap` a CSV", f"{scooter_count:,}", f"{seconds:.1f} s", f"{megabytes:,.0f} MB", ""])
     return table(["On Porto", "Scooters", "Wall time", "Peak memory", "Map"], rows)
 
 
-def _scooter_file(porto: Workspace, count: int) -> Path:
-    network, path = porto.load_streets().network(DrivingConditions()), OUT / "scooters.csv"
-    rng = np.random.default_rng(0)
-    nodes = rng.integers(len(network.lon), size=count)
-    lon, lat = rng.normal((network.lon[nodes], network.lat[nodes]), SCATTER).round(6)
-    path.write_text("id,lat,lon\n" + "".join(f"s{n},{lat[n]},{lon[n]}\n" for n in range(count)))
+def _write_random_scooters(porto: Workspace, count: int) -> Path:
+    network = porto.load_streets().network(DrivingConditions())
+    random = np.random.default_rng(0)
+    nodes = random.integers(len(network.lon), size=count)
+    lon, lat = random.normal((network.lon[nodes], network.lat[nodes]), SCATTER_DEGREES).round(6)
+    lines = [f"s{number},{lat[number]},{lon[number]}\n" for number in range(count)]
+    path = OUT / "scooters.csv"
+    path.write_text("id,lat,lon\n" + "".join(lines))
     return path

@@ -1,44 +1,57 @@
 """What choosing where to park saves, and how evenly an early finish is shared."""
 
-from dataclasses import replace
+from itertools import product
 
-import numpy as np
-
-from benchmarks.common import SEEDS, job_in, snapped_city, table
+from benchmarks.cities import keep_random_scooters, prepare_problem, snapped_city
+from benchmarks.common import SEEDS, table
+from scootroute.model.clock import HOUR
 from scootroute.model.plan import StreetPlan
 from scootroute.solve.options import SolverOptions
 
-K, SECONDS, FEW = 25, 10, 57
-FILTERS = {"Oslo": ("--battery-below", 40), "Portland": ()}
+SNAP_FILTERS = {"Oslo": ("--battery-below", 40), "Portland": ()}
+K = 25
+SEARCH_SECONDS = 10
+
+# A night that one van could do alone, in one trip.
+SMALL_NIGHT_SCOOTERS = 57
+SMALL_NIGHT_K = 60
+SMALL_NIGHT_VANS = 3
 
 
 def run() -> str:
-    return _hours() + "\n\n" + _finish()
+    return _hours_table() + "\n\n" + _finish_table()
 
 
-def _hours() -> str:
+def _hours_table() -> str:
     rows = []
-    for city, filters in FILTERS.items():
-        for walks in ("straight", "paths"):
-
-            def planned(objective: str, seconds: float, gather: int = 0) -> StreetPlan:
-                workspace = snapped_city(city, *filters, "--walks", walks, "--gather", gather)  # noqa: B023
-                return job_in(workspace, objective=objective).plan("search", K, SolverOptions(seconds, seed=SEEDS[0]))
-
-            plans = planned("distance", SECONDS), planned("time", SECONDS, 50), planned("work", SECONDS)
-            hours = [plan.total_duration / 3600 for plan in plans]
-            title = f"{city} ({plans[0].collected}), `{walks}`"
-            rows.append([title, *(f"{each:.1f} h" for each in hours), f"{hours[-1] / hours[0]:.3f}"])
+    for city, walks in product(SNAP_FILTERS, ("straight", "paths")):
+        by_distance = _plan_city(city, walks, "distance")
+        by_time = _plan_city(city, walks, "time", gather_metres=50)
+        by_work = _plan_city(city, walks, "work")
+        hours = [_hours_of_work(plan) for plan in (by_distance, by_time, by_work)]
+        ratio = by_work.total_duration / by_distance.total_duration
+        rows.append([f"{city} ({by_distance.collected}), `{walks}`", *hours, f"{ratio:.3f}"])
     return table(["Scooters and walks", "`distance`", "`time`, `--gather 50`", "`work`", "Ratio to `distance`"], rows)
 
 
-def _finish() -> str:
-    workspace, rows = snapped_city("Oslo", *FILTERS["Oslo"]), []
-    snapped = workspace.load_snapped(workspace.load_streets())
-    chosen = np.random.default_rng(0).choice(len(snapped.scooters), FEW, replace=False)
-    workspace.save_snapped(replace(snapped, scooters=tuple(snapped.scooters[index] for index in chosen)))
+def _plan_city(city: str, walks: str, objective: str, gather_metres: int = 0) -> StreetPlan:
+    workspace = snapped_city(city, *SNAP_FILTERS[city], "--walks", walks, "--gather", gather_metres)
+    options = SolverOptions(time_limit=SEARCH_SECONDS, seed=SEEDS[0])
+    return prepare_problem(workspace, objective=objective).plan("search", K, options)
+
+
+def _finish_table() -> str:
+    workspace = snapped_city("Oslo", *SNAP_FILTERS["Oslo"])
+    keep_random_scooters(workspace, SMALL_NIGHT_SCOOTERS)
+    vans = range(1, SMALL_NIGHT_VANS + 1)
+    rows = []
     for objective in ("distance", "work", "finish"):
-        plan = job_in(workspace, objective=objective, vans=3, shift=7 * 3600.0).plan("search", 60, SolverOptions())
-        ends = [max((trip.end for trip in plan.trips_of(van)), default=0) / 60 for van in (1, 2, 3)]
-        rows.append([f"`{objective}`", *(f"{end:.0f} min" for end in ends), f"{plan.total_duration / 3600:.1f} h"])
-    return table(["Objective", "Van 1", "Van 2", "Van 3", "Work"], rows)
+        prepared = prepare_problem(workspace, objective=objective, vans=SMALL_NIGHT_VANS, shift=7.0 * HOUR)
+        plan = prepared.plan("search", SMALL_NIGHT_K, SolverOptions())
+        end_seconds = [max((trip.end for trip in plan.trips_of(van)), default=0) for van in vans]
+        rows.append([f"`{objective}`", *(f"{seconds / 60:.0f} min" for seconds in end_seconds), _hours_of_work(plan)])
+    return table(["Objective", *(f"Van {van}" for van in vans), "Work"], rows)
+
+
+def _hours_of_work(plan: StreetPlan) -> str:
+    return f"{plan.total_duration / HOUR:.1f} h"
