@@ -17,7 +17,7 @@ from scootroute.snapping.depots import place_depots
 from scootroute.snapping.sample import sample_scooters
 from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.osm.build_map import build_street_map
-from scootroute.streets.osm.extract import read_extract
+from scootroute.streets.osm.read_file import read_extract
 from scootroute.streets.osm.tags import NODE_KEYS, area_kind, is_stored, is_wanted
 
 STREETS = Path(__file__).with_name("helsinki.osm.pbf")

@@ -5,10 +5,10 @@ The names exported here are the whole public API. They load on first use, so tha
 
 TYPE_CHECKING = False  # type checkers know this name, and importing `typing` would slow every start
 if TYPE_CHECKING:
+    from scootroute.api.fetch_and_snap import fetch, snap
     from scootroute.api.instances import Cluster, Result
     from scootroute.api.planning import plan
     from scootroute.api.results import Plan, Scooters, Streets
-    from scootroute.api.steps import fetch, snap
     from scootroute.errors import InputError, ScootrouteError, ScootrouteWarning, ServiceError
 else:
 
@@ -43,6 +43,6 @@ _EXPORTS = {
     "api.instances": ("Cluster", "Result"),
     "api.planning": ("plan",),
     "api.results": ("Plan", "Scooters", "Streets"),
-    "api.steps": ("fetch", "snap"),
+    "api.fetch_and_snap": ("fetch", "snap"),
     "errors": ("InputError", "ScootrouteError", "ScootrouteWarning", "ServiceError"),
 }

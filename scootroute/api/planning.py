@@ -10,9 +10,9 @@ from scootroute.api.arguments import (
     parse_keywords,
     reject_unknown_keywords,
 )
-from scootroute.api.calling import python_reporting
 from scootroute.api.instances import Result, plan_instance
-from scootroute.api.keywords import NightKeywords, SolvingKeywords, StreetKeywords
+from scootroute.api.keyword_types import NightKeywords, SolvingKeywords, StreetKeywords
+from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Plan, Scooters
 from scootroute.errors import InputError
 from scootroute.model.choices import DEFAULT_CAPACITY

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scootroute.api.calling import python_reporting
-from scootroute.api.keywords import File
+from scootroute.api.keyword_types import File
 from scootroute.api.memory import Memory
+from scootroute.api.python_reporter import python_reporting
 from scootroute.export.registry import FORMATS, format_for_suffix
 from scootroute.model.option_types import Choice
 from scootroute.model.plan import StreetPlan

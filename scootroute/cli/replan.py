@@ -2,7 +2,7 @@
 
 import time
 
-from scootroute.cli.reading import read_options
+from scootroute.cli.scooter_file_options import read_options
 from scootroute.cli.summaries import show_stored_plan
 from scootroute.cli.terminal import reporting, say
 from scootroute.dispatch.orders import Orders

@@ -27,7 +27,7 @@ HALF_MINUTE = 30  # a smaller difference is shown as "+0 min", never as "-0 min"
 def run(values: OptionValues) -> None:
     workspace = Workspace(values[FOLDER])
     with reporting() as reporter, night_to_read(workspace, values[NIGHT_NUMBER], reporter) as night:
-        report = build_report(night, night.ledger.furthest.at)
+        report = build_report(night, night.event_index.furthest.at)
         events = _event_records(night) if values[EVENTS] else []
         if values[JSON]:
             document = asdict(report)
@@ -50,10 +50,10 @@ def _event_records(night: Night) -> list[dict[str, Any]]:
             "at": event.at,
             "van": van_of(event),
             "scooter": scooter_id_of(event),
-            "undone": event.id in night.ledger.undone,
+            "undone": event.id in night.event_index.undone,
             "text": describe_event(night, event),
         }
-        for event in night.ledger.events
+        for event in night.event_index.events
     ]
 
 

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from functools import partial
 
-from scootroute.cli.reading import read_options
+from scootroute.cli.scooter_file_options import read_options
 from scootroute.cli.terminal import say, warn
 from scootroute.errors import InputError
 from scootroute.jit import cores
@@ -18,7 +18,7 @@ from scootroute.steps.feed import Feed
 from scootroute.steps.plan import validate_tiles
 from scootroute.steps.plan_request import solver_options
 from scootroute.storage.workspace import Workspace
-from scootroute.web.server.listener import Address, serve_night
+from scootroute.web.server.run_server import Address, serve_night
 
 
 def run(values: OptionValues) -> None:

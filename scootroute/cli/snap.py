@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 
-from scootroute.cli.reading import read_options
+from scootroute.cli.scooter_file_options import read_options
 from scootroute.cli.summaries import show_snapped
 from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from scootroute.dispatch.code_reader import CodeReader, SoughtScooter
+from scootroute.dispatch.progress_codes.to_events import CodeReader, SoughtScooter
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.undo import undo_events
 from scootroute.errors import InputError, NeedsForceError
@@ -195,6 +195,6 @@ def _close_area(night: Night, area: Polygons, now: float) -> list[AreaClosed]:
         raise InputError(
             "The area to avoid covers a depot, where vans have to unload. Draw it so that it leaves that out."
         )
-    if any(event.area == area for event in night.ledger.standing(AreaClosed)):
+    if any(event.area == area for event in night.event_index.standing(AreaClosed)):
         return []
     return [AreaClosed(at=now, area=area)]

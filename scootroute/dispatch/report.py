@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.known_scooters import KnownScootersUpdate
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import RosterUpdate
 from scootroute.model.events import NotFound, PutDown, ScooterEvent, ScooterServed, StreetEvent, Unloaded, Withdrawn
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import SkippedScooter
@@ -73,7 +73,7 @@ class ReplanResult:
     elapsed: float
     served: int = 0  # scooters, in the whole night so far
     changed: tuple[int, ...] | None = None  # the vans with another route; None if a plan was only taken back
-    feed: RosterUpdate | None = None
+    feed: KnownScootersUpdate | None = None
     undone: float | None = None  # when the replan that was taken back had been made
     earlier_plan: Path | None = None  # where the replaced plan.json is kept
 

@@ -14,13 +14,13 @@ def undo_last_replan(night: Night) -> Undo:
             "There is no replan to undo. To bring back a night that was retired, run `scootroute restore`."
         )
     plan_event = night.plan_event
-    batch_ids = tuple(event.id for event in night.ledger.events if event.batch == plan_event.batch)
+    batch_ids = tuple(event.id for event in night.event_index.events if event.batch == plan_event.batch)
     return Undo(at=plan_event.at, undoes=batch_ids)
 
 
 def undo_events(night: Night, numbers: Sequence[int], now: float) -> list[Undo]:
     """The event that takes back the events with these numbers. The list is empty if none of them stands."""
-    by_number = {event.number: event for event in night.ledger.events}
+    by_number = {event.number: event for event in night.event_index.events}
     standing_ids = []
     for number in numbers:
         event = by_number.get(number)
@@ -28,7 +28,7 @@ def undo_events(night: Night, numbers: Sequence[int], now: float) -> list[Undo]:
             raise InputError(f"This night has no event {number}. `scootroute report --events` lists them.")
         if not can_be_undone(night, event):
             raise InputError(f"Event {number} makes or takes back a whole plan. Use --undo, or `scootroute restore`.")
-        if event.id not in night.ledger.undone:
+        if event.id not in night.event_index.undone:
             standing_ids.append(event.id)
     return [Undo(at=now, undoes=tuple(standing_ids))] if standing_ids else []
 
@@ -36,7 +36,7 @@ def undo_events(night: Night, numbers: Sequence[int], now: float) -> list[Undo]:
 def can_be_undone(night: Night, event: Event) -> bool:
     """Whether an event can be undone by itself. A plan goes or comes back only with all that its replan recorded."""
     if isinstance(event, Undo):
-        return not any(isinstance(undone, WholePlanEvent) for undone in night.ledger.undone_by(event))
+        return not any(isinstance(undone, WholePlanEvent) for undone in night.event_index.undone_by(event))
     return not isinstance(event, WholePlanEvent)
 
 
@@ -44,5 +44,5 @@ def needs_replan(night: Night, undo: Undo) -> bool:
     """Whether an undo takes back or brings back something that the plan rests on, such as a van or a feed."""
     return any(
         needs_replan(night, event) if isinstance(event, Undo) else isinstance(event, PlanInputEvent)
-        for event in night.ledger.undone_by(undo)
+        for event in night.event_index.undone_by(undo)
     )

@@ -8,7 +8,7 @@ import requests
 
 from scootroute.errors import ServiceError
 from scootroute.http_client.faults import Fault, StatusError, diagnose
-from scootroute.http_client.request import Reply, Request, redact_url, require_http
+from scootroute.http_client.messages import Reply, Request, redact_url, require_http
 from scootroute.http_client.transfer import try_once
 from scootroute.reporting import Reporter
 

@@ -15,7 +15,7 @@ import requests
 from scootroute.errors import ServiceError
 from scootroute.files import size_limit_error
 from scootroute.http_client.faults import SlowLookUpError, StatusError
-from scootroute.http_client.request import Reply, Request, redact_url, require_http
+from scootroute.http_client.messages import Reply, Request, redact_url, require_http
 
 MAX_REDIRECTS = 5
 LOOK_UP_SECONDS = 10.0

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from scootroute.jit.cache import use_cache_folder
-from scootroute.jit.fragments import compile_fragment, intrinsic_like
+from scootroute.jit.inlined_functions import compile_fragment, intrinsic_like
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -17,8 +17,8 @@ from numba import types
 from numba.core import cgutils
 
 from scootroute.jit.decorators import Function
-from scootroute.jit.fragments import Emitter, Implementation, compile_fragment, intrinsic_like
-from scootroute.jit.references import Reference
+from scootroute.jit.inlined_functions import Emitter, Implementation, compile_fragment, intrinsic_like
+from scootroute.jit.tuple_pointers import Reference
 from scootroute.reporting import did_you_mean
 
 # Given an LLVM builder and two int64 values, emits the code that combines them, and returns the combined value.

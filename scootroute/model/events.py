@@ -175,7 +175,7 @@ class AreaClosed(Event, frozen=True, kw_only=True, tag="closed"):
 class FeedLoaded(Event, frozen=True, kw_only=True, tag="feed"):
     """A fresh feed has replaced the night's scooters."""
 
-    document: int  # the new roster
+    document: int  # the known scooters from then on
     renamed: dict[str, str] | None = None  # the feed's new id for each old one
 
 

@@ -2,7 +2,7 @@
 
 The order of the fields is the order of the stored keys, so a new field goes last. Its annotation says what a stored
 file may hold, and its option says what a user may type. The only other edit that a new setting needs is its type for
-Python callers, in `api/keywords.py`.
+Python callers, in `api/keyword_types.py`.
 """
 
 from dataclasses import dataclass

@@ -17,7 +17,7 @@ from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.piles import group_into_piles
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.previous_stops import ReplanContext
-from scootroute.planning.profile_view import ProfileView, merge_snapped, profile_views, servable_sites
+from scootroute.planning.reach_by_profile import ProfileView, merge_snapped, profile_views, servable_sites
 from scootroute.planning.street_matrix import ArrayCache, StreetMatrix
 from scootroute.planning.task_table import ServablePiles, build_tasks
 from scootroute.reporting import Reporter

@@ -13,8 +13,8 @@ from scootroute.arrays import Bools, Floats, Ints, offsets
 from scootroute.geo import metres_between, to_cartesian
 from scootroute.model.settings import SnapSettings
 from scootroute.model.sites import Site
+from scootroute.snapping.coordinate_arrays import lon_lat_arrays
 from scootroute.snapping.parking import Parking
-from scootroute.snapping.positions import lon_lat_arrays
 from scootroute.streets.graph.network import StreetNetwork
 
 MAX_EXTRA_METRES_TO_OTHER_STREET = 120.0  # beyond the nearest stop

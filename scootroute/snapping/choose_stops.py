@@ -11,9 +11,9 @@ from scootroute.geo import metres_between, to_cartesian
 from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import PlacedTarget, Target
-from scootroute.snapping.gather import gather_stops
+from scootroute.snapping.coordinate_arrays import HasPosition, lon_lat_arrays
+from scootroute.snapping.merge_stops import gather_stops
 from scootroute.snapping.parking import Parking
-from scootroute.snapping.positions import HasPosition, lon_lat_arrays
 
 # A walk is a detour when it is both this many times the straight line to the nearest stop, and this much longer.
 DETOUR_FACTOR = 2

@@ -13,8 +13,8 @@ from scootroute.model.scooters import PlacedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.tasks import FILE_KINDS_IN_WORDS
 from scootroute.reporting import Reporter, counted, short_list
+from scootroute.snapping.coordinate_arrays import lon_lat_arrays
 from scootroute.snapping.parking import Parking
-from scootroute.snapping.positions import lon_lat_arrays
 from scootroute.streets.graph.network import StreetNetwork
 
 SAME_CITY_METRES = 5000.0  # from a street

@@ -18,8 +18,8 @@ from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
 from scootroute.snapping.choose_stops import place_scooters
+from scootroute.snapping.coordinate_arrays import lon_lat_arrays
 from scootroute.snapping.parking import Parking
-from scootroute.snapping.positions import lon_lat_arrays
 
 MAX_TARGETS_TRIED = 8  # for each scooter, nearest first
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from scootroute.dispatch.state.known_scooters import KnownScootersUpdate, is_wanted, update_known_scooters
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import RosterUpdate, is_wanted, update_roster
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import Upload, read_sources
@@ -38,8 +38,8 @@ class _SnappedFeed(NamedTuple):
 
 def read_fresh_feed(
     night: Night, streets: FetchedStreets, feed: Feed, *, force: bool, reporter: Reporter
-) -> RosterUpdate:
-    """Read and snap a feed, and merge it into the night's roster. One that looks incomplete needs `force`."""
+) -> KnownScootersUpdate:
+    """Read and snap a feed, and merge it into the known scooters. A feed that looks incomplete needs `force`."""
     fresh = _snap_with_remembered_options(night, streets, feed, reporter)
     settled_ids = set(night.deciding_events())
     settled_ids |= {scooter.id for scooter in night.scooters.values() if night.settling_events(scooter)}
@@ -47,8 +47,12 @@ def read_fresh_feed(
     # If a pile has shrunk, the scooters that a van was to take first are the ones that are gone, so they come last.
     arrivals = _planned_arrivals(night.plan)
     scooters = sorted(night.scooters.values(), key=lambda scooter: -arrivals.get(scooter.id, math.inf))
-    update = update_roster(
-        night.roster, fresh.snapped, scooters=scooters, settled_ids=settled_ids, target_gains=night.target_gains()
+    update = update_known_scooters(
+        night.known_scooters,
+        fresh.snapped,
+        scooters=scooters,
+        settled_ids=settled_ids,
+        target_gains=night.target_gains(),
     )
     if not force:
         _require_all_operators(fresh.sources, update)
@@ -66,7 +70,7 @@ def _snap_with_remembered_options(
     night: Night, streets: FetchedStreets, feed: Feed, reporter: Reporter
 ) -> _SnappedFeed:
     """Read a feed with the options that the earlier scooters had, such as column names, or failing that, without."""
-    remembered = feed.reading.completed_by(night.roster.snapped.settings.reading)
+    remembered = feed.reading.completed_by(night.known_scooters.snapped.settings.reading)
     try:
         return _snap_feed(night.first_plan, streets, replace(feed, reading=remembered), reporter)
     except InputError as error:
@@ -93,7 +97,7 @@ def _snap_feed(first_plan: StreetPlan, streets: FetchedStreets, feed: Feed, repo
     return _SnappedFeed(sources, snapped)
 
 
-def _require_all_operators(sources: Sequence[Source], update: RosterUpdate) -> None:
+def _require_all_operators(sources: Sequence[Source], update: KnownScootersUpdate) -> None:
     """Refuse a feed that is empty, or that lacks an operator with pending scooters."""
     operators = {scooter.operator for source in sources for scooter in source.scooters}
     if update.gone and not operators:
@@ -108,7 +112,7 @@ def _require_all_operators(sources: Sequence[Source], update: RosterUpdate) -> N
             )
 
 
-def _require_most_work_stays(night: Night, settled_ids: set[str], update: RosterUpdate) -> None:
+def _require_most_work_stays(night: Night, settled_ids: set[str], update: KnownScootersUpdate) -> None:
     """Refuse a feed that cancels more than half of the pending scooters, or of those in the vans' routes."""
     gone_ids = {scooter.id for scooter in update.gone}
     pending_ids = {scooter.id for scooter in night.scooters.values() if is_wanted(scooter)} - settled_ids

@@ -23,7 +23,7 @@ from scootroute.streets.osm.data import OsmData
 from scootroute.streets.street_map import StreetMap
 
 if TYPE_CHECKING:
-    from scootroute.streets.download.replies import ReplyCache
+    from scootroute.streets.download.cached_requests import ReplyCache
 
 # A missing file with such a name is reported as missing, and is not looked up as a place.
 LOOKS_LIKE_FILE = re.compile(r"\.(pbf|osm|xml|gz|bz2|json|geojson|graphml|csv)$|^(\.{0,2}|~)[/\\]", re.I)
@@ -87,7 +87,7 @@ def read_or_download(request: StreetRequest, cache: "ReplyCache", reporter: Repo
     if not source and request.box is None:
         raise InputError("Say what to fetch: a place such as Oslo, an extract, or an area with --bbox.")
     if request.is_file or os.path.isfile(source) or LOOKS_LIKE_FILE.search(source):
-        from scootroute.streets.osm.extract import read_extract
+        from scootroute.streets.osm.read_file import read_extract
 
         reporter.step(f"Reading {request.name or source}")
         name = Path(source).name
@@ -101,7 +101,7 @@ def read_or_download(request: StreetRequest, cache: "ReplyCache", reporter: Repo
 def _download(request: StreetRequest, cache: "ReplyCache", reporter: Reporter) -> tuple[str, OsmData]:
     """Download the box if there is one, or else the named place. Returns the area's name and its data."""
     from scootroute.streets.download import nominatim, outlines, overpass
-    from scootroute.streets.download.replies import ReplySource
+    from scootroute.streets.download.cached_requests import ReplySource
 
     replies = ReplySource(cache, reporter, request.refresh)
     source = request.source

@@ -42,7 +42,9 @@ def _reconcile_with_plan_file(workspace: Workspace, log: EventLog, reporter: Rep
     stored_plan = _readable_plan(workspace)
     if stored_plan is not None and _is_plan_of(night, night.plan_event, stored_plan):
         return night
-    if stored_plan is None or any(_is_plan_of(night, event, stored_plan) for event in night.ledger.recorded(Planned)):
+    if stored_plan is None or any(
+        _is_plan_of(night, event, stored_plan) for event in night.event_index.recorded(Planned)
+    ):
         reporter.warn(f"{workspace.plan_path} was not the night's latest plan, so it is written again from the log.")
         workspace.copy_plan_to_history()
         workspace.save_plan(night.plan)
@@ -105,7 +107,7 @@ def _retire_in_log(workspace: Workspace, reporter: Reporter, *, is_handed_out: b
 def _retire(workspace: Workspace, night: Night, reporter: Reporter) -> None:
     """Record the end of a night, and move its run sheets to the history."""
     served_count = len(night.served_events())
-    night.record([Retired(at=night.ledger.furthest.at)])
+    night.record([Retired(at=night.event_index.furthest.at)])
     sheet_count = workspace.shelve_run_sheets(night.number, RUN_SHEET_SUFFIXES)
 
     served = "collected" if night.first_plan.is_plain_collection else "served"
@@ -137,7 +139,7 @@ def restore_night(
         if number is not None:
             with closing(EventLog(workspace.log_path)) as log:
                 night = Night(log, number)
-                night.record([Opened(at=night.ledger.furthest.at)])
+                night.record([Opened(at=night.event_index.furthest.at)])
             workspace.unshelve_run_sheets(number)
         workspace.save_plan(plan)
         return plan, retired

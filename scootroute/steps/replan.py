@@ -7,16 +7,16 @@ from pathlib import Path
 
 from msgspec import structs
 
-from scootroute.dispatch.code_reader import CodeReader
 from scootroute.dispatch.log.document_cache import DocumentCache
 from scootroute.dispatch.orders import Orders, apply_orders
+from scootroute.dispatch.progress_codes.to_events import CodeReader
 from scootroute.dispatch.replan.derive_plan import derive_plan
 from scootroute.dispatch.replan.route_changes import vans_with_changed_routes
 from scootroute.dispatch.report import ReplanResult
 from scootroute.dispatch.state.begin_night import planned_event
+from scootroute.dispatch.state.known_scooters import KnownScootersUpdate
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import CLOCK_TOLERANCE_SECONDS, night_time
-from scootroute.dispatch.state.roster import RosterUpdate
 from scootroute.dispatch.undo import undo_last_replan
 from scootroute.errors import InputError, NeedsForceError, ScootrouteError
 from scootroute.model.clock import format_time_of_day, seconds_into_night
@@ -139,8 +139,8 @@ class _Replan:
         events.append(planned_event(plan, document=document, at=elapsed, changed=changed))
         return ReplanResult(plan, elapsed, served=len(night.served_events()), changed=changed, feed=update), events
 
-    def _apply_feed(self, update: RosterUpdate, elapsed: float) -> FeedLoaded:
-        document = self.night.log.store(self.night.number, update.roster)
+    def _apply_feed(self, update: KnownScootersUpdate, elapsed: float) -> FeedLoaded:
+        document = self.night.log.store(self.night.number, update.known_scooters)
         event = FeedLoaded(at=elapsed, document=document, renamed=update.renamed or None)
         self.night.apply_unrecorded([event])
         return event
@@ -164,7 +164,7 @@ class _Replan:
     def _typed_time(self, now: str) -> float:
         """A time of day as seconds into the night. Going back before the latest event takes --force."""
         start = self.night.first_plan.settings.start
-        reached = self.night.ledger.furthest.at
+        reached = self.night.event_index.furthest.at
         elapsed = seconds_into_night(start, now)
         if elapsed >= reached - CLOCK_TOLERANCE_SECONDS:
             return max(elapsed, reached)
@@ -179,7 +179,7 @@ class _Replan:
     def _require_plausible_time(self, elapsed: float) -> None:
         """Refuse a time after the shift if no work is done, since a wrong clock would otherwise cancel the plan."""
         shift = self.night.settings.shift
-        if shift is not None and elapsed >= shift and not self.night.ledger.has_work:
+        if shift is not None and elapsed >= shift and not self.night.event_index.has_work:
             raise InputError(
                 f"The shift from {self.night.first_plan.settings.start} is over, and no work is given as done. "
                 "Give the time with --now and the progress with --done; "

@@ -24,7 +24,7 @@ from scootroute.steps.night import retire_night
 from scootroute.steps.snap_request import Sample, SnapRequest, Sources, Targets
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.download import nominatim
-from scootroute.streets.download.replies import ReplyCache, ReplySource
+from scootroute.streets.download.cached_requests import ReplyCache, ReplySource
 from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, DrivingConditions, FetchedStreets
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES

@@ -72,7 +72,7 @@ def describe_event(night: Night, event: events.Event) -> str:
             return "An area is closed"
         case events.FeedLoaded():
             return "A fresh feed is loaded"
-        case events.Planned() if event is night.ledger.recorded(events.Planned)[0]:
+        case events.Planned() if event is night.event_index.recorded(events.Planned)[0]:
             return "Planned"
         case events.Planned():
             return f"Replanned. {_describe_route_changes(event.changed)}"
@@ -88,7 +88,7 @@ def describe_event(night: Night, event: events.Event) -> str:
 
 def _describe_undo(night: Night, undo: events.Undo) -> str:
     """Names the last of the undone events, which for a replan is the plan itself."""
-    *others, last = night.ledger.undone_by(undo)
+    *others, last = night.event_index.undone_by(undo)
     text = "Undone: " + describe_event(night, last).removeprefix("Undone: ")
     if others:
         text += f", with {counted(len(others), 'other event')}"

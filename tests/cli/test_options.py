@@ -8,7 +8,7 @@ import pytest
 
 import scootroute
 from scootroute.api.arguments import options_by_keyword, parse_keywords
-from scootroute.api.keywords import NightKeywords, ReadingKeywords, SolvingKeywords
+from scootroute.api.keyword_types import NightKeywords, ReadingKeywords, SolvingKeywords
 from scootroute.errors import InputError, ScootrouteWarning
 from scootroute.model.choices import MethodName, VehicleName
 from scootroute.model.option import Option, options_of, setting

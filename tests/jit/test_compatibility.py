@@ -12,7 +12,7 @@ import pytest
 from numba.core import codegen
 from packaging.requirements import Requirement
 
-from scootroute.jit import compatibility, fragments
+from scootroute.jit import compatibility, inlined_functions
 
 ROOT = Path(__file__).parents[2]
 # Code that damages numba in a fresh process, and what the message must then name.
@@ -80,7 +80,9 @@ def test_the_check_covers_every_private_import():
 
 def test_the_check_covers_every_private_override():
     overrides = {
-        f"JITCodeLibrary.{name}" for name, member in vars(fragments._FragmentLibrary).items() if callable(member)
+        f"JITCodeLibrary.{name}"
+        for name, member in vars(inlined_functions._FragmentLibrary).items()
+        if callable(member)
     }
     assert overrides
     assert overrides <= set(compatibility.REQUIRED_NAMES[codegen.__name__])

@@ -7,7 +7,7 @@ import numba
 import pytest
 
 from scootroute.jit.hooks import hook, min_of_results, sum_of_results
-from scootroute.jit.references import by_reference
+from scootroute.jit.tuple_pointers import by_reference
 
 
 @hook(sum_of_results)

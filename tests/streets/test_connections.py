@@ -97,7 +97,7 @@ def answer_without_tls(connection):
     ],
 )
 def test_a_broken_connection_is_named(cli, listen, monkeypatch, waits, scheme, handle, words, tries):
-    monkeypatch.setattr("scootroute.http_client.request.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("scootroute.http_client.messages.CONNECT_SECONDS", 0.5)
     message = cli.error(*FETCH, f"{scheme}://{listen(handle)}", code=3)
     assert words in message.splitlines()[-1]
     assert len(waits) == tries - 1

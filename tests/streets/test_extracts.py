@@ -15,7 +15,7 @@ from scootroute.geo import metres_between
 from scootroute.reporting import SILENT
 from scootroute.storage.workspace import Workspace
 from scootroute.streets.osm import osmium_input
-from scootroute.streets.osm.extract import read_extract
+from scootroute.streets.osm.read_file import read_extract
 from tests.support.maps import bypassed, grid, lat_lon, network_of
 from tests.support.oracles import damaged, with_odd_value
 

@@ -18,7 +18,7 @@ from scootroute.dispatch.log.database import EventLog
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
 from scootroute.reporting import Reporter
-from scootroute.web.server import sockets
+from scootroute.web.server import bind_address
 from tests.support.cli import collected
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, done_ids, ids_of, planned_night, stops_of
@@ -223,5 +223,5 @@ def test_links_for_all_interfaces_name_one_that_phones_can_reach(monkeypatch, ro
     probe.__exit__.return_value = False
     monkeypatch.setattr(socket, "socket", lambda *_: probe)
     monkeypatch.setattr(socket, "gethostname", lambda: "depot-pc")
-    assert sockets.direct_url("0.0.0.0", listener, Reporter(warn=warnings.append)) == f"http://{host}:8642"
+    assert bind_address.direct_url("0.0.0.0", listener, Reporter(warn=warnings.append)) == f"http://{host}:8642"
     assert "plain HTTP" in warnings[0]

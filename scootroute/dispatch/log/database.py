@@ -1,7 +1,7 @@
 """The workspace's append-only log of nights, in SQLite.
 
-It has three tables: the events, the documents (plans and rosters) that events refer to, and a few named facts that
-may change, such as the links' tokens.
+It has three tables: the events, the documents (plans and known scooters) that events refer to, and a few named
+facts that may change, such as the links' tokens.
 """
 
 import json
@@ -106,7 +106,7 @@ class EventLog:
     # Documents
 
     def store(self, night: int, document: Any) -> int:
-        """Add a plan or a roster, and return its number. It has no effect until an event names that number."""
+        """Add a plan or the known scooters, and return a number. Nothing changes until an event names that number."""
         text = json.dumps(document, default=to_json, allow_nan=False)
         content = zlib.compress(text.encode(), COMPRESSION_LEVEL)
         with self._transaction():

@@ -1,4 +1,4 @@
-"""Keeps the log's latest plans and rosters in memory, since parsing one is slow."""
+"""Keeps the log's latest plans and known scooters in memory, since parsing them is slow."""
 
 import threading
 from collections import OrderedDict

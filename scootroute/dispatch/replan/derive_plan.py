@@ -9,8 +9,8 @@ from scootroute.dispatch.replan.pending_tasks import pending_tasks, previous_sto
 from scootroute.dispatch.replan.residual import remaining_stock, residual_problem
 from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.checklist import Checklist
+from scootroute.dispatch.state.known_scooters import is_wanted
 from scootroute.dispatch.state.night import Night
-from scootroute.dispatch.state.roster import is_wanted
 from scootroute.model.clock import seconds_between
 from scootroute.model.events import NotFound, ScooterServed
 from scootroute.model.plan import StreetPlan

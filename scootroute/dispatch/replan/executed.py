@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from scootroute.dispatch.replan.driven_legs import DrivenLeg, driven_legs
-from scootroute.dispatch.replan.waypoints import LocatedTrip, TripLocator
+from scootroute.dispatch.replan.locate_trips import LocatedTrip, TripLocator
 from scootroute.dispatch.state.actual_trips import ActualStop, ActualTrip
 from scootroute.dispatch.state.night import Night
 from scootroute.geo import path_length

@@ -16,16 +16,16 @@ from scootroute.planning.work_totals import with_gains
 
 
 def pending_tasks(night: Night) -> SnappedScooters:
-    """The roster less what the events have settled. Its targets count what has been put down or taken away so far."""
-    roster = night.roster.snapped
+    """The known scooters less those that events have settled. Targets count what has been put down or taken away."""
+    known_scooters = night.known_scooters.snapped
     deciding_events = night.deciding_events()
-    skipped = {scooter.id: scooter for scooter in roster.skipped if scooter.id not in deciding_events}
+    skipped = {scooter.id: scooter for scooter in known_scooters.skipped if scooter.id not in deciding_events}
     for scooter_id, event in deciding_events.items():
         if not isinstance(event, ScooterServed):
             skipped[scooter_id] = _skipped_because_of(event, event.scooter)
 
     pending = []
-    for scooter in roster.scooters:
+    for scooter in known_scooters.scooters:
         if scooter.id in deciding_events:
             continue
         if settling := night.settling_events(scooter):  # under another id
@@ -33,11 +33,11 @@ def pending_tasks(night: Night) -> SnappedScooters:
         else:
             pending.append(scooter)
     return replace(
-        roster,
+        known_scooters,
         scooters=tuple(pending),
         skipped=tuple(skipped.values()),
-        unplaced=tuple(scooter for scooter in roster.unplaced if scooter.id not in deciding_events),
-        targets=with_gains(roster.targets, night.target_gains()),
+        unplaced=tuple(scooter for scooter in known_scooters.unplaced if scooter.id not in deciding_events),
+        targets=with_gains(known_scooters.targets, night.target_gains()),
     )
 
 

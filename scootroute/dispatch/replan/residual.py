@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.dispatch.replan.executed import ExecutedRoute
-from scootroute.dispatch.replan.head_start import set_off_time, with_head_start
 from scootroute.dispatch.replan.kept_routes import KeptRoute, RouteKeeper
+from scootroute.dispatch.replan.time_since_tap import set_off_time, with_head_start
 from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.actual_trips import ActualTrip
 from scootroute.dispatch.state.night import Night
@@ -49,7 +49,7 @@ def residual_problem(
     vehicles = _present_vehicles(prepared, from_depots, in_service, now)
     fleet = replace(from_depots.require_fleet(), vehicles=tuple(vehicles))
     without_head_starts = prepared.problem(k, fleet)
-    night_has_begun = now > 0 or night.ledger.has_work
+    night_has_begun = now > 0 or night.event_index.has_work
 
     keeper = RouteKeeper(night, prepared, from_depots, stock)
     routes = []

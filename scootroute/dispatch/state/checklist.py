@@ -19,7 +19,7 @@ class Checklist:
         self.van = van
         self.plan = night.plan_event.document
         self.steps = night.steps(van)
-        self.events = night.ledger.of_van(van)
+        self.events = night.event_index.of_van(van)
         self.marks: list[list[Mark]] = [  # by step, then by item
             [[*night.settling_events(item.scooter)] if item.scooter else [] for item in step.items]
             for step in self.steps

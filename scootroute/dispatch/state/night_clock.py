@@ -22,9 +22,9 @@ def night_time(night: Night) -> NightTime:
     time stands still until the first event, and then runs on from the latest one.
     """
     plan = night.plan
-    furthest = night.ledger.furthest
+    furthest = night.event_index.furthest
     timestamp = time.time()
-    has_begun = furthest.at > 0 or night.ledger.has_work
+    has_begun = furthest.at > 0 or night.event_index.has_work
 
     elapsed = _seconds_since(plan.settings.start, timestamp)
     planned_length = plan.settings.shift or max((trip.end for trip in plan.trips), default=0.0)

@@ -9,8 +9,8 @@ Hooks are called in the order of the tuple, so a constraint that edits trips com
 
 from typing import Any
 
+from scootroute.solve.constraints.build_context import ConstraintContext, FleetContext
 from scootroute.solve.constraints.capacity import Capacity
-from scootroute.solve.constraints.context import ConstraintContext, FleetContext
 from scootroute.solve.constraints.makespan import Makespan
 from scootroute.solve.constraints.max_distance import MaxDistance
 from scootroute.solve.constraints.mixed_load import MixedLoad

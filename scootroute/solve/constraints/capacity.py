@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from scootroute.arrays import Ints
-from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.solve.constraints.build_context import ConstraintContext
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import touch
 from scootroute.solve.sisr.rng import one_in, random_below

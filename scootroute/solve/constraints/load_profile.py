@@ -12,8 +12,8 @@ import numpy as np
 
 from scootroute.arrays import Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import move_records
-from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.jit.tuple_pointers import move_records
+from scootroute.solve.constraints.build_context import ConstraintContext
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
 

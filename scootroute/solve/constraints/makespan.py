@@ -6,7 +6,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, record_type, records
 from scootroute.jit import inlined
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.resource_limit import added_usage
 from scootroute.solve.constraints.shift_length import ShiftLength
 from scootroute.solve.constraints.time_windows import TimeWindows

@@ -7,7 +7,7 @@ import numpy as np
 
 from scootroute.arrays import Records
 from scootroute.model.vehicles import Vehicle
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.resource_limit import ResourceLimit
 from scootroute.solve.limits import DRIVING_RANGE
 from scootroute.solve.sisr.data import SearchData

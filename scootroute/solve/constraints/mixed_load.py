@@ -10,7 +10,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.load_profile import (
     FROM_STOCK,
     MAX_PENALISED_SCOOTERS,

@@ -10,7 +10,7 @@ import numpy as np
 
 from scootroute.arrays import Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.solve.constraints.build_context import ConstraintContext
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import update_leg_cost
 from scootroute.solve.sisr.rng import one_in

@@ -6,8 +6,8 @@ import numpy as np
 
 from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import move_records
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.jit.tuple_pointers import move_records
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED
 from scootroute.solve.sisr.state import SearchState

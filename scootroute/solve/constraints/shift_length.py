@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.resource_limit import ResourceLimit
 from scootroute.solve.sisr.state import SearchState
 

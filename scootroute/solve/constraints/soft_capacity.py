@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from scootroute.arrays import record_type, records
-from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.solve.constraints.build_context import ConstraintContext
 from scootroute.solve.constraints.load_profile import (
     FROM_STOCK,
     MAX_PENALISED_SCOOTERS,

@@ -12,7 +12,7 @@ import numpy as np
 
 from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.time_tables import ENDLESS_SHIFT_TICKS
 from scootroute.solve.constraints.trip_chains import TripChains
 from scootroute.solve.sisr.data import SearchData

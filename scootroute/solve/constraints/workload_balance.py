@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from scootroute.arrays import Ints
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.shift_length import ShiftLength
 from scootroute.solve.constraints.time_windows import TimeWindows
 from scootroute.solve.sisr.data import SearchData

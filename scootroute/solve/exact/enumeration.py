@@ -11,7 +11,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints, Records, record_type, records
 from scootroute.jit import inlined, kernel
-from scootroute.jit.references import by_reference
+from scootroute.jit.tuple_pointers import by_reference
 from scootroute.solve.exact.certificate import Pricer
 from scootroute.solve.exact.pricing import ARRIVING, Labels
 from scootroute.solve.exact.relaxation import Relaxation

@@ -10,7 +10,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints, Records, record_type, records
 from scootroute.jit import inlined, kernel
-from scootroute.jit.references import by_reference
+from scootroute.jit.tuple_pointers import by_reference
 from scootroute.solve.exact.relaxation import FORBIDDEN, MEMORY_COUNT, Relaxation
 
 # The two stages of a label. Its successor is always of the other stage.

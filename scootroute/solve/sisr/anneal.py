@@ -3,7 +3,7 @@
 import math
 
 from scootroute.jit import inlined, kernel
-from scootroute.jit.references import by_reference
+from scootroute.jit.tuple_pointers import by_reference
 from scootroute.solve.sisr import hooks
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints

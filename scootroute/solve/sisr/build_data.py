@@ -5,8 +5,8 @@ import numpy as np
 from scootroute.arrays import Floats, Ints, Records, records
 from scootroute.solve.sisr.data import CHOICE, TASK, SearchData
 from scootroute.solve.sisr.integer_costs import finest_scale, leg_table, whole_steps
+from scootroute.solve.sisr.large_pile_tuning import ByPileSize
 from scootroute.solve.sisr.neighbours import find_neighbours
-from scootroute.solve.sisr.pile_size import ByPileSize
 from scootroute.solve.sisr.region_tables import RegionTables, is_nearest_choice
 from scootroute.solve.sisr.sentinels import UNREACHABLE
 from scootroute.solve.sisr.string_removal import max_strings

@@ -5,7 +5,7 @@ will not restore the trip.
 """
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move_records
+from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState

@@ -1,7 +1,7 @@
 """End an iteration: copy the touched trips into the accepted solution, or restore them from it."""
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move_records
+from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.sisr.edits import is_in_use
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState, TripTables

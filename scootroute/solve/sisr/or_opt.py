@@ -1,7 +1,7 @@
 """The Or-opt move: relocate a sequence of visits of any length, which the removal of short strings cannot do."""
 
 from scootroute.jit import inlined
-from scootroute.jit.references import move_records
+from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import touch, update_leg_cost
 from scootroute.solve.sisr.rng import one_in, random_below

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scootroute.solve.constraints.assembly import capacitated_constraints
-from scootroute.solve.constraints.context import ConstraintContext
+from scootroute.solve.constraints.build_context import ConstraintContext
 from scootroute.solve.options import Budget
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.build_data import build_search_data

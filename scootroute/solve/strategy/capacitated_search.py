@@ -15,7 +15,7 @@ from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
 from scootroute.solve.reformulations import pool_tasks
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
-from scootroute.solve.sisr.pile_size import ByPileSize
+from scootroute.solve.sisr.large_pile_tuning import ByPileSize
 from scootroute.solve.spot_selection import choose_best_spots
 from scootroute.solve.strategy.big_m import search_each_cost_band
 from scootroute.solve.strategy.capacitated_region import CapacitatedRegion, CapacitatedResult

@@ -22,7 +22,7 @@ MIN_SCOOTERS_PER_STOP = 2  # assumed, for a guess that errs high
 
 
 class FleetRegion:
-    """The tables that all runs on one region have in common. `fleet_run.py` makes the runs.
+    """The tables that all runs on one region have in common. `fleet_phases.py` makes the runs.
 
     A run may have more or fewer vehicles than the region was built for, if they start from the same spots.
     """

@@ -1,7 +1,7 @@
 """How the search spends its time and threads on a problem with vans.
 
 A small night is searched whole, in competing runs. So is a large one in which the vans can do only a little, after a
-choice of the most promising tasks. Any other night cools in the rounds of `fleet_round.py`.
+choice of the most promising tasks. Any other night cools in the rounds of `large_night_round.py`.
 """
 
 import math
@@ -14,9 +14,9 @@ from scootroute.model.vehicles import Vehicle
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
+from scootroute.solve.strategy.fleet_phases import FleetResult, FleetRun
 from scootroute.solve.strategy.fleet_region import FleetRegion
-from scootroute.solve.strategy.fleet_round import CANDIDATES_PER_SERVED_TASK, FleetRound
-from scootroute.solve.strategy.fleet_run import FleetResult, FleetRun
+from scootroute.solve.strategy.large_night_round import CANDIDATES_PER_SERVED_TASK, FleetRound
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, map_in_threads, parallelism
 from scootroute.solve.strategy.regions import MAX_UNDIVIDED_REGIONS, TaskSubset, clamp_round_count, region_size
 from scootroute.solve.strategy.task_estimates import TaskEstimates

@@ -10,14 +10,14 @@ import shapely
 from scootroute import http_client
 from scootroute.errors import InputError, ServiceError
 from scootroute.geo import on_globe
-from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
-from scootroute.streets.download.replies import (
+from scootroute.streets.download.cached_requests import (
     BUSY_WAIT_SECONDS,
     MAX_REPLY_BYTES,
     OFFLINE_REMEDY,
     ReplySource,
     UnusableReplyError,
 )
+from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
 
 DEFAULT_URL = "https://nominatim.openstreetmap.org"
 TIMEOUT_SECONDS = 30

@@ -12,10 +12,7 @@ import requests
 from scootroute import http_client
 from scootroute.errors import ServiceError
 from scootroute.http_client.faults import StatusError
-from scootroute.streets.download.memory_claim import MemoryClaim
-from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
-from scootroute.streets.download.outlines import cut_into_tiles, square_km, with_street_margin
-from scootroute.streets.download.replies import (
+from scootroute.streets.download.cached_requests import (
     BUSY_WAIT_SECONDS,
     MAX_REPLY_BYTES,
     OFFLINE_REMEDY,
@@ -23,6 +20,9 @@ from scootroute.streets.download.replies import (
     ReplySource,
     UnusableReplyError,
 )
+from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
+from scootroute.streets.download.outlines import cut_into_tiles, square_km, with_street_margin
+from scootroute.streets.download.overpass_memory import MemoryClaim
 from scootroute.streets.osm.data import OsmData
 from scootroute.streets.osm.overpass_json import read_overpass_stream
 from scootroute.streets.osm.tags import AREA_TAGS, LINE_TAGS, MODES

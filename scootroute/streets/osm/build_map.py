@@ -10,7 +10,7 @@ from scootroute.arrays import Floats, Ints, offsets
 from scootroute.errors import InputError
 from scootroute.streets.osm.areas import build_areas
 from scootroute.streets.osm.data import GLOBE, OsmData, Relation, Tags, Way
-from scootroute.streets.osm.map_edge import find_edge_nodes
+from scootroute.streets.osm.map_boundary import find_edge_nodes
 from scootroute.streets.osm.tags import LINE_TAGS, is_stored
 from scootroute.streets.street_map import COORDINATE_DECIMALS, MISSING, Restriction, StreetMap, content_hash
 

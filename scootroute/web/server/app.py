@@ -37,9 +37,9 @@ from scootroute.web.server.bodies import (
 )
 from scootroute.web.server.guard import DISPATCHER, RefusalError
 from scootroute.web.server.live_night import NO_NIGHT, LiveNight, PhoneRequest
+from scootroute.web.server.plan_replies import PlanViews
 from scootroute.web.server.replanner import Replanner
 from scootroute.web.server.responses import COMMON_HEADERS, Handler, error_response, json_endpoint, page_endpoint
-from scootroute.web.server.views import PlanViews
 
 MAX_TAPS = 100  # in one request
 MAX_VANS_ADDED = 100  # by one order

@@ -169,7 +169,7 @@ class _TapBatch:
     def _add_tap(self, van: int, tap: Tap) -> None:
         night = self._night_of_plan(tap.plan)
         events = self._events_by_night.setdefault(night.number, [])
-        if tap.event_id(van) not in night.ledger.by_id:
+        if tap.event_id(van) not in night.event_index.by_id:
             unrecorded = [event for event in events if van_of(event) == van]
             events.append(event_for_tap(night, van, tap, unrecorded))
 

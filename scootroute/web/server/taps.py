@@ -48,7 +48,7 @@ def event_for_tap(night: Night, van: int, tap: Tap, unrecorded: Sequence[Event])
 def _require_own_events(night: Night, van: int, event_ids: Sequence[str], unrecorded: Sequence[Event]) -> None:
     unrecorded_by_id = {event.id: event for event in unrecorded}
     for event_id in event_ids:
-        event = unrecorded_by_id.get(event_id) or night.ledger.by_id.get(event_id)
+        event = unrecorded_by_id.get(event_id) or night.event_index.by_id.get(event_id)
         if not isinstance(event, StreetEvent) or event.van != van:
             raise InputError("A van can undo only what it has reported itself.")
 
@@ -81,7 +81,7 @@ def _tapped_item(night: Night, van: int, tap: Tap) -> StepItem:
 def _standing_drops(night: Night, van: int, unrecorded: Sequence[Event]) -> list[PutDown]:
     """The van's drops so far, whether they are in the log yet or not."""
     undone_ids = {event_id for event in unrecorded if isinstance(event, Undo) for event_id in event.undoes}
-    events = (*night.ledger.of_van(van), *unrecorded)
+    events = (*night.event_index.of_van(van), *unrecorded)
     return [event for event in events if isinstance(event, PutDown) and event.id not in undone_ids]
 
 

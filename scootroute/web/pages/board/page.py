@@ -7,9 +7,9 @@ import numpy as np
 
 from scootroute.dispatch.report import VanReport, build_report
 from scootroute.dispatch.state.checklist import Checklist, Mark
+from scootroute.dispatch.state.known_scooters import LAPSED_REASONS
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
-from scootroute.dispatch.state.roster import LAPSED_REASONS
 from scootroute.dispatch.state.route_steps import Item, steps_of
 from scootroute.dispatch.undo import can_be_undone
 from scootroute.model.clock import format_duration, format_time_of_day
@@ -99,7 +99,7 @@ def progress_data(night: Night) -> dict[str, Any]:
     checklists = [Checklist(night, van.van) for van in vans]
     report = build_report(night, now, checklists)
     longest_shift = max(van.shift or 0 for van in vans)
-    latest_events = reversed(night.ledger.events[-MAX_EVENTS_SHOWN:])
+    latest_events = reversed(night.event_index.events[-MAX_EVENTS_SHOWN:])
     return {
         "plan": night.plan_event.document,
         "place": plan.place,
@@ -139,7 +139,7 @@ def _van_card(night: Night, checklist: Checklist, report: VanReport) -> dict[str
         "next": next((index for index, step in enumerate(checklist.steps) if step is next_step), None),
         "at": _last_position(checklist.events),
         "marks": "".join(_letter(mark) for step_marks in checklist.marks for mark in step_marks),
-        "outEvent": next((event.number for event in night.ledger.standing(VanOut) if event.van == van), None),
+        "outEvent": next((event.number for event in night.event_index.standing(VanOut) if event.van == van), None),
         "changed": van in night.plan_event.changed,
     }
 
@@ -163,7 +163,7 @@ def _last_position(van_events: Sequence[StreetEvent]) -> list[float] | None:
 
 
 def _event_data(night: Night, event: Event) -> dict[str, Any]:
-    is_undone = event.id in night.ledger.undone
+    is_undone = event.id in night.event_index.undone
     return {
         "number": event.number,
         "time": format_time_of_day(night.plan.settings.start, event.at),

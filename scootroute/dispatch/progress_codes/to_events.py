@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from scootroute.dispatch.code_times import estimate_end_times
-from scootroute.dispatch.progress_codes import ProgressCode, parse_item_code, parse_progress_code
+from scootroute.dispatch.progress_codes.estimate_times import estimate_end_times
+from scootroute.dispatch.progress_codes.syntax import ProgressCode, parse_item_code, parse_progress_code
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.errors import InputError
@@ -108,7 +108,7 @@ class CodeReader:
         """The plan with this mark: the one in force, an earlier one of this night, or another for the same streets."""
         night = self.night
         prefix = mark or ""
-        for event in (night.plan_event, *reversed(night.ledger.recorded(Planned))):
+        for event in (night.plan_event, *reversed(night.event_index.recorded(Planned))):
             if event.fingerprint.startswith(prefix):
                 return _SheetPlan(night.plan_of(event), event.document, event.at)
         for plan in self.other_plans():
@@ -119,7 +119,7 @@ class CodeReader:
     def _require_tonights_scooters(self, new_work: Sequence[_NewWork], code: ProgressCode) -> None:
         """Accept a plan from outside this night only if the reported scooters are tonight's, at the same positions."""
         tonights: list[PlacedScooter | SkippedScooter] = [*self.night.scooters.values()]
-        tonights += self.night.roster.snapped.skipped
+        tonights += self.night.known_scooters.snapped.skipped
         positions = {(scooter.id, scooter.lat, scooter.lon) for scooter in tonights}
         reported = [item.scooter for work in new_work for item in work.items if item.scooter]
         if any((scooter.id, scooter.lat, scooter.lon) not in positions for scooter in reported):
@@ -133,7 +133,7 @@ class CodeReader:
         reached = [step for step in steps if step.stop and (step.number in ticked or step.is_done)]
         last_reached = reached[-1] if reached else steps[0]
         unloaded_trip_count = last_reached.trip_index + 1 if code.has_unloaded else last_reached.trip_index
-        earlier = self.night.ledger.of_van(code.van)
+        earlier = self.night.event_index.of_van(code.van)
         recorded_unloadings = {event.key for event in earlier if isinstance(event, Unloaded)}
 
         new_work: list[_NewWork] = []

@@ -9,7 +9,7 @@ from scootroute.model.events import Event, FeedLoaded, Planned, ScooterEvent, St
 SomeEvent = TypeVar("SomeEvent", bound=Event)
 
 
-class Ledger:
+class EventIndex:
     """The events of one night. Its lists are in the order of the log."""
 
     def __init__(self) -> None:

@@ -44,12 +44,12 @@ class TripLocator:
         self._vans_out = night.vans_out
         self._present_settings = night.settings
         self._settings_by_plan: dict[int | None, PlanSettings] = {
-            event.document: event.settings for event in night.ledger.recorded(Planned)
+            event.document: event.settings for event in night.event_index.recorded(Planned)
         }
         self._distinct_settings: list[PlanSettings] = []
 
     def trips_of(self, van: Van) -> list[LocatedTrip]:
-        trips = actual_trips(van, self._night.ledger.of_van(van.van), self._deciding_events)
+        trips = actual_trips(van, self._night.event_index.of_van(van.van), self._deciding_events)
         if van.van in self._vans_out:
             trips = _ending_at_home(trips)
         located = []

@@ -13,7 +13,7 @@ import numpy as np
 
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.assembly import fleet_constraints
-from scootroute.solve.constraints.context import FleetContext
+from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.options import Budget
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures, complete_solution, cool
 from scootroute.solve.sisr.data import SearchData

@@ -16,11 +16,11 @@ from scootroute.steps.feed import Feed
 from scootroute.steps.night import opened_night
 from scootroute.storage.workspace import Workspace
 from scootroute.web.server.app import Endpoints, link_to
+from scootroute.web.server.bind_address import MAX_CONNECTIONS, direct_url, open_socket, parse_public_url
 from scootroute.web.server.guard import Guard
 from scootroute.web.server.live_night import LiveNight
+from scootroute.web.server.plan_replies import PlanViews
 from scootroute.web.server.replanner import Replanner
-from scootroute.web.server.sockets import MAX_CONNECTIONS, direct_url, open_socket, parse_public_url
-from scootroute.web.server.views import PlanViews
 
 WATCH_INTERVAL_SECONDS = 0.5  # between looks at what other commands have done
 SWITCH_INTERVAL_SECONDS = 0.0005  # for which a replan may hold Python's interpreter lock while a tap waits

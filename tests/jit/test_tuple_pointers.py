@@ -8,7 +8,7 @@ import pytest
 
 from scootroute.arrays import record_type, records
 from scootroute.jit import inlined
-from scootroute.jit.references import by_reference, move_records
+from scootroute.jit.tuple_pointers import by_reference, move_records
 
 NONE = -1
 ROW = record_type(np.int32, "size", "unused")

@@ -17,11 +17,11 @@ from scootroute.model.vehicles import Vehicle
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import Temperatures
+from scootroute.solve.strategy.fleet_phases import FleetRun
 from scootroute.solve.strategy.fleet_region import FleetRegion
-from scootroute.solve.strategy.fleet_run import FleetRun
 from scootroute.solve.strategy.parallel import draw_seeds, parallelism, run_jobs
 from scootroute.solve.strategy.regions import TaskSubset, partition, typical_trip_size
-from scootroute.solve.strategy.shift_segments import ShiftSegment, cut_night
+from scootroute.solve.strategy.split_long_night import ShiftSegment, cut_night
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
 

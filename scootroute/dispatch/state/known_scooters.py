@@ -14,15 +14,15 @@ LAPSED_REASONS = ("vanished", "not-found", "withdrawn")  # for skipping a scoote
 
 
 @dataclass(frozen=True)
-class Roster:
+class KnownScooters:
     """The scooters that the latest feed showed. It does not say what is done, so it stays true after an undo."""
 
     snapped: SnappedScooters
     lapsed: tuple[str, ...] = ()  # the ids of those that are skipped now but were once wanted; they stay listed
 
     @classmethod
-    def from_plan(cls, plan: StreetPlan) -> "Roster":
-        """The roster of a night that has had no fresh feed."""
+    def from_plan(cls, plan: StreetPlan) -> "KnownScooters":
+        """The scooters of a night that has had no fresh feed."""
         placed = plan.scooters_by_id()
         skipped = tuple(scooter for scooter in plan.skipped if scooter.id not in placed)
         snapped = SnappedScooters(
@@ -43,24 +43,24 @@ class Roster:
 
 
 @dataclass(frozen=True)
-class RosterUpdate:
-    """The roster after a fresh feed, and how it differs from the one before."""
+class KnownScootersUpdate:
+    """The known scooters after a fresh feed, and how they differ from those before."""
 
-    roster: Roster
+    known_scooters: KnownScooters
     renamed: dict[str, str]  # the new id for each old one
     gone: tuple[PlacedScooter, ...]  # were pending, and are no longer there to be served
     new_count: int
 
 
-def update_roster(
-    old: Roster,
+def update_known_scooters(
+    old: KnownScooters,
     fresh: SnappedScooters,
     *,
     scooters: Sequence[PlacedScooter],
     settled_ids: set[str],
     target_gains: Counter[str],
-) -> RosterUpdate:
-    """Merge a fresh feed into a roster.
+) -> KnownScootersUpdate:
+    """Merge a fresh feed into the known scooters.
 
     `scooters` are all that could be served until now. If a pile has shrunk, the last of its scooters vanish first.
     `settled_ids` are those that events have settled, and `target_gains` is what tonight's work has brought each target.
@@ -97,7 +97,7 @@ def update_roster(
     accounted_for = present_ids | settled_ids | {scooter.id for scooter in unplaced}
     gone = tuple(scooter for scooter in free_floating if is_wanted(scooter) and scooter.id not in accounted_for)
     new = [scooter for scooter in fresh.scooters if is_wanted(scooter) and scooter.id not in old_id_of]
-    return RosterUpdate(Roster(snapped, tuple(lapsed)), renamed, gone, new_count=len(new))
+    return KnownScootersUpdate(KnownScooters(snapped, tuple(lapsed)), renamed, gone, new_count=len(new))
 
 
 def is_wanted(scooter: PlacedScooter) -> bool:
@@ -106,7 +106,7 @@ def is_wanted(scooter: PlacedScooter) -> bool:
 
 
 def _matching_order(
-    old: Roster, scooters: Sequence[PlacedScooter], settled_ids: set[str], ids: ScooterIds
+    old: KnownScooters, scooters: Sequence[PlacedScooter], settled_ids: set[str], ids: ScooterIds
 ) -> list[list[PlacedScooter]]:
     """The old scooters that may be recognised by position, in groups by who has the first choice.
 

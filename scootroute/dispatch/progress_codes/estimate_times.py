@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scootroute.dispatch.progress_codes import ProgressCode
+from scootroute.dispatch.progress_codes.syntax import ProgressCode
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Step
 from scootroute.errors import NeedsForceError
@@ -24,7 +24,7 @@ def estimate_end_times(
     if not steps:
         return []
     van_start = seconds_between(night.first_plan.settings.start, night.vans[code.van - 1].start)
-    event_times = [event.at for event in night.ledger.of_van(code.van)]
+    event_times = [event.at for event in night.event_index.of_van(code.van)]
     last_known = min(now, max(plan_made_at, van_start, *event_times))
 
     cumulative_seconds = []

@@ -13,9 +13,9 @@ from scootroute.api.arguments import (
     parse_keywords,
     reject_unknown_keywords,
 )
-from scootroute.api.calling import python_reporting
-from scootroute.api.keywords import File, ReadingKeywords
+from scootroute.api.keyword_types import File, ReadingKeywords
 from scootroute.api.memory import REPLIES
+from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Scooters, Streets
 from scootroute.errors import InputError
 from scootroute.ingest.columns.names import guessed_columns, named_columns
