@@ -118,8 +118,8 @@ def insertion_penalty(
 ) -> int:
     """Return what a visit after position `after` costs beyond its legs and its choice, or FORBIDDEN.
 
-    The results are added, and the sum has room for three that are FORBIDDEN. The sum may be negative. It only guides
-    the insertion, and is no part of the solution's score. This is the innermost loop, so take constant time.
+    The results are added, and may be negative. The sum only guides the insertion, and is no part of the solution's
+    score. This is the innermost loop, so take constant time.
     """
 
 

@@ -127,9 +127,10 @@ def _find_cheapest_position(
             previous = state.visits[trip, position]
             following = state.visits[trip, position + 1]
             cost = data.legs[spot, previous.spot].inbound + data.legs[spot, following.spot].outbound - previous.leg_cost
-            cost += hooks.insertion_penalty(constraints, state, trip, position, task, choice, spot, insertion.quantity)
             cost += BLINK_COST * (position == blink_position)  # without a branch, for speed
-            packed = min(packed, (cost << POSITION_BITS) + position)
+            quantity = insertion.quantity
+            penalty = hooks.insertion_penalty(constraints, state, trip, position, task, choice, spot, quantity)
+            packed = min(packed, pack_cost(cost, penalty, position))
         packed += (insertion.quantity * data.choices[choice].unit_cost) << POSITION_BITS
 
         if packed < cheapest:
@@ -137,3 +138,11 @@ def _find_cheapest_position(
             insertion.choice = choice
             insertion.cost = packed >> POSITION_BITS
             insertion.after = packed & POSITION_MASK
+
+
+@inlined
+def pack_cost(cost: int, penalty: int, position: int) -> int:
+    """Pack a position's cost and penalty with the position itself."""
+    # Several constraints may forbid the same position, and their sum would overflow in the shift.
+    capped_penalty = min(penalty, FORBIDDEN)
+    return ((cost + capped_penalty) << POSITION_BITS) + position
