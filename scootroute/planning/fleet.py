@@ -91,18 +91,23 @@ def build_vehicle(van: Van, settings: PlanSettings, home: int, now: float = 0.0)
         VehicleState(spot=home, elapsed=max(start, now)),
     )
     break_seconds = settings.break_time or 0.0
-    if van.shift is None or break_seconds >= van.shift:
-        if break_seconds:
-            length = format_duration(break_seconds)
-            raise InputError(f"A break of {length} goes in the middle of a longer shift. Give one, such as --shift 6h.")
+    if break_seconds and break_seconds >= (van.shift or 0.0):
+        length = format_duration(break_seconds)
+        raise InputError(f"A break of {length} goes in the middle of a longer shift. Give one, such as --shift 6h.")
+    if not van.shift:
         return vehicle
 
     shift_end = start + van.shift
-    mid_shift = start + (van.shift - break_seconds) / 2
-    break_was_due = mid_shift if van.break_at is None else van.break_at
-    if break_seconds == 0 or now > break_was_due:
-        break_end = (van.break_at or 0) + break_seconds
-        return vehicle.with_type(shift_end=shift_end).with_state(elapsed=max(vehicle.state.elapsed, break_end))
-    return vehicle.with_type(
-        shift_end=shift_end - break_seconds, break_seconds=break_seconds, break_start=round(max(mid_shift, now))
-    )
+    centred_break_start = start + (van.shift - break_seconds) / 2
+    planned_break_start = centred_break_start if van.break_at is None else van.break_at
+    is_break_ahead = break_seconds > 0 and now <= planned_break_start
+    if is_break_ahead:
+        # The vehicle's own clock stands still during the break, so its shift is shorter by that much.
+        break_start = round(max(centred_break_start, now))
+        return vehicle.with_type(
+            shift_end=shift_end - break_seconds, break_seconds=break_seconds, break_start=break_start
+        )
+
+    # A van may be in the middle of its break, and is then ready only at the break's end.
+    break_end = (van.break_at or 0) + break_seconds
+    return vehicle.with_type(shift_end=shift_end).with_state(elapsed=max(vehicle.state.elapsed, break_end))

@@ -39,7 +39,10 @@ class Limit(ABC):
 
     @abstractmethod
     def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
-        """Advance the vehicle's state past some finished trips, and up to the last visit of a trip that goes on."""
+        """Advance the vehicle's state past some finished trips, and up to the last visit of a trip that goes on.
+
+        Like every trip, `begun` ends with a drive to a depot. That drive has not happened, so it does not count.
+        """
 
     @abstractmethod
     def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
@@ -90,7 +93,8 @@ class ShiftLength(Limit):
 
     def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
         # Every part is placed so that it ends when the whole night does. The parts' spare time is then alike, and
-        # the makespan of any part is that of the night.
+        # the makespan of any part is that of the night. With parts of 1 h and 3 h in a shift of 6 h, the copies start
+        # at 3 h and at 1 h. Both end at 4 h, and their shifts at 5 h, which gives each one of the two spare hours.
         seconds = [sum(self.usage(problem, part)) for part in parts]
         end = vehicles[0].state.elapsed + sum(seconds)
         shift_end = vehicles[0].type.shift_end
@@ -269,12 +273,15 @@ def why_nothing_fits(problem: Problem) -> str:
 def reason_for_leaving_work(problem: Problem, trips: Sequence[Trip]) -> str:
     """The reason for skipping scooters that the vehicles could reach, but that their limits left no room for."""
     fleet = problem.require_fleet()
-    vans = math.inf if fleet.minimise_fleet else len(fleet.vehicles)
-    room = vans * (fleet.vehicles[0].type.max_trips or math.inf) * problem.k
+    van_count = math.inf if fleet.minimise_fleet else len(fleet.vehicles)
+    trips_per_van = fleet.vehicles[0].type.max_trips or math.inf  # one option sets it for all vans
     tasks, quantities, _ = visit_columns(trips)
-    if quantities[~problem.tasks.is_drop[tasks]].sum() >= room:
+    served_count = quantities[~problem.tasks.is_drop[tasks]].sum()
+    are_all_trips_full = served_count >= van_count * trips_per_van * problem.k
+    tightest_other_limit = None if are_all_trips_full else _tightest_limit(problem, trips)
+    if tightest_other_limit is None:
         return TRIP_COUNT.skip_reason
-    return (_tightest_limit(problem, trips) or TRIP_COUNT).skip_reason
+    return tightest_other_limit.skip_reason
 
 
 def _tightest_limit(problem: Problem, trips: Sequence[Trip]) -> Limit | None:
@@ -301,5 +308,7 @@ def _tightest_limit(problem: Problem, trips: Sequence[Trip]) -> Limit | None:
 
 
 def equal_spans(total: int, count: int) -> list[tuple[int, int]]:
-    """Cut `range(total)` into nearly equal spans. If some have to be empty, the first span is the last to be so."""
-    return list(pairwise(-(-total * part // count) for part in range(count + 1)))
+    """Cut `range(total)` into nearly equal spans. The first span is empty only if `total` is 0."""
+    # Each boundary is total * part / count, rounded up in whole numbers.
+    boundaries = [(total * part + count - 1) // count for part in range(count + 1)]
+    return list(pairwise(boundaries))

@@ -9,6 +9,7 @@ from typing import Any
 
 from scootroute.errors import InputError
 from scootroute.ingest.columns.cell_values import as_number, as_text
+from scootroute.model.clock import DAY, HOUR
 
 # 23:40, 23.40.15 or 11:40 PM
 CLOCK_TIME = re.compile(
@@ -29,8 +30,6 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 MIDNIGHT_SUFFIX = " 00:00:00"  # which spreadsheets add to a date
 MAX_TIME_CHARACTERS = 60
 
-HOUR = 3600
-DAY = 24 * HOUR
 # The ranges in which a bare number is a time: seconds since 1970 (above them, milliseconds), or a spreadsheet's days.
 MIN_UNIX_SECONDS = 1e9
 MAX_UNIX_SECONDS = 1e11

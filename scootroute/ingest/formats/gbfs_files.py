@@ -10,9 +10,10 @@ from typing import Any
 from scootroute.errors import ScootrouteError
 from scootroute.files import read_json
 from scootroute.ingest.columns.cell_values import as_dict, as_list, as_text
-from scootroute.ingest.columns.timestamps import DAY, HOUR, unix_seconds
+from scootroute.ingest.columns.timestamps import unix_seconds
 from scootroute.ingest.feeds import Origin, resolve_link
 from scootroute.ingest.limits import MAX_SOURCE_BYTES
+from scootroute.model.clock import DAY, HOUR
 
 Links = dict[str, str]  # the URL of each feed, by its name
 

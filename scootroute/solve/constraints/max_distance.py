@@ -8,12 +8,11 @@ import numpy as np
 from scootroute.arrays import Records
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.build_context import FleetContext
-from scootroute.solve.constraints.resource_limit import ResourceLimit
+from scootroute.solve.constraints.resource_limit import ResourceLimit, shorten_first_solution
 from scootroute.solve.limits import DRIVING_RANGE
 from scootroute.solve.sisr.data import SearchData
-from scootroute.solve.sisr.edits import leave_unserved
 from scootroute.solve.sisr.integer_costs import leg_table
-from scootroute.solve.sisr.sentinels import INFEASIBLE, UNLIMITED
+from scootroute.solve.sisr.sentinels import UNLIMITED
 from scootroute.solve.sisr.state import SearchState
 
 CENTIMETRES_PER_METRE = 100
@@ -29,20 +28,8 @@ class MaxDistance(ResourceLimit):
         return cls.from_tables(context, legs=legs, limits=limits)
 
     def repair(self, data: SearchData, state: SearchState) -> bool:
-        """Shorten a first solution that is over a van's range, by giving up the last visit of one of its trips.
-
-        Other constraints move stops and depots by cost, which need not be distance. In any later iteration `penalty`
-        rejects the result, but the first solution is accepted in any case.
-        """
-        if state.totals.best_uncollected_prize != INFEASIBLE:
-            return False
-        for index in range(state.totals.touched_count - 1, -1, -1):
-            trip = state.touched[index]
-            size = state.trips[trip].size
-            if size > 0 and self.remaining[state.trips[trip].van] < 0:
-                leave_unserved(data, state, trip, size, state.visits[trip, size].quantity)
-                return True
-        return False
+        """Other constraints move stops and depots by cost, which need not be distance, so they can exceed a range."""
+        return shorten_first_solution(self, data, state)
 
 
 def _centimetres_between_spots(context: FleetContext) -> Records:

@@ -9,6 +9,8 @@ from scootroute.jit import inlined
 from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.edits import leave_unserved
+from scootroute.solve.sisr.journal import is_first_iteration
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED
 from scootroute.solve.sisr.state import SearchState
 
@@ -47,10 +49,11 @@ class ResourceLimit(NamedTuple):
         )
 
     def max_quantity(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
+        """How many of the task's scooters the van's remainder pays for, driving aside. Negative if it is overdrawn."""
         van = state.trips[trip].van
         unit_usage = self.min_work[task]
         if van == NONE or self.remaining[van] >= unit_usage * data.capacity:
-            return UNLIMITED
+            return UNLIMITED  # even a whole vanload fits, so the slow division is not needed
         return self.remaining[van] // max(unit_usage, 1)
 
     def insertion_penalty(
@@ -90,8 +93,28 @@ def added_usage(resource: Any, state: SearchState, trip: int, after: int, choice
     legs = resource.legs
     previous_spot = state.visits[trip, after].spot
     next_spot = state.visits[trip, after + 1].spot
-    via_spot = legs[spot, previous_spot].inbound + legs[spot, next_spot].outbound
-    return via_spot - legs[previous_spot, next_spot].outbound + quantity * resource.work[choice]
+    # `legs[a, b].inbound` is the leg from b to a, so both new legs are read from one row of the table.
+    leg_to_spot = legs[spot, previous_spot].inbound
+    leg_from_spot = legs[spot, next_spot].outbound
+    replaced_leg = legs[previous_spot, next_spot].outbound
+    return leg_to_spot + leg_from_spot - replaced_leg + quantity * resource.work[choice]
+
+
+@inlined
+def shorten_first_solution(resource: Any, data: SearchData, state: SearchState) -> bool:
+    """A `repair` for a first solution in which a van is over its limit: give up the last visit of one of its trips.
+
+    In any later iteration `penalty` rejects such a solution, but the first one is accepted in any case.
+    """
+    if not is_first_iteration(state):
+        return False
+    for index in range(state.totals.touched_count - 1, -1, -1):
+        trip = state.touched[index]
+        size = state.trips[trip].size
+        if size > 0 and resource.remaining[state.trips[trip].van] < 0:
+            leave_unserved(data, state, trip, size, state.visits[trip, size].quantity)
+            return True
+    return False
 
 
 @inlined

@@ -18,9 +18,10 @@ from scootroute.solve.constraints.load_profile import (
     update_profile,
 )
 from scootroute.solve.sisr.data import SearchData
+from scootroute.solve.sisr.journal import is_first_iteration
 from scootroute.solve.sisr.or_opt import relocate_sequence
 from scootroute.solve.sisr.rng import random_below
-from scootroute.solve.sisr.sentinels import INFEASIBLE, UNREACHABLE
+from scootroute.solve.sisr.sentinels import UNREACHABLE
 from scootroute.solve.sisr.state import SearchState
 from scootroute.solve.sisr.string_removal import MAX_SHORT_STRINGS, remove_short_strings
 from scootroute.solve.sisr.two_opt_star import MAX_RECOVERABLE_COST
@@ -76,7 +77,7 @@ class SoftCapacity(NamedTuple):
     def insertion_penalty(
         self, state: SearchState, trip: int, after: int, task: int, choice: int, spot: int, quantity: int
     ) -> int:
-        is_first_solution = state.totals.best_uncollected_prize == INFEASIBLE
+        is_first_solution = is_first_iteration(state)
         weight = FIRST_SOLUTION_WEIGHT if is_first_solution else self.adaptive.weight
         _, added_excess = insertion_effect(self.profile, state, trip, after, task, quantity)
         return weight * max(-MAX_PENALISED_SCOOTERS, min(added_excess, MAX_PENALISED_SCOOTERS))

@@ -7,7 +7,7 @@ from scootroute.jit.tuple_pointers import by_reference
 from scootroute.solve.sisr import hooks
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints
-from scootroute.solve.sisr.journal import commit_edits, rollback_edits, save_if_best
+from scootroute.solve.sisr.journal import commit_edits, is_first_iteration, rollback_edits, save_if_best
 from scootroute.solve.sisr.recreate import excess_over_threshold, recreate
 from scootroute.solve.sisr.rng import random_fraction
 from scootroute.solve.sisr.ruin import ruin
@@ -26,7 +26,7 @@ def anneal(data: SearchData, constraints: Constraints, state: SearchState, itera
 def _iterate(data: SearchData, constraints: Constraints, state: SearchState, temperature: float) -> None:
     """Try one change to the accepted solution. A newly loaded state is not ruined, but only completed."""
     totals = state.totals
-    is_first = totals.best_uncollected_prize == INFEASIBLE
+    is_first = is_first_iteration(state)
     # The threshold is drawn before the move, so that a move that cannot meet it can be abandoned early.
     if is_first:
         totals.threshold = math.inf

@@ -3,8 +3,14 @@
 from scootroute.jit import inlined
 from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.sisr.edits import is_in_use
-from scootroute.solve.sisr.sentinels import NONE
+from scootroute.solve.sisr.sentinels import INFEASIBLE, NONE
 from scootroute.solve.sisr.state import SearchState, TripTables
+
+
+@inlined
+def is_first_iteration(state: SearchState) -> bool:
+    """Say whether the run is still completing its first solution, which is accepted whatever its penalty."""
+    return state.totals.best_uncollected_prize == INFEASIBLE
 
 
 @inlined
