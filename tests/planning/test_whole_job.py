@@ -1,3 +1,5 @@
+"""Nights with more than collection: swaps, targets, time windows, breaks and mixed fleets."""
+
 import csv
 import io
 import json
@@ -9,7 +11,7 @@ import pytest
 
 from tests.support.cli import collected
 from tests.support.legality import RawMap
-from tests.support.maps import Map, lat_lon, scooter_file, typed
+from tests.support.maps import Map, lat_lon, scooter_file, targets_file, typed
 from tests.support.mixed import check_mixed
 from tests.support.night import reasons
 from tests.support.scenarios import scenarios
@@ -43,13 +45,12 @@ def swapped(plan):
     return [name for stop in stops_of(plan) for name in stop.get("swapped", [])]
 
 
-def targets_file(places, **columns):
-    return scooter_file(
-        {name: place for name, (*place, _) in places.items()},
-        "targets.csv",
-        target={name: it[2] for name, it in places.items()},
-        **columns,
-    )
+def counts_after(plan):
+    return {target["id"]: target["after"] for target in plan["targets"]}
+
+
+def work_at(stops):
+    return [(stop["scooters"], stop.get("swapped"), stop.get("dropped")) for stop in stops]
 
 
 def snap_random_night(town, seed):
@@ -58,8 +59,9 @@ def snap_random_night(town, seed):
     places = {f"s{n}": rng.integers(0, 720, 2) // (1, 120) * (1, 120) for n in range(70)}
 
     def moments(share, first, last):
+        """Give a share of the scooters a time of day, between `first` and `last` minutes after 22:00."""
         minutes = {name: rng.integers(first, last) for name in places if rng.random() < share}
-        return {name: f"{(22 + it // 60) % 24}:{it % 60:02}" for name, it in minutes.items()}
+        return {name: f"{(22 + minute // 60) % 24}:{minute % 60:02}" for name, minute in minutes.items()}
 
     columns = {"battery": {name: rng.integers(100) for name in places}, "disabled": dict.fromkeys(list(places)[:9], 1)}
     columns |= {"ready": moments(0.15, 0, 50), "due": moments(0.25, 20, 130), "bounty": dict.fromkeys(places, 2)}
@@ -100,12 +102,10 @@ def test_random_mixed_nights_keep_every_rule_and_replan(
     done = [stop for trip in plan["trips"] if trip["van"] == van for stop in trip["stops"]][:stops_done]
     again = town.plan(*feed, "--now", "22:25", "--done", f"{van}:{len(done)}", command="replan")
     check_mixed(again)
-    assert [(it["scooters"], it.get("swapped"), it.get("dropped")) for it in stops_of(again) if it.get("done")] == [
-        (it["scooters"], it.get("swapped"), it.get("dropped")) for it in done
-    ]
+    assert work_at(stop for stop in stops_of(again) if stop.get("done")) == work_at(done)
     assert len(collected(again) + swapped(again)) + len(again["skipped"]) == 70
-    for each in (plan, again):
-        RawMap("town.osm").check({"trips": [trip for trip in each["trips"] if trip["van"] == 1]})
+    for checked in (plan, again):
+        RawMap("town.osm").check({"trips": [trip for trip in checked["trips"] if trip["van"] == 1]})
 
 
 def test_batteries_and_faults_decide_between_swapping_and_collecting(town):
@@ -152,8 +152,10 @@ def test_a_shortfall_is_filled_from_a_surplus_or_the_stock_and_never_by_a_flat_s
     for stock, after in ((0, 3), (1, 4), (9, 5)):
         plan = town.plan("--stock", stock)
         check_mixed(plan)
-        assert [(it["before"], it["after"]) for it in plan["targets"]][1] == (0, after) and "s1" not in collected(plan)
-    assert [(it["id"], it["target"], it["before"]) for it in plan["targets"]] == [("hill", 1, 4), ("hub", 5, 0)]
+        assert counts_after(plan)["hub"] == after
+        assert "s1" not in collected(plan)
+        wanted_and_before = [(target["id"], target["target"], target["before"]) for target in plan["targets"]]
+        assert wanted_and_before == [("hill", 1, 4), ("hub", 5, 0)]
 
 
 def test_vans_wait_and_what_is_too_late_is_past_due(town):
@@ -237,7 +239,7 @@ def test_bad_targets_are_named(town, write):
     assert "swapped" in town.error("snap", "--targets", write("t.csv", "id,lat,lon,target\na,10,60,2"))
     town("snap", "--targets", write("t.csv", f"id,lat,lon,capacity,count\na,{typed(0, 240)},9,4"), "--fill", 50, *DEPOT)
     assert "--stock" in town.error("plan", "--iterations", 9)
-    assert [(it["id"], it["after"]) for it in town.plan("--stock", 9)["targets"]] == [("a", 5)]
+    assert counts_after(town.plan("--stock", 9)) == {"a": 5}
 
 
 def test_docked_stations_come_from_a_feed(town, serve):
@@ -260,11 +262,13 @@ def test_docked_stations_come_from_a_feed(town, serve):
     town("snap", "--targets", serve(routes).url + "/gbfs", "--fill", 30, *DEPOT)
     plan = town.plan()
     check_mixed(plan)
-    assert [(it["id"], it["before"], it["after"]) for it in plan["targets"]] == [("0", 9, 6), ("1", 0, 3)]
+    assert [(target["id"], target["before"]) for target in plan["targets"]] == [("0", 9), ("1", 0)]
+    assert counts_after(plan) == {"0": 6, "1": 3}
     again = town.plan(
         scooter_file({"new": (0, 120)}, battery={"new": 3}), "--now", "22:10", "--done", "1:1", command="replan"
     )
-    assert [it["after"] for it in again["targets"]] == [6, 3] and "new" in check_mixed(again)
+    assert counts_after(again) == {"0": 6, "1": 3}
+    assert "new" in check_mixed(again)
 
 
 @pytest.mark.usefixtures("oslo_streets")
@@ -292,10 +296,9 @@ def test_the_exports_say_what_to_do(town, write):
     drops = sum(stop.get("dropped", 0) for stop in stops_of(plan))
     assert sorted(row["scooter"] for row in rows if row["task"] == "swap") == sorted(swapped(plan))
     assert sum(row["task"] == "drop" for row in rows) == drops > 0 and all(0 <= int(row["load"]) <= 6 for row in rows)
-    features = [
-        it["properties"] for it in json.loads(town("render", "--format", "geojson", "--output", "-").stdout)["features"]
-    ]
-    assert [it["after"] for it in features if it["kind"] == "target"] == [it["after"] for it in plan["targets"]]
+    geojson = json.loads(town("render", "--format", "geojson", "--output", "-").stdout)
+    target_features = [feature for feature in geojson["features"] if feature["properties"]["kind"] == "target"]
+    assert [feature["properties"]["after"] for feature in target_features] == list(counts_after(plan).values())
     assert all(
         word in town("render", "--format", "gpx", "--output", "-").stdout for word in ("swap s", "put down", "Load ")
     )

@@ -1,3 +1,5 @@
+"""The objectives `work` and `finish`, under which the search chooses where to park."""
+
 import re
 from itertools import pairwise
 
@@ -43,11 +45,13 @@ def boulevard():
 
 
 def test_a_scooter_across_the_road_is_fetched_over_the_crossing(cli):
-    town, places = boulevard().way("C G", "footway"), [(300, -10), (300, 10)]
+    town = boulevard().way("C G", "footway")
+    places = [(300, -10), (300, 10)]
     assert plan_on(cli, town, "S", places)["total_distance"] > 3000
     assert "--objective work" in cli("plan", "--iterations", 99).stdout
     plan = cli.plan(*WORK)
-    assert plan["total_distance"] < 1100 and [it["walk"] for it in plan["scooters"]] == pytest.approx([2, 18], abs=0.2)
+    assert plan["total_distance"] < 1100
+    assert [scooter["walk"] for scooter in plan["scooters"]] == pytest.approx([2, 18], abs=0.2)
     assert cli.file("scooters.json")["scooters"][1]["walk"] == pytest.approx(2, abs=0.2)
     check_walks(plan, cli.file("scooters.json"))
 
@@ -80,8 +84,11 @@ def test_idle_vans_are_put_to_work_for_an_early_finish(town):
     town("snap", "--random", 57)
     options = ("--vans", 3, "--k", 60, "--shift", "7h")
     assert "--objective finish" in " ".join(town("plan", *options, "--iterations", 500).stdout.split())
-    alone, ends = check_night(town.file("plan.json"))[1], check_night(town.plan(*options, "--objective", "finish"))
-    assert len(ends) == 3 and max(ends.values()) < min(1.1 * min(ends.values()), 0.5 * alone)
+    end_alone = check_night(town.file("plan.json"))[1]
+    ends = check_night(town.plan(*options, "--objective", "finish")).values()
+    assert len(ends) == 3
+    assert max(ends) < 1.1 * min(ends)
+    assert max(ends) < 0.5 * end_alone
 
 
 @pytest.mark.parametrize("objective", ["work", "finish"])
@@ -97,10 +104,10 @@ def test_nights_that_choose_their_parking_replan_and_export(town, objective, lim
     town("snap", "--random", 60, "--depot", typed(0, 0), "--depot", typed(600, 600))
     plan = town.plan("--objective", objective, "--k", 8, "--unload-time", "5m", *limits)
     again = town.plan("--now", "22:20", "--done", "1:2", command="replan")
-    for each in (plan, again):
-        check_night(each)
-        check_walks(each, town.file("scooters.json"))
-        RawMap("town.osm").check(each)
+    for checked in (plan, again):
+        check_night(checked)
+        check_walks(checked, town.file("scooters.json"))
+        RawMap("town.osm").check(checked)
     assert (len(collected(plan)) == 60) == everything_fits
     # The vans are behind their plans at 22:20, so with a shift they lose scooters that fitted before.
     left_for_time = [skipped for skipped in again["skipped"] if skipped["reason"] == "does-not-fit-shift"]
@@ -111,7 +118,8 @@ def test_nights_that_choose_their_parking_replan_and_export(town, objective, lim
 
 
 def test_work_saves_hours_in_oslo_by_real_walks(oslo, data):
-    usual, plan = oslo.plan(iterations=20_000), oslo.plan(*WORK, iterations=40_000)
+    usual = oslo.plan(iterations=20_000)
+    plan = oslo.plan(*WORK, iterations=40_000)
     assert sorted(collected(plan)) == sorted(collected(usual))
     assert plan["total_duration"] < 0.95 * usual["total_duration"]
     check_night(plan)

@@ -7,7 +7,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-DESKTOP, PHONE = (1280, 800), (390, 800)
+DESKTOP = (1280, 800)
+PHONE = (390, 800)
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 AWKWARD = [
     "{{ 6*7 }}",
@@ -30,7 +31,10 @@ def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)("Chromium is not on PATH or in CHROMIUM")
+        reason = "Chromium is not on PATH or in CHROMIUM"
+        if os.environ.get("REQUIRE_BROWSER"):
+            pytest.fail(reason)
+        pytest.skip(reason)
     return path
 
 
@@ -38,7 +42,9 @@ class Visitor:
     """Opens a file with the network cut, or a link to a server on loopback. Each visit is another device."""
 
     def __init__(self, browser):
-        self.browser, self.contexts, self.trouble = browser, [], []
+        self.browser = browser
+        self.contexts = []
+        self.trouble = []
 
     def __call__(self, place, size=DESKTOP):
         is_file = isinstance(place, Path)
@@ -52,7 +58,8 @@ class Visitor:
         def asked(request):
             url = urlsplit(request.url)
             is_own = url.path.endswith(".html") if is_file else url.netloc == urlsplit(place).netloc
-            if not is_own or "referer" in {name for name, value in request.headers.items() if value and not is_file}:
+            sends_referer = not is_file and bool(request.headers.get("referer"))
+            if not is_own or sends_referer:
                 self.trouble.append(request.url)
 
         page.on("console", logged)

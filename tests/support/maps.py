@@ -8,6 +8,7 @@ from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.osm.build_map import build_street_map
 
 METRES_A_DEGREE = 111_195.08
+MISSING_ID = 9999  # for a node or a way that is named but is not on the map
 
 
 def lat_lon(x, y):
@@ -15,16 +16,17 @@ def lat_lon(x, y):
 
 
 def typed(x, y):
+    """A place as a user types it, such as after --depot."""
     return "{},{}".format(*lat_lon(x, y))
 
 
 def box(west, south, east, north):
-    """As --bbox takes it."""
+    """A rectangle as --bbox takes it."""
     return "{1},{0},{3},{2}".format(*lat_lon(west, south), *lat_lon(east, north))
 
 
 def square(west, south, east, north):
-    """As a GeoJSON polygon."""
+    """A rectangle as a GeoJSON polygon."""
     corners = ((west, south), (east, south), (east, north), (west, north), (west, south))
     return {"type": "Polygon", "coordinates": [[lat_lon(*corner)[::-1] for corner in corners]]}
 
@@ -34,7 +36,7 @@ def network_of(data):
 
 
 def plan_on(cli, town, depot, scooters, *options, fetch=(), snap=()):
-    """The depot is a node's name, and each scooter that or a place."""
+    """Fetch a map, snap and plan exactly. The depot is a node's name; each scooter is a node's name or a place."""
     cli("fetch", town.write(), *fetch)
     places = {f"s{n}": town.nodes.get(place, place) for n, place in enumerate(scooters)}
     cli("snap", scooter_file(places), "--depot", typed(*town.nodes[depot]), *snap)
@@ -48,16 +50,20 @@ def bypassed(**tags):
 
 
 def uses_shortcut(cli, town, *options):
-    """On the way out, and on the way back."""
+    """Say whether a van takes the short way of a `bypassed` map on the way out, and whether on the way back."""
     driven = town.driven(plan_on(cli, town, "S", ["T"], *options)["trips"][0])
     return "A M B" in driven, "B M A" in driven
 
 
-BOTH, OUT, BACK, NEITHER = (True, True), (True, False), (False, True), (False, False)
+# The results of `uses_shortcut`.
+BOTH = (True, True)
+OUT = (True, False)
+BACK = (False, True)
+NEITHER = (False, False)
 
 
 def scooter_file(points, name="scooters.csv", **columns):
-    """`points` maps ids to places; each further column maps ids to values."""
+    """Write a CSV file and return its name. `points` maps ids to places; each further column maps ids to values."""
     with Path(name).open("w", newline="", encoding="utf-8") as file:
         rows = (
             [key, *lat_lon(*place), *(column.get(key) for column in columns.values())] for key, place in points.items()
@@ -66,9 +72,21 @@ def scooter_file(points, name="scooters.csv", **columns):
     return name
 
 
+def targets_file(targets, **columns):
+    """Write targets.csv and return its name. `targets` maps each id to x, y and the scooters wanted there."""
+    places = {name: (x, y) for name, (x, y, _) in targets.items()}
+    wanted = {name: count for name, (_, _, count) in targets.items()}
+    return scooter_file(places, "targets.csv", target=wanted, **columns)
+
+
 class Map:
+    """An OSM map under construction. A way is named by its nodes, as in "A B C"."""
+
     def __init__(self, **nodes):
-        self.nodes, self.ways, self.relations, self.node_tags = nodes, {}, [], {}
+        self.nodes = nodes
+        self.node_tags = {}
+        self.ways = {}
+        self.relations = []
 
     def way(self, nodes, highway="residential", **tags):
         self.ways[nodes] = {"highway": highway, **tags}
@@ -94,37 +112,25 @@ class Map:
         return self
 
     def elements(self, sign=1):
-        """As Overpass gives them. A double underscore in a key stands for a colon."""
-
-        def element(kind, number, tags, **rest):
-            return {
-                "type": kind,
-                "id": number,
-                **rest,
-                "tags": {k.replace("__", ":").rstrip("_"): v for k, v in tags.items()},
-            }
-
+        """List the elements as Overpass gives them. With `sign` -1 the ids are negative, as an editor writes them."""
         ids = {
-            kind: {name: sign * n for n, name in enumerate(names, 1)}
-            for kind, names in (("node", self.nodes), ("way", self.ways))
+            "node": {name: sign * number for number, name in enumerate(self.nodes, start=1)},
+            "way": {name: sign * number for number, name in enumerate(self.ways, start=1)},
         }
-        found = [
-            element(
-                "node",
-                ids["node"][name],
-                self.node_tags.get(name, {}),
-                **dict(zip(("lat", "lon"), lat_lon(*place), strict=True)),
-            )
-            for name, place in self.nodes.items()
-        ]
-        found += [
-            element("way", ids["way"][way], tags, nodes=[ids["node"].get(n, 9999) for n in way.split()])
-            for way, tags in self.ways.items()
-        ]
-        for number, (members, tags) in enumerate(self.relations, 1):
-            members = [{"type": kind, "ref": ids[kind].get(name, 9999), "role": role} for kind, name, role in members]
-            found.append(element("relation", number, tags, members=members))
-        return found
+        elements = []
+        for name, place in self.nodes.items():
+            lat, lon = lat_lon(*place)
+            elements.append(_element("node", ids["node"][name], self.node_tags.get(name, {}), lat=lat, lon=lon))
+        for way, tags in self.ways.items():
+            nodes = [ids["node"].get(name, MISSING_ID) for name in way.split()]
+            elements.append(_element("way", ids["way"][way], tags, nodes=nodes))
+        for number, (named_members, tags) in enumerate(self.relations, start=1):
+            members = [
+                {"type": kind, "ref": ids[kind].get(name, MISSING_ID), "role": role}
+                for kind, name, role in named_members
+            ]
+            elements.append(_element("relation", number, tags, members=members))
+        return elements
 
     def write(self, name="map.osm", sign=1):
         root = Element("osm", version="0.6")
@@ -145,11 +151,18 @@ class Map:
         return " ".join(names.get((lat, lon), "*") for lon, lat in trip["path"])
 
 
+def _element(kind, number, tags, **fields):
+    """Tags are given as keyword arguments, so "__" in a key stands for a colon, and a last underscore is dropped."""
+    tags = {key.replace("__", ":").rstrip("_"): value for key, value in tags.items()}
+    return {"type": kind, "id": number, **fields, "tags": tags}
+
+
 def grid(size=7, block=120, street_name=None):
-    """Every third street is a main road, and some others are one-way."""
+    """A square town, in which main roads, one-way streets and plain streets take turns."""
     town = Map(**{f"{x}/{y}": (x * block, y * block) for x in range(size) for y in range(size)})
+    street_kinds = [{"highway": "secondary"}, {"oneway": "yes"}, {}]
     for line in range(size):
-        tags = {"highway": "secondary"} if line % 3 == 0 else {"oneway": "yes"} if line % 3 == 1 else {}
+        tags = street_kinds[line % len(street_kinds)]
         town.way(" ".join(f"{line}/{y}" for y in range(size)), name=street_name or f"Avenue {line}", **tags)
         town.way(" ".join(f"{x}/{line}" for x in range(size)), name=street_name or f"Street {line}", **tags)
     return town

@@ -4,83 +4,154 @@ import math
 from collections import Counter
 
 DAY = 86400
+WALKING_METRES_PER_SECOND = 1.3
+MAX_SECONDS_BREAK_IS_EARLY = 900
 
 
 def seconds_after(start, moment):
-    """Up to eight hours before the start counts as past."""
-    minutes = [int(text[:2]) * 60 + int(text[3:]) for text in (start, moment)]
-    return (60 * (minutes[1] - minutes[0]) + DAY // 3) % DAY - DAY // 3
+    """The seconds between two times given as HH:MM. Up to eight hours before the start counts as past."""
+    start_minute, minute = (int(text[:2]) * 60 + int(text[3:]) for text in (start, moment))
+    eight_hours = DAY // 3
+    return (60 * (minute - start_minute) + eight_hours) % DAY - eight_hours
 
 
 def check_mixed(plan):
-    """Returns the ids that are taken, swapped or inspected."""
-    scooters, targets = ({it["id"]: it for it in plan.get(key, [])} for key in ("scooters", "targets"))
-    stops = [stop for trip in plan["trips"] for stop in trip["stops"]]
-    served = [name for stop in stops for name in stop["scooters"] + stop.get("swapped", []) + stop.get("inspected", [])]
-    names = served + [it["id"] for it in plan["skipped"]]
-    assert len(names) == len(set(names)) and set(scooters) <= set(names)
-    gains = Counter()
-    for stop in stops:
-        assert all(scooters[name].get("task") == "swap" for name in stop.get("swapped", []))
-        assert all(scooters[name].get("task") == "inspect" for name in stop.get("inspected", []))
-        assert all(scooters[name].get("task") in (None, "move") for name in stop["scooters"])
-        gains.subtract(scooters[name].get("target") for name in stop["scooters"])
-        gains[stop.get("target")] += stop.get("dropped", 0)
-    for name, target in targets.items():
-        assert target["after"] == target["before"] + gains[name]
-        assert min(target["before"], target["target"]) <= target["after"] <= max(target["before"], target["target"])
+    """Check a plan's tasks, targets, loads and times. Return the ids that are taken, swapped or inspected."""
+    night = _MixedNight(plan)
+    served = night.check_tasks()
+    night.check_targets()
     assert sum(trip.get("start_load", 0) for trip in plan["trips"]) <= plan["settings"].get("stock", 0)
     assert {trip["van"] for trip in plan["trips"]} <= {van["van"] for van in plan["fleet"]}
     for van in plan["fleet"]:
         trips = [trip for trip in plan["trips"] if trip["van"] == van["van"]]
         for trip in trips:
-            _check_loads(trip, van, scooters)
-        _check_times(plan, van, trips, scooters, targets)
+            night.check_loads(van, trip)
+        night.check_route(van, trips)
+        night.check_break(van, trips)
     return served
 
 
-def _check_loads(trip, van, scooters):
-    healthy, others = trip.get("start_load", 0), 0
-    assert healthy <= van["k"] and sum(len(stop.get("swapped", [])) for stop in trip["stops"]) <= van["batteries"]
-    for stop in trip["stops"]:
-        moved = sum(scooters[name].get("task") == "move" for name in stop["scooters"])
-        healthy, others = healthy + moved - stop.get("dropped", 0), others + len(stop["scooters"]) - moved
-        assert healthy >= 0 and healthy + others <= van["k"]
-    assert healthy == 0 or any(stop.get("done") for stop in trip["stops"])
+class _MixedNight:
+    def __init__(self, plan):
+        self.plan = plan
+        self.settings = plan["settings"]
+        self.scooters = {scooter["id"]: scooter for scooter in plan["scooters"]}
+        self.targets = {target["id"]: target for target in plan.get("targets", [])}
+        self.stops = [stop for trip in plan["trips"] for stop in trip["stops"]]
+        self.is_replanned = any(stop.get("done") for stop in self.stops)
+        self.break_seconds = self.settings.get("break_time", 0)
 
+    def check_tasks(self):
+        """Check that each scooter is served for its own task or is skipped, exactly once. Return those served."""
+        tasks_of_field = {"scooters": (None, "move"), "swapped": ("swap",), "inspected": ("inspect",)}
+        served = []
+        for stop in self.stops:
+            for field, tasks in tasks_of_field.items():
+                names = stop.get(field, [])
+                assert all(self.scooters[name].get("task") in tasks for name in names)
+                served += names
+        listed = served + [skipped["id"] for skipped in self.plan["skipped"]]
+        assert len(listed) == len(set(listed))
+        assert set(self.scooters) <= set(listed)
+        return served
 
-def _check_times(plan, van, trips, scooters, targets):
-    settings, home = plan["settings"], plan["depots"][van["depot"]]
-    began = clock = seconds_after(settings["start"], van["start"])
-    pause, rest_at = settings.get("break_time", 0), van.get("break_at", math.inf)
-    place, is_replanned = [home["lon"], home["lat"]], any(s.get("done") for t in plan["trips"] for s in t["stops"])
-    for trip in trips:
-        assert trip["path"][0] == place and (is_replanned or trip["departure"] >= clock - 0.05)
-        clock, standing, before = trip["departure"], settings["unload_time"], None
+    def check_targets(self):
+        """Check that each target's count follows from the stops, and moves only toward what the target wants."""
+        gains = Counter()
+        for stop in self.stops:
+            gains.subtract(self.scooters[name].get("target") for name in stop["scooters"])
+            gains[stop.get("target")] += stop.get("dropped", 0)
+        for name, target in self.targets.items():
+            assert target["after"] == target["before"] + gains[name]
+            lowest, highest = sorted([target["before"], target["target"]])
+            assert lowest <= target["after"] <= highest
+
+    def check_loads(self, van, trip):
+        assert sum(len(stop.get("swapped", [])) for stop in trip["stops"]) <= van["batteries"]
+        healthy = trip.get("start_load", 0)
+        collected = 0
+        assert healthy <= van["k"]
         for stop in trip["stops"]:
-            assert trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]] and stop["arrival"] >= clock - 0.05
-            jobs = [(scooters[name], settings["scooter_time"]) for name in stop["scooters"]]
-            jobs += [(scooters[name], settings.get("swap_time", 45)) for name in stop.get("swapped", [])]
-            jobs += [(scooters[name], settings.get("inspect_time", 300)) for name in stop.get("inspected", [])]
-            jobs += [(targets[stop["target"]], settings["scooter_time"]) for _ in range(stop.get("dropped", 0))]
-            # A target's walk is that from only one of its stops.
-            work = sum(seconds + 2 * it["walk"] / 1.3 * ("before" not in it) for it, seconds in jobs)
-            work += van["stop_time"] * (before != (stop["node"], stop["state"])) + stop.get("waiting", 0)
-            rested = pause * (stop["arrival"] - 0.01 <= rest_at < stop["departure"] - 0.01)
+            surplus = [name for name in stop["scooters"] if self.scooters[name].get("task") == "move"]
+            healthy += len(surplus) - stop.get("dropped", 0)
+            collected += len(stop["scooters"]) - len(surplus)
+            assert healthy >= 0
+            assert healthy + collected <= van["k"]
+        assert healthy == 0 or any(stop.get("done") for stop in trip["stops"])
+
+    def check_route(self, van, trips):
+        """Check that the trips join up in place and in time, from the van's depot and back within its shift."""
+        depot = self.plan["depots"][van["depot"]]
+        home = [depot["lon"], depot["lat"]]
+        shift_start = self._seconds_into_night(van["start"])
+        place = home
+        clock = shift_start
+        for trip in trips:
+            assert trip["path"][0] == place
+            assert self.is_replanned or trip["departure"] >= clock - 0.05
+            self._check_trip_times(van, trip)
+            place = trip["path"][-1]
+            clock = trip["departure"] + trip["duration"]
+        assert place == home
+        assert clock <= shift_start + (van["shift"] or math.inf) + 0.05
+
+    def check_break(self, van, trips):
+        """Check that the break is near the middle of the shift, unless the van's work is over by then."""
+        if not self.break_seconds or not trips or self.is_replanned:
+            return
+        middle = self._seconds_into_night(van["start"]) + van["shift"] / 2
+        earliest = middle - self.break_seconds / 2 - MAX_SECONDS_BREAK_IS_EARLY
+        assert earliest <= van.get("break_at", math.inf) <= middle or trips[-1]["stops"][-1]["departure"] <= middle
+
+    def _check_trip_times(self, van, trip):
+        clock = trip["departure"]
+        standing = self.settings["unload_time"]
+        previous_spot = None
+        for stop in trip["stops"]:
+            assert trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]]
+            assert stop["arrival"] >= clock - 0.05
+            spot = (stop["node"], stop["state"])
+            rested = self._break_between(van, stop["arrival"] - 0.01, stop["departure"] - 0.01)
             if not stop.get("done"):
-                assert stop["departure"] - stop["arrival"] >= work + rested - 0.1
-                for it, seconds in jobs:
-                    assert "due" not in it or stop["arrival"] + seconds <= seconds_after(settings["start"], it["due"])
-                    assert (
-                        "ready" not in it
-                        or stop["departure"] - seconds >= seconds_after(settings["start"], it["ready"]) - 0.05
-                    )
+                parking = van["stop_time"] if spot != previous_spot else 0
+                self._check_stop_times(stop, other_seconds=parking + stop.get("waiting", 0) + rested)
             standing += stop["departure"] - stop["arrival"] - rested
-            clock, before = stop["departure"], (stop["node"], stop["state"])
-        clock, place = trip["departure"] + trip["duration"], trip["path"][-1]
-        rested = pause * (trip["departure"] - 0.01 <= rest_at < clock - 0.05)
-        assert is_replanned or math.isclose(trip["duration"], standing + rested + trip["driving_time"], abs_tol=0.5)
-    assert place == [home["lon"], home["lat"]] and clock <= began + (van["shift"] or math.inf) + 0.05
-    if pause and trips and not is_replanned:
-        middle = began + van["shift"] / 2
-        assert middle - pause / 2 - 900 <= rest_at <= middle or trips[-1]["stops"][-1]["departure"] <= middle
+            clock = stop["departure"]
+            previous_spot = spot
+        if not self.is_replanned:
+            rested = self._break_between(van, trip["departure"] - 0.01, trip["departure"] + trip["duration"] - 0.05)
+            assert math.isclose(trip["duration"], standing + rested + trip["driving_time"], abs_tol=0.5)
+
+    def _check_stop_times(self, stop, other_seconds):
+        """Check that a stop lasts long enough for its work, and keeps the time windows."""
+        needed = other_seconds
+        for site, service_seconds in self._work_at(stop):
+            needed += service_seconds
+            is_target = "before" in site
+            if not is_target:  # a target's stored walk is that from only one of its stops
+                needed += 2 * site["walk"] / WALKING_METRES_PER_SECOND
+            if "due" in site:
+                assert stop["arrival"] + service_seconds <= self._seconds_into_night(site["due"])
+            if "ready" in site:
+                assert stop["departure"] - service_seconds >= self._seconds_into_night(site["ready"]) - 0.05
+        assert stop["departure"] - stop["arrival"] >= needed - 0.1
+
+    def _work_at(self, stop):
+        """List the scooter or target of each piece of work at a stop, with its service time."""
+        seconds_by_field = {
+            "scooters": self.settings["scooter_time"],
+            "swapped": self.settings.get("swap_time", 45),
+            "inspected": self.settings.get("inspect_time", 300),
+        }
+        work = []
+        for field, seconds in seconds_by_field.items():
+            work += [(self.scooters[name], seconds) for name in stop.get(field, [])]
+        work += [(self.targets[stop["target"]], self.settings["scooter_time"]) for _ in range(stop.get("dropped", 0))]
+        return work
+
+    def _break_between(self, van, start, end):
+        """The length of the van's break if that begins in this period, and else 0."""
+        return self.break_seconds if start <= van.get("break_at", math.inf) < end else 0
+
+    def _seconds_into_night(self, moment):
+        return seconds_after(self.settings["start"], moment)

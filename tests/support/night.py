@@ -34,7 +34,7 @@ def ahead_of(plan, van):
 
 
 def reasons(plan):
-    return {it["id"]: it["reason"] for it in plan["skipped"]}
+    return {skipped["id"]: skipped["reason"] for skipped in plan["skipped"]}
 
 
 def mark_of(cli):

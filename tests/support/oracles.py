@@ -10,10 +10,11 @@ from scootroute.arrays import offsets
 from scootroute.solve.problem import Problem
 from scootroute.solve.tasks import Tasks
 from scootroute.solve.trips import matrix_costs
+from tests.support.mixed import WALKING_METRES_PER_SECOND
 
 
 def random_matrix(rng, size, metric=True):
-    """Directed, with ties and zero distances."""
+    """Draw directed costs, with ties and zero distances."""
     matrix = rng.integers(0, 30, (size, size)).astype(float)
     np.fill_diagonal(matrix, 0)
     for via in range(size if metric else 0):
@@ -65,91 +66,104 @@ def best_tour(matrix, nodes):
 
 
 def optimum(problem):
-    """Over all ways to put the whole piles, or else the single scooters, into trips."""
-    spots = np.arange(problem.tasks.spots.max(initial=0) + 1)
-    matrix, items = problem.costs(spots, spots).tolist(), []
+    """Find the least cost over all ways to put the whole piles, or else the single scooters, into trips."""
+    all_spots = np.arange(problem.tasks.spots.max(initial=0) + 1)
+    matrix = problem.costs(all_spots, all_spots).tolist()
+    loads = []  # for each item that is not split further
+    spots_of_item = []
     for task, quantity in enumerate(problem.tasks.quantity.tolist()):
-        choices = problem.tasks.spots_of(task).tolist()
-        items += [(quantity, choices)] if problem.whole_piles else [(1, choices)] * quantity
+        for load in [quantity] if problem.whole_piles else [1] * quantity:
+            loads.append(load)
+            spots_of_item.append(problem.tasks.spots_of(task).tolist())
 
     @cache
-    def trip(taken):
-        return min(best_tour(matrix, spots) for spots in product(*(items[item][1] for item in taken)))
+    def trip_cost(items):
+        return min(best_tour(matrix, spots) for spots in product(*(spots_of_item[item] for item in items)))
 
     @cache
-    def best(left, short_allowed):
-        if not left:
+    def least_cost(items, allows_short_trip):
+        """Try each trip that takes the first item. With full trips, only one trip may have room left."""
+        if not items:
             return 0
         costs = [math.inf]
-        for size in range(min(problem.k, len(left))):
-            for others in combinations(left[1:], size):
-                load = sum(items[item][0] for item in (left[0], *others))
-                if load == problem.k or (load < problem.k and short_allowed):
-                    rest = tuple(item for item in left[1:] if item not in others)
-                    still = short_allowed and (load == problem.k or not problem.full_trips)
-                    costs.append(trip((left[0], *others)) + best(rest, still))
+        for companion_count in range(min(problem.k, len(items))):
+            for companions in combinations(items[1:], companion_count):
+                trip = (items[0], *companions)
+                load = sum(loads[item] for item in trip)
+                is_full = load == problem.k
+                if is_full or (load < problem.k and allows_short_trip):
+                    rest = tuple(item for item in items if item not in trip)
+                    still_allows = allows_short_trip and (is_full or not problem.full_trips)
+                    costs.append(trip_cost(trip) + least_cost(rest, still_allows))
         return min(costs)
 
-    return best(tuple(range(len(items))), True)
+    return least_cost(tuple(range(len(loads))), True)
 
 
 def check_night(plan):
-    """Times, loads and shifts of a plan.json, from its own stops and settings."""
-    settings, walks = plan["settings"], {scooter["id"]: scooter["walk"] for scooter in plan["scooters"]}
-    names = [name for trip in plan["trips"] for stop in trip["stops"] for name in stop["scooters"]]
-    names += [skipped["id"] for skipped in plan["skipped"]]
-    assert len(names) == len(set(names)) and set(walks) <= set(names)
+    """Check the times, loads and shifts of a collection night's plan.json. Return when each van is back."""
+    listed = [name for trip in plan["trips"] for stop in trip["stops"] for name in stop["scooters"]]
+    listed += [skipped["id"] for skipped in plan["skipped"]]
+    walks = {scooter["id"]: scooter["walk"] for scooter in plan["scooters"]}
+    assert len(listed) == len(set(listed))
+    assert set(walks) <= set(listed)
     assert math.isclose(plan["total_distance"], sum(trip["distance"] for trip in plan["trips"]), abs_tol=0.1)
-    ends = {}
-    for van in {trip["van"] for trip in plan["trips"]}:
-        trips = [trip for trip in plan["trips"] if trip["van"] == van]
-        assert van <= settings.get("vans", van) and len(trips) <= settings.get("max_trips", math.inf)
-        clock, place = 0, [plan["depot"]["lon"], plan["depot"]["lat"]]
-        for trip in trips:
-            assert trip["path"][0] == place and trip["departure"] >= clock - 0.05
-            assert sum(len(stop["scooters"]) for stop in trip["stops"]) <= plan["k"]
-            clock, standing = trip["departure"], settings["unload_time"]
-            for stop in trip["stops"]:
-                assert (
-                    trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]] and stop["arrival"] >= clock - 0.05
-                )
-                work = settings["stop_time"] + sum(
-                    settings["scooter_time"] + 2 * walks[n] / 1.3 for n in stop["scooters"]
-                )
-                assert stop.get("done") or math.isclose(stop["departure"] - stop["arrival"], work, abs_tol=0.05)
-                clock, standing = stop["departure"], standing + work
-            if trip["stops"] and not any(stop.get("done") for stop in trip["stops"]):
-                assert math.isclose(trip["duration"], standing + trip["driving_time"], abs_tol=0.1)
-                assert trip["distance"] / 30 <= trip["driving_time"] <= trip["distance"] + 20
-            clock, place = trip["departure"] + trip["duration"], trip["path"][-1]
-            assert place in [[depot["lon"], depot["lat"]] for depot in plan["depots"]]
-        assert place == [plan["depot"]["lon"], plan["depot"]["lat"]]
-        assert clock <= settings.get("shift", math.inf) + 0.05
-        ends[van] = clock
-    return ends
+    return {van: _check_route(plan, van, walks) for van in {trip["van"] for trip in plan["trips"]}}
+
+
+def _check_route(plan, van, walks):
+    """Check that a van's trips join up, from the first depot and back within the shift. Return when they end."""
+    settings = plan["settings"]
+    trips = [trip for trip in plan["trips"] if trip["van"] == van]
+    assert van <= settings.get("vans", van)
+    assert len(trips) <= settings.get("max_trips", math.inf)
+    home = [plan["depot"]["lon"], plan["depot"]["lat"]]
+    place = home
+    clock = 0
+    for trip in trips:
+        assert trip["path"][0] == place
+        assert trip["departure"] >= clock - 0.05
+        assert sum(len(stop["scooters"]) for stop in trip["stops"]) <= plan["k"]
+        _check_trip_times(trip, settings, walks)
+        place = trip["path"][-1]
+        clock = trip["departure"] + trip["duration"]
+        assert place in [[depot["lon"], depot["lat"]] for depot in plan["depots"]]
+    assert place == home
+    assert clock <= settings.get("shift", math.inf) + 0.05
+    return clock
+
+
+def _check_trip_times(trip, settings, walks):
+    clock = trip["departure"]
+    standing = settings["unload_time"]
+    for stop in trip["stops"]:
+        assert trip["path"][stop["path_index"]] == [stop["lon"], stop["lat"]]
+        assert stop["arrival"] >= clock - 0.05
+        walking = sum(2 * walks[name] / WALKING_METRES_PER_SECOND for name in stop["scooters"])
+        work = settings["stop_time"] + settings["scooter_time"] * len(stop["scooters"]) + walking
+        assert stop.get("done") or math.isclose(stop["departure"] - stop["arrival"], work, abs_tol=0.05)
+        clock = stop["departure"]
+        standing += work
+    if trip["stops"] and not any(stop.get("done") for stop in trip["stops"]):
+        assert math.isclose(trip["duration"], standing + trip["driving_time"], abs_tol=0.1)
+        # The mean speed is between about 1 and 30 metres a second.
+        assert trip["distance"] / 30 <= trip["driving_time"] <= trip["distance"] + 20
 
 
 def damaged(content, rng):
-    """The bytes with a few random cuts, repeats and changes."""
+    """Give the bytes a few random cuts, repeats and changes."""
     content = bytearray(content)
     for _ in range(rng.integers(1, 5)):
-        at, size = int(rng.integers(len(content) + 1)), int(rng.integers(1, 12))
-        odd = [
-            b"",
-            b"null",
-            b"[]",
-            b"{}",
-            b'"',
-            b"1e999",
-            b"-",
-            b"\x00",
-            b"\n",
-            b",",
-            rng.bytes(size),
-            content[at : at + size] * 2,
-        ]
-        content[at : at + size * int(rng.integers(2))] = odd[rng.integers(len(odd))]
-    return bytes(content[: rng.integers(len(content) + 1)] if rng.random() < 0.1 else content)
+        start = int(rng.integers(len(content) + 1))
+        size = int(rng.integers(1, 12))
+        repeated = content[start : start + size] * 2
+        patches = [b"", b"null", b"[]", b"{}", b'"', b"1e999", b"-", b"\x00", b"\n", b",", rng.bytes(size), repeated]
+        patch = patches[rng.integers(len(patches))]
+        overwritten_size = size if rng.integers(2) else 0
+        content[start : start + overwritten_size] = patch
+    if rng.random() < 0.1:
+        content = content[: rng.integers(len(content) + 1)]
+    return bytes(content)
 
 
 def with_odd_value(document, rng):

@@ -14,19 +14,23 @@ class Served:
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         line = self.process.stdout.readline()
         assert line, self.process.stderr.read()
-        found = json.loads(line)
-        self.links = {"dispatcher": found["dispatcher"]} | {int(van): link for van, link in found["vans"].items()}
-        self.base, self.taps = found["dispatcher"].rpartition("/")[0], 0
+        printed = json.loads(line)
+        # A link's holder is "dispatcher", or a van's number.
+        self.links = {"dispatcher": printed["dispatcher"]} | {int(van): link for van, link in printed["vans"].items()}
+        self.base = printed["dispatcher"].rpartition("/")[0]
+        self.taps = 0
 
     def token(self, holder):
         return self.links[holder].partition("#")[2]
 
     def ask(self, holder, path, body=None, **more):
+        """Send a request to the API with the holder's token, and return the response."""
         headers = {} if holder is None else {"Authorization": f"Bearer {self.token(holder)}"}
         method = "GET" if body is None and "data" not in more else "POST"
         return requests.request(method, f"{self.base}/api/{path}", json=body, headers=headers, timeout=60, **more)
 
     def get(self, holder, path, body=None, **more):
+        """Send a request that must succeed, and return the reply's JSON."""
         reply = self.ask(holder, path, body, **more)
         assert reply.ok, reply.text
         return reply.json()
@@ -37,18 +41,19 @@ class Served:
         return self.get(van, f"vans/{van}/taps", {"taps": [tap]})
 
     def order(self, path="orders", body=None, **more):
-        """The night, once the replan is over."""
+        """Order a replan, and return the night once the replan is over."""
         self.get("dispatcher", path, {} if body is None and not more else body, **more)
         return self.until("dispatcher", "night", lambda night: not night["job"]["isRunning"])
 
-    def until(self, holder, path, holds):
-        give_up = time.monotonic() + 180
-        while not holds(found := self.get(holder, path)):
-            assert time.monotonic() < give_up
+    def until(self, holder, path, condition):
+        """Poll a route until its reply meets the condition, and return that reply."""
+        deadline = time.monotonic() + 180
+        while not condition(reply := self.get(holder, path)):
+            assert time.monotonic() < deadline
             time.sleep(0.1)
-        return found
+        return reply
 
     def kill(self):
-        """Returns all that it printed after the links."""
+        """Kill the server, and return all that it printed after the links."""
         self.process.kill()
-        return "".join(self.process.communicate()) if not self.process.stdout.closed else ""
+        return "" if self.process.stdout.closed else "".join(self.process.communicate())

@@ -1,3 +1,5 @@
+"""A mock HTTP server."""
+
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -6,7 +8,9 @@ from urllib.parse import unquote_plus, urlsplit
 
 
 def reply(body=b"", status=200, **headers):
-    return SimpleNamespace(body=body, status=status, headers={k.replace("_", "-"): v for k, v in headers.items()})
+    """Describe a reply. An underscore in a header's name stands for a hyphen."""
+    headers = {name.replace("_", "-"): value for name, value in headers.items()}
+    return SimpleNamespace(body=body, status=status, headers=headers)
 
 
 class Server:
@@ -17,7 +21,9 @@ class Server:
     """
 
     def __init__(self, routes):
-        self.routes, self.requests, self.closing = routes, [], threading.Event()
+        self.routes = routes
+        self.requests = []
+        self.closing = threading.Event()
         outer = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -34,12 +40,14 @@ class Server:
         threading.Thread(target=self.http.serve_forever, args=(0.01,), daemon=True).start()
 
     def answer(self, handler):
-        path, body = urlsplit(handler.path).path, handler.rfile.read(int(handler.headers.get("Content-Length", 0)))
+        path = urlsplit(handler.path).path
+        body = handler.rfile.read(int(handler.headers.get("Content-Length", 0)))
         turn = len(self.asked(path))
         text = unquote_plus(handler.path + body.decode())
         self.requests.append(SimpleNamespace(path=path, text=text, headers=handler.headers, method=handler.command))
         route = self.routes.get(path, reply(status=404))
-        route = route[min(turn, len(route) - 1)] if isinstance(route, tuple) else route
+        if isinstance(route, tuple):
+            route = route[min(turn, len(route) - 1)]
         if hasattr(route, "reply_to"):
             route = route.reply_to(text)
         elif callable(route):
