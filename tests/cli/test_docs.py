@@ -84,7 +84,8 @@ def test_the_job_guides_run(town, write):
 
     places = {f"s{n}": (120 * (n % 7), 55 * (n // 7)) for n in range(35)}
     scooter_file(places, battery={name: 3 * order for order, name in enumerate(places)})
-    write("targets.csv", here(blocks("docs/jobs.md", "csv")[0]))
+    inspections, targets = blocks("docs/jobs.md", "csv")
+    write("targets.csv", here(targets))
     stations = [
         {"station_id": n, "lat": 60, "lon": 10 + n / 200, "capacity": 8, "num_bikes_available": 8 * n} for n in (0, 1)
     ]
@@ -97,6 +98,8 @@ def test_the_job_guides_run(town, write):
         check_mixed(town.file("plan.json"))
     write("scootroute.toml", blocks("docs/jobs.md", "toml")[0])
     assert len(check_mixed(town.plan())) == 10
+    town("snap", write("inspections.csv", inspections.replace("59.9131,10.7522", typed(0, 120))), "--depot", typed(0, 0))
+    assert check_mixed(town.plan()) == ["a17"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
