@@ -98,7 +98,9 @@ def test_the_job_guides_run(town, write):
         check_mixed(town.file("plan.json"))
     write("scootroute.toml", blocks("docs/jobs.md", "toml")[0])
     assert len(check_mixed(town.plan())) == 10
-    town("snap", write("inspections.csv", inspections.replace("59.9131,10.7522", typed(0, 120))), "--depot", typed(0, 0))
+    town(
+        "snap", write("inspections.csv", inspections.replace("59.9131,10.7522", typed(0, 120))), "--depot", typed(0, 0)
+    )
     assert check_mixed(town.plan()) == ["a17"]
 
 
