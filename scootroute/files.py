@@ -1,6 +1,7 @@
 """Read users' files: the one place that opens, limits and decodes them."""
 
 import codecs
+import io
 import json
 import zlib
 from itertools import chain
@@ -138,6 +139,18 @@ def _is_nested_too_deeply(document: Any) -> bool:
 def read_json(path: Path, max_bytes: int) -> Any:
     text, _ = decode(read_bytes(path, max_bytes), str(path))
     return parse_json(text, str(path))
+
+
+def read_graphml(data: bytes, name: str, *, saved_with: str) -> Any:
+    """Parse GraphML into a networkx graph. `saved_with` is the library that the error message advises."""
+    import networkx  # slow to import, and needed for few files
+
+    try:
+        return networkx.read_graphml(io.BytesIO(data))
+    except Exception as error:  # networkx lets many kinds through
+        raise InputError(
+            f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with {saved_with}."
+        ) from None
 
 
 def summarise_error(error: BaseException) -> str:

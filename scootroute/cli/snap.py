@@ -8,14 +8,13 @@ from scootroute.cli.scooter_file_options import read_options
 from scootroute.cli.summaries import show_snapped
 from scootroute.cli.terminal import reporting
 from scootroute.errors import InputError
+from scootroute.ingest.sources import STANDARD_INPUT
 from scootroute.options.shared import FOLDER
 from scootroute.options.snap import SAMPLE_COUNT, SAMPLE_SEED, SOURCES, TARGETS
 from scootroute.options.values import OptionValues
 from scootroute.steps.snap import snap_scooters
 from scootroute.steps.snap_request import Sample, Sources, snap_request
 from scootroute.storage.workspace import Workspace
-
-STANDARD_INPUT = "-"
 
 
 def run(values: OptionValues) -> None:

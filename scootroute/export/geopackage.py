@@ -13,7 +13,7 @@ from shapely.geometry import shape
 from scootroute.errors import InputError
 from scootroute.export.features import Feature, FeatureKind, plan_features
 from scootroute.export.request import ExportRequest
-from scootroute.files import summarise_error
+from scootroute.files import REPLACEMENT_CHARACTER, summarise_error
 from scootroute.model.plan import StreetPlan
 from scootroute.wording import plan_phrases
 
@@ -79,5 +79,5 @@ def _cell(value: Any) -> Any:
         value = json.dumps(value, ensure_ascii=False)
     if isinstance(value, str):
         # GDAL ends a text at a null character, and cannot take a lone surrogate.
-        return value.replace("\0", "\ufffd").encode(errors="replace").decode()
+        return value.replace("\0", REPLACEMENT_CHARACTER).encode(errors="replace").decode()
     return value

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from scootroute.export.request import ExportRequest
 from scootroute.export.tables import csv_text, xlsx_bytes
+from scootroute.files import BYTE_ORDER_MARK
 from scootroute.model.plan import Plan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import InstanceStop, InstanceTrip, Stop, StreetTrip
 
-BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads a CSV file in a legacy code page
 STOP_COLUMNS = ("van", "trip", "stop", "stop_of_night", "arrival", "street", "lat", "lon")
 SCOOTER_COLUMNS = ("scooter", "battery", "walk_m", "load")
 TASK_COLUMNS = ("task", "target", "due", "start_load")  # left out for plain collection
@@ -29,6 +29,7 @@ class _Job(NamedTuple):
 
 
 def run_sheet_csv(request: ExportRequest[Plan]) -> str:
+    # Without the mark, Excel reads a CSV file in a legacy code page.
     return BYTE_ORDER_MARK + csv_text(*_table(request))
 
 

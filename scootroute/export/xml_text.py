@@ -3,8 +3,9 @@
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from scootroute.files import REPLACEMENT_CHARACTER
+
 FORBIDDEN_CHARACTER = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-REPLACEMENT_CHARACTER = "\ufffd"
 
 
 def xml_safe(text: str) -> str:

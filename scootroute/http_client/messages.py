@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import requests
 
@@ -69,7 +69,17 @@ class Reply:
 def redact_url(url: str) -> str:
     """The URL for a message, without the login and the query, which may hold a key."""
     parts = urlsplit(url)
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+    return f"{parts.scheme}://{_host_and_port(parts)}{parts.path}"
+
+
+def without_login(url: str) -> str:
+    """The same URL, without any user name and password."""
+    parts = urlsplit(url)
+    return parts._replace(netloc=_host_and_port(parts)).geturl()
+
+
+def _host_and_port(parts: SplitResult) -> str:
+    return parts.netloc.rpartition("@")[2]
 
 
 def require_http(url: str) -> None:

@@ -4,20 +4,18 @@ A vertex's weight is its number of scooters. Its *label* is its name in the netw
 position there.
 """
 
-import io
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from scootroute.arrays import Bools, Floats, Ints
 from scootroute.errors import InputError
-from scootroute.files import summarise_error
+from scootroute.files import read_graphml
 from scootroute.instances.instance import Instance, as_number, from_matrix, scooter_counts
 from scootroute.reporting import Reporter, counted
 
@@ -29,12 +27,7 @@ TRUE_WORDS = ("true", "1", "yes")
 
 def parse_graphml(data: bytes, name: str, depot: str | None, reporter: Reporter) -> Instance:
     """Build an instance from the content of a GraphML file. `name` is for messages."""
-    try:
-        graph = nx.read_graphml(io.BytesIO(data))
-    except Exception as error:  # networkx lets many kinds through
-        raise InputError(
-            f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with networkx."
-        ) from None
+    graph = read_graphml(data, name, saved_with="networkx")
     return from_graph(graph, depot, weights=None, reporter=reporter)
 
 

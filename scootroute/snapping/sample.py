@@ -7,11 +7,11 @@ from scootroute.ingest.limits import require_within_scooter_limit
 from scootroute.ingest.scooter import RawScooter, Source
 from scootroute.snapping.parking import Parking
 from scootroute.streets.osm.tags import HIGHWAYS
+from scootroute.streets.street_map import COORDINATE_DECIMALS
 
 DEFAULT_SAMPLE_SCOOTERS = 150  # scooters, unless the user asks for another number
 MAX_OFFSET_METRES = 10  # from a node, east or west and north or south
 MIN_BATTERY_PERCENT = 3
-COORDINATE_DECIMALS = 7
 
 
 def sample_scooters(parking: Parking, count: int, seed: int, max_walk: float) -> Source:

@@ -16,6 +16,7 @@ from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
 from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
+from scootroute.planning.compare import Prepared
 from scootroute.planning.fleet import cover_all_shifts, expand_van_groups
 from scootroute.planning.prepared_instance import PreparedInstance
 from scootroute.planning.prepared_problem import PreparedProblem
@@ -32,8 +33,6 @@ from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace
 from scootroute.storage.writing import write_text
 from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, FetchedStreets
-
-Prepared = PreparedProblem | PreparedInstance
 
 
 def plan_trips(

@@ -5,6 +5,7 @@ import io
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from http import HTTPStatus
 from json import JSONDecodeError
 from typing import IO, Protocol, TypeVar
 
@@ -15,7 +16,6 @@ from scootroute.reporting import Reporter
 MAX_REPLY_BYTES = 2000 * 10**6
 BUSY_WAIT_SECONDS = 30.0
 BLOCKED_STATUSES = (403, 406)
-PROXY_LOGIN_STATUS = 407
 USE_AN_EXTRACT = (
     "download an extract, such as from https://download.geofabrik.de, and give that file to `scootroute fetch`"
 )
@@ -75,7 +75,7 @@ class ReplySource:
         try:
             compressed = http_client.download(replace(request, collect_body=compress), self.reporter).body
         except http_client.RefusedError as error:
-            if error.status == PROXY_LOGIN_STATUS:
+            if error.status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
                 raise
             is_blocked = error.status in BLOCKED_STATUSES
             meaning = ", which means that it has blocked this program or address" if is_blocked else ""

@@ -17,7 +17,7 @@ from scootroute.streets.download.cached_requests import (
     ReplySource,
     UnusableReplyError,
 )
-from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
+from scootroute.streets.download.osmnx_requests import send_with_osmnx
 
 DEFAULT_URL = "https://nominatim.openstreetmap.org"
 TIMEOUT_SECONDS = 30
@@ -68,7 +68,7 @@ def search(query: str, replies: ReplySource, url: str | None) -> list[Place]:
         osmnx.geocode_to_gdf(encodable_query, which_result=MAX_RESULTS)
 
     def send(request: http_client.Request) -> requests.Response:
-        return send_with_osmnx(request, geocode, {"nominatim_url": without_login(server)})
+        return send_with_osmnx(request, geocode, {"nominatim_url": http_client.without_login(server)})
 
     request = http_client.Request(
         url=f"{server}/search",

@@ -14,7 +14,6 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any, NoReturn
-from urllib.parse import urlsplit
 
 import requests
 
@@ -51,6 +50,7 @@ def send_with_osmnx(
     """Run `call(osmnx)` up to its first request, and return the response with its body still to be read.
 
     `settings` are osmnx settings for this call alone. After a redirect, the request goes to `request.url` instead.
+    A server's URL in `settings` must have no login, or osmnx takes the user name for the host and looks that name up.
     """
     import osmnx
 
@@ -76,12 +76,6 @@ def send_with_osmnx(
     raise ServiceError(f"osmnx {osmnx.__version__} sent no request. Install osmnx 2.1, or give `fetch` an extract.")
 
 
-def without_login(url: str) -> str:
-    """The URL to give to osmnx, which would take a user name in it for the host and look that name up."""
-    parts = urlsplit(url)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
 @contextmanager
 def _changed_settings(osmnx_settings: Any, changes: Mapping[str, Any]) -> Iterator[None]:
     """Change osmnx's global settings, then restore them and the name look-up that osmnx replaces."""
@@ -99,7 +93,7 @@ def _changed_settings(osmnx_settings: Any, changes: Mapping[str, Any]) -> Iterat
 def _readdress(prepared: requests.PreparedRequest, request: http_client.Request) -> None:
     """Apply any redirect to the request that osmnx has built, and add the login from ~/.netrc or the URL."""
     if request.is_redirected:
-        prepared.prepare_url(without_login(request.url), None)
+        prepared.prepare_url(http_client.without_login(request.url), None)
     if request.is_forced_to_get:
         prepared.method = "GET"
         prepared.body = None

@@ -20,7 +20,7 @@ from scootroute.streets.download.cached_requests import (
     ReplySource,
     UnusableReplyError,
 )
-from scootroute.streets.download.osmnx_requests import send_with_osmnx, without_login
+from scootroute.streets.download.osmnx_requests import send_with_osmnx
 from scootroute.streets.download.outlines import cut_into_tiles, square_km, with_street_margin
 from scootroute.streets.download.overpass_memory import MemoryClaim
 from scootroute.streets.osm.data import OsmData
@@ -137,7 +137,7 @@ class _Download:
     def _request(self, query: _Query, tile: Any) -> http_client.Request:
         def send(request: http_client.Request) -> requests.Response:
             settings = {
-                "overpass_url": without_login(self.server),
+                "overpass_url": http_client.without_login(self.server),
                 "overpass_settings": f"[out:json][timeout:{QUERY_SECONDS}]{{maxsize}}",
                 "overpass_memory": self.claim.bytes,
             }

@@ -1,17 +1,15 @@
 """Turn a graph of osmnx back into ways. Such a graph holds no turn restrictions, and few tags."""
 
 import ast
-import io
 from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-import networkx as nx
 import pyproj
 import shapely
 
 from scootroute.errors import InputError
-from scootroute.files import summarise_error
+from scootroute.files import read_graphml, summarise_error
 from scootroute.geo import Box
 from scootroute.reporting import Reporter
 from scootroute.streets.osm.data import GLOBE, OsmData, Tags, Way, inside, name_in
@@ -23,12 +21,7 @@ WGS84 = 4326  # the EPSG code of longitude and latitude
 
 def from_graphml(content: bytes, name: str, box: Box | None, reporter: Reporter) -> OsmData:
     """Read a GraphML file that osmnx saved."""
-    try:
-        graph = nx.read_graphml(io.BytesIO(content))
-    except Exception as error:  # networkx lets many kinds through
-        raise InputError(
-            f"{name} is not readable GraphML ({summarise_error(error)}). Save it again with osmnx."
-        ) from None
+    graph = read_graphml(content, name, saved_with="osmnx")
     return from_graph(graph, name, box, reporter)
 
 
