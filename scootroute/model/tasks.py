@@ -133,7 +133,8 @@ SCOOTER_KINDS = tuple(kind for kind in TaskKind if kind not in (TaskKind.DROP, T
 # The kinds that a file's `task` column may name, each with the regular expression for its words.
 FILE_KINDS = {kind: row.file_words for kind, row in EFFECTS.items() if row.file_words}
 # The same kinds for a message, as in "collect, swap or inspect".
-FILE_KINDS_IN_WORDS = " or ".join(", ".join(FILE_KINDS).rsplit(", ", 1))
+*_EARLIER_FILE_KINDS, _LAST_FILE_KIND = FILE_KINDS
+FILE_KINDS_IN_WORDS = f"{', '.join(_EARLIER_FILE_KINDS)} or {_LAST_FILE_KIND}"
 # The fields of a `Stop` that list the scooters served there, in the order in which a driver works through them.
 SERVED_FIELDS = tuple(dict.fromkeys(row.stop_field for row in EFFECTS.values() if row.stop_field))
 # The kinds that leave the scooter where it stands. Each has a field of its own in a `Stop`.

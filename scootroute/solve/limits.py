@@ -206,7 +206,7 @@ def _distances(problem: Problem) -> Costs:
 
 
 def _kilometres_above(metres: float) -> float:
-    """Round up to a tenth of a kilometre, with a thousandth to spare for the margins that planning keeps."""
+    """Convert to kilometres for advice: add 0.1% for the margins that planning keeps, and round up to 0.1 km."""
     return math.ceil(metres * 1.001 / 100) / 10
 
 

@@ -61,8 +61,9 @@ def validate_plan_request(request: PlanRequest, options: SolverOptions) -> None:
     """Refuse options that cannot work together, before anything is read."""
     settings = request.settings
     k = request.k
-    may_need_no_room = request.instance is None  # as for swaps and inspections; `solve_prepared` checks that
-    if k is None or (k == 0 and may_need_no_room):
+    # On streets, swaps and inspections need no capacity. `solve_prepared` checks that there is such work.
+    allows_zero_capacity = request.instance is None
+    if k is None or (k == 0 and allows_zero_capacity):
         k = DEFAULT_CAPACITY  # there is no capacity to check, so any valid one will do
     validate_request(request.method, k, options, full_trips=settings.full_trips, whole_piles=settings.whole_piles)
 
@@ -91,7 +92,7 @@ def prepare_on_streets(
         settings = replace(settings, date=date.today().isoformat())
     listed_vans = expand_van_groups(request.van_groups, snapped.depots)
     if listed_vans:
-        _require_work_for_empty_vans(listed_vans, snapped)
+        _require_work_for_each_van(listed_vans, snapped)
         settings = cover_all_shifts(settings, listed_vans)
     validate_size(request.method, np.ones(len(snapped.scooters), np.int64))
     prepared = build_problem(streets, snapped, settings, cache, options, listed_vans=listed_vans)
@@ -100,8 +101,8 @@ def prepare_on_streets(
     return prepared
 
 
-def _require_work_for_empty_vans(vans: Sequence[Van], snapped: SnappedScooters) -> None:
-    """A van with no room and no batteries is a mistake, unless some task needs neither."""
+def _require_work_for_each_van(vans: Sequence[Van], snapped: SnappedScooters) -> None:
+    """Refuse a van with no capacity and no batteries, unless some task needs neither."""
     kinds = {scooter.task for scooter in snapped.scooters}
     for van in vans:
         if van.k == 0 and van.batteries == 0 and not any(van.can_do(kind) for kind in kinds):

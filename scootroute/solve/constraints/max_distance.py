@@ -28,7 +28,10 @@ class MaxDistance(ResourceLimit):
         return cls.from_tables(context, legs=legs, limits=limits)
 
     def repair(self, data: SearchData, state: SearchState) -> bool:
-        """Other constraints move stops and depots by cost, which need not be distance, so they can exceed a range."""
+        """Bring a first solution back within every van's range.
+
+        Other constraints move stops and depots by cost, which need not be distance, so their moves can exceed a range.
+        """
         return shorten_first_solution(self, data, state)
 
 
