@@ -30,6 +30,7 @@ class WorkTimes:
     parking: float | Floats = 0.0  # for each stop; by spot if the vehicles differ
     service: Mapping[TaskKind, float] = field(default_factory=dict)  # for one scooter, without the walk
     unloading: float = 0.0  # for each trip
+    ticks_per_second: float = 100  # how finely the search counts time that it compares with a clock
 
     def parking_at(self, spots: Ints) -> Floats:
         if isinstance(self.parking, np.ndarray):

@@ -60,7 +60,7 @@ def _may_leave_work(problem: Problem) -> bool:
         nightly_limits = (vehicle.type.shift_end, vehicle.type.max_trips, vehicle.type.max_distance)
         if any(limit is not None for limit in nightly_limits):
             return True
-    return not problem.is_plain_collection and fleet.stock < math.inf
+    return problem.tasks.has_windows or (not problem.is_plain_collection and fleet.stock < math.inf)
 
 
 def _check_cost(problem: Problem, solution: Solution) -> None:

@@ -10,12 +10,13 @@ from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import InstanceTrip, StreetTrip
 from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
 from scootroute.planning.work_totals import WorkTotals
-from scootroute.reporting import counted
+from scootroute.reporting import counted, short_list
 from scootroute.wording import plan_phrases
 from scootroute.wording.scooter_counts import by_reason
 
 MAX_TRIPS_LISTED = 60
 MAX_VANS_LISTED = 60
+MAX_VERTICES_LISTED = 40
 MAX_USUAL_NIGHT_SECONDS = 12 * HOUR
 MIN_SAVING_TO_MENTION = 0.01  # as a fraction of the crew's working time
 
@@ -81,6 +82,9 @@ def summary_lines(plan: Plan) -> Iterator[Line]:
     if plan.skipped:
         heading = "Not collected" if plan.is_plain_collection else "Left"
         yield Line(f"{heading}: {by_reason(plan.skipped)}")
+    if plan.skipped and isinstance(plan, InstancePlan):
+        vertices = list(dict.fromkeys(scooter.id for scooter in plan.skipped))
+        yield Line(f"Vertices not served in full: {short_list(vertices, MAX_VERTICES_LISTED)}", "yellow")
     if plan.sample:
         advice = "For real ones, run `scootroute snap FILE|URL --depot LAT,LON`."
         yield Line(f"{plan_phrases.SAMPLE_NOTICE} {advice}", "yellow")
@@ -139,6 +143,9 @@ def _target_totals(plan: StreetPlan) -> Line:
         text += " None is spare; give the depot's --stock."
     elif shortage_after and supply == shortage_before - shortage_after:
         text += " There are no more scooters to put out; --stock adds the depot's."
+    elif shortage_after:
+        unmoved = supply - (shortage_before - shortage_after)
+        text += f" The vans' nights as planned have no room to put out {counted(unmoved, 'more spare scooter')}."
     return Line(text)
 
 

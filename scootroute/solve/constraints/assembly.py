@@ -11,6 +11,7 @@ from typing import Any
 
 from scootroute.solve.constraints.build_context import ConstraintContext, FleetContext
 from scootroute.solve.constraints.capacity import Capacity
+from scootroute.solve.constraints.elastic_capacity import ElasticCapacity
 from scootroute.solve.constraints.makespan import Makespan
 from scootroute.solve.constraints.max_distance import MaxDistance
 from scootroute.solve.constraints.mixed_load import MixedLoad
@@ -20,18 +21,31 @@ from scootroute.solve.constraints.shift_length import ShiftLength
 from scootroute.solve.constraints.soft_capacity import SoftCapacity
 from scootroute.solve.constraints.time_windows import TimeWindows
 from scootroute.solve.constraints.trip_chains import TripChains
+from scootroute.solve.constraints.trip_reordering import TripReordering
+from scootroute.solve.constraints.trip_windows import TripWindows
 from scootroute.solve.constraints.workload_balance import WorkloadBalance
 from scootroute.solve.sisr.hooks import Constraints
 
 
 def capacitated_constraints(context: ConstraintContext, *, full_trips: bool) -> Constraints:
     """The constraints of a search without vans, which serves every task in any number of trips from one depot."""
+    if context.problem.tasks.has_windows:
+        return (Capacity.build(context, full_trips=False), TripWindows.build(context))
     if not context.problem.is_plain_collection:
         return (SoftCapacity.build(context),)
-    constraints: list[Any] = [Capacity.build(context, full_trips=full_trips)]
+    if context.tables.has_long_trips and not full_trips:
+        return (ElasticCapacity.build(context), *_guides(context))
+    return (Capacity.build(context, full_trips=full_trips), *_guides(context))
+
+
+def _guides(context: ConstraintContext) -> list[Any]:
+    """The constraints that forbid nothing, but edit trips to lower their cost."""
+    guides: list[Any] = []
     if context.problem.counts_walks:
-        constraints.append(ParkingChoice.build(context))
-    return tuple(constraints)
+        guides.append(ParkingChoice.build(context))
+    if context.tables.has_long_trips:
+        guides.append(TripReordering.build(context))
+    return guides
 
 
 def fleet_constraints(context: FleetContext) -> Constraints:
@@ -44,9 +58,7 @@ def fleet_constraints(context: FleetContext) -> Constraints:
         constraints = [Capacity.build(context, full_trips=False), Prizes.build()]
     else:
         constraints = [Prizes.build(), MixedLoad.build(context)]
-    constraints.append(chains)
-    if context.problem.counts_walks:
-        constraints.append(ParkingChoice.build(context))
+    constraints += [chains, *_guides(context)]
 
     # From here on, constraints only measure the trips.
     constraints.append(time)

@@ -21,6 +21,7 @@ class ConstraintContext:
     tables: RegionTables  # the region's tasks and spots; a constraint's own tables use these local numbers
     data: SearchData
     state: SearchState  # newly loaded, with the trips from which the run starts
+    expected_iterations: float = 0.0  # of the run, if it is known
 
     @property
     def problem(self) -> Problem:

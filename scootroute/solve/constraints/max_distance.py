@@ -8,12 +8,10 @@ import numpy as np
 from scootroute.arrays import Records
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.build_context import FleetContext
-from scootroute.solve.constraints.resource_limit import ResourceLimit, shorten_first_solution
+from scootroute.solve.constraints.resource_limit import ResourceLimit
 from scootroute.solve.limits import DRIVING_RANGE
-from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.integer_costs import leg_table
 from scootroute.solve.sisr.sentinels import UNLIMITED
-from scootroute.solve.sisr.state import SearchState
 
 CENTIMETRES_PER_METRE = 100
 
@@ -26,13 +24,6 @@ class MaxDistance(ResourceLimit):
         legs = context.once_per_region(_centimetres_between_spots)
         limits = np.array([_remaining_centimetres(context, legs, vehicle) for vehicle in context.vehicles])
         return cls.from_tables(context, legs=legs, limits=limits)
-
-    def repair(self, data: SearchData, state: SearchState) -> bool:
-        """Bring a first solution back within every van's range.
-
-        Other constraints move stops and depots by cost, which need not be distance, so their moves can exceed a range.
-        """
-        return shorten_first_solution(self, data, state)
 
 
 def _centimetres_between_spots(context: FleetContext) -> Records:

@@ -69,6 +69,22 @@ class ResourceLimit(NamedTuple):
         for index in range(state.totals.touched_count):
             _measure_trip(self, state, state.touched[index])
 
+    def repair(self, data: SearchData, state: SearchState) -> bool:
+        """Bring a first solution back within every van's limit, by giving up the last visit of a trip.
+
+        Other constraints edit trips by cost, which need not be this resource, so their edits can exceed a limit. In any
+        later iteration `penalty` rejects such a solution, but the first one is accepted in any case.
+        """
+        if not is_first_iteration(state):
+            return False
+        for index in range(state.totals.touched_count - 1, -1, -1):
+            trip = state.touched[index]
+            size = state.trips[trip].size
+            if size > 0 and self.remaining[state.trips[trip].van] < 0:
+                leave_unserved(data, state, trip, size, state.visits[trip, size].quantity)
+                return True
+        return False
+
     def penalty(self, data: SearchData, state: SearchState) -> int:
         for van in range(len(self.remaining)):
             if self.remaining[van] < 0:
@@ -98,23 +114,6 @@ def added_usage(resource: Any, state: SearchState, trip: int, after: int, choice
     leg_from_spot = legs[spot, next_spot].outbound
     replaced_leg = legs[previous_spot, next_spot].outbound
     return leg_to_spot + leg_from_spot - replaced_leg + quantity * resource.work[choice]
-
-
-@inlined
-def shorten_first_solution(resource: Any, data: SearchData, state: SearchState) -> bool:
-    """A `repair` for a first solution in which a van is over its limit: give up the last visit of one of its trips.
-
-    In any later iteration `penalty` rejects such a solution, but the first one is accepted in any case.
-    """
-    if not is_first_iteration(state):
-        return False
-    for index in range(state.totals.touched_count - 1, -1, -1):
-        trip = state.touched[index]
-        size = state.trips[trip].size
-        if size > 0 and resource.remaining[state.trips[trip].van] < 0:
-            leave_unserved(data, state, trip, size, state.visits[trip, size].quantity)
-            return True
-    return False
 
 
 @inlined

@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from scootroute.arrays import Ints
+from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.sisr.build_data import build_search_data
 from scootroute.solve.sisr.data import SearchData
-from scootroute.solve.sisr.integer_costs import finest_scale, leg_table, whole_steps
+from scootroute.solve.sisr.integer_costs import ROUNDING_TOLERANCE, finest_scale, leg_table, whole_steps
 from scootroute.solve.sisr.region_tables import RegionTables
 from scootroute.solve.timing import leg_seconds, work_seconds
 from scootroute.solve.trips import Trip, visit_columns, way_home
 
-TICKS_PER_SECOND = 100  # where times are compared with a clock; otherwise ticks are as fine as possible
 ENDLESS_SHIFT_TICKS = 1 << 50
 BREAK_ROUNDING_TICKS = 1  # a timetable rounds a break's start and length too, which can hide this much of the shift
+NO_DEADLINE = 2 * ENDLESS_SHIFT_TICKS
+
+WINDOW = record_type(np.int64, "ready", "due")
+VISIT_TIMES = record_type(np.int64, "earliest_departure", "latest_arrival")
 
 
 class TimeTables:
@@ -30,25 +34,44 @@ class TimeTables:
         self.is_time_limited = problem.tasks.has_windows or any(
             vehicle.type.shift_end is not None for vehicle in vehicles
         )
-        # Whether `TimeWindows` keeps the time, and not the quicker `ShiftLength`. It does for all mixed work, even
-        # without windows, so that all such problems share one compiled search.
-        self.uses_timetable = not problem.is_plain_collection
-
         legs = leg_seconds(fleet, tables.original_spots, tables.original_spots)
+        # Whether `TimeWindows` keeps the time, and not the quicker `ShiftLength`. Only it also forbids the legs that
+        # have no way, which keeps each van of a mixed fleet to the spots of its own profile.
+        self.uses_timetable = problem.tasks.has_windows or (not problem.is_plain_collection and np.isinf(legs).any())
+
         work = work_seconds(fleet, tables.tasks)
-        has_clock = self.is_time_limited or self.uses_timetable
-        self.ticks_per_second = TICKS_PER_SECOND if has_clock else finest_scale(legs, work)
+        has_clock = self.is_time_limited or not problem.is_plain_collection
+        self.ticks_per_second = fleet.times.ticks_per_second if has_clock else finest_scale(legs, work)
         self.work = whole_steps(work * self.ticks_per_second)  # [choice], for one scooter
         self.min_work = tables.tasks.least(self.work)  # [task]
 
-        self.search_data: SearchData | None = None  # with working time as the cost, if a search will minimise that
-        if self.is_time_limited or problem.counts_walks:
-            self.search_data = build_search_data(
-                tables, legs, depot_count=len(fleet.depots), choice_costs=work, steps_per_unit=self.ticks_per_second
-            )
-            self.legs = self.search_data.legs
-        else:
-            self.legs = leg_table(legs, self.ticks_per_second)
+        self.legs = leg_table(legs, self.ticks_per_second)
+        self._seconds = legs if self.is_time_limited or problem.counts_walks else None
+        self._work_seconds = work
+
+    @cached_property
+    def search_data(self) -> SearchData | None:
+        """The data for a search whose cost is the working time. None if no search will minimise that."""
+        if self._seconds is None:
+            return None
+        search_data = build_search_data(
+            self._tables,
+            self._seconds,
+            depot_count=len(self._tables.problem.require_fleet().depots),
+            choice_costs=self._work_seconds,
+            steps_per_unit=self.ticks_per_second,
+            legs=self.legs,
+        )
+        self._seconds = None  # a large matrix, which nothing else needs
+        return search_data
+
+    @cached_property
+    def windows(self) -> Records:
+        """[task] of WINDOW."""
+        tasks = self._tables.tasks
+        ready = np.ceil(tasks.ready * self.ticks_per_second - ROUNDING_TOLERANCE)
+        due = np.floor(np.minimum(tasks.due * self.ticks_per_second + ROUNDING_TOLERANCE, NO_DEADLINE))
+        return records(WINDOW, len(tasks), ready=ready, due=due)
 
     @property
     def mean_work(self) -> float:
@@ -56,7 +79,7 @@ class TimeTables:
         return float(self.min_work.mean())
 
     def ticks(self, seconds: float) -> int:
-        return math.ceil(seconds * self.ticks_per_second)
+        return math.ceil(seconds * self.ticks_per_second - ROUNDING_TOLERANCE)
 
     def trip_ticks(self, trip: Trip) -> int:
         """How long a trip takes without waiting."""
@@ -70,8 +93,8 @@ class TimeTables:
         """The ticks that a vehicle has left. They are always enough to drive home."""
         shift_end = vehicle.type.shift_end
         end = ENDLESS_SHIFT_TICKS if shift_end is None else shift_end * self.ticks_per_second
-        remaining = math.floor(end - vehicle.state.elapsed * self.ticks_per_second)
-        if self.uses_timetable:
+        remaining = math.floor(end + ROUNDING_TOLERANCE) - self.ticks(vehicle.state.elapsed)
+        if self.uses_timetable and vehicle.type.break_seconds > 0:
             remaining -= BREAK_ROUNDING_TICKS
         return max(remaining, self.trip_ticks(way_home(vehicle)))
 

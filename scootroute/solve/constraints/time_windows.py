@@ -13,14 +13,12 @@ import numpy as np
 from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
 from scootroute.solve.constraints.build_context import FleetContext
-from scootroute.solve.constraints.time_tables import ENDLESS_SHIFT_TICKS
+from scootroute.solve.constraints.time_tables import VISIT_TIMES
 from scootroute.solve.constraints.trip_chains import TripChains
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import leave_unserved, touch
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED, UNREACHABLE
 from scootroute.solve.sisr.state import SearchState
-
-WINDOW = record_type(np.int64, "ready", "due")
 
 VAN_TIMETABLE = record_type(
     np.int64,
@@ -34,9 +32,6 @@ VAN_TIMETABLE = record_type(
     "last_trip",
 )
 
-VISIT_TIMES = record_type(np.int64, "earliest_departure", "latest_arrival")
-
-NO_DEADLINE = 2 * ENDLESS_SHIFT_TICKS
 # Work that reaches the start of the break is delayed by the break. That start is rounded up, so to be safely before
 # it, work must end this many ticks earlier.
 BREAK_MARGIN_TICKS = 2
@@ -76,7 +71,7 @@ class TimeWindows(NamedTuple):
             min_work=times.min_work,
             limits=limits,
             remaining=limits.copy(),
-            windows=context.once_per_region(_window_table),
+            windows=times.windows,
             timetables=timetables,
             chains=chains.chains,
             visit_times=records(VISIT_TIMES, context.state.visits.shape),
@@ -159,14 +154,6 @@ class TimeWindows(NamedTuple):
     def rollback(self, state: SearchState) -> None:
         """Nothing is saved at a commit. The next `refresh` computes these vans' timetables again instead."""
         _mark_touched_vans_stale(self, state)
-
-
-def _window_table(context: FleetContext) -> Records:
-    tasks = context.tables.tasks
-    ticks_per_second = context.times.ticks_per_second
-    ready = np.ceil(tasks.ready * ticks_per_second)
-    due = np.floor(np.minimum(tasks.due * ticks_per_second, NO_DEADLINE))
-    return records(WINDOW, len(tasks), ready=ready, due=due)
 
 
 @inlined

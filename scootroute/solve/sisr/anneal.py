@@ -35,7 +35,8 @@ def _iterate(data: SearchData, constraints: Constraints, state: SearchState, tem
 
     if (is_first or ruin(data, constraints, state)) and recreate(data, constraints, state):
         penalty = hooks.penalty(constraints, data, state)
-        if is_first or (penalty < INFEASIBLE and excess_over_threshold(state, penalty) <= 0):
+        extra_cost = penalty + hooks.steering_cost(constraints, data, state)
+        if is_first or (penalty < INFEASIBLE and excess_over_threshold(state, extra_cost) <= 0):
             hooks.commit(constraints, data, state)
             commit_edits(state, totals.cost + penalty)
             if hooks.infeasibility(constraints) == 0:

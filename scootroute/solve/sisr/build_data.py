@@ -16,7 +16,9 @@ MAX_PRIZE = 100_000  # that of the most valuable scooter, when values differ
 MEAN_REMOVED_VISITS = ByPileSize(small=10, large=4)  # in one iteration
 COST_SCALE = ByPileSize(small=1, large=0.5)  # as a multiple of a typical short leg
 MAX_LEGS_PER_ROUND_TRIP = 200  # keeps the cost scale up where tasks lie in tight clusters
-TYPICAL_LONG_TRIP_SIZE = 50  # visits, where capacity does not bound them
+TYPICAL_UNBOUNDED_TRIP_SIZE = 50  # visits
+TAIL_SWAP_SHARE = 1 / 3
+LONG_TRIP_TAIL_SWAP_SHARE = 2 / 3
 
 
 def build_search_data(
@@ -26,11 +28,12 @@ def build_search_data(
     depot_count: int = 1,
     choice_costs: Floats | None = None,
     steps_per_unit: float | None = None,
+    legs: Records | None = None,
 ) -> SearchData:
     """Turn a matrix between the region's local spots into the tables of a search that minimises those costs.
 
     `choice_costs` is the cost of one scooter at each choice. `steps_per_unit` scales both kinds of cost, and is as fine
-    as possible by default.
+    as possible by default. `legs` is the matrix in those steps, if the caller has made it already.
     """
     problem = tables.problem
     tasks = tables.tasks
@@ -38,7 +41,8 @@ def build_search_data(
         choice_costs = np.zeros(len(tasks.spots))
     steps_per_unit = steps_per_unit or finest_scale(costs, choice_costs)
 
-    legs = leg_table(costs, steps_per_unit)
+    if legs is None:
+        legs = leg_table(costs, steps_per_unit)
     round_trips = costs[:depot_count, tasks.spots] + costs[tasks.spots, :depot_count].T  # [depot, choice]
     task_table = _task_table(tasks, tasks.least(round_trips.min(axis=0)) * steps_per_unit, problem.whole_piles)
     choice_table = records(
@@ -53,18 +57,20 @@ def build_search_data(
     typical_leg = max(neighbours.typical_round_trip / 2, _mean_round_trip(task_table) / MAX_LEGS_PER_ROUND_TRIP)
     typical_quantity = float(np.minimum(tasks.quantity, problem.k).mean())
     trip_size = round(problem.k / typical_quantity)
-    if tables.has_long_trips:
-        trip_size = max(trip_size, TYPICAL_LONG_TRIP_SIZE)
+    if tables.has_unbounded_trips:
+        trip_size = max(trip_size, TYPICAL_UNBOUNDED_TRIP_SIZE)
     trip_size = min(trip_size, len(tasks))
     return SearchData(
         legs=legs,
         tasks=task_table,
         choices=choice_table,
         neighbours=neighbours.by_task,
+        is_symmetric=_is_symmetric(legs, choice_table),
         capacity=problem.k,
         typical_quantity=round(typical_quantity),
         typical_trip_size=trip_size,
         max_strings=max_strings(trip_size, MEAN_REMOVED_VISITS.value_for(problem)),
+        tail_swap_share=_tail_swap_share(tables, trip_size),
         cost_scale=max(1, int(typical_leg * COST_SCALE.value_for(problem))),
     )
 
@@ -109,6 +115,18 @@ def _opposite_choices(tasks: Tasks) -> Ints:
     first_of_run = run_borders[run_of_choice]
     last_of_run = run_borders[run_of_choice + 1] - 1
     return first_of_run + last_of_run - np.arange(len(starts_run))
+
+
+def _tail_swap_share(tables: RegionTables, trip_size: int) -> float:
+    """Long trips gain the most from swapping their tails, unless one trip holds everything."""
+    if not tables.has_long_trips:
+        return TAIL_SWAP_SHARE
+    return LONG_TRIP_TAIL_SWAP_SHARE if trip_size < len(tables.tasks) else 0.0
+
+
+def _is_symmetric(legs: Records, choices: Records) -> bool:
+    has_headings = (choices["opposite"] != np.arange(len(choices))).any()
+    return not has_headings and bool((legs["inbound"] == legs["outbound"]).all())
 
 
 def _mean_round_trip(task_table: Records) -> float:

@@ -58,5 +58,6 @@ def cool(
         else:
             break
         temperature = data.cost_scale * temperatures.start * (temperatures.end / temperatures.start) ** progress
+        state.totals["progress"] = progress
         anneal(data, constraints, state, batch, temperature)
         iterations_done += batch

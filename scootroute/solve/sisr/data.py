@@ -40,8 +40,10 @@ class SearchData(NamedTuple):
     tasks: Records  # [task] of TASK
     choices: Records  # [choice] of CHOICE
     neighbours: Ints  # [task, rank]; tasks by closeness, starting with the task itself
+    is_symmetric: bool  # whether a sequence of visits costs the same in both directions
     capacity: int  # the problem's k
     typical_quantity: int  # of a visit
     typical_trip_size: int  # in visits
     max_strings: float  # removed in one iteration
+    tail_swap_share: float  # of the ruins, which begin with a 2-opt* move
     cost_scale: int  # the cost of a typical short leg, which is the unit of temperatures

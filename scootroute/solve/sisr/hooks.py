@@ -7,16 +7,17 @@ not need. Any other public method is an error, except for class methods such as 
 
 One iteration calls the hooks in this order. `state.py` explains the terms.
 
-    ruin        perturb, after_removal, set_sort_keys
+    ruin        perturb, can_join, after_removal, set_sort_keys
     recreate    refresh
                 for each unassigned quantity:
                     for each nearby trip, and each opening of a new trip (opening_count, prepare_opening):
                         max_quantity
                         for each choice: restrict_positions, and for each position: insertion_penalty
                     should_skip
-                    open_trip (only for a new trip), after_insertion
+                    open_trip (only for a new trip), after_insertion, recoverable_cost
+                improve
                 refresh and repair, until nothing is repaired
-    accept?     penalty
+    accept?     penalty, steering_cost
       yes       commit, infeasibility
       no        rollback, also when the iteration is abandoned at any earlier point
 
@@ -49,6 +50,15 @@ def perturb(constraints: Constraints, data: SearchData, state: SearchState, seed
     """Make a move of the constraint's own, at the start of a ruin around `seed_task`.
 
     May edit trips and unassign tasks. If any constraint returns True, the usual removal of strings is left out.
+    """
+
+
+@hook(min_of_results, 1)
+def can_join(constraints: Constraints, state: SearchState, head: Any, tail: Any, is_reversed: bool) -> bool:
+    """Save time by saying whether two trips may swap their tails, so that the task `tail` follows the task `head`.
+
+    Both are rows of `state.task_status`. With `is_reversed`, the trip of `tail` would be driven backwards first. If any
+    constraint returns False, the search looks for another partner.
     """
 
 
@@ -159,6 +169,19 @@ def refresh(constraints: Constraints, data: SearchData, state: SearchState) -> N
 # The end of an iteration.
 
 
+@hook(sum_of_results)
+def recoverable_cost(constraints: Constraints, data: SearchData) -> int:
+    """Return how much `improve` or `steering_cost` may still take off in this iteration. The results are added.
+
+    A rebuild is abandoned as soon as its cost is further than that above the threshold.
+    """
+
+
+@hook()
+def improve(constraints: Constraints, data: SearchData, state: SearchState) -> None:
+    """Lower the cost of the rebuilt solution. May reorder the touched trips, and `refresh` follows."""
+
+
 @hook(max_of_results)
 def repair(constraints: Constraints, data: SearchData, state: SearchState) -> bool:
     """Make the rebuilt solution feasible, by giving up work with `edits.leave_unserved`.
@@ -173,6 +196,14 @@ def penalty(constraints: Constraints, data: SearchData, state: SearchState) -> i
 
     The results are added to the cost, to give the score. None may be negative, because the search abandons an
     iteration as soon as the cost alone is above the threshold.
+    """
+
+
+@hook(sum_of_results)
+def steering_cost(constraints: Constraints, data: SearchData, state: SearchState) -> int:
+    """Return a cost of changing from the accepted solution to the working one, which may be negative.
+
+    The results are added. They count toward accepting this one change, and are no part of any solution's score.
     """
 
 

@@ -35,9 +35,10 @@ def commit_edits(state: SearchState, score: int) -> None:
     totals = state.totals
     for index in range(totals.touched_count):
         trip = state.touched[index]
-        _unlink_accepted_visits(state, trip)
+        first_changed = _first_changed_position(state, trip)
+        _unlink_accepted_visits(state, trip, first_changed)
         _copy_trip(state, state.accepted, trip)
-        _link_visits(state, trip)
+        _link_visits(state, trip, first_changed)
         _update_trips_with_room(state, trip)
         status = state.trip_status[trip]
         if not status.is_unsaved:
@@ -75,10 +76,22 @@ def _copy_trip(source: SearchState | TripTables, target: SearchState | TripTable
 
 
 @inlined
-def _unlink_accepted_visits(state: SearchState, trip: int) -> None:
-    """Take an accepted trip's visits out of their tasks' lists, and count their quantities as unserved."""
+def _first_changed_position(state: SearchState, trip: int) -> int:
+    """Skip the visits that a trip shares with its accepted version. Often a rebuild has changed none."""
+    shared_size = min(state.trips[trip].size, state.accepted.trips[trip].size)
+    for position in range(1, shared_size + 1):
+        visit = state.visits[trip, position]
+        accepted = state.accepted.visits[trip, position]
+        if (visit.task != accepted.task) | (visit.quantity != accepted.quantity):
+            return position
+    return shared_size + 1
+
+
+@inlined
+def _unlink_accepted_visits(state: SearchState, trip: int, first: int) -> None:
+    """Take an accepted trip's visits from `first` on out of their tasks' lists, and count them as unserved."""
     # Backwards, because of a task's visits in one trip, the last comes first in the task's list.
-    for position in range(state.accepted.trips[trip].size, 0, -1):
+    for position in range(state.accepted.trips[trip].size, first - 1, -1):
         visit = state.accepted.visits[trip, position]
         link = state.visit_links[trip, position]
         status = state.task_status[visit.task]
@@ -95,10 +108,10 @@ def _unlink_accepted_visits(state: SearchState, trip: int) -> None:
 
 
 @inlined
-def _link_visits(state: SearchState, trip: int) -> None:
-    """Put each visit of a trip at the head of its task's list, and count its quantity as served."""
-    load = 0
-    for position in range(1, state.trips[trip].size + 1):
+def _link_visits(state: SearchState, trip: int, first: int) -> None:
+    """Put each visit of a trip from `first` on at the head of its task's list, and count its quantity as served."""
+    load = state.visit_links[trip, first - 1].cumulative_load
+    for position in range(first, state.trips[trip].size + 1):
         visit = state.visits[trip, position]
         link = state.visit_links[trip, position]
         status = state.task_status[visit.task]

@@ -54,10 +54,12 @@ def recreate(data: SearchData, constraints: Constraints, state: SearchState) -> 
                 status.unassigned = 0
             elif chosen == NONE or not _apply_insertion(data, constraints, state, task, chosen):
                 return False
+            excess = excess_over_threshold(state, -hooks.recoverable_cost(constraints, data))
             # A larger excess comes from an unreachable leg, which a later insertion may still remove.
-            if may_exit_early and 0 < excess_over_threshold(state, 0) < UNREACHABLE // 2:
+            if may_exit_early and 0 < excess < UNREACHABLE // 2:
                 return False
 
+    hooks.improve(constraints, data, state)
     needs_repair = True
     while needs_repair:
         hooks.refresh(constraints, data, state)

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from scootroute.arrays import Bools, Ints
+from scootroute.model.vehicles import Vehicle
 from scootroute.solve.problem import Problem
 from scootroute.solve.tasks import Tasks
 from scootroute.solve.trips import Trip, visit_columns
 
 MAX_SPOTS = 7000  # bounds the memory for a region's matrices
+MIN_LONG_TRIP_SIZE = 45  # visits
 
 
 class RegionTables:
@@ -45,9 +48,22 @@ class RegionTables:
         self.cache: dict[Any, Any] = {}  # for `ConstraintContext.once_per_region`
 
     @property
-    def has_long_trips(self) -> bool:
+    def has_unbounded_trips(self) -> bool:
         """Whether capacity does not bound a trip's visits, since some tasks free room or need none."""
         return bool((self.tasks.is_drop | ~self.tasks.uses_capacity).any())
+
+    @cached_property
+    def has_long_trips(self) -> bool:
+        """Whether a full trip has many visits, which may come in any order. The search has moves for such trips."""
+        tasks = self.tasks
+        if tasks.has_windows or tasks.is_drop.any():
+            return False
+        vehicles = self.problem.fleet.vehicles if self.problem.fleet else (Vehicle(),)
+        room = max(self.problem.capacity_of(vehicle) for vehicle in vehicles)
+        batteries = max(vehicle.type.batteries for vehicle in vehicles)
+        trips_for_room = tasks.quantity @ tasks.load_change / max(room, 1)
+        trips_for_batteries = tasks.quantity @ tasks.batteries_used / max(batteries, 1)
+        return len(tasks) / max(1, trips_for_room, trips_for_batteries) >= MIN_LONG_TRIP_SIZE
 
     def local_tasks(self, tasks: Ints) -> Ints:
         return self._local_task[tasks]

@@ -5,13 +5,12 @@ from scootroute.solve.sisr import hooks
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints
 from scootroute.solve.sisr.insertion_order import draw_sort_keys, sort_unassigned
-from scootroute.solve.sisr.rng import one_in, random_below
+from scootroute.solve.sisr.rng import random_below, random_fraction
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
 from scootroute.solve.sisr.string_removal import draw_string_count, remove_adjacent_strings
 from scootroute.solve.sisr.two_opt_star import swap_tails
 
-TAIL_SWAP_ONE_IN = 3  # iterations
 MAX_STRINGS_AFTER_TAIL_SWAP = 1
 MAX_TASK_DRAWS = 200
 
@@ -27,8 +26,8 @@ def ruin(data: SearchData, constraints: Constraints, state: SearchState) -> bool
     if not hooks.perturb(constraints, data, state, seed_task):
         string_count = draw_string_count(data, state)
         can_swap_tails = state.totals.touched_count == 0 and state.task_status[seed_task].trip != NONE
-        if can_swap_tails and one_in(state, TAIL_SWAP_ONE_IN):
-            if not swap_tails(data, state, seed_task):
+        if can_swap_tails and random_fraction(state) < data.tail_swap_share:
+            if not swap_tails(data, constraints, state, seed_task):
                 return False
             string_count = random_below(state, MAX_STRINGS_AFTER_TAIL_SWAP + 1)
         remove_adjacent_strings(data, state, seed_task, string_count)

@@ -93,6 +93,7 @@ SEARCH_TOTALS = record_type(
     "listing_stamp",  # changes for each list of candidate trips
     prize_weight=np.float64,  # the cost of one unit of uncollected prize
     threshold=np.float64,  # the highest score at which this iteration is accepted
+    progress=np.float64,  # the fraction of the run's budget that is spent
     random_state=np.uint64,
 )
 SearchTotals = Any  # one row of SEARCH_TOTALS

@@ -14,8 +14,10 @@ from scootroute.solve.sisr.state import SearchState, TripTables, empty_state
 from scootroute.solve.sisr.two_opt_star import MAX_OVERFLOW_VISITS
 from scootroute.solve.trips import Trip, Visit, visit_columns
 
-MAX_LONG_TRIP_SIZE = 400  # visits, where capacity does not bound them
+MAX_UNBOUNDED_TRIP_SIZE = 400  # visits, where capacity does not bound them
+MAX_OVERLOAD_VISITS = 10  # typical visits by which a long trip may be too full for a while
 MAX_REPEAT_VISITS = 8  # that a trip may have beyond one for each task
+MIN_SPARE_TRIP_SLOTS = 100
 EXTRA_TRIP_SLOTS = 2  # the scratch trip, and one to spare
 
 
@@ -71,8 +73,15 @@ def _allocate_state(
     task_count = len(tables.tasks)
     full_loads = int(tables.tasks.quantity.sum()) // _smallest_capacity(tables.problem)
     trip_slots = max(len(trips), task_count + full_loads + van_count) + EXTRA_TRIP_SLOTS
+    if sum(trip.load for trip in trips) == tables.tasks.quantity.sum():
+        # These trips serve everything, so no more are needed. Unused slots of long trips are slow to allocate.
+        trip_slots = min(trip_slots, 2 * len(trips) + van_count + MIN_SPARE_TRIP_SLOTS)
 
-    max_useful_size = max(data.capacity, MAX_LONG_TRIP_SIZE) if tables.has_long_trips else data.capacity
+    max_useful_size = data.capacity
+    if tables.has_unbounded_trips:
+        max_useful_size = max(data.capacity, MAX_UNBOUNDED_TRIP_SIZE)
+    elif tables.has_long_trips:
+        max_useful_size += MAX_OVERLOAD_VISITS
     max_useful_size = min(max_useful_size, task_count + MAX_REPEAT_VISITS)
     max_given_size = max((len(trip.visits) for trip in trips), default=0)
     max_openings = max(1, van_count) * tables.terminal_count

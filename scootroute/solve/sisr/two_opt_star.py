@@ -2,8 +2,10 @@
 
 from scootroute.jit import inlined
 from scootroute.jit.tuple_pointers import move_records
+from scootroute.solve.sisr import hooks
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import touch, update_leg_cost
+from scootroute.solve.sisr.hooks import Constraints
 from scootroute.solve.sisr.rng import one_in, random_below
 from scootroute.solve.sisr.sentinels import NONE
 from scootroute.solve.sisr.state import SearchState
@@ -17,7 +19,7 @@ MAX_RECOVERABLE_COST = 2  # times the cost scale; a rebuild is unlikely to save 
 
 
 @inlined
-def swap_tails(data: SearchData, state: SearchState, seed_task: int) -> bool:
+def swap_tails(data: SearchData, constraints: Constraints, state: SearchState, seed_task: int) -> bool:
     """Swap tails so that a neighbour from another trip follows the seed task, and trim both trips to their capacity.
 
     It must be the first edit of its iteration. Returns False if no neighbour suits, or if the swap costs too much.
@@ -31,6 +33,8 @@ def swap_tails(data: SearchData, state: SearchState, seed_task: int) -> bool:
         neighbour = state.task_status[data.neighbours[seed_task, rank]]
         partner = neighbour.trip
         if (partner == NONE) | (partner == trip) or one_in(state, BLINK_ONE_IN):
+            continue
+        if not hooks.can_join(constraints, state, state.task_status[seed_task], neighbour, reverses_partner):
             continue
 
         # The partner's tail runs from the neighbour to the partner's end, or backwards to its start.
@@ -53,6 +57,13 @@ def swap_tails(data: SearchData, state: SearchState, seed_task: int) -> bool:
         ):
             continue
 
+        max_cost = state.totals.threshold + MAX_RECOVERABLE_COST * data.cost_scale
+        if data.is_symmetric or not reverses_partner:
+            # Only two legs change, so a swap that costs too much is known without rewriting the trips.
+            added_cost = _cost_of_new_legs(data, state, seed_task, data.neighbours[seed_task, rank], reverses_partner)
+            if state.totals.cost + added_cost > max_cost:
+                return False
+
         touch(state, trip)
         touch(state, partner)
         header.load = load
@@ -60,12 +71,29 @@ def swap_tails(data: SearchData, state: SearchState, seed_task: int) -> bool:
         partner_header.load = partner_load
         partner_header.size = partner_size
         _rewrite_visits(data, state, head_end, tail_start, reverses_partner)
-        if state.totals.cost > state.totals.threshold + MAX_RECOVERABLE_COST * data.cost_scale:
+        if state.totals.cost > max_cost:
             return False
         for index in range(2):  # a loop, so that the trimming is compiled only once
             _trim(data, state, state.touched[index], head_end if index == 0 else tail_start)
         return True
     return False
+
+
+@inlined
+def _cost_of_new_legs(
+    data: SearchData, state: SearchState, seed_task: int, neighbour_task: int, reverses_partner: bool
+) -> int:
+    """What a swap adds at its two cuts. A change of depot at the end of a tail is not counted."""
+    seed = state.task_status[seed_task]
+    neighbour = state.task_status[neighbour_task]
+    head_end = state.visits[seed.trip, seed.position]
+    own_tail = state.visits[seed.trip, seed.position + 1]
+    partner_tail = state.visits[neighbour.trip, neighbour.position]
+    partner_head_end = state.visits[neighbour.trip, neighbour.position + (1 if reverses_partner else -1)]
+    partner_leg = partner_tail.leg_cost if reverses_partner else partner_head_end.leg_cost
+    to_partner_tail = data.legs[head_end.spot, partner_tail.spot].outbound
+    to_own_tail = data.legs[partner_head_end.spot, own_tail.spot].outbound
+    return to_partner_tail + to_own_tail - head_end.leg_cost - partner_leg
 
 
 @inlined

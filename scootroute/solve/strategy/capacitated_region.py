@@ -14,10 +14,17 @@ from scootroute.solve.sisr.cooling import Temperatures, cool
 from scootroute.solve.sisr.region_tables import RegionTables
 from scootroute.solve.sisr.state import SearchState, TripTables
 from scootroute.solve.sisr.state_io import load_state, read_trips
+from scootroute.solve.strategy.parallel import expected_iterations
 from scootroute.solve.strategy.regions import TaskSubset
 from scootroute.solve.trips import Trip
 
 FULL_TRIPS_FRACTION = 0.8  # of a run from nothing
+
+# With time windows, trips zigzag, so their legs are longer than those between near tasks. And only a hot start finds
+# the right number of trips.
+WINDOWS_COST_SCALE_FACTOR = 2
+WINDOWS_INITIAL_TEMPERATURE = 2.5
+WINDOWS_TAIL_SWAP_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,9 @@ class CapacitatedRegion:
         # Every plan pays for each task's shortest walk. Without that part, a rebuild that is too dear shows sooner.
         extra_walk_costs = self._walk_costs - tasks.least(self._walk_costs)[tasks.task_of_choice]
         self._data = build_search_data(self._tables, self._costs, choice_costs=extra_walk_costs)
+        if tasks.has_windows:
+            cost_scale = WINDOWS_COST_SCALE_FACTOR * self._data.cost_scale
+            self._data = self._data._replace(cost_scale=cost_scale, tail_swap_share=WINDOWS_TAIL_SWAP_SHARE)
 
     def run(
         self, trips: Sequence[Trip], budget: Budget, temperatures: Temperatures, *, seed: int, is_final: bool = True
@@ -63,7 +73,9 @@ class CapacitatedRegion:
         A final run returns its best solution. Any other returns the one where it stands, to be cooled further.
         """
         problem = self._problem
-        can_fill_trips = problem.is_plain_collection and not problem.whole_piles
+        if not trips and problem.tasks.has_windows:
+            temperatures = Temperatures(WINDOWS_INITIAL_TEMPERATURE, temperatures.end)
+        can_fill_trips = problem.is_plain_collection and not problem.whole_piles and not self._tables.has_long_trips
         if not trips and can_fill_trips and not problem.full_trips:
             # While it is hot, spare capacity would spread over the trips and freeze there. Full trips avoid that.
             start, end = temperatures
@@ -76,7 +88,8 @@ class CapacitatedRegion:
             temperatures = Temperatures(middle, end)
 
         state = self._anneal(trips, budget, temperatures, seed, full_trips=problem.full_trips)
-        may_be_infeasible = not problem.is_plain_collection  # under `SoftCapacity`, only the best is sure to fit
+        # Under `SoftCapacity` and `ElasticCapacity`, only the best is sure to fit.
+        may_be_infeasible = not problem.tasks.are_all_collections or state.accepted.trips["load"].max() > problem.k
         returns_best = is_final or may_be_infeasible or budget.deadline.interrupted.is_set()
         return self._price(state.best if returns_best else state.accepted)
 
@@ -84,7 +97,9 @@ class CapacitatedRegion:
         self, trips: Sequence[Trip], budget: Budget, temperatures: Temperatures, seed: int, *, full_trips: bool
     ) -> SearchState:
         state = load_state(self._tables, self._data, trips, seed=seed)
-        context = ConstraintContext(tables=self._tables, data=self._data, state=state)
+        context = ConstraintContext(
+            tables=self._tables, data=self._data, state=state, expected_iterations=expected_iterations(budget)
+        )
         cool(self._data, capacitated_constraints(context, full_trips=full_trips), state, budget, temperatures)
         return state
 

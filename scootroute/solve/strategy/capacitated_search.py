@@ -2,6 +2,7 @@
 
 Several short runs compete, since the broad shape of a plan freezes early and differs by luck. The best are reheated
 and cooled again, fewer each time. Where there are enough trips, threads share that work by region instead.
+With time windows, the results are crossed with each other rather than reheated.
 """
 
 import math
@@ -16,6 +17,7 @@ from scootroute.solve.problem import Problem
 from scootroute.solve.reformulations import pool_tasks
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
 from scootroute.solve.sisr.large_pile_tuning import ByPileSize
+from scootroute.solve.sisr.region_tables import MIN_LONG_TRIP_SIZE
 from scootroute.solve.spot_selection import choose_best_spots
 from scootroute.solve.strategy.big_m import search_each_cost_band
 from scootroute.solve.strategy.capacitated_region import CapacitatedRegion, CapacitatedResult
@@ -30,6 +32,8 @@ from scootroute.solve.strategy.regions import (
     region_size,
     typical_trip_size,
 )
+from scootroute.solve.strategy.route_exchange import evolve
+from scootroute.solve.strategy.savings import savings_trips, suits_savings
 from scootroute.solve.trips import Trip
 
 MAX_SEARCHED_VANLOADS = 8  # of one pile; its other full loads go straight to the depot
@@ -42,12 +46,20 @@ MAX_STARTS = 64
 MAX_REHEATS = 4
 SURVIVORS_ONE_IN = 3  # results go on to the next reheat
 
+# With time windows, the competing runs found a population.
+FOUNDER_ITERATIONS_PER_TASK = 400
+FOUNDERS_FRACTION = 0.3  # of the budget
+MAX_FOUNDERS = 24  # for each thread
+MIN_POPULATION = 5
+
 # Rounds of regions.
 MIN_TASKS_TO_DIVIDE = 400  # with fewer tasks or trips, threads do better to compete
 MIN_TRIPS_TO_DIVIDE = 20
 MIN_REGION_TASKS = 100
 MIN_REGION_TRIPS = 5
+SAVINGS_TEMPERATURE = 0.25  # for a cooling that starts from the trips of `savings.py`
 ROUND_ITERATIONS_PER_TASK = 150  # setting a region up costs about as much as 25
+LONG_TRIP_ROUND_ITERATIONS_PER_TASK = 70  # a region holds few long trips, so they need to meet new neighbours sooner
 
 
 def search_capacitated(problem: Problem, options: SolverOptions, budget: Budget) -> list[Trip]:
@@ -95,9 +107,13 @@ class _CapacitatedSearch:
 
     def search(self, budget: Budget) -> CapacitatedResult:
         if self.task_count > MAX_UNDIVIDED_REGIONS * self.region_size:
-            return self._cool_by_regions(None, budget, INITIAL_TEMPERATURE)
+            if suits_savings(self.problem):
+                return self._cool_by_regions(savings_trips(self.problem, self.rng), budget, SAVINGS_TEMPERATURE)
+            return self._cool_by_regions([], budget, INITIAL_TEMPERATURE)
 
         whole = self._whole_problem_as_region()
+        if self.problem.tasks.has_windows:
+            return self._evolve(whole, budget)
         starts_fraction = STARTS_FRACTION.value_for(self.problem)
         iterations_per_start = self.task_count * START_ITERATIONS_PER_TASK.value_for(self.problem)
         start_count = int(min(expected_iterations(budget) * starts_fraction / iterations_per_start, MAX_STARTS))
@@ -108,13 +124,24 @@ class _CapacitatedSearch:
 
         is_worth_dividing = self.task_count >= max(MIN_TASKS_TO_DIVIDE, MIN_TRIPS_TO_DIVIDE * self.trip_size)
         if self.parallelism > 1 and is_worth_dividing:
-            return self._cool_by_regions(results[0], budget, REHEAT_TEMPERATURE)
+            reheated = self._cool_by_regions(results[0].trips, budget, REHEAT_TEMPERATURE)
+            return min(results[0], reheated, key=CapacitatedResult.sort_key)
         survivor_count = start_count
         for reheat_budget in budget.equal_parts(min(start_count, MAX_REHEATS)):
             survivor_count = max(1, survivor_count // SURVIVORS_ONE_IN)
             survivors = [result.trips for result in results[:survivor_count]]
             results = self._compete(whole, survivors, reheat_budget, REHEAT_TEMPERATURE)
         return results[0]
+
+    def _evolve(self, whole: CapacitatedRegion, budget: Budget) -> CapacitatedResult:
+        """Cross the results of several runs. If the budget allows too few of those, make one long run instead."""
+        iterations_per_start = self.task_count * FOUNDER_ITERATIONS_PER_TASK
+        start_count = int(min(expected_iterations(budget) * FOUNDERS_FRACTION / iterations_per_start, MAX_FOUNDERS))
+        if start_count * self.parallelism < MIN_POPULATION:
+            return self._compete(whole, [[]], budget, INITIAL_TEMPERATURE)[0]
+        population = self._compete(whole, [[]] * start_count, budget.share(FOUNDERS_FRACTION), INITIAL_TEMPERATURE)
+        budget = budget.remainder(FOUNDERS_FRACTION)
+        return evolve(self.problem, whole, population, options=self.options, budget=budget, rng=self.rng)
 
     def _whole_problem_as_region(self) -> CapacitatedRegion:
         tasks = self.problem.tasks
@@ -139,22 +166,22 @@ class _CapacitatedSearch:
         all_results = [result for results in results_by_thread for result in results]
         return sorted(all_results, key=CapacitatedResult.sort_key)
 
-    def _cool_by_regions(
-        self, initial: CapacitatedResult | None, budget: Budget, temperature: float
-    ) -> CapacitatedResult:
-        """Make one long cooling, in rounds that each divide the solution into regions anew."""
+    def _cool_by_regions(self, trips: list[Trip], budget: Budget, temperature: float) -> CapacitatedResult:
+        """Make one long cooling from these trips, which may be none. Each round divides them into regions anew."""
         region_count = self._region_count()
-        affordable_rounds = expected_iterations(budget) * self.parallelism / self.task_count / ROUND_ITERATIONS_PER_TASK
+        has_long_trips = self.trip_size >= MIN_LONG_TRIP_SIZE
+        iterations_per_task = LONG_TRIP_ROUND_ITERATIONS_PER_TASK if has_long_trips else ROUND_ITERATIONS_PER_TASK
+        affordable_rounds = expected_iterations(budget) * self.parallelism / self.task_count / iterations_per_task
         round_count = clamp_round_count(affordable_rounds)
         schedule = np.geomspace(temperature, FINAL_TEMPERATURE, round_count + 1).tolist()
-        current = initial
-        best = initial
+        best = None
         for index, round_budget in enumerate(budget.equal_parts(round_count)):
             if best is not None and budget.deadline.passed:
                 break
-            subsets = self._divide(current, region_count)
+            subsets = self._divide(trips, region_count)
             temperatures = Temperatures(schedule[index], schedule[index + 1])
             current = self._run_round(subsets, round_budget, temperatures, is_final=index == round_count - 1)
+            trips = current.trips
             if best is None or current.sort_key() < best.sort_key():
                 best = current
         assert best is not None
@@ -166,11 +193,10 @@ class _CapacitatedSearch:
         min_region_size = max(MIN_REGION_TASKS, min(MIN_REGION_TRIPS * self.trip_size, self.region_size))
         return max(1, min(self.parallelism * regions_per_thread, self.task_count // min_region_size))
 
-    def _divide(self, current: CapacitatedResult | None, region_count: int) -> list[TaskSubset]:
+    def _divide(self, trips: list[Trip], region_count: int) -> list[TaskSubset]:
         """Group the trips into regions, each trip by one random visit. Without trips, divide the tasks."""
-        if current is None:
+        if not trips:
             return initial_subsets(self.problem, region_count, self.rng)
-        trips = current.trips
         anchors = np.array([trip.visits[self.rng.integers(len(trip.visits))].spot for trip in trips])
         parts = partition(self.problem, anchors, region_count, self.rng)
         return [TaskSubset.served_by([trips[index] for index in part]) for part in parts]

@@ -25,7 +25,9 @@ from scootroute.solve.trips import Trip
 
 # The cost of one unit of uncollected prize.
 OVERRIDING_PRIZE_WEIGHT = 2.0**34  # no saving in driving makes up for it
-TIME_PHASE_PRIZE_WEIGHT = 3  # times the working time that one unit of prize takes on average
+# These are multiples of the working time that one unit of prize takes on average. Competing runs take them in turn. A
+# high weight fills the shifts to their ends, and a low one lets a van give up one district for another.
+TIME_PHASE_PRIZE_WEIGHTS = (3.0, 1.5, 2.0)
 
 # The cost of one tick of the makespan, for each van.
 LOW_MAKESPAN_WEIGHT = 16
@@ -56,6 +58,7 @@ class FleetRun:
     region: FleetRegion
     vehicles: Sequence[Vehicle]
     seed: int
+    time_phase_prize_weight: float = TIME_PHASE_PRIZE_WEIGHTS[0]
 
     def search(self, trips: Sequence[Trip], budget: Budget, temperatures: Temperatures) -> FleetResult:
         """Anneal from these trips, which may be none, and which must keep the vehicles' limits.
@@ -97,7 +100,7 @@ class FleetRun:
         totals = state.totals
         total_prize = data.tasks["prize"].astype(np.int64) @ data.tasks["quantity"]
         collected_prize = int(total_prize - totals["uncollected_prize"])
-        totals["prize_weight"] = TIME_PHASE_PRIZE_WEIGHT * (totals["cost"] + 1) / max(1, collected_prize)
+        totals["prize_weight"] = self.time_phase_prize_weight * (totals["cost"] + 1) / max(1, collected_prize)
         cool(data, constraints, state, budget, temperatures, is_done=lambda: self._serves_all_it_can(state))
         return state
 

@@ -38,13 +38,14 @@ class FleetRegion:
         terminals = list(dict.fromkeys([*self.fleet.depots, *start_spots]))
         self.tables = RegionTables(problem, subset.tasks, subset.quantity, terminals=terminals, trips=subset.trips)
         self.times = TimeTables(self.tables, vehicles)
+        self._time_data = self.times.search_data  # built here, before several threads ask for it
         self._prize_bounds: dict[tuple[Vehicle, ...], int] = {}
 
     @property
     def time_data(self) -> SearchData:
         """The data for a search that minimises working time. Only for a region in which time counts."""
-        assert self.times.search_data is not None
-        return self.times.search_data
+        assert self._time_data is not None
+        return self._time_data
 
     @cached_property
     def cost_data(self) -> SearchData:

@@ -6,6 +6,7 @@ choice of the most promising tasks. Any other night cools in the rounds of `larg
 
 import math
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from scootroute.model.vehicles import Vehicle
 from scootroute.solve.options import Budget, SolverOptions
 from scootroute.solve.problem import Problem
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, INITIAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures
-from scootroute.solve.strategy.fleet_phases import FleetResult, FleetRun
+from scootroute.solve.strategy.fleet_phases import TIME_PHASE_PRIZE_WEIGHTS, FleetResult, FleetRun
 from scootroute.solve.strategy.fleet_region import FleetRegion
 from scootroute.solve.strategy.large_night_round import CANDIDATES_PER_SERVED_TASK, FleetRound
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, map_in_threads, parallelism
+from scootroute.solve.strategy.rebalancing_trips import add_rebalancing_trips
 from scootroute.solve.strategy.regions import MAX_UNDIVIDED_REGIONS, TaskSubset, clamp_round_count, region_size
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
@@ -26,7 +28,10 @@ MAX_TIMETABLE_TASKS = 4000  # for one van; a night with time windows cannot be c
 
 # Competing runs.
 STARTS_FRACTION = 0.25  # of the budget; used only to choose the number of runs
-START_ITERATIONS_PER_TASK = 1500  # for each task that can be served
+# The iterations of one run for each task that can be served, interpolated between two numbers of such tasks. A small
+# night is settled by which districts get served at all, and that takes many short runs to get right.
+START_TASK_COUNTS = (100, 400)
+START_ITERATIONS_PER_TASK = (150, 1500)
 MAX_STARTS = 30
 
 # Rounds.
@@ -50,6 +55,9 @@ class FleetSearch:
     def search(self, vehicles: Sequence[Vehicle], initial_trips: Sequence[Trip], budget: Budget) -> list[Trip]:
         """Seek the most value, and then the least cost. The initial trips may be none, and may exceed limits."""
         tasks = self.problem.tasks
+        initial_trips = add_rebalancing_trips(
+            self.problem, vehicles, initial_trips, estimates=self.estimates, rng=self.rng
+        )
         max_tasks = MAX_UNDIVIDED_REGIONS * self.region_size
         if len(tasks) <= max_tasks:
             if self._whole_region is None:
@@ -75,15 +83,18 @@ class FleetSearch:
     ) -> list[Trip]:
         """Let every thread make several runs from the same trips, and return the best result."""
         initial_trips = region.truncate_to_limits(vehicles, initial_trips)
-        iterations_per_start = max(1, region.servable_task_count(vehicles)) * START_ITERATIONS_PER_TASK
+        task_count = max(1, region.servable_task_count(vehicles))
+        iterations_per_start = task_count * np.interp(task_count, START_TASK_COUNTS, START_ITERATIONS_PER_TASK)
         affordable_starts = expected_iterations(budget) * STARTS_FRACTION / iterations_per_start
         start_count = int(np.clip(affordable_starts, 1, MAX_STARTS))
         temperatures = Temperatures(INITIAL_TEMPERATURE, FINAL_TEMPERATURE)
 
         def run_all(first_seed: int) -> list[FleetResult]:
+            weights = islice(cycle(TIME_PHASE_PRIZE_WEIGHTS), start_count)
+            runs = [FleetRun(region, vehicles, first_seed + index, weight) for index, weight in enumerate(weights)]
             return [
-                FleetRun(region, vehicles, first_seed + index).search(initial_trips, run_budget, temperatures)
-                for index, run_budget in enumerate(budget.equal_parts(start_count))
+                run.search(initial_trips, run_budget, temperatures)
+                for run, run_budget in zip(runs, budget.equal_parts(start_count), strict=True)
             ]
 
         results_by_thread = map_in_threads(self.options, run_all, draw_seeds(self.rng, self.parallelism))

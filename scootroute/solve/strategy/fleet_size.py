@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.solve.limits import servable_alone, why_nothing_fits, within_limits
 from scootroute.solve.options import Budget, SolverOptions
@@ -108,9 +109,10 @@ def plan_with_enough_vans(problem: Problem, options: SolverOptions, budget: Budg
     vehicle = problem.require_fleet().vehicles[0]
     search = FleetSearch(problem, options)
     is_wanted = ~problem.tasks.is_optional
-    wanted_quantities = problem.tasks.quantity[is_wanted]
-    wanted = wanted_quantities.sum()
-    estimated_seconds = search.estimates.seconds_per_scooter[is_wanted] @ wanted_quantities
+    wanted_quantities = _attainable_quantities(problem)[is_wanted]
+    wanted = round(wanted_quantities.sum())
+    is_reachable = search.estimates.is_reachable[is_wanted]
+    estimated_seconds = search.estimates.seconds_per_scooter[is_wanted][is_reachable] @ wanted_quantities[is_reachable]
     van_count = max(1, int(VAN_COUNT_CAUTION * estimated_seconds / (vehicle.type.shift_end or math.inf)))
 
     best: list[Trip] = []
@@ -125,8 +127,17 @@ def plan_with_enough_vans(problem: Problem, options: SolverOptions, budget: Budg
         best_served = served
         best_van_count = van_count
         missing_vans = int(VAN_COUNT_CAUTION * van_count * (wanted - served) / served)
-        van_count += max(1, missing_vans // 2)
+        # A trial that was cut short says little about the vans needed, so their number at most doubles.
+        van_count += max(1, min(missing_vans // 2, van_count))
     return _renumber_vans(search.search([vehicle] * best_van_count, best, budget.remainder(STAGE_FRACTION)))
+
+
+def _attainable_quantities(problem: Problem) -> Floats:
+    """The tasks' quantities, with the drops scaled down to the scooters that there are to put down."""
+    tasks = problem.tasks
+    supply = problem.require_fleet().stock + tasks.healthy_supply
+    supplied_share = min(1.0, supply / max(1, tasks.quantity[tasks.is_drop].sum()))
+    return np.where(tasks.is_drop, supplied_share, 1.0) * tasks.quantity
 
 
 def _used_van_count(trips: Sequence[Trip]) -> int:

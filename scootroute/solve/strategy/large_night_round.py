@@ -21,6 +21,7 @@ from scootroute.solve.strategy.fleet_phases import FleetRun
 from scootroute.solve.strategy.fleet_region import FleetRegion
 from scootroute.solve.strategy.parallel import draw_seeds, parallelism, run_jobs
 from scootroute.solve.strategy.regions import TaskSubset, partition, typical_trip_size
+from scootroute.solve.strategy.shipments import pair_surplus
 from scootroute.solve.strategy.split_long_night import ShiftSegment, cut_night
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
@@ -66,6 +67,7 @@ class FleetRound:
         candidates = self.estimates.best_first(np.flatnonzero(unserved))[:candidate_count]
         expected_gain = max(0, self.expected_served - served_count)
         groups, segment_of_candidate = self._group_segments(segments, candidates, expected_gain, region_count)
+        candidates, segment_of_candidate = self._with_sources(candidates, segment_of_candidate, unserved)
         seeds = draw_seeds(self.rng, len(groups))
         stocks = self._divide_stock(segments, groups)
 
@@ -144,6 +146,21 @@ class FleetRound:
 
         locations = np.array([self.rng.choice(own_anchors) for own_anchors in anchors])
         return _Grouping(partition(self.problem, locations, region_count, self.rng), segment_of_candidate)
+
+    def _with_sources(self, candidates: Ints, segment_of_candidate: Ints, unserved: Ints) -> tuple[Ints, Ints]:
+        """Give surplus scooters to the segments whose candidates lack them, however far away those scooters are."""
+        is_optional = self.problem.tasks.is_optional
+        is_offered = is_optional.copy()
+        is_offered[candidates] = True
+        segment_of_task = np.full(len(unserved), NO_SEGMENT)
+        segment_of_task[candidates] = segment_of_candidate
+        shipments = pair_surplus(self.problem, np.where(is_offered, unserved, 0), self.rng) if is_optional.any() else []
+        # A source can be in only one region, and goes to that of its largest shipment.
+        for shipment in sorted(shipments, key=lambda shipment: shipment.quantity):
+            segment_of_task[shipment.source] = segment_of_task[shipment.drop]
+        added_sources = np.setdiff1d(np.flatnonzero(segment_of_task != NO_SEGMENT), candidates)
+        candidates = np.append(candidates, added_sources)
+        return candidates, segment_of_task[candidates]
 
     def _draw_anchors(self, segment: ShiftSegment) -> list[int]:
         anchors = []

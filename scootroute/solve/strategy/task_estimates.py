@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scootroute.arrays import Floats, Ints
+from scootroute.arrays import Bools, Floats, Ints
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.limits import remaining_trips
 from scootroute.solve.problem import Problem
@@ -39,6 +39,10 @@ class TaskEstimates:
         work = tasks.least(work_seconds(self._fleet, tasks))
         seconds = work + self._legs_from_neighbours() / tasks.quantity + self._round_trips / self._problem.k
         return np.minimum(seconds + MIN_SECONDS, MAX_SECONDS)
+
+    @property
+    def is_reachable(self) -> Bools:
+        return self.seconds_per_scooter < MAX_SECONDS
 
     def best_first(self, task_numbers: Ints) -> Ints:
         """Sort tasks by their value for each second, with noise, so that each call offers somewhat different ones."""
