@@ -10,7 +10,7 @@ from scootroute.api.arguments import (
     parse_keywords,
     reject_unknown_keywords,
 )
-from scootroute.api.instances import Result, plan_instance
+from scootroute.api.instances import ByVertex, Result, plan_instance
 from scootroute.api.keyword_types import NightKeywords, SolvingKeywords, StreetKeywords
 from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Plan, Scooters
@@ -38,6 +38,9 @@ def plan(
     *,
     depot: Hashable | None = None,
     weights: Mapping[Any, int] | Sequence[int] | None = None,
+    time_windows: ByVertex | None = None,
+    service_times: ByVertex | float | None = None,
+    vehicles: int | None = None,
     **options: Unpack[SolvingKeywords],
 ) -> Result: ...
 
@@ -49,6 +52,9 @@ def plan(
     method: str = DEFAULTS["method"],
     depot: Hashable | None = None,
     weights: Mapping[Any, int] | Sequence[int] | None = None,
+    time_windows: ByVertex | None = None,
+    service_times: ByVertex | float | None = None,
+    vehicles: int | None = None,
     full_trips: bool = DEFAULTS["full_trips"],
     whole_piles: bool = DEFAULTS["whole_piles"],
     tour: str = DEFAULTS["tour"],
@@ -68,6 +74,8 @@ def plan(
     Given a networkx graph, or a square matrix whose vertices are its row numbers, it returns a `Result`. `depot`
     defaults to the vertex marked as such, else the first. `weights` gives the scooters at each vertex; by default they
     come from the graph, or are 1 everywhere but at the depot. A negative weight asks for that many to be put down.
+    `time_windows` gives each vertex the earliest and the latest start of its service, which takes `service_times`.
+    `vehicles` limits the number of trips.
 
     The rest work like the options of `scootroute plan`. Raises `InputError` for input that cannot be planned.
     """
@@ -85,8 +93,21 @@ def plan(
                 raise InputError(
                     "On streets, the depot and the scooters are those of `scootroute snap`. Give them there."
                 )
+            if not (time_windows is None and service_times is None and vehicles is None):
+                raise InputError(
+                    "time_windows, service_times and vehicles are for a graph or a matrix. "
+                    "On streets, give the scooters the columns ready and due, and use scooter_time and vans."
+                )
             return _plan_on_streets(graph_or_matrix, values, night.get("fleet") or (), reporter)
-    return plan_instance(graph_or_matrix, values, depot=depot, weights=weights)
+    return plan_instance(
+        graph_or_matrix,
+        values,
+        depot=depot,
+        weights=weights,
+        time_windows=time_windows,
+        service_times=service_times,
+        vehicles=vehicles,
+    )
 
 
 def _plan_on_streets(scooters: Scooters, values: OptionValues, fleet: Sequence[VanTable], reporter: Reporter) -> Plan:

@@ -4,10 +4,13 @@ Each takes two arrays of points that broadcast together, and whose first axis is
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
 from scootroute.arrays import Floats
+
+Distance = Callable[[Floats, Floats], Floats]
 
 # The format fixes both values, and its published optima rest on them.
 TSPLIB_PI = 3.141592
@@ -16,7 +19,7 @@ TSPLIB_EARTH_RADIUS_KM = 6378.388
 
 def _euclidean(start: Floats, end: Floats) -> Floats:
     squares = ((start_axis - end_axis) ** 2 for start_axis, end_axis in zip(start, end, strict=True))
-    return np.sqrt(sum(squares))
+    return np.sqrt(reduce(np.add, squares))
 
 
 def _rounded_euclidean(start: Floats, end: Floats) -> Floats:
@@ -53,8 +56,16 @@ def _radians(angles: Floats) -> Floats:
     return degrees * TSPLIB_PI / 180
 
 
+# The ways to round a Euclidean distance, by the names in `model/choices.py`.
+ROUNDED_EUCLIDEAN: dict[str, Distance] = {
+    "nearest": _rounded_euclidean,
+    "down": lambda start, end: np.floor(_euclidean(start, end)),
+    "dimacs": lambda start, end: np.floor(10 * _euclidean(start, end)) / 10,
+    "none": _euclidean,
+}
+
 # By EDGE_WEIGHT_TYPE.
-DISTANCES: dict[str, Callable[[Floats, Floats], Floats]] = {
+DISTANCES: dict[str, Distance] = {
     "EUC_2D": _rounded_euclidean,
     "EUC_3D": _rounded_euclidean,
     "MAN_2D": _rounded_manhattan,
@@ -62,7 +73,7 @@ DISTANCES: dict[str, Callable[[Floats, Floats], Floats]] = {
     "MAX_2D": _rounded_chebyshev,
     "MAX_3D": _rounded_chebyshev,
     "CEIL_2D": lambda start, end: np.ceil(_euclidean(start, end)),
-    "FLOOR_2D": lambda start, end: np.floor(_euclidean(start, end)),
+    "FLOOR_2D": ROUNDED_EUCLIDEAN["down"],
     "EXACT_2D": _euclidean,
     "ATT": lambda start, end: np.ceil(_euclidean(start, end) / np.sqrt(10)),
     "GEO": _geographical,

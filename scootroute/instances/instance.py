@@ -9,8 +9,10 @@ import numpy as np
 
 from scootroute.arrays import Floats, Ints
 from scootroute.errors import InputError
+from scootroute.instances.schedule import Schedule
 from scootroute.model.tasks import TaskKind
-from scootroute.solve.problem import Problem
+from scootroute.model.vehicles import Vehicle, VehicleType
+from scootroute.solve.problem import Fleet, Problem, WorkTimes
 from scootroute.solve.tasks import Tasks, kind_codes
 from scootroute.solve.trips import Costs, matrix_costs
 
@@ -28,21 +30,45 @@ class Instance:
     first_at_same_place: Ints  # for each vertex, the lowest vertex that lies where it does, which may be itself
     k: int | None = None
     unreachable: tuple[Hashable, ...] = ()  # the label of a vertex that cannot be served, once for each of its scooters
+    schedule: Schedule | None = None
+    vehicle_count: int | None = None  # as the file states it; a caller decides whether it applies
+    visits_all: bool = False  # whether a vertex with no weight must still be visited
+
+    @property
+    def task_vertices(self) -> Ints:
+        is_task = self.weights != 0
+        if self.visits_all:
+            is_task |= np.arange(len(is_task)) != self.depot
+        return np.flatnonzero(is_task)
 
     @property
     def task_labels(self) -> list[Hashable]:
         """The label of each task's vertex."""
-        return [self.labels[vertex] for vertex in np.flatnonzero(self.weights).tolist()]
+        return [self.labels[vertex] for vertex in self.task_vertices.tolist()]
 
-    def problem(self, k: int, full_trips: bool = False, whole_piles: bool = False) -> Problem:
-        """Build the solver's problem. Spot 0 is the depot, and tasks at the same place share a spot."""
-        task_vertices = np.flatnonzero(self.weights)
+    def problem(
+        self,
+        k: int,
+        full_trips: bool = False,
+        whole_piles: bool = False,
+        *,
+        vehicle_count: int | None = None,
+        vans: int | None = None,
+        max_trips: int | None = None,
+    ) -> Problem:
+        """Build the solver's problem. Spot 0 is the depot. Without a schedule, tasks at the same place share a spot.
+
+        The fleet is either `vehicle_count` vehicles that make one trip each, or `vans` that make up to `max_trips`.
+        With neither, a schedule gets as many vehicles as it could use.
+        """
+        task_vertices = self.task_vertices
         weights = self.weights[task_vertices]
-        places, place_of_task = np.unique(self.first_at_same_place[task_vertices], return_inverse=True)
+        place_of_vertex = self.first_at_same_place if self.schedule is None else np.arange(len(self.labels))
+        places, place_of_task = np.unique(place_of_vertex[task_vertices], return_inverse=True)
         vertex_of_spot = np.append(self.depot, places)
-        tasks = Tasks.at(place_of_task + 1, np.abs(weights))
+        tasks = Tasks.at(place_of_task + 1, np.maximum(np.abs(weights), 1))
         labels = self.task_labels
-        return Problem(
+        problem = Problem(
             lambda rows, columns: self.costs(vertex_of_spot[rows], vertex_of_spot[columns]),
             replace(tasks, kind=kind_codes(_task_kinds(weights))),
             k=k,
@@ -51,11 +77,25 @@ class Instance:
             name_of=lambda task: f"Vertex {labels[task]}",
         )
 
+        if vans is None and max_trips is None and (vehicle_count or self.schedule):
+            useful_count = max(1, len(tasks) + problem.size // k)
+            vans = min(vehicle_count or useful_count, useful_count)
+            max_trips = 1
+        vans = vans or 1
+        if self.schedule is not None:
+            return self.schedule.apply_to(problem, vertex_of_spot, vehicle_count=vans, max_trips=max_trips)
+        if vans == 1 and max_trips is None:
+            return problem
+        # Cost stands in for time when trips are assigned to vans.
+        vehicle = Vehicle(VehicleType(max_trips=max_trips))
+        return replace(problem, fleet=Fleet(WorkTimes(driving=problem.costs), vehicles=(vehicle,) * vans))
+
 
 def _task_kinds(weights: Ints) -> list[TaskKind]:
     """If any vertex needs scooters, those that are taken elsewhere may be put down there."""
     pickup_kind = TaskKind.TAKE if (weights < 0).any() else TaskKind.COLLECT
-    return [TaskKind.DROP if weight < 0 else pickup_kind for weight in weights.tolist()]
+    kind_by_sign = {-1: TaskKind.DROP, 0: TaskKind.INSPECT, 1: pickup_kind}
+    return [kind_by_sign[sign] for sign in np.sign(weights).tolist()]
 
 
 def from_matrix(matrix: Floats, labels: Sequence[Hashable], weights: Ints, depot: int) -> Instance:

@@ -8,7 +8,7 @@ from scootroute.arrays import Floats
 from scootroute.errors import InputError
 from scootroute.instances.instance import as_number
 
-SUPPORTED_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DEMAND", "DEPOT", "DISPLAY_DATA")
+SUPPORTED_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DEMAND", "DEPOT", "TIME_WINDOW", "SERVICE_TIME", "DISPLAY_DATA")
 MAX_MAGNITUDE = 1e15  # of a number in a section
 MAX_QUOTED_CHARACTERS = 40  # of the file, in a message
 # Matches every line that is not part of a section's numbers.

@@ -29,6 +29,7 @@ class VehicleName(StrEnum):
 OBJECTIVES = ("distance", "time", "work", "finish")
 TOURS = ("2-opt", "held-karp", "cutting-plane")
 
+ROUNDINGS = ("nearest", "down", "dimacs", "none")  # of the distances between an instance's coordinates
 DEFAULT_TOUR = TOURS[0]
 DEFAULT_SEED = 0
 DEFAULT_CAPACITY = 15

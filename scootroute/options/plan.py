@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scootroute.model.choices import DEFAULT_CAPACITY, DEFAULT_TOUR, TOURS, MethodName
+from scootroute.model.choices import DEFAULT_CAPACITY, DEFAULT_TOUR, ROUNDINGS, TOURS, MethodName
 from scootroute.model.option import (
     IGNORED_BY_INSTANCES,
     Exclusion,
@@ -67,6 +67,25 @@ DEPOT_NODE = Option(
     in_python=False,
     exclusion=excluded_without("instance"),
 )
+VEHICLES = Option(
+    "vehicles",
+    Integer(1),
+    "With --instance: the number of vehicles, which make one trip each.",
+    default_text="the file's VEHICLES",
+    group=Group.INSTANCES,
+    in_python=False,
+    exclusion=excluded_without("instance"),
+)
+ROUNDING = Option(
+    "rounding",
+    Name("rounding", ROUNDINGS),
+    "With --instance: how Euclidean distances are rounded. nearest or down to whole numbers, dimacs (down to one "
+    "decimal), or none.",
+    default_text="nearest, or dimacs with time windows",
+    group=Group.INSTANCES,
+    in_python=False,
+    exclusion=excluded_without("instance"),
+)
 
 PLAN = Command(
     name="plan",
@@ -85,6 +104,8 @@ PLAN = Command(
         THREADS,
         INSTANCE,
         DEPOT_NODE,
+        VEHICLES,
+        ROUNDING,
         replace(TILES, exclusion=IGNORED_BY_INSTANCES),
         JSON,
         FOLDER,
@@ -120,6 +141,7 @@ COMPARE = Command(
         THREADS,
         INSTANCE,
         DEPOT_NODE,
+        ROUNDING,
         JSON,
         CSV,
         OPEN,

@@ -1,6 +1,6 @@
 """An instance that is ready for any method, and the plan that its solution becomes. It has no map and no times."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from scootroute.errors import InputError
 from scootroute.instances.instance import Instance
@@ -8,10 +8,10 @@ from scootroute.model.plan import InstanceDepot, InstancePlan
 from scootroute.model.scooters import SkippedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.trips import InstanceStop, InstanceTrip
-from scootroute.model.vehicles import Vehicle, VehicleType
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
-from scootroute.solve.problem import Fleet, Problem, WorkTimes
+from scootroute.solve.problem import Problem
+from scootroute.solve.strategy.one_trip_each import fits_in_own_trip
 from scootroute.solve.trips import Visit, trip_costs
 
 
@@ -22,20 +22,31 @@ class PreparedInstance:
     instance: Instance
     name: str
     settings: PlanSettings
+    vehicle_count: int | None = None  # each makes one trip
 
     def __post_init__(self) -> None:
-        if not self.instance.weights.any():
+        if len(self.instance.task_vertices) == 0:
             raise InputError(f"{self.name} has no scooters. Give some vertex a demand or weight above 0.")
+
+    @property
+    def default_capacity(self) -> int | None:
+        """The file's capacity. Vehicles or time windows without one, as in a TSP, mean that there is no limit."""
+        instance = self.instance
+        if instance.k is None and (self.vehicle_count or instance.schedule):
+            return max(1, int(abs(instance.weights).sum()))
+        return instance.k
 
     def problem(self, k: int) -> Problem:
         """The solver's problem for vans that hold k scooters."""
-        problem = self.instance.problem(k, self.settings.full_trips, self.settings.whole_piles)
-        vans = self.settings.vans or 1
-        if vans == 1 and not self.settings.max_trips:
-            return problem
-        vehicle = Vehicle(VehicleType(max_trips=self.settings.max_trips))
-        # Cost stands in for time when trips are assigned to vans.
-        return replace(problem, fleet=Fleet(WorkTimes(driving=problem.costs), vehicles=(vehicle,) * vans))
+        settings = self.settings
+        return self.instance.problem(
+            k,
+            settings.full_trips,
+            settings.whole_piles,
+            vehicle_count=self.vehicle_count,
+            vans=settings.vans,
+            max_trips=settings.max_trips,
+        )
 
     def plan(self, method: str, k: int, options: SolverOptions) -> InstancePlan:
         """Solve with the named method, and name the solution's vertices."""
@@ -53,15 +64,15 @@ class PreparedInstance:
                 van=trip.van + 1,
                 distance=cost,
                 duration=None,
-                start_load=None if problem.is_plain_collection else problem.start_load(trip),
+                start_load=problem.start_load(trip) if problem.tasks.is_drop.any() else None,
                 stops=tuple(map(as_stop, trip.visits)),
             )
             for trip, cost in zip(solution.trips, trip_costs(problem.costs, solution.trips), strict=True)
         )
         skipped = [SkippedScooter(str(label), "unreachable") for label in self.instance.unreachable]
         quantities_left = problem.tasks.quantity - problem.served(solution.trips)
-        for label, quantity in zip(labels, quantities_left, strict=True):
-            skipped += [SkippedScooter(label, "over-trip-limit")] * quantity
+        for label, quantity, reason in zip(labels, quantities_left, _reasons_for_leaving(problem), strict=True):
+            skipped += [SkippedScooter(label, reason)] * quantity
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(
             method=method,
@@ -77,3 +88,10 @@ class PreparedInstance:
             trips=trips,
             skipped=tuple(skipped),
         )
+
+
+def _reasons_for_leaving(problem: Problem) -> list[str]:
+    """For each task, why a solution would leave it: no vehicle could serve it in time, or the vehicles are too few."""
+    if not problem.tasks.has_windows:
+        return ["over-trip-limit"] * len(problem.tasks)
+    return ["over-trip-limit" if fits else "past-due" for fits in fits_in_own_trip(problem)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.instances import read_instance
-from scootroute.model.choices import DEFAULT_CAPACITY
+from scootroute.model.choices import DEFAULT_CAPACITY, MethodName
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.snapped import SnappedScooters
@@ -74,7 +74,7 @@ def prepare(
     """Load the instance, or the workspace's streets and scooters, and make them ready for any method."""
     reporter = options.reporter
     if request.instance is not None:
-        instance = read_instance(request.instance.path, request.instance.depot, reporter)
+        instance = read_instance(request.instance.path, request.instance.depot, reporter, request.instance.rounding)
         return PreparedInstance(instance, request.instance.path.name, request.settings)
     streets = workspace.load_streets()
     if streets.map is None:
@@ -125,8 +125,8 @@ def _snap_sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
 
 def default_capacity(prepared: Prepared) -> int:
     """The k to use when none is given."""
-    if isinstance(prepared, PreparedInstance) and prepared.instance.k:
-        return prepared.instance.k
+    if isinstance(prepared, PreparedInstance) and prepared.default_capacity:
+        return prepared.default_capacity
     return DEFAULT_CAPACITY
 
 
@@ -134,6 +134,8 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
     """Run the requested method. A plan that does nothing is an error, which says what would help."""
     reporter = options.reporter
     settings = prepared.settings
+    if isinstance(prepared, PreparedInstance):
+        prepared = _with_vehicles(prepared, request, reporter)
     k = default_capacity(prepared) if request.k is None else request.k
     problem = prepared.problem(1)
     if problem.is_plain_collection:
@@ -156,6 +158,23 @@ def solve_prepared(prepared: Prepared, request: PlanRequest, options: SolverOpti
             f"(at vertex {short_list(shared)}). --whole-piles keeps each pile whole."
         )
     return plan
+
+
+def _with_vehicles(prepared: PreparedInstance, request: PlanRequest, reporter: Reporter) -> PreparedInstance:
+    """Limit the trips to the vehicles asked for, or else to the file's, unless the request changes its problem."""
+    if request.vehicle_count is not None:
+        return replace(prepared, vehicle_count=request.vehicle_count)
+    own_count = prepared.instance.vehicle_count
+    settings = request.settings
+    if own_count is None or settings.vans or settings.max_trips:
+        return prepared
+    if request.k not in (None, prepared.instance.k):
+        reporter.warn(f"VEHICLES : {own_count} is not applied, since --k changes the capacity. --vehicles applies it.")
+        return prepared
+    if request.method != MethodName.SEARCH or settings.full_trips:
+        reporter.warn(f"VEHICLES : {own_count} is not applied, since only search without --full-trips can plan for it.")
+        return prepared
+    return replace(prepared, vehicle_count=own_count)
 
 
 def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:

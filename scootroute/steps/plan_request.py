@@ -16,8 +16,10 @@ from scootroute.options.plan import (
     DEPOT_NODE,
     INSTANCE,
     METHOD,
+    ROUNDING,
     SETTINGS,
     TOUR,
+    VEHICLES,
 )
 from scootroute.options.shared import ITERATIONS, SEED, THREADS, TIME_LIMIT
 from scootroute.options.values import OptionValues, VanTable
@@ -34,6 +36,7 @@ class InstanceFile:
 
     path: Path
     depot: str | None = None  # a vertex
+    rounding: str | None = None  # of Euclidean distances; None follows the convention for the file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +48,7 @@ class PlanRequest:
     k: int | None = None  # None means an instance's own capacity, or else the default
     van_groups: Sequence[VanGroup] = ()  # if there are none, the vans are all as the settings say
     instance: InstanceFile | None = None
+    vehicle_count: int | None = None  # in place of an instance's own
 
 
 def plan_request(values: OptionValues, van_tables: Sequence[VanTable]) -> PlanRequest:
@@ -52,6 +56,8 @@ def plan_request(values: OptionValues, van_tables: Sequence[VanTable]) -> PlanRe
     settings = values.settings(PlanSettings)
     if settings.shift == 0:
         raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
+    if values[VEHICLES] is not None and values[INSTANCE] is not None and (settings.vans or settings.max_trips):
+        raise InputError("--vehicles is the same as --vans with --max-trips 1. Give one or the other.")
     given_stop_time = values[SETTINGS["stop_time"]]
     if given_stop_time is None:
         settings = replace(settings, stop_time=VEHICLE_PROFILES[settings.vehicle].stop_seconds)
@@ -64,13 +70,14 @@ def plan_request(values: OptionValues, van_tables: Sequence[VanTable]) -> PlanRe
         k=k,
         van_groups=parse_van_tables(van_tables, default_van, given_stop_time),
         instance=instance_file(values),
+        vehicle_count=values[VEHICLES],
     )
 
 
 def instance_file(values: OptionValues) -> InstanceFile | None:
     if values[INSTANCE] is None:
         return None
-    return InstanceFile(values[INSTANCE], values[DEPOT_NODE])
+    return InstanceFile(values[INSTANCE], values[DEPOT_NODE], values[ROUNDING])
 
 
 def solver_options(values: OptionValues, reporter: Reporter) -> SolverOptions:
