@@ -9,7 +9,12 @@ from benchmarks.common import DATA, OUT, describe_machine
 BENCHMARKS = (
     "routes",
     "piles",
+    "large",
+    "tours",
+    "time_windows",
+    "orienteering",
     "rebalancing",
+    "stations",
     "threads",
     "full_trips",
     "work",
