@@ -4,10 +4,11 @@ import json
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def run() -> str:
 def _planned_workspace() -> Path:
     shutil.rmtree(OUT / "Oslo", ignore_errors=True)
     folder = snapped_city("Oslo").folder
-    run_command(folder, "plan", "--vans", PHONE_COUNT, "--start", time.strftime("%H:%M"), "--time-limit", 3)
+    now = datetime.now(ZoneInfo("Europe/Oslo")).strftime("%H:%M")
+    run_command(folder, "plan", "--vans", PHONE_COUNT, "--start", now, "--time-limit", 3)
     run_command(folder, "replan", "--iterations", 9)  # so that the timed replan does not have to compile
     return folder
 

@@ -11,6 +11,7 @@ import typer.main
 from filelock import FileLock
 
 ROOT = Path(__file__).parent.parent
+PLANNING_TIME = 1_768_478_400.0  # noon UTC on Thursday 2026-01-15, far from any clock change
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it; idle BLAS threads spin and slow other workers
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
@@ -46,8 +47,9 @@ def no_repeated_work():
 
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, monkeypatch):
-    """Each test has a folder of its own, and can look up no host but loopback."""
+    """Each test has a folder of its own, plans for the same date, and can look up no host but loopback."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("scootroute.steps.plan_clock.planning_time", lambda: PLANNING_TIME)
     for name in [name for name in os.environ if name.startswith("SCOOTROUTE_") or name.lower().endswith("_proxy")]:
         if name != "SCOOTROUTE_DATA":
             monkeypatch.delenv(name)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from zoneinfo import ZoneInfo
 
 from scootroute.api.arguments import (
     as_list,
@@ -22,7 +23,7 @@ from scootroute.ingest.columns.names import guessed_columns, named_columns
 from scootroute.ingest.formats.gis import table_from_frame
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.options.fetch import FETCH
+from scootroute.options.fetch import FETCH, TIMEZONE
 from scootroute.options.snap import SAMPLE_COUNT, SNAP
 from scootroute.steps.fetch import read_or_download, requested_box, require_drivable, street_request
 from scootroute.steps.snap import snap_to_streets
@@ -49,6 +50,7 @@ def fetch(
     bbox: Sequence[float] | None = None,
     around: "Position | None" = None,
     radius: float = FETCH_DEFAULTS["radius"],
+    timezone: str | ZoneInfo | None = None,
     nominatim_url: str | None = None,
     overpass_url: str | None = None,
     refresh: bool = FETCH_DEFAULTS["refresh"],
@@ -67,7 +69,7 @@ def fetch(
         else:
             raise InputError(f"The source is a {type(source).__name__}. Give a place's name, a file or an osmnx graph.")
         require_drivable(streets)
-        return Streets(FetchedStreets(streets))
+        return Streets(FetchedStreets(streets, values[TIMEZONE]))
 
 
 def snap(

@@ -6,6 +6,7 @@ together. Nothing reads these classes at run time.
 
 import datetime
 import os
+import zoneinfo
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -60,6 +61,7 @@ class NightKeywords(TypedDict, total=False):
     shift: Duration | None
     start: str | datetime.time
     date: str | datetime.date | None
+    timezone: str | zoneinfo.ZoneInfo | None
     break_time: Duration | None
     max_trips: int | None
     max_distance: float | None

@@ -40,6 +40,11 @@ class Streets:
     def name(self) -> str:
         return self._streets.name
 
+    @property
+    def timezone(self) -> str:
+        """The IANA name of the time zone in which plans on these streets keep time, unless they are given another."""
+        return self._streets.timezone
+
     def __repr__(self) -> str:
         return f"<Streets of {self.name}>"
 

@@ -14,11 +14,12 @@ NEXT_STEP = "Next: `scootroute snap FILE|URL --depot LAT,LON`, or `scootroute pl
 def run(values: OptionValues) -> None:
     request = street_request(values[SOURCE] or "", values)
     with reporting() as reporter:
-        network = fetch_streets(Workspace(values[FOLDER]), request, reporter)
+        network, timezone = fetch_streets(Workspace(values[FOLDER]), request, reporter)
 
     say(f"{network.name}: {network.kilometres:,.1f} km of streets, {counted(network.nodes, 'node')}", "bold")
     restrictions = f"{counted(network.restrictions, 'turn restriction')} applied"
     if network.ignored_restrictions:
         restrictions += f"; {network.ignored_restrictions:,} ignored as broken or clipped"
     say(restrictions)
+    say(f"Time zone: {timezone}")
     say(NEXT_STEP, "dim", stderr=True)

@@ -20,7 +20,7 @@ def run(values: OptionValues) -> None:
     workspace = Workspace(values[FOLDER])
     sources = values[options.FEED_SOURCES]
     feed = Feed(sources, read_options(values)) if sources else None
-    now = values[options.NOW] or time.strftime("%H:%M")
+    now = values[options.NOW] or time.time()
     with reporting(compiles=True) as reporter:
         result = replan_night(
             workspace,

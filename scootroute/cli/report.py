@@ -9,14 +9,16 @@ from scootroute.cli.summaries import show_table
 from scootroute.cli.terminal import reporting, say
 from scootroute.dispatch.report import Report, VanReport, build_report
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import format_duration, format_time_of_day
+from scootroute.model.clock import format_duration
 from scootroute.model.events import scooter_id_of, van_of
+from scootroute.model.local_clock import LocalClock
 from scootroute.options.night import EVENTS, NIGHT_NUMBER
 from scootroute.options.shared import FOLDER, JSON
 from scootroute.options.values import OptionValues
 from scootroute.reporting import counted, short_list
 from scootroute.steps.night import night_to_read
 from scootroute.storage.workspace import Workspace
+from scootroute.wording.clock_phrases import describe_clock
 from scootroute.wording.night_phrases import describe_event
 from scootroute.wording.plan_phrases import SAMPLE_NOTICE, format_money
 from scootroute.wording.scooter_counts import by_reason
@@ -35,7 +37,7 @@ def run(values: OptionValues) -> None:
                 document["events"] = events
             sys.stdout.write(json.dumps(document) + "\n")
         else:
-            _show_events(events, report.start)
+            _show_events(events, night.clock)
             _show_vans(night, report)
             _show_totals(night, report)
 
@@ -57,9 +59,9 @@ def _event_records(night: Night) -> list[dict[str, Any]]:
     ]
 
 
-def _show_events(events: list[dict[str, Any]], start: str) -> None:
+def _show_events(events: list[dict[str, Any]], clock: LocalClock) -> None:
     for event in events:
-        line = f"{event['number']:>5}  {format_time_of_day(start, event['at'])}  {event['text']}"
+        line = f"{event['number']:>5}  {clock.time_at(event['at'])}  {event['text']}"
         if event["undone"]:
             say(f"{line} (undone)", "dim")
         else:
@@ -67,27 +69,29 @@ def _show_events(events: list[dict[str, Any]], start: str) -> None:
 
 
 def _show_vans(night: Night, report: Report) -> None:
-    now = _clock_time(report.start, report.now)
+    now = _clock_time(night.clock, report.now)
     say(f"{night.plan.place}, from {report.start} to {now}, with {counted(report.replans, 'replan')}")
+    for line in describe_clock(night.clock, until=report.now):
+        say(line)
     headings = ["Van", "State", "Done", "Missing", "Pending"]
     if report.earnings is not None:
         headings.append("Earned")
     headings += ["Planned end", "End", "Difference"]
-    show_table(headings, [_van_row(van, report.start) for van in report.vans])
+    show_table(headings, [_van_row(van, night.clock) for van in report.vans])
 
 
-def _van_row(van: VanReport, start: str) -> list[object]:
+def _van_row(van: VanReport, clock: LocalClock) -> list[object]:
     row: list[object] = [van.van, van.state, van.done, van.missing, van.pending]
     if van.earnings is not None:
         row.append(format_money(van.earnings))
-    end = _clock_time(start, van.end)
+    end = _clock_time(clock, van.end)
     if van.end is not None and van.state in ("waiting", "working"):
         end += " expected"
-    return [*row, _clock_time(start, van.planned_end), end, _difference_from_plan(van)]
+    return [*row, _clock_time(clock, van.planned_end), end, _difference_from_plan(van)]
 
 
-def _clock_time(start: str, elapsed: float | None) -> str:
-    return "-" if elapsed is None else format_time_of_day(start, elapsed)
+def _clock_time(clock: LocalClock, elapsed: float | None) -> str:
+    return "-" if elapsed is None else clock.time_at(elapsed)
 
 
 def _difference_from_plan(van: VanReport) -> str:

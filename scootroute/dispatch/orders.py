@@ -8,7 +8,7 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.undo import undo_events
 from scootroute.errors import InputError, NeedsForceError
 from scootroute.geo import Polygons, union_of_polygons
-from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
+from scootroute.model.clock import format_duration
 from scootroute.model.events import (
     AreaClosed,
     Event,
@@ -177,12 +177,11 @@ def _take_van_out(night: Night, van: int, now: float) -> list[VanOut]:
 
 
 def _change_shift(night: Night, shift: float, now: float, *, force: bool) -> list[ShiftChanged]:
-    start = night.first_plan.settings.start
-    last_end = max(seconds_between(start, van.start) for van in night.vans) + shift
+    clock = night.clock
+    last_end = max(clock.seconds_until(van.start) for van in night.vans) + shift
     if last_end <= now and not force:
         raise NeedsForceError(
-            f"A shift of {format_duration(shift)} ended at {format_time_of_day(start, last_end)}, "
-            "so all vans would go home.",
+            f"A shift of {format_duration(shift)} ended at {clock.time_at(last_end)}, so all vans would go home.",
             "Give its whole length from the start",
         )
     return [ShiftChanged(at=now, shift=shift)]

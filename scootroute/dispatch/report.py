@@ -54,6 +54,8 @@ class Report:
     """The night so far. Each scooter that was ever wanted is in one of `done`, `missing`, `pending` and `left`."""
 
     start: str
+    date: str | None  # this and the zone are None for a night of an earlier release
+    timezone: str | None
     now: float
     replans: int
     done: list[str]
@@ -90,7 +92,9 @@ def build_report(night: Night, now: float, checklists: Sequence[Checklist] = ())
     ]
     earnings = [van.earnings for van in vans if van.earnings is not None]
     return Report(
-        start=night.plan.settings.start,
+        start=night.clock.start,
+        date=night.clock.day,
+        timezone=night.clock.timezone,
         now=round(now, 2),
         replans=night.replan_count,
         done=[scooter_id for scooter_id, event in deciding_events.items() if isinstance(event, ScooterServed)],

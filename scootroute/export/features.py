@@ -6,11 +6,13 @@ from enum import StrEnum
 from typing import Any
 
 from scootroute.export.request import ExportRequest
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.sites import Depot
 from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
+from scootroute.model.time_windows import local_moment
 from scootroute.model.trips import Stop, StreetTrip
 from scootroute.wording import plan_phrases
 
@@ -51,7 +53,10 @@ def plan_features(request: ExportRequest[StreetPlan]) -> Iterator[Feature]:
     for index, depot in enumerate(plan.depots):
         yield Feature(FeatureKind.DEPOT, depot, {"name": plan_phrases.depot_name(index)})
     builder = _TripFeatures(
-        scooters=plan.scooters_by_id(), has_task_details=not plan.is_plain_collection, in_place=plan.in_place_kinds
+        scooters=plan.scooters_by_id(),
+        has_task_details=not plan.is_plain_collection,
+        in_place=plan.in_place_kinds,
+        clock=plan.settings.clock,
     )
     for van in request.vans:
         for number, trip in enumerate(plan.trips_of(van), 1):
@@ -69,6 +74,7 @@ class _TripFeatures:
     scooters: Mapping[str, PlacedScooter]
     has_task_details: bool  # plain collection has no properties for other tasks or for deadlines
     in_place: tuple[TaskKind, ...]
+    clock: LocalClock
 
     def features(self, trip: StreetTrip, trip_number: int) -> Iterator[Feature]:
         trip_key = {"van": trip.van, "trip": trip_number}
@@ -100,7 +106,9 @@ class _TripFeatures:
     def _scooter_properties(self, scooter: PlacedScooter) -> dict[str, Any]:
         properties: dict[str, Any] = {"scooter": scooter.id, "battery": scooter.battery, "walk": scooter.walk}
         if self.has_task_details:
-            properties |= {"task": scooter.task.value, "ready": scooter.ready, "due": scooter.due}
+            properties["task"] = scooter.task.value
+            properties["ready"] = local_moment(scooter.ready, self.clock)
+            properties["due"] = local_moment(scooter.due, self.clock)
         return properties
 
 

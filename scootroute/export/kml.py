@@ -12,7 +12,6 @@ from xml.etree.ElementTree import Element, SubElement
 from scootroute.export.features import Feature, plan_features
 from scootroute.export.request import ExportRequest
 from scootroute.export.xml_text import add_text_elements, xml_document
-from scootroute.model.clock import format_time_of_day
 from scootroute.model.plan import StreetPlan
 from scootroute.model.sites import Depot
 from scootroute.model.targets import Target
@@ -99,8 +98,8 @@ class _PlacemarkMaker:
         return None
 
     def _trip(self, trip: StreetTrip, trip_number: int) -> _Placemark:
-        departure = format_time_of_day(self.plan.settings.start, trip.departure)
-        end = format_time_of_day(self.plan.settings.start, trip.end)
+        departure = self.plan.settings.clock.time_at(trip.departure)
+        end = self.plan.settings.clock.time_at(trip.end)
         load = plan_phrases.cargo_phrase(trip)
         return _Placemark(
             folder=plan_phrases.van_name(self.plan, trip.van),
@@ -124,7 +123,7 @@ class _PlacemarkMaker:
         )
 
     def _target(self, target: Target) -> _Placemark:
-        time_window = plan_phrases.task_instruction(target, names_task=False)
+        time_window = plan_phrases.task_instruction(target, self.plan.settings.clock, names_task=False)
         return _Placemark(
             folder="Targets",
             name=target.name or target.id,

@@ -1,6 +1,7 @@
 """The run sheet as a table, with a row for each scooter in the order of work."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from scootroute.files import BYTE_ORDER_MARK
 from scootroute.model.plan import Plan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.tasks import TaskKind
+from scootroute.model.time_windows import local_moment
 from scootroute.model.trips import InstanceStop, InstanceTrip, Stop, StreetTrip
 
 STOP_COLUMNS = ("van", "trip", "stop", "stop_of_night", "arrival", "street", "lat", "lon")
@@ -43,7 +45,8 @@ def _table(request: ExportRequest[Plan]) -> tuple[Sequence[str], list[tuple[Any,
     columns: tuple[str, ...] = STOP_COLUMNS + SCOOTER_COLUMNS
     if not plan.is_plain_collection:
         columns += TASK_COLUMNS
-    scooters = {scooter.id: scooter for scooter in plan.scooters}
+    clock = plan.settings.clock
+    scooters = {scooter.id: replace(scooter, due=local_moment(scooter.due, clock)) for scooter in plan.scooters}
     rows = [row[: len(columns)] for van in request.vans for row in _rows_of_van(plan.trips_of(van), scooters)]
     return columns, rows
 

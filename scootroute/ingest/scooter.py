@@ -24,7 +24,7 @@ class RawScooter:
     numbers: Mapping[str, float] = field(default_factory=dict)  # other numeric columns, for --value
     label: str = ""  # where it is in the source, for messages, such as "row 5"
     task: TaskKind | None = None  # if the source names one
-    ready: str | None = None  # HH:MM, or YYYY-MM-DDTHH:MM
+    ready: str | None = None  # in one of the forms that `model/time_windows.py` lists
     due: str | None = None
     reported_at: float = math.nan  # on any scale that puts reports in order
 

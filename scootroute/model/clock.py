@@ -1,7 +1,7 @@
 """Times of day and lengths of time, as people write them. Inside the package a time is seconds from the start."""
 
 import re
-from datetime import date, datetime
+from datetime import date
 
 from scootroute.errors import InputError
 
@@ -9,8 +9,7 @@ MINUTE = 60
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 MAX_DURATION = 7 * DAY
-MAX_EARLY_SECONDS = 4 * HOUR  # a time of day this long before the start means that the night has not begun
-MIN_PAST_SECONDS = 16 * HOUR  # a deadline that seems this far ahead is taken to be in the past
+USUAL_SHIFT = 6 * HOUR  # stands in for a shift that is not given
 YEARS = range(1970, 3000)
 SECONDS_PER_UNIT = {"h": HOUR, "m": MINUTE, "s": 1}
 NUMBER = r"\d+(?:\.\d+)?"
@@ -50,10 +49,9 @@ def parse_duration(text: str, option: str) -> float:
     raise InputError(f"{option} takes a length of time up to a week, such as 90s, 15m or 6h30m, not {text!r}.")
 
 
-def format_time_of_day(start: str, elapsed: float) -> str:
-    """The time on the clock, as HH:MM, this many seconds after the start."""
-    seconds_after_midnight = int(parse_time_of_day(start, "start") + elapsed) % DAY
-    hours, minutes = divmod(seconds_after_midnight // MINUTE, 60)
+def format_time_of_day(seconds_after_midnight: float) -> str:
+    """A time of day as HH:MM. For a time in a night, use `LocalClock.time_at`, which knows of clock changes."""
+    hours, minutes = divmod(int(seconds_after_midnight) % DAY // MINUTE, 60)
     return f"{hours:02}:{minutes:02}"
 
 
@@ -61,23 +59,3 @@ def format_duration(seconds: float) -> str:
     """A length of time to the nearest minute, such as "1 h 05 min"."""
     hours, minutes = divmod(round(seconds / MINUTE), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
-
-
-def seconds_between(start: str, later: str, option: str = "start") -> int:
-    """The seconds from one time of day until the clock next shows another. `option` names `later` in an error."""
-    return (parse_time_of_day(later, option) - parse_time_of_day(start, "start")) % DAY
-
-
-def seconds_into_night(start: str, now: str) -> int:
-    """The seconds from the start to a time of day, which may be past midnight. Shortly before the start it is 0."""
-    elapsed = seconds_between(start, now, "--now")
-    return 0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed
-
-
-def seconds_until(moment: str, start: str, day: str | None, shift: float | None) -> float:
-    """The seconds from the start to a task's `ready` or `due`, which is HH:MM or YYYY-MM-DDTHH:MM. Negative if past."""
-    if "T" in moment:
-        began = datetime.fromisoformat(f"{day or date.today()}T{start}")
-        return (datetime.fromisoformat(moment) - began).total_seconds()
-    seconds = seconds_between(start, moment, "A deadline")
-    return seconds - DAY if seconds >= max(MIN_PAST_SECONDS, shift or 0) else seconds

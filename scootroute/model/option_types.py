@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from scootroute.errors import InputError
 from scootroute.model.clock import NUMBER, format_time_of_day, parse_date, parse_duration, parse_time_of_day
+from scootroute.model.time_zones import parse_timezone
 from scootroute.reporting import did_you_mean
 
 
@@ -197,7 +198,7 @@ class TimeOfDay(OptionType):
     metavar = "HH:MM"
 
     def parse(self, value: str, label: str) -> str:
-        return format_time_of_day("00:00", parse_time_of_day(value, label))
+        return format_time_of_day(parse_time_of_day(value, label))
 
     def from_python(self, value: Any, keyword: str) -> Any:
         return value.strftime("%H:%M") if isinstance(value, (datetime.date, datetime.time)) else value
@@ -211,3 +212,13 @@ class Date(OptionType):
 
     def from_python(self, value: Any, keyword: str) -> Any:
         return value.strftime("%Y-%m-%d") if isinstance(value, datetime.date) else value
+
+
+class TimeZone(OptionType):
+    metavar = "ZONE"
+
+    def parse(self, value: str, label: str) -> str:
+        return parse_timezone(value, label)
+
+    def from_python(self, value: Any, keyword: str) -> str:
+        return str(value)  # a ZoneInfo prints as its name

@@ -69,6 +69,7 @@ class StreetPlan(_Plan[StreetTrip]):
     driving_time_bound: Amount | None = None
     work_bound: Amount | None = None
     traffic: Number = omitted(1.0)
+    timezone: str | None = None  # repeats that of the settings, for other programs
     network: str  # as in `SnappedScooters`
     roads: str | None = None
     snap_settings: SnapSettings
@@ -83,6 +84,11 @@ class StreetPlan(_Plan[StreetTrip]):
     def van_count(self) -> int:
         """The number of vans, counting those that have no trips."""
         return max([self.settings.vans or 1, len(self.fleet), *self.vans])
+
+    @property
+    def end(self) -> float:
+        """The second at which the last van is done."""
+        return max((trip.end for trip in self.trips), default=0.0)
 
     @property
     def in_place_kinds(self) -> tuple[TaskKind, ...]:

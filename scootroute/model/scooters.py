@@ -24,7 +24,7 @@ class SelectedScooter:
     operator: str | None = None
     numbers: dict[str, Number] | None = None  # the source's other numeric columns, for --value
     task: TaskKind = omitted(TaskKind.COLLECT)
-    ready: str | None = None  # HH:MM, or YYYY-MM-DDTHH:MM
+    ready: str | None = None  # in one of the forms that `time_windows.py` lists
     due: str | None = None
     target: str | None = None  # for a surplus scooter, the id of the target that can spare it
 

@@ -12,6 +12,7 @@ from msgspec import Meta
 
 from scootroute.model.choices import MAX_VANS, OBJECTIVES, VehicleName
 from scootroute.model.fields import MAX_COUNT, Amount, Area, Count, Number, omitted
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.option import IGNORED_BY_INSTANCES, REFUSED_BY_INSTANCES, Group, Option, setting
 from scootroute.model.option_types import (
     FACTOR,
@@ -28,6 +29,7 @@ from scootroute.model.option_types import (
     Measure,
     Text,
     TimeOfDay,
+    TimeZone,
 )
 from scootroute.model.tasks import TaskKind
 
@@ -309,14 +311,15 @@ class PlanSettings:
             exclusion=IGNORED_BY_INSTANCES,
         )
     )
-    # A stored plan has no date if nothing in it depends on the date.
+    # `plan` stores the date that it has assumed. A plan of an earlier release may have none.
     date: str | None = setting(
         Option(
             "date",
             Date(),
-            "The day the shift starts, for timed rules.",
-            default_text="today",
-            group=Group.STREETS,
+            "The day the shift starts.",
+            default_text="when --start next occurs",
+            group=Group.TIMES,
+            listed_before="stop-time",
             exclusion=REFUSED_BY_INSTANCES,
         )
     )
@@ -406,6 +409,23 @@ class PlanSettings:
         ),
         omitted=True,
     )
+    # `plan` stores the map's zone if none is given. A plan of an earlier release has none.
+    timezone: str | None = setting(
+        Option(
+            "timezone",
+            TimeZone(),
+            "The time zone of all times, such as Europe/Oslo.",
+            default_text="the map's",
+            group=Group.TIMES,
+            listed_before="stop-time",
+            exclusion=REFUSED_BY_INSTANCES,
+        )
+    )
+
+    @property
+    def clock(self) -> LocalClock:
+        """The night's clock, which converts between elapsed seconds and local times."""
+        return LocalClock(self.start, self.date, self.timezone)
 
     @property
     def chooses_parking(self) -> bool:

@@ -1,7 +1,7 @@
 """The declaration of `fetch`."""
 
 from scootroute.model.option import Group, Option, excluded_without
-from scootroute.model.option_types import METRES, Measure, Text
+from scootroute.model.option_types import METRES, Measure, Text, TimeZone
 from scootroute.options.command import Command
 from scootroute.options.shared import FOLDER, NOMINATIM_URL, REFRESH
 
@@ -24,6 +24,9 @@ RADIUS = Option(
     default=3000,
     exclusion=excluded_without("around"),
 )
+TIMEZONE = Option(
+    "timezone", TimeZone(), "The map's time zone, such as Europe/Oslo.", default_text="found from its position"
+)
 OVERPASS_URL = Option(
     "overpass-url", Text("URL"), "The street server.", envvar="SCOOTROUTE_OVERPASS_URL", group=Group.SERVERS
 )
@@ -33,6 +36,6 @@ FETCH = Command(
     description="Get the streets of a place, or read them from a file.\n\n"
     "FILE is .osm.pbf, OSM XML (plain, .gz or .bz2), a saved Overpass JSON reply, or osmnx GraphML.",
     examples=('"Oslo, Norway"', "norway.osm.pbf --bbox 10.70,59.89,10.82,59.95"),
-    options=(SOURCE, BBOX, AROUND, RADIUS, REFRESH, NOMINATIM_URL, OVERPASS_URL, FOLDER),
+    options=(SOURCE, BBOX, AROUND, RADIUS, TIMEZONE, REFRESH, NOMINATIM_URL, OVERPASS_URL, FOLDER),
     epilog=SERVER_POLICIES,
 )

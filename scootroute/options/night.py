@@ -76,7 +76,7 @@ DONE = _order(
     Group.MAIN,
     repeats=True,
 )
-NOW = Option("now", Text("HH:MM"), "The time.", default_text="this computer's", in_config=False)
+NOW = Option("now", Text("HH:MM"), "The local time on the map.", default_text="the present", in_config=False)
 MISSING = _order("missing", Text("ID"), "A scooter that was not found; may repeat.", Group.CHANGES, repeats=True)
 WITHDRAW = _order("withdraw", Text("ID"), "A scooter to leave alone; may repeat.", Group.CHANGES, repeats=True)
 VAN_OUT = _order("van-out", Integer(), "A van that can do no more; may repeat.", Group.CHANGES, repeats=True)

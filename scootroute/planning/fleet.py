@@ -5,7 +5,8 @@ from dataclasses import fields, replace
 
 from scootroute.errors import InputError
 from scootroute.geo import metres_between
-from scootroute.model.clock import format_duration, seconds_between
+from scootroute.model.clock import format_duration
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
 from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Depot
@@ -64,10 +65,11 @@ def cover_all_shifts(settings: PlanSettings, vans: Sequence[Van]) -> PlanSetting
     """Set the night's start and length so that the night just holds every van's shift."""
 
     def wait_for_last_van(start: str) -> int:
-        return max(seconds_between(start, van.start) for van in vans)
+        return max(LocalClock(start).seconds_until(van.start) for van in vans)
 
     start = min((van.start for van in vans), key=wait_for_last_van)
-    ends = [seconds_between(start, van.start) + van.shift for van in vans if van.shift is not None]
+    clock = replace(settings, start=start).clock
+    ends = [clock.seconds_until(van.start) + van.shift for van in vans if van.shift is not None]
     return replace(settings, start=start, shift=max(ends) if len(ends) == len(vans) else None, vans=len(vans))
 
 
@@ -84,7 +86,7 @@ def build_vehicle(van: Van, settings: PlanSettings, home: int, now: float = 0.0)
     The break counts as taken if it was planned to begin before `now`. A van with no planned break loses its break once
     the middle of its shift has passed.
     """
-    start = seconds_between(settings.start, van.start)
+    start = settings.clock.seconds_until(van.start)
     max_distance = None if van.max_distance is None else van.max_distance * (1 - RANGE_MARGIN)
     vehicle = Vehicle(
         VehicleType(home=home, batteries=van.batteries, max_trips=settings.max_trips, max_distance=max_distance),

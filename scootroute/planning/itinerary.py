@@ -9,7 +9,7 @@ import numpy as np
 
 from scootroute.arrays import Floats, offsets
 from scootroute.geo import path_length
-from scootroute.model.clock import format_time_of_day
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.sites import Site
 from scootroute.model.targets import PlacedTarget, Target
@@ -33,7 +33,7 @@ class Itinerary:
         piles: Piles,
         servable: Sequence[ServablePiles],
         *,
-        start: str,
+        clock: LocalClock,
         committed_vans: Mapping[str, int],
     ) -> None:
         """`committed_vans` gives the van for each scooter id that must not be exchanged for another of its pile."""
@@ -41,7 +41,7 @@ class Itinerary:
         self._matrix = matrix
         self._problem = problem
         self._servable = servable
-        self._start = start
+        self._clock = clock
         self._committed_vans = committed_vans
         self._unserved = [deque(pile) for pile in piles.members]
         self._served_scooters: dict[str, PlacedScooter] = {}
@@ -121,7 +121,7 @@ class Itinerary:
             street=network.street_name(spot.node),
             arrival=round(arrival, 2),
             departure=round(timeline.departures[positions[-1]], 2),
-            arrival_time=format_time_of_day(self._start, arrival),
+            arrival_time=self._clock.time_at(arrival),
             path_index=path_index,
             node=spot.node,
             state=spot.arrivals[0][0],

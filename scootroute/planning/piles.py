@@ -11,11 +11,11 @@ import numpy as np
 
 from scootroute.arrays import Floats
 from scootroute.errors import InputError
-from scootroute.model.clock import seconds_until
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Site, SiteKey
 from scootroute.model.targets import PlacedTarget
+from scootroute.model.time_windows import window_in_night
 from scootroute.reporting import Reporter, counted, short_list
 
 MAX_COLUMNS_NAMED = 12
@@ -57,13 +57,8 @@ def group_into_piles(sites: Sequence[Site], settings: PlanSettings, reporter: Re
 
 def time_window(site: Site, settings: PlanSettings) -> tuple[float, float]:
     """The earliest start and the latest end of a site's work, in seconds. A deadline in the past is -1."""
-    ready = 0.0
-    due = math.inf
-    if site.ready is not None:
-        ready = max(0.0, seconds_until(site.ready, settings.start, settings.date, settings.shift))
-    if site.due is not None:
-        due = max(-1.0, seconds_until(site.due, settings.start, settings.date, settings.shift))
-    return ready, due
+    window = window_in_night(site.ready, site.due, settings.clock, settings.shift)
+    return max(0.0, window.ready), max(-1.0, window.due)
 
 
 def number_in_column(column: str, numbers: Mapping[str, float] | None) -> float:

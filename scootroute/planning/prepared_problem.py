@@ -75,7 +75,7 @@ class PreparedProblem:
         snapped = self.snapped
         settings = self.settings
         itinerary = Itinerary(
-            self.matrix, problem, self.piles, self.servable, start=settings.start, committed_vans=committed_vans or {}
+            self.matrix, problem, self.piles, self.servable, clock=settings.clock, committed_vans=committed_vans or {}
         )
         trips = itinerary.drive(solution.trips)
         bound = _traced_bound(problem, solution, trips, settings)
@@ -94,6 +94,7 @@ class PreparedProblem:
             sample=snapped.sample,
             place=self.matrix.network.name,
             traffic=self.matrix.traffic,
+            timezone=settings.timezone,
             network=snapped.network,
             roads=snapped.roads,
             settings=settings,

@@ -10,13 +10,13 @@ import shapely
 
 from scootroute.errors import InputError
 from scootroute.geo import Box, box_around, looks_like_position, parse_box, parse_position
-from scootroute.options.fetch import AROUND, BBOX, OVERPASS_URL, RADIUS
+from scootroute.options.fetch import AROUND, BBOX, OVERPASS_URL, RADIUS, TIMEZONE
 from scootroute.options.shared import NOMINATIM_URL, REFRESH
 from scootroute.options.values import OptionValues
 from scootroute.reporting import Reporter
 from scootroute.steps.night import retire_night
 from scootroute.storage.workspace import Workspace
-from scootroute.streets.fetched_streets import DrivingConditions
+from scootroute.streets.fetched_streets import DrivingConditions, FetchedStreets
 from scootroute.streets.graph.build_network import NetworkSummary, summarise_network
 from scootroute.streets.osm.build_map import build_street_map
 from scootroute.streets.osm.data import OsmData
@@ -37,6 +37,7 @@ class StreetRequest:
     box: Box | None = None
     is_file: bool = False  # the source is a file, whatever it looks like
     name: str | None = None  # for the streets, in place of the file's or the place's
+    timezone: str | None = None  # in place of the zone in which the streets lie
     nominatim_url: str | None = None
     overpass_url: str | None = None
     refresh: bool = False  # ask the servers again, even if their replies are saved
@@ -48,6 +49,7 @@ def street_request(source: str | os.PathLike[str], values: OptionValues) -> Stre
         source=os.fspath(source).strip(),
         box=requested_box(values),
         is_file=isinstance(source, os.PathLike),
+        timezone=values[TIMEZONE],
         nominatim_url=values[NOMINATIM_URL],
         overpass_url=values[OVERPASS_URL],
         refresh=values[REFRESH],
@@ -66,15 +68,19 @@ def requested_box(values: OptionValues) -> Box | None:
     return None
 
 
-def fetch_streets(workspace: Workspace, request: StreetRequest, reporter: Reporter) -> NetworkSummary:
-    """Read or download streets, and store them. Streets that differ from the stored ones retire the present night."""
+def fetch_streets(workspace: Workspace, request: StreetRequest, reporter: Reporter) -> tuple[NetworkSummary, str]:
+    """Read or download streets, and store them. Returns their summary and the name of their time zone.
+
+    Streets that differ from the stored ones retire the present night.
+    """
     streets = read_or_download(request, workspace, reporter)
     summary = require_drivable(streets)
+    timezone = FetchedStreets(streets, request.timezone).timezone
     with workspace.locked(reporter):
         if workspace.streets_id != streets.id:
             retire_night(workspace, reporter)
-        workspace.save_streets(streets)
-    return summary
+        workspace.save_streets(streets, request.timezone)
+    return summary, timezone
 
 
 def require_drivable(streets: StreetMap) -> NetworkSummary:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
@@ -10,9 +9,7 @@ from scootroute.errors import InputError
 from scootroute.instances import read_instance
 from scootroute.model.choices import DEFAULT_CAPACITY, MethodName
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
-from scootroute.model.scooters import PlacedScooter
 from scootroute.model.snapped import SnappedScooters
-from scootroute.model.targets import Target
 from scootroute.model.tasks import TaskKind
 from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
@@ -29,6 +26,7 @@ from scootroute.solve.methods import validate_request, validate_size
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet
 from scootroute.steps.night import retire_night
+from scootroute.steps.plan_clock import with_zone_and_date
 from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace
 from scootroute.storage.writing import write_text
@@ -88,12 +86,13 @@ def prepare_on_streets(
 ) -> PreparedProblem:
     """Complete the settings from the streets, the scooters and the fleet, and build the problem."""
     settings = request.settings
-    if settings.date is None and _depends_on_date(streets, snapped):
-        settings = replace(settings, date=date.today().isoformat())
     listed_vans = expand_van_groups(request.van_groups, snapped.depots)
     if listed_vans:
         _require_work_for_each_van(listed_vans, snapped)
         settings = cover_all_shifts(settings, listed_vans)
+    settings = with_zone_and_date(settings, streets)
+    if listed_vans:
+        settings = cover_all_shifts(settings, listed_vans)  # again, since that date may have a clock change
     validate_size(request.method, np.ones(len(snapped.scooters), np.int64))
     prepared = build_problem(streets, snapped, settings, cache, options, listed_vans=listed_vans)
     if not (prepared.snapped.scooters or prepared.snapped.targets):
@@ -107,12 +106,6 @@ def _require_work_for_each_van(vans: Sequence[Van], snapped: SnappedScooters) ->
     for van in vans:
         if van.k == 0 and van.batteries == 0 and not any(van.can_do(kind) for kind in kinds):
             raise InputError(f"Van {van.van} ({van.name!r}) could do nothing. Give it a k or batteries above 0.")
-
-
-def _depends_on_date(streets: FetchedStreets, snapped: SnappedScooters) -> bool:
-    """Whether a street has a timed rule, or a time window has a date, as in 2026-05-17T06:00."""
-    sites: list[PlacedScooter | Target] = [*snapped.scooters, *snapped.targets]
-    return streets.has_timed_rules or any("T" in f"{site.ready}{site.due}" for site in sites)
 
 
 def _snap_sample(workspace: Workspace, reporter: Reporter) -> SnappedScooters:
@@ -218,7 +211,7 @@ def save_as_workspace(
     assert streets.map is not None
     with workspace.locked(reporter):
         retire_night(workspace, reporter)
-        workspace.save_streets(streets.map)
+        workspace.save_streets(streets.map, streets.given_timezone)
         workspace.save_snapped(snapped)
         save_with_map(workspace, plan, streets, tiles)
 

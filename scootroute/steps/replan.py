@@ -1,8 +1,10 @@
 """Record what has happened in the workspace's night, and plan the rest."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from msgspec import structs
@@ -19,7 +21,7 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import CLOCK_TOLERANCE_SECONDS, night_time
 from scootroute.dispatch.undo import undo_last_replan
 from scootroute.errors import InputError, NeedsForceError, ScootrouteError
-from scootroute.model.clock import format_time_of_day, seconds_into_night
+from scootroute.model.clock import MINUTE
 from scootroute.model.events import Event, FeedLoaded, new_id
 from scootroute.model.plan import StreetPlan
 from scootroute.reporting import SILENT, Reporter
@@ -39,7 +41,7 @@ MAX_PLANS_SEARCHED = 30  # in the history, for the one that a progress code name
 def replan_night(
     workspace: Workspace,
     orders: Orders,
-    now: str | None,
+    now: str | float | None,
     feed: Feed | None,
     options: SolverOptions,
     *,
@@ -49,8 +51,8 @@ def replan_night(
 ) -> ReplanResult:
     """Apply orders and a fresh feed to the night, plan the rest, and save the plan with its map and run sheets.
 
-    `now` is a time of day, or None for the clock of a served night. `plan_file` is an earlier plan to start from. All
-    events are recorded in one transaction at the end, so a replan that fails records nothing.
+    `now` is a local time of day, a Unix time, or None for the clock of a served night. `plan_file` is an earlier plan
+    to start from. All events are recorded in one transaction at the end, so a replan that fails records nothing.
     """
     validate_tiles(tiles)
     with workspace.locked(options.reporter), _starting_from(plan_file, workspace, tiles, options.reporter):
@@ -96,7 +98,7 @@ class _Replan:
     orders: Orders
     options: SolverOptions
 
-    def run(self, now: str | None, feed: Feed | None) -> ReplanResult:
+    def run(self, now: str | float | None, feed: Feed | None) -> ReplanResult:
         """Carry out the orders, and record all their events."""
         night = self.night
         events: list[Event] = []
@@ -115,11 +117,11 @@ class _Replan:
         night.log.append(night.number, events)
         return replace(result, undone=undone_at)
 
-    def _make_new_plan(self, now: str | None, feed: Feed | None) -> tuple[ReplanResult, list[Event]]:
+    def _make_new_plan(self, now: str | float | None, feed: Feed | None) -> tuple[ReplanResult, list[Event]]:
         """The new plan, and the events that put it in force."""
         night = self.night
         reporter = self.options.reporter
-        elapsed = night_time(night).elapsed if now is None else self._typed_time(now)
+        elapsed = night_time(night).elapsed if now is None else self._stated_time(now)
         reader = CodeReader(
             night=night, now=elapsed, other_plans=self._earlier_plans, reporter=reporter, force=self.orders.force
         )
@@ -161,18 +163,23 @@ class _Replan:
             with suppress(InputError):
                 yield require_street_plan(self.workspace.load_plan(path))
 
-    def _typed_time(self, now: str) -> float:
-        """A time of day as seconds into the night. Going back before the latest event takes --force."""
-        start = self.night.first_plan.settings.start
+    def _stated_time(self, now: str | float) -> float:
+        """A time of day or a Unix time as seconds into the night. Going back before the latest event takes --force."""
+        clock = self.night.clock
         reached = self.night.event_index.furthest.at
-        elapsed = seconds_into_night(start, now)
+        if isinstance(now, str):
+            elapsed = clock.typed_time(now, not_before=reached - CLOCK_TOLERANCE_SECONDS, timestamp=time.time())
+            stated = f"{now} by --now"
+        else:
+            elapsed = clock.present_time(now // MINUTE * MINUTE, self.night.settings.shift)
+            local_now = clock.as_local(datetime.fromtimestamp(now, UTC))
+            stated = f"{local_now:%H:%M} in {clock.timezone or 'the time zone of this computer'}"
         if elapsed >= reached - CLOCK_TOLERANCE_SECONDS:
             return max(elapsed, reached)
         if self.orders.force:
             return elapsed
         raise NeedsForceError(
-            f"It is {now} by --now or this computer, "
-            f"but the night had already reached {format_time_of_day(start, reached)}.",
+            f"It is {stated}, but the night had already reached {clock.time_at(reached)}.",
             "Give the right --now, take a wrong replan back with --undo",
         )
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.files import summarise_error
+from scootroute.model.time_zones import is_known_timezone
 from scootroute.storage.array_files import read_arrays, write_arrays
 from scootroute.storage.documents import from_json, to_json
 from scootroute.storage.record_files import DAMAGE_ERRORS, require_known_format
@@ -18,8 +19,11 @@ from scootroute.streets.street_map import Restriction, StreetMap
 FORMAT = 2
 
 
-def write_streets(path: Path, streets: StreetMap) -> None:
+def write_streets(path: Path, streets: StreetMap, timezone: str | None = None) -> None:
+    """Write a map. `timezone` is the zone that the user has given, if any."""
     header: dict[str, Any] = {"format": FORMAT}
+    if timezone is not None:
+        header["timezone"] = timezone
     arrays = {}
     for field in fields(streets):
         value = getattr(streets, field.name)
@@ -37,7 +41,11 @@ def read_streets(path: Path) -> FetchedStreets:
         header, arrays = read_arrays(path)
         require_known_format(header, path, FORMAT)
         stored = header | arrays
-        return FetchedStreets(_network_of_format_1(stored) if stored["format"] == 1 else _street_map(stored))
+        timezone = header.get("timezone")
+        if timezone is not None and not is_known_timezone(timezone):
+            raise ValueError(f"its time zone {timezone!r} is unknown")
+        source = _network_of_format_1(stored) if stored["format"] == 1 else _street_map(stored)
+        return FetchedStreets(source, timezone)
     except InputError:  # it is a ValueError, but a later format is no damage
         raise
     except DAMAGE_ERRORS as error:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Container, Iterable
 
 from scootroute.model.choices import OBJECTIVES
-from scootroute.model.clock import parse_date, parse_time_of_day, seconds_until
+from scootroute.model.clock import parse_date, parse_time_of_day
 from scootroute.model.fields import Area, Point
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter, SelectedScooter
@@ -15,6 +15,8 @@ from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 from scootroute.model.tasks import SCOOTER_KINDS
+from scootroute.model.time_windows import validate_moment
+from scootroute.model.time_zones import is_known_timezone
 from scootroute.model.trips import StreetTrip
 from scootroute.streets.profile.vehicles import VEHICLE_PROFILES
 
@@ -35,7 +37,7 @@ def _check_scooters(record: StreetPlan | SnappedScooters) -> None:
     if isinstance(record, SnappedScooters):
         timed += record.unplaced
     for moment in {moment for site in timed for moment in (site.ready, site.due) if moment is not None}:
-        seconds_until(moment, "00:00", day=None, shift=None)
+        validate_moment(moment)
 
     for skipped in record.skipped:
         _require((skipped.lat is None) == (skipped.lon is None), "a position is not on the globe")
@@ -52,6 +54,9 @@ def _check_settings(settings: PlanSettings) -> None:
     parse_time_of_day(settings.start, "start")
     if settings.date is not None:
         parse_date(settings.date, "date")
+    if settings.timezone is not None:
+        _require(is_known_timezone(settings.timezone), f"its time zone {settings.timezone!r} is unknown")
+        _require(settings.date is not None, "it has a time zone but no date")
     is_known = settings.vehicle in VEHICLE_PROFILES and settings.objective in OBJECTIVES
     _require(is_known, "its vehicle or its objective is unknown")
     _require(_is_valid_area(settings.avoid), "its area to avoid is broken")

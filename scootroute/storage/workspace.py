@@ -65,8 +65,8 @@ class Workspace:
         """Lock the workspace against other writers. A folder that is not there yet has nothing to guard."""
         return write_lock(self.folder / ".lock", reporter) if self.folder.is_dir() else nullcontext()
 
-    def save_streets(self, streets: StreetMap) -> None:
-        write_streets(self.network_path, streets)
+    def save_streets(self, streets: StreetMap, timezone: str | None = None) -> None:
+        write_streets(self.network_path, streets, timezone)
 
     @property
     def streets_id(self) -> str | None:

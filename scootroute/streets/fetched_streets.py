@@ -1,6 +1,6 @@
 """The streets in a workspace, from which each vehicle and shift gets its network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.geo import Polygons, union_of_polygons
+from scootroute.model.time_zones import timezone_at
 from scootroute.streets.graph.network import StreetNetwork
 from scootroute.streets.profile.access import AccessRules
 from scootroute.streets.profile.conditions import ConditionalTags
@@ -31,11 +32,17 @@ class DrivingConditions:
     vehicle: VehicleProfile = VAN
     hours: tuple[datetime, datetime] | None = None  # None stands for a time at which no timed rule is in force
     avoid: Polygons | None = None
+    timezone: str | None = None  # of `hours`, which are local times; None means the zone in which the map lies
 
     def rules_on(self, streets: StreetMap) -> AccessRules:
         """Make the rules for this vehicle and these hours. Rules that go by sunset depend on where the map lies."""
-        lat_lon = (float(np.median(streets.lat)), float(np.median(streets.lon)))
-        return AccessRules(self.vehicle, ConditionalTags(self.vehicle.size, self.hours, lat_lon))
+        conditional_tags = ConditionalTags(self.vehicle.size, self.hours, _middle_of(streets), self.timezone)
+        return AccessRules(self.vehicle, conditional_tags)
+
+
+def _middle_of(streets: StreetMap | StreetNetwork) -> tuple[float, float]:
+    """The latitude and the longitude of a map's middle."""
+    return float(np.median(streets.lat)), float(np.median(streets.lon))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,7 @@ class FetchedStreets:
     """A stored map, with the networks that have been built from it so far."""
 
     source: StreetMap | StreetNetwork  # the first format kept only the van's network
+    given_timezone: str | None = None  # by `fetch --timezone`
     _networks: list[tuple[DrivingConditions, StreetNetwork]] = field(default_factory=list)  # the keys have no hash
 
     @property
@@ -57,11 +65,19 @@ class FetchedStreets:
     def map(self) -> StreetMap | None:
         return self.source if isinstance(self.source, StreetMap) else None
 
+    @cached_property
+    def timezone(self) -> str:
+        """The name of the map's time zone: the one given, or else the one in which the map's middle lies."""
+        lat, lon = _middle_of(self.source)
+        return self.given_timezone or timezone_at(lon, lat)
+
     def network(self, driving: DrivingConditions) -> StreetNetwork:
         """Get the network for these conditions, building it on first use."""
         if isinstance(self.source, StreetNetwork):
             _require_served_by_first_format(driving)
             return self.source
+        if not self.has_timed_rules:
+            driving = replace(driving, hours=None, timezone=None)  # so that one network serves every hour
         for built_for, network in self._networks:
             if built_for == driving:
                 return network
@@ -73,7 +89,7 @@ class FetchedStreets:
         self._networks.append((driving, network))
         return network
 
-    @property
+    @cached_property
     def has_timed_rules(self) -> bool:
         """Whether the date could change which streets are open. Conditional speed limits are ignored."""
         if self.map is None:

@@ -3,7 +3,7 @@
 from scootroute.dispatch.report import ReplanResult
 from scootroute.dispatch.state.night import Night
 from scootroute.model import events
-from scootroute.model.clock import format_duration, format_time_of_day
+from scootroute.model.clock import format_duration
 from scootroute.model.tasks import TaskKind
 from scootroute.reporting import counted
 
@@ -13,10 +13,10 @@ ON_TIME_SECONDS = 90  # a van that is nearer to its plan than this is on time
 
 def describe_replan(result: ReplanResult) -> list[str]:
     """The lines that tell the dispatcher what a replan has done."""
-    start = result.plan.settings.start
+    clock = result.plan.settings.clock
     lines = []
     if result.undone is not None:
-        lines.append(f"The replan of {format_time_of_day(start, result.undone)} is undone, with all that it recorded.")
+        lines.append(f"The replan of {clock.time_at(result.undone)} is undone, with all that it recorded.")
     if result.changed is None:
         return lines
 
@@ -24,7 +24,7 @@ def describe_replan(result: ReplanResult) -> list[str]:
     counts = [f"{result.served:,} {done}"]
     if feed := result.feed:
         counts += [f"{len(feed.gone):,} gone", f"{feed.new_count:,} new", f"{len(feed.renamed):,} with a new id"]
-    when = f"At {format_time_of_day(start, result.elapsed)}, {format_duration(result.elapsed)} into the night"
+    when = f"At {clock.time_at(result.elapsed)}, {format_duration(result.elapsed)} into the night"
     lines.append(f"{when}: {', '.join(counts)}.")
     lines.append(f"{_describe_route_changes(result.changed)}.")
     return lines

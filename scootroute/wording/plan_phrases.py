@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from scootroute.model.clock import MINUTE, format_duration
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import Plan, StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.targets import Target
@@ -12,6 +13,7 @@ from scootroute.model.tasks import IN_PLACE_KINDS, TaskKind
 from scootroute.model.trips import Stop, StreetTrip
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted
+from scootroute.wording.clock_phrases import describe_moment
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 SAMPLE_NOTICE = "Sample data: these scooters are generated, not real."
@@ -135,17 +137,13 @@ def cargo_phrase(trip: StreetTrip) -> str:
     return " and ".join(cargo)
 
 
-def task_instruction(site: PlacedScooter | Target, names_task: bool) -> str:
+def task_instruction(site: PlacedScooter | Target, clock: LocalClock, names_task: bool) -> str:
     """What to do at a site, and when, such as "Swap from 23:30 by 01:00". For a target it is only the times."""
     words = []
     if names_task and isinstance(site, PlacedScooter):
         words.append(site.task.effects.instruction)
     if site.ready:
-        words.append(f"from {_without_date(site.ready)}")
+        words.append(f"from {describe_moment(site.ready, clock)}")
     if site.due:
-        words.append(f"by {_without_date(site.due)}")
+        words.append(f"by {describe_moment(site.due, clock)}")
     return " ".join(words)
-
-
-def _without_date(moment: str) -> str:
-    return moment[-len("HH:MM") :]

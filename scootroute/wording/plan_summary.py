@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scootroute.model.clock import HOUR, format_duration, format_time_of_day
+from scootroute.model.clock import HOUR, format_duration
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
 from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import InstanceTrip, StreetTrip
@@ -12,6 +12,7 @@ from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted, short_list
 from scootroute.wording import plan_phrases
+from scootroute.wording.clock_phrases import describe_clock
 from scootroute.wording.scooter_counts import by_reason
 
 MAX_TRIPS_LISTED = 60
@@ -44,8 +45,8 @@ def trip_table(plan: Plan) -> Table:
         row += [trip.load] if is_plain else _work_cells(trip, in_place)
         row.append(plan_phrases.format_distance(plan, trip.distance))
         if isinstance(trip, StreetTrip):
-            row.append(format_time_of_day(plan.settings.start, trip.departure))
-            row.append(format_time_of_day(plan.settings.start, trip.end))
+            row.append(plan.settings.clock.time_at(trip.departure))
+            row.append(plan.settings.clock.time_at(trip.end))
             if is_plain:
                 row.append(format_duration(trip.duration))
         rows.append(row)
@@ -72,6 +73,7 @@ def summary_lines(plan: Plan) -> Iterator[Line]:
     if isinstance(plan, StreetPlan):
         yield from _street_totals(plan)
         yield from _fleet_size(plan)
+        yield from map(Line, describe_clock(plan.settings.clock, until=plan.end))
         yield from _timing_advice(plan)
     else:
         yield _instance_totals(plan)
@@ -121,14 +123,14 @@ def _street_totals(plan: StreetPlan) -> Iterator[Line]:
 
 
 def _van_totals(plan: StreetPlan, totals: WorkTotals, van: int) -> Line:
-    start = plan.settings.start
+    clock = plan.settings.clock
     trips = plan.trips_of(van)
     parts = [f"{plan_phrases.work_phrase(totals, trips)} in {counted(len(trips), 'trip')}"]
     break_start = plan.break_of(van)
     if break_start is not None:
-        parts.append(f"break at {format_time_of_day(start, break_start)}")
+        parts.append(f"break at {clock.time_at(break_start)}")
     ending = "out since" if van in plan.vans_out else "done at"
-    parts.append(f"{ending} {format_time_of_day(start, trips[-1].end)}")
+    parts.append(f"{ending} {clock.time_at(trips[-1].end)}")
     return Line(f"{plan_phrases.van_name(plan, van)}: {', '.join(parts)}")
 
 

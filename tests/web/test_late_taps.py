@@ -1,6 +1,5 @@
 """What a phone is told to do next, when taps and plans cross."""
 
-import time
 from contextlib import closing
 
 import pytest
@@ -10,6 +9,7 @@ from scootroute.dispatch.state.checklist import Checklist
 from scootroute.web.server.guard import Guard
 from scootroute.web.server.live_night import LiveNight, PhoneRequest
 from scootroute.web.server.taps import Tap
+from tests.support.clocks import town_time
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, stops_of
 
@@ -55,7 +55,7 @@ class Driver:
 @pytest.fixture
 def driver(town):
     town("snap", scooter_file(PLACES), "--depot", typed(0, 0))
-    shift = ("--shift", "9h", "--break", "5m", "--start", time.strftime("%H:%M"))
+    shift = ("--shift", "9h", "--break", "5m", "--start", town_time())
     town.plan("--k", STOPS_PER_TRIP, "--vans", 2, "--batteries", 1, *shift)
     town.plan(command="replan")
     with closing(EventLog(town.folder / "night.sqlite")) as log:

@@ -1,12 +1,11 @@
 """A night in Chromium, with a dispatcher and two phones."""
 
-import time
-
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import AWKWARD, PAINTED, PHONE, STREET
 from tests.support.cli import collected
+from tests.support.clocks import town_time
 from tests.support.maps import grid, scooter_file, typed
 from tests.support.night import PLACES, ids_of, reasons, stops_of
 
@@ -18,7 +17,7 @@ def night(cli, served):
     cli("fetch", grid(street_name=STREET).write())
     places = dict(zip([*AWKWARD, *PLACES], PLACES.values(), strict=False))
     cli("snap", scooter_file(places), "--depot", typed(0, 0))
-    first = cli.plan("--k", 5, "--vans", 2, "--start", time.strftime("%H:%M"))
+    first = cli.plan("--k", 5, "--vans", 2, "--start", town_time())
     server = served("--port", 0)
     server.first = first
     server.places = places
@@ -125,7 +124,7 @@ def test_a_link_without_its_token_shows_nothing(night, visit):
 def test_a_driver_ticks_an_inspection_and_the_dispatcher_sees_it(town, served, visit):
     places = {"a17": (120, 40), "b3": (600, 40)}
     town("snap", scooter_file(places, task=dict.fromkeys(places, "inspect")), "--depot", typed(0, 0))
-    town.plan("--start", time.strftime("%H:%M"))
+    town.plan("--start", town_time())
     night = served("--port", 0)
     board = visit(night.links["dispatcher"])
     phone = visit(night.links[1], PHONE)

@@ -20,6 +20,7 @@ from scootroute.dispatch.state.night_clock import night_time
 from scootroute.reporting import Reporter
 from scootroute.web.server import bind_address
 from tests.support.cli import collected
+from tests.support.clocks import town_time, unix_time
 from tests.support.maps import scooter_file, typed
 from tests.support.night import PLACES, ahead_of, done_ids, ids_of, planned_night, stops_of
 from tests.support.oracles import with_odd_value
@@ -33,7 +34,7 @@ OF_THE_DISPATCHER |= {"withdraw": {"id": "s1"}, "undo": {"number": 1}}
 def first(town):
     """With no shift, so that the hour of the test does not matter."""
     town("snap", scooter_file(PLACES), "--depot", typed(0, 0))
-    return town.plan("--k", 5, "--vans", 2, "--start", time.strftime("%H:%M"))
+    return town.plan("--k", 5, "--vans", 2, "--start", town_time())
 
 
 @pytest.fixture
@@ -101,7 +102,7 @@ def test_nothing_acknowledged_is_lost_when_the_server_is_killed(town, first, ser
 
 
 def test_a_tap_counts_once_and_at_the_time_it_was_made(town, first, served):
-    town.plan("--k", 5, "--vans", 2, "--start", time.strftime("%H:%M", time.localtime(time.time() - 1800)))
+    town.plan("--k", 5, "--vans", 2, "--start", town_time(seconds_ago=1800))
     night = served("--port", 0)
     taps = {"taps": [{"id": "same", "plan": plan_number(night), "step": 0, "item": 0, "age": 600}]}
     assert night.get(1, "vans/1/taps", taps) == night.get(1, "vans/1/taps", taps)
@@ -113,7 +114,7 @@ def test_a_tap_counts_once_and_at_the_time_it_was_made(town, first, served):
 def test_two_phones_in_one_van_put_down_once(town, served):
     targets = scooter_file({"T": (0, 120)}, "targets.csv", target={"T": 3})
     town("snap", scooter_file({"a": (720, 720)}, task={"a": "collect"}), "--depot", typed(0, 0), "--targets", targets)
-    town.plan("--stock", 3, "--k", 3, "--start", time.strftime("%H:%M"))
+    town.plan("--stock", 3, "--k", 3, "--start", town_time())
     night = served("--port", 0)
     old = plan_number(night)
     night.order()
@@ -193,7 +194,7 @@ def test_commands_and_the_server_share_the_night(town, first, night):
 def test_a_night_tried_at_another_hour_keeps_its_own_time(town, monkeypatch, hours_in, expected):
     planned_night(town)
     town.plan("--now", "22:00", command="replan")
-    monkeypatch.setattr(time, "time", lambda: time.mktime((2026, 1, 15, 22 + hours_in, 0, 0, 0, 0, -1)))
+    monkeypatch.setattr(time, "time", lambda: unix_time("2026-01-15 22:00") + 3600 * hours_in)
     with closing(EventLog(town.folder / "night.sqlite")) as log:
         assert night_time(Night(log, 1)) == expected
 

@@ -6,7 +6,7 @@ from scootroute.dispatch.progress_codes.syntax import ProgressCode
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Step
 from scootroute.errors import NeedsForceError
-from scootroute.model.clock import format_duration, format_time_of_day, seconds_between
+from scootroute.model.clock import format_duration
 
 # A code is doubted if it has more work than a van does at this multiple of the planned pace, with this allowance.
 MAX_PACE = 1.5
@@ -23,7 +23,7 @@ def estimate_end_times(
     """
     if not steps:
         return []
-    van_start = seconds_between(night.first_plan.settings.start, night.vans[code.van - 1].start)
+    van_start = night.clock.seconds_until(night.vans[code.van - 1].start)
     event_times = [event.at for event in night.event_index.of_van(code.van)]
     last_known = min(now, max(plan_made_at, van_start, *event_times))
 
@@ -44,12 +44,12 @@ def estimate_end_times(
 
 
 def _require_plausible_pace(night: Night, code: ProgressCode, work_seconds: float, *, since: float, now: float) -> None:
-    start = night.first_plan.settings.start
+    clock = night.clock
     if work_seconds and now == 0:
-        raise NeedsForceError(f"Work is done, but the night only starts at {start}.", "Give the time with --now")
+        raise NeedsForceError(f"Work is done, but the night only starts at {clock.start}.", "Give the time with --now")
     if work_seconds > MAX_PACE * (now - since) + PACE_ALLOWANCE_SECONDS:
         raise NeedsForceError(
             f"{code.as_option} is {format_duration(work_seconds)} of new work by the plan, and van {code.van} has had "
-            f"{format_duration(now - since)} since {format_time_of_day(start, since)}.",
+            f"{format_duration(now - since)} since {clock.time_at(since)}.",
             "Check the code and --now",
         )

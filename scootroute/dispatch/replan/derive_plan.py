@@ -11,8 +11,8 @@ from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.checklist import Checklist
 from scootroute.dispatch.state.known_scooters import is_wanted
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import seconds_between
 from scootroute.model.events import NotFound, ScooterServed
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.settings import PlanSettings
@@ -71,7 +71,7 @@ def derive_plan(
         scooters=(*_visited_scooters(night), *residual_plan.scooters),
         targets=with_gains(residual_plan.targets, night.target_gains(), sign=-1),
     )
-    return with_trips(plan, _whole_routes(vans, executed, residual_plan, settings.start, options.reporter))
+    return with_trips(plan, _whole_routes(vans, executed, residual_plan, settings.clock, options.reporter))
 
 
 # The residual plan
@@ -166,7 +166,7 @@ def _whole_routes(
     vans: Sequence[Van],
     executed: Mapping[int, ExecutedRoute],
     residual_plan: StreetPlan,
-    start: str,
+    clock: LocalClock,
     reporter: Reporter,
 ) -> list[StreetTrip]:
     """All vans' trips for the whole night. Warns of each van that will overrun its shift or its range."""
@@ -174,7 +174,7 @@ def _whole_routes(
     for van in vans:
         planned = residual_plan.trips_of(van.van)
         trips = executed[van.van].followed_by(planned)
-        if planned and van.shift and trips[-1].end > seconds_between(start, van.start) + van.shift + ROUNDING_SECONDS:
+        if planned and van.shift and trips[-1].end > clock.seconds_until(van.start) + van.shift + ROUNDING_SECONDS:
             reporter.warn(f"Van {van.van} cannot be back within its shift, so it drives straight to the depot.")
         if planned and van.max_distance and sum(trip.distance for trip in trips) > van.max_distance:
             reporter.warn(f"Van {van.van} cannot be back within its range, so it drives straight to the depot.")

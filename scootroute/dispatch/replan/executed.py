@@ -11,8 +11,8 @@ from scootroute.dispatch.replan.locate_trips import LocatedTrip, TripLocator
 from scootroute.dispatch.state.actual_trips import ActualStop, ActualTrip
 from scootroute.dispatch.state.night import Night
 from scootroute.geo import path_length
-from scootroute.model.clock import format_time_of_day, seconds_between
 from scootroute.model.events import NotFound, PutDown, ScooterServed
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.trips import Stop, StreetTrip, served_fields
 from scootroute.model.vehicles import Van
 from scootroute.planning.itinerary import join_legs
@@ -59,7 +59,7 @@ def executed_routes(
 
     routes = {}
     for van, located_trips in located_by_van.items():
-        tracer = _TripTracer(van, start=night.first_plan.settings.start, now=now)
+        tracer = _TripTracer(van, local_clock=night.clock, now=now)
         trips = [tracer.trace(located, list(islice(all_legs, len(located.legs)))) for located in located_trips]
         spot = None
         if trips and not trips[-1].done:
@@ -75,11 +75,11 @@ class _TripTracer:
     kept in order and not after the present.
     """
 
-    def __init__(self, van: Van, *, start: str, now: float) -> None:
+    def __init__(self, van: Van, *, local_clock: LocalClock, now: float) -> None:
         self._van = van
-        self._start = start
+        self._local_clock = local_clock
         self._now = now
-        self._clock = min(now, seconds_between(start, van.start))
+        self._clock = min(now, local_clock.seconds_until(van.start))
 
     def trace(self, located: LocatedTrip, legs: Sequence[DrivenLeg]) -> StreetTrip:
         actual = located.actual
@@ -134,7 +134,7 @@ class _TripTracer:
             target=planned.target if dropped else None,
             arrival=round(arrival, 2),
             departure=round(departure, 2),
-            arrival_time=format_time_of_day(self._start, arrival),
+            arrival_time=self._local_clock.time_at(arrival),
             waiting=round(min(planned.waiting, departure - arrival), 2),
             path_index=path_index,
             done=True,

@@ -10,7 +10,6 @@ from scootroute.dispatch.replan.time_since_tap import set_off_time, with_head_st
 from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.actual_trips import ActualTrip
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import seconds_between
 from scootroute.model.vehicles import Vehicle, VehicleState
 from scootroute.planning.fleet import build_vehicle, profile_names
 from scootroute.planning.prepared_problem import PreparedProblem
@@ -60,7 +59,7 @@ def residual_problem(
         next_stop = route.next_stop
 
         # A van is committed to nothing until it has set off.
-        shift_has_begun = night_has_begun and seconds_between(settings.start, progress.van.start) <= now
+        shift_has_begun = night_has_begun and settings.clock.seconds_until(progress.van.start) <= now
         if next_stop and (vehicles[index].is_away or shift_has_begun):
             commitments[index] = next_stop.commitment
 

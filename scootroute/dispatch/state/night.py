@@ -25,6 +25,7 @@ from scootroute.model.events import (
     VanOut,
     Withdrawn,
 )
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.settings import PlanSettings
@@ -88,6 +89,11 @@ class Night:
     @cached_property
     def first_plan(self) -> StreetPlan:
         return self.plan_of(self.event_index.recorded(Planned)[0])
+
+    @cached_property
+    def clock(self) -> LocalClock:
+        """The night's clock, which no replan changes."""
+        return self.first_plan.settings.clock
 
     @property
     def replan_count(self) -> int:

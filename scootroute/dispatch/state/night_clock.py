@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from scootroute.dispatch.state.night import Night
-from scootroute.model.clock import DAY, HOUR, MAX_EARLY_SECONDS, MINUTE, parse_time_of_day
+from scootroute.model.clock import HOUR
 
 MAX_OVERTIME_SECONDS = 4 * HOUR  # after the last event, or after the night's planned end
 CLOCK_TOLERANCE_SECONDS = 90.0  # by which a time may lie before the last event, since a typed time has only minutes
@@ -16,7 +16,7 @@ class NightTime(NamedTuple):
 
 
 def night_time(night: Night) -> NightTime:
-    """The present time of a night, which is normally this computer's.
+    """The present time of a night, which is normally the real time in the night's zone.
 
     At an hour that cannot belong to the night, as when someone tries it out by day, the night keeps its own time. That
     time stands still until the first event, and then runs on from the latest one.
@@ -26,8 +26,8 @@ def night_time(night: Night) -> NightTime:
     timestamp = time.time()
     has_begun = furthest.at > 0 or night.event_index.has_work
 
-    elapsed = _seconds_since(plan.settings.start, timestamp)
-    planned_length = plan.settings.shift or max((trip.end for trip in plan.trips), default=0.0)
+    elapsed = night.clock.present_time(timestamp, plan.settings.shift)
+    planned_length = plan.settings.shift or plan.end
     latest_plausible = min(planned_length, furthest.at) + MAX_OVERTIME_SECONDS if has_begun else planned_length
     if furthest.at - CLOCK_TOLERANCE_SECONDS <= elapsed <= latest_plausible:
         return NightTime(max(elapsed, furthest.at), is_wall_clock=True)
@@ -36,11 +36,3 @@ def night_time(night: Night) -> NightTime:
     if not (has_begun and 0 < since_event < MAX_OVERTIME_SECONDS):
         since_event = 0.0
     return NightTime(furthest.at + since_event, is_wall_clock=False)
-
-
-def _seconds_since(start: str, timestamp: float) -> float:
-    """The seconds from the night's start to a moment, by the local time of day. Shortly before the start it is 0."""
-    local = time.localtime(timestamp)
-    seconds_after_midnight = HOUR * local.tm_hour + MINUTE * local.tm_min + local.tm_sec + timestamp % 1
-    elapsed = (seconds_after_midnight - parse_time_of_day(start, "start")) % DAY
-    return 0.0 if elapsed > DAY - MAX_EARLY_SECONDS else elapsed

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
+from zoneinfo import ZoneInfo
 
 from scootroute.streets.profile.vehicles import Size
 
@@ -47,6 +48,7 @@ class ConditionalTags:
     size: Size
     hours: tuple[datetime, datetime] | None  # None stands for a time at which no timed rule is in force
     lat_lon: tuple[float, float]  # for the sun and public holidays
+    timezone: str | None = None  # of `hours`, which are local times; None means the zone at `lat_lon`
 
     def possible_values(self, tags: Mapping[str, str], key: str, inherited: frozenset[str]) -> frozenset[str]:
         """All the values that a key may have during the shift. `inherited` stands in for a missing plain tag.
@@ -95,7 +97,8 @@ class ConditionalTags:
             # To the parser, a rule after a semicolon replaces an earlier one for the same day, but mappers mean both.
             text = re.sub(r"\s*;\s*", ", ", text)
         needs_place = re.search("PH|sun|dawn|dusk", text)
-        calendar = OpeningHours(text, coords=self.lat_lon if needs_place else None)
+        zone = ZoneInfo(self.timezone) if needs_place and self.timezone else None
+        calendar = OpeningHours(text, timezone=zone, coords=self.lat_lon if needs_place else None)
         is_lifted = [interval[2] == State.CLOSED for interval in calendar.intervals(*self.hours)]
         if is_lifted and all(is_lifted):
             return Holds.NEVER

@@ -68,7 +68,7 @@ function showNight() {
   document.title = `${night.place}: scootroute dispatcher`;
   byId("place").textContent = byId("place").title = night.place;
   byId("clock").textContent = night.clock;
-  const facts = [`From ${night.start}`, night.shift && `shifts of ${night.shift}`, counted(night.replans, "replan"), !night.isWall && "on its own clock"];
+  const facts = [`From ${night.start}`, night.timezone, night.shift && `shifts of ${night.shift}`, counted(night.replans, "replan"), !night.isWall && "on its own clock"];
   byId("about").textContent = facts.filter(Boolean).join(" · ");
   byId("about").title = night.isWall ? "" : "This hour is not part of the night, so its time runs on from the first tap.";
   byId("notice").textContent = night.notice;

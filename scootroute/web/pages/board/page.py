@@ -12,7 +12,7 @@ from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.night_clock import night_time
 from scootroute.dispatch.state.route_steps import Item, steps_of
 from scootroute.dispatch.undo import can_be_undone
-from scootroute.model.clock import format_duration, format_time_of_day
+from scootroute.model.clock import format_duration
 from scootroute.model.events import Event, NotFound, StreetEvent, Unloaded, VanOut, Withdrawn
 from scootroute.model.skip_reasons import FILTERED, REASONS
 from scootroute.web.pages.driver.page import UNNAMED_STREET, RunSheets, leg_indices, with_previous
@@ -104,9 +104,10 @@ def progress_data(night: Night) -> dict[str, Any]:
         "plan": night.plan_event.document,
         "place": plan.place,
         "notice": plan_phrases.sample_notice(plan),
-        "clock": format_time_of_day(report.start, now),
+        "clock": night.clock.time_at(now),
         "isWall": is_wall_clock,
         "start": report.start,
+        "timezone": report.timezone,
         "shift": format_duration(longest_shift) if longest_shift else "",
         "replans": report.replans,
         "done": len(report.done) + report.put_down,
@@ -121,7 +122,6 @@ def progress_data(night: Night) -> dict[str, Any]:
 
 def _van_card(night: Night, checklist: Checklist, report: VanReport) -> dict[str, Any]:
     van = report.van
-    start = night.plan.settings.start
     next_step = checklist.next_step()
     return {
         "van": van,
@@ -134,8 +134,8 @@ def _van_card(night: Night, checklist: Checklist, report: VanReport) -> dict[str
         "passedOver": len(checklist.passed_over()),
         "late": report.late,
         "lateness": describe_lateness(report.late),
-        "end": None if report.end is None else format_time_of_day(start, report.end),
-        "plannedEnd": None if report.planned_end is None else format_time_of_day(start, report.planned_end),
+        "end": None if report.end is None else night.clock.time_at(report.end),
+        "plannedEnd": None if report.planned_end is None else night.clock.time_at(report.planned_end),
         "next": next((index for index, step in enumerate(checklist.steps) if step is next_step), None),
         "at": _last_position(checklist.events),
         "marks": "".join(_letter(mark) for step_marks in checklist.marks for mark in step_marks),
@@ -166,7 +166,7 @@ def _event_data(night: Night, event: Event) -> dict[str, Any]:
     is_undone = event.id in night.event_index.undone
     return {
         "number": event.number,
-        "time": format_time_of_day(night.plan.settings.start, event.at),
+        "time": night.clock.time_at(event.at),
         "text": describe_event(night, event),
         "undone": is_undone,
         "canUndo": not is_undone and can_be_undone(night, event),

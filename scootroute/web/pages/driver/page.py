@@ -10,7 +10,6 @@ import numpy as np
 
 from scootroute.dispatch.state.route_steps import Item, Step, steps_of
 from scootroute.geo import bearing, path_length
-from scootroute.model.clock import format_time_of_day
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter
 from scootroute.model.targets import Target
@@ -102,7 +101,7 @@ class RunSheets:
         else:
             heading = f"Unload: {plan_phrases.depot_name(trip.to_depot)}"
             unload_seconds = self.plan.settings.unload_time if trip.stops else 0
-            arrival_time = format_time_of_day(self.plan.settings.start, trip.end - unload_seconds)
+            arrival_time = self.plan.settings.clock.time_at(trip.end - unload_seconds)
         return {
             "trip": step.trip_index + 1,
             "number": step.number,
@@ -128,8 +127,8 @@ class RunSheets:
         break_start = self.plan.break_of(step.van)
         previous_end = previous.ends if previous else 0
         if break_start is not None and previous_end <= break_start + ROUNDING_SECONDS < step.ends:
-            begins = format_time_of_day(settings.start, break_start)
-            ends = format_time_of_day(settings.start, break_start + (settings.break_time or 0))
+            begins = settings.clock.time_at(break_start)
+            ends = settings.clock.time_at(break_start + (settings.break_time or 0))
             notes.append(f"Break {begins}–{ends}")
         return notes
 
@@ -160,7 +159,7 @@ class RunSheets:
             "lon": site.lon,
             "walk": site.walk or 0,
             "way": _compass_point(float(bearing(stop.lon, stop.lat, site.lon, site.lat))),
-            "job": plan_phrases.task_instruction(site, self._names_tasks),
+            "job": plan_phrases.task_instruction(site, self.plan.settings.clock, self._names_tasks),
         }
 
 

@@ -2,7 +2,8 @@
 const map = window.leafletMap;
 
 function clockTime(elapsed) {
-  const minutes = Math.floor((data.start + elapsed) / 60) % 1440;
+  const ahead = data.clockChanges.filter(([since]) => since <= elapsed).pop()?.[1] ?? 0;
+  const minutes = Math.floor((data.start + elapsed + ahead) / 60) % 1440;
   return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 

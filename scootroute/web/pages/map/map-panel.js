@@ -5,7 +5,7 @@ const pressable = new Map();
 function fillPanel() {
   document.title = `${data.place}: scootroute plan`;
   byId("place").textContent = byId("place").title = data.place;
-  byId("method").textContent = `${counted(trips.length, "trip")}${isMixed ? "" : ` of up to ${data.k}`}${data.vehicle === "van" ? "" : ` by ${data.vehicle}`} · ${data.method}`;
+  byId("method").textContent = `${counted(trips.length, "trip")}${isMixed ? "" : ` of up to ${data.k}`}${data.vehicle === "van" ? "" : ` by ${data.vehicle}`} · ${data.method}${data.day && ` · ${data.day}`}`;
   byId("notice").textContent = data.notice;
   byId("proof").textContent = data.proof;
   const end = trips.reduce((latest, trip) => Math.max(latest, trip.end), 0);

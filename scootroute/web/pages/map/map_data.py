@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scootroute.model.clock import parse_time_of_day
+from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.skip_reasons import FILTERED, REASONS
@@ -21,6 +22,7 @@ from scootroute.web.pages.shared.base_map import base_map
 from scootroute.web.pages.shared.html import COLOURS, packed_points, van_colour
 from scootroute.web.pages.shared.task_styles import styles_by_task
 from scootroute.wording import plan_phrases
+from scootroute.wording.clock_phrases import describe_day
 
 # Decimals of a degree.
 SERVED_POSITION_DECIMALS = 6
@@ -34,11 +36,14 @@ def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
     depot_points = [(depot.lon, depot.lat) for depot in plan.depots]
     points_shown = np.concatenate([depot_points, *(trip.path for trip in plan.trips)])
     vehicles = profile_names(plan.fleet) or [plan.settings.vehicle]
+    clock = plan.settings.clock
     return {
         "place": plan.place,
         "method": plan.method,
         "k": plan.k,
         "start": parse_time_of_day(plan.settings.start, "start"),
+        "clockChanges": clock.changes(max(plan.end, plan.settings.shift or 0)),
+        "day": describe_day(clock),
         "shift": plan.settings.shift,
         "distance": plan.total_distance,
         "proof": plan_phrases.optimality_statement(plan),
@@ -51,7 +56,7 @@ def map_data(plan: StreetPlan, streets: FetchedStreets) -> dict[str, Any]:
         "counts": totals.counts(plan.trips),
         "tasks": styles_by_task(kind for kind in TaskKind if task_counts[kind]),
         "earned": plan_phrases.earnings_phrase(totals, plan.trips),
-        "targets": [_target_data(target) for target in plan.targets],
+        "targets": [_target_data(target, clock) for target in plan.targets],
         "skipped": _skipped_groups(plan),
         "streets": base_map(streets, points_shown),
     }
@@ -103,7 +108,7 @@ class _TripEncoder:
             fields += ["", int(scooter.detour)]
         if not self.is_plain_collection:
             fields += [
-                plan_phrases.task_instruction(scooter, names_task=True),
+                plan_phrases.task_instruction(scooter, self.totals.plan.settings.clock, names_task=True),
                 None if scooter.task == TaskKind.COLLECT else scooter.task,
                 self.target_indices.get(scooter.target or ""),
             ]
@@ -121,8 +126,8 @@ def _van_data(totals: WorkTotals, van: int) -> dict[str, Any]:
     }
 
 
-def _target_data(target: Target) -> list[Any]:
-    time_window = plan_phrases.task_instruction(target, names_task=False)
+def _target_data(target: Target, clock: LocalClock) -> list[Any]:
+    time_window = plan_phrases.task_instruction(target, clock, names_task=False)
     return [target.name or target.id, target.lat, target.lon, target.target, target.before, target.after, time_window]
 
 
