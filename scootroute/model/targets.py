@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from scootroute.model.fields import Count, Latitude, Longitude, Number, Point
+from scootroute.model.fields import Area, Count, Latitude, Longitude, Number, Point, omitted
 from scootroute.model.tasks import TaskKind
 
 
@@ -16,13 +16,16 @@ class TargetKey:
 
 @dataclass(frozen=True)
 class Target:
-    """A target, with the number of healthy scooters that it has before and after a plan."""
+    """A target, with the number of rideable scooters that it has before and after a plan.
+
+    A target counts the scooters within its `radius` or its `zone`. A *station* has neither, and a stated count.
+    """
 
     id: str
     lat: Latitude
     lon: Longitude
     target: Count  # the number wanted
-    radius: Number | None = None  # metres within which scooters count; None for a station, which counts its own
+    radius: Number | None = None  # metres
     before: Count = 0
     after: int = 0
     name: str | None = None
@@ -30,11 +33,43 @@ class Target:
     due: str | None = None
     numbers: dict[str, Number] | None = None
     walk: Number | None = None  # metres from the stop at which a plan serves it
+    zone: Area | None = None
+    limit: Count | None = None  # the most rideable scooters that it can hold: those present, and one for each free dock
+    is_renting: bool = omitted(True)  # if not, vans leave it alone
+    is_returning: bool = omitted(True)  # if not, nothing is put down there
+    type_ids: tuple[str, ...] = omitted(())  # the feed's vehicle types that a station counts; empty for all
+    ridden_away: Count = omitted(0)  # what a fresh feed lacks of tonight's drops, even with `before` lowered to 0
+
+    @property
+    def is_station(self) -> bool:
+        return self.radius is None and self.zone is None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether scooters may be put down here."""
+        return self.is_renting and self.is_returning
 
     @property
     def shortage(self) -> int:
-        """The number of scooters that the target lacks before the plan."""
-        return max(0, self.target - self.before)
+        """The number of scooters to put down: those that the target lacks before the plan, and can take."""
+        if not self.is_open:
+            return 0
+        attainable = self.target if self.limit is None else min(self.target, self.limit)
+        return max(0, attainable - self.before)
+
+    @property
+    def surplus(self) -> int:
+        """The number of scooters that the target can spare before the plan."""
+        return max(0, self.before - self.target) if self.is_renting else 0
+
+    @property
+    def is_met(self) -> bool:
+        """Whether the plan leaves the wanted number. A station must not have more, since riders need its free docks."""
+        return self.after == self.target if self.is_station else self.after >= self.target
+
+    def count_with(self, gain: int) -> int:
+        """The count once vans have put down `gain` scooters more than they have taken."""
+        return max(0, self.before + gain - self.ridden_away)
 
 
 @dataclass(frozen=True, slots=True)

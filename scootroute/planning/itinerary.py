@@ -43,6 +43,7 @@ class Itinerary:
         self._servable = servable
         self._clock = clock
         self._committed_vans = committed_vans
+        self._target_of_task = {task: name for name, tasks in piles.tasks_by_target().items() for task in tasks}
         self._unserved = [deque(pile) for pile in piles.members]
         self._served_scooters: dict[str, PlacedScooter] = {}
         self._walk_to_target: dict[str, float] = {}
@@ -94,18 +95,18 @@ class Itinerary:
 
     def _group_into_stops(self, trip: Trip) -> list[list[int]]:
         """The positions of each stop's visits. A stop names one target, so a second target there starts a new stop."""
-        is_drop = self._problem.tasks.is_drop
         stops: list[list[int]] = []
-        drop_task = None  # of the present stop
+        stop_target = None  # of the present stop
         for position, visit in enumerate(trip.visits):
             is_new_spot = position == 0 or visit.spot != trip.visits[position - 1].spot
-            is_second_target = is_drop[visit.task] and drop_task not in (None, visit.task)
+            target = self._target_of_task.get(visit.task)
+            is_second_target = target is not None and stop_target not in (None, target)
             if is_new_spot or is_second_target:
                 stops.append([])
-                drop_task = None
+                stop_target = None
             stops[-1].append(position)
-            if is_drop[visit.task]:
-                drop_task = visit.task
+            if target is not None:
+                stop_target = target
         return stops
 
     def _trace_stop(self, trip: Trip, positions: list[int], timeline: Timeline, path_index: int) -> Stop:

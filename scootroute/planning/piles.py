@@ -16,14 +16,16 @@ from scootroute.model.settings import PlanSettings
 from scootroute.model.sites import Site, SiteKey
 from scootroute.model.targets import PlacedTarget
 from scootroute.model.time_windows import window_in_night
+from scootroute.planning.drop_tiers import drop_weights
 from scootroute.reporting import Reporter, counted, short_list
 
 MAX_COLUMNS_NAMED = 12
+CLEARING_WEIGHT = 0.1  # of a spare scooter that goes to the depot; less than that of any drop
 
 
 @dataclass(frozen=True)
 class Piles:
-    """The sites of each task. A target is in its pile once for each scooter that it lacks."""
+    """The sites of each task. A target is listed once for each scooter that it lacks, in a pile for each tier."""
 
     members: list[list[Site]]
     values: Floats  # for each pile, the value of one member
@@ -34,7 +36,16 @@ class Piles:
         return f"The pile at {first.lat:.5f},{first.lon:.5f} ({short_list([first.id])})"
 
     def task_by_key(self) -> dict[SiteKey, int]:
+        """Each site's task. Of a target's tasks, this gives the last."""
         return {site.key: task for task, pile in enumerate(self.members) for site in pile}
+
+    def tasks_by_target(self) -> dict[str, list[int]]:
+        """By each target's id, the tasks that put scooters down there, the most valuable first."""
+        tasks: dict[str, list[int]] = {}
+        for task, pile in enumerate(self.members):
+            if isinstance(pile[0], PlacedTarget):
+                tasks.setdefault(pile[0].id, []).append(task)
+        return tasks
 
 
 def group_into_piles(sites: Sequence[Site], settings: PlanSettings, reporter: Reporter, *, is_replan: bool) -> Piles:
@@ -70,26 +81,41 @@ def number_in_column(column: str, numbers: Mapping[str, float] | None) -> float:
 
 
 def _values(sites: Sequence[Site], column: str | None, reporter: Reporter, is_replan: bool) -> Floats:
-    """What serving each site is worth: its number in the --value column, or else 1.
+    """What serving each site is worth: its number in the --value column, or else its weight.
 
-    A surplus scooter is worth nothing by itself, and a target with no number of its own is worth the mean.
+    With a column, a target that has no number of its own is worth its weight times the mean.
     """
     is_optional = np.array([site.task.effects.is_optional for site in sites], bool)
-    equal_values = np.where(is_optional, 0.0, 1.0)
+    weights = _weights(sites)
     if column is None or is_optional.all():
-        return equal_values
+        return weights
     values = np.array([_own_value(site, column) for site in sites])
     values[is_optional] = np.nan
     if np.isnan(values).all():
         if is_replan:  # the scooters that had a number are done
-            return equal_values
+            return weights
         raise _unknown_column_error(sites, column)
-    is_target = np.array([isinstance(site, PlacedTarget) for site in sites], bool)
-    values[is_target & np.isnan(values)] = np.nanmean(values)
+    is_for_target = np.array([isinstance(site, PlacedTarget) or site.target is not None for site in sites], bool)
+    values = np.where(is_for_target & np.isnan(values), weights * np.nanmean(values), values)
     is_usable = values >= 0
     if unusable := int(np.count_nonzero(~is_usable & ~is_optional)):
         reporter.warn(f"{column} is missing or negative for {counted(unusable, 'scooter')}; those are collected last.")
     return np.where(is_usable, values, 0)
+
+
+def _weights(sites: Sequence[Site]) -> Floats:
+    """How much each site matters, beside a scooter to collect. A surplus scooter is worth nothing by itself."""
+    weights = np.ones(len(sites))
+    drops = {}
+    for index, site in enumerate(sites):
+        if isinstance(site, PlacedTarget):
+            drops[index] = site.target
+        elif site.task.effects.is_optional:
+            weights[index] = 0.0
+        elif site.target is not None:
+            weights[index] = CLEARING_WEIGHT
+    weights[list(drops)] = drop_weights(list(drops.values()))
+    return weights
 
 
 def _own_value(site: Site, column: str) -> float:

@@ -10,7 +10,6 @@ from scootroute.arrays import Bools
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.route_steps import Item, StepItem
 from scootroute.model.scooters import ScooterKey
-from scootroute.model.targets import TargetKey
 from scootroute.model.trips import Stop
 from scootroute.model.vehicles import Vehicle
 from scootroute.planning.prepared_problem import PreparedProblem
@@ -54,6 +53,7 @@ class RouteKeeper:
         self._night = night
         self._matrix = prepared.matrix
         self._task_by_key = prepared.piles.task_by_key()
+        self._tasks_by_target = prepared.piles.tasks_by_target()
         self._problem = problem
         self._unassigned = problem.tasks.quantity.tolist()
         self._stock = stock
@@ -92,8 +92,9 @@ class RouteKeeper:
             if steps[0].stop is None:
                 continue
             pending = self._pending_at(steps[0].stop, items)
-            if any(tasks.is_drop[work.task] and work.quantity > vehicle.state.healthy for work in pending):
-                pending.reverse()  # the drop needs scooters that are taken at this very stop, so it comes last
+            drops = [work for work in pending if tasks.is_drop[work.task]]
+            if sum(work.quantity for work in drops) > vehicle.state.healthy:
+                pending = pending[len(drops) :] + drops  # the drops need scooters that are taken at this very stop
             for work in pending:
                 quantity = self._quantity_that_fits(work, vehicle)
                 if quantity > 0 and profile in self._matrix.profile_of[tasks.spots_of(work.task)]:
@@ -103,19 +104,25 @@ class RouteKeeper:
         return kept_work
 
     def _pending_at(self, stop: Stop, items: Sequence[Item]) -> list[_Work]:
-        """The work of a stop's open items that the residual problem still has, with the drop first."""
-        pending = []
-        if items[0].scooter is None:
-            drop_task = self._task_by_key.get(TargetKey(stop.target or ""))
-            if drop_task is not None:
-                pending.append(_Work(drop_task, stop.dropped, stop))
-
+        """The work of a stop's open items that the residual problem still has, with the drops first."""
+        pending = self._drops_at(stop) if items[0].scooter is None else []
         ids_by_task: dict[int, list[str]] = {}
         for scooter_id in (self._night.present_id(item.scooter.id) for item in items if item.scooter):
             task = self._task_by_key.get(ScooterKey(scooter_id))
             if task is not None:
                 ids_by_task.setdefault(task, []).append(scooter_id)
         return pending + [_Work(task, len(ids), stop, tuple(ids)) for task, ids in ids_by_task.items()]
+
+    def _drops_at(self, stop: Stop) -> list[_Work]:
+        """Share the scooters that a stop puts down among its target's tasks."""
+        drops = []
+        remaining = stop.dropped
+        for task in self._tasks_by_target.get(stop.target or "", ()):
+            quantity = min(remaining, self._unassigned[task])
+            if quantity > 0:
+                drops.append(_Work(task, quantity, stop))
+                remaining -= quantity
+        return drops
 
     def _quantity_that_fits(self, work: _Work, vehicle: Vehicle) -> int:
         tasks = self._problem.tasks
