@@ -85,4 +85,5 @@ def _as_problem(instance: Orienteering) -> Problem:
     costs = matrix_costs(SECONDS_PER_UNIT * distances[:-1, :-1])
     tasks = replace(Tasks.at(np.arange(1, len(distances) - 1)), value=instance.prizes[1:-1])
     vehicle = Vehicle(VehicleType(shift_end=SECONDS_PER_UNIT * instance.max_length, max_trips=1))
-    return Problem(costs, tasks, k=len(tasks), fleet=Fleet(WorkTimes(costs), (vehicle,) * instance.vehicle_count))
+    fleet = Fleet(WorkTimes(costs), vehicles=(vehicle,) * instance.vehicle_count)
+    return Problem(costs, tasks, k=len(tasks), fleet=fleet)

@@ -88,7 +88,8 @@ class Instance:
             return problem
         # Cost stands in for time when trips are assigned to vans.
         vehicle = Vehicle(VehicleType(max_trips=max_trips))
-        return replace(problem, fleet=Fleet(WorkTimes(driving=problem.costs), vehicles=(vehicle,) * vans))
+        fleet = Fleet(WorkTimes(problem.costs), vehicles=(vehicle,) * vans, balances_workload=vehicle_count is None)
+        return replace(problem, fleet=fleet)
 
 
 def _task_kinds(weights: Ints) -> list[TaskKind]:

@@ -66,7 +66,6 @@ class Schedule:
         service = self.service[vertices]
         tasks = replace(
             problem.tasks,
-            value=1 / problem.tasks.quantity,  # every customer is worth the same, whatever the demand
             ready=self.earliest_start[vertices] + service,
             due=np.minimum(self.latest_start[vertices] + service, closing),
         )
@@ -77,7 +76,7 @@ class Schedule:
         timed = replace(problem, tasks=tasks, whole_piles=True)
         ticks_per_unit = _ticks_per_unit(timed, longest_service=float(service.max(initial=0)))
         times = WorkTimes(problem.costs, parking=self.service[vertex_of_spot], ticks_per_second=ticks_per_unit)
-        return replace(timed, fleet=Fleet(times, vehicles=(vehicle,) * vehicle_count))
+        return replace(timed, fleet=Fleet(times, vehicles=(vehicle,) * vehicle_count, balances_workload=False))
 
 
 def _ticks_per_unit(problem: Problem, longest_service: float) -> float:

@@ -49,6 +49,7 @@ class Fleet:
     distances: Costs | None = None  # in metres; None for an instance, whose costs have no unit
     minimise_fleet: bool = False  # use the fewest copies of the one vehicle that can do all the work
     minimise_makespan: bool = False  # the last vehicle's return counts before the cost
+    balances_workload: bool = True  # a little cost is given up so that vehicles finish at about the same time
     is_under_way: bool = False  # the night has begun, so the vehicles' states differ
     initial_solution: tuple[Trip, ...] = ()  # an earlier plan to start from
 

@@ -15,7 +15,7 @@ from scootroute.solve.timing import timetable, with_working_time_as_cost
 from scootroute.solve.trips import Trip, visit_columns
 from scootroute.solve.validation import validate_solution
 
-MARGIN_SECONDS = 1.0  # the search rounds times up
+MARGIN_SECONDS = 0.001  # for errors in floating-point sums; a plan may well end within a second of its limit
 
 
 @dataclass(frozen=True)

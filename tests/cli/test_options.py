@@ -36,12 +36,15 @@ def keyword_parameters(function):
     return {parameter.name: parameter for parameter in parameters if parameter.kind == parameter.KEYWORD_ONLY}
 
 
+ONLY_FOR_MATRICES = {"depot", "weights", "time_windows", "service_times", "vehicles"}
+
+
 @pytest.mark.parametrize(
     ("name", "typed_dicts", "only_in_python"),
     [
         ("fetch", [], set()),
         ("snap", [ReadingKeywords], set()),
-        ("plan", [SolvingKeywords, NightKeywords], {"depot", "weights", "fleet"}),
+        ("plan", [SolvingKeywords, NightKeywords], {*ONLY_FOR_MATRICES, "fleet"}),
     ],
 )
 def test_the_apis_types_name_exactly_the_declared_options(name, typed_dicts, only_in_python):
@@ -52,7 +55,7 @@ def test_the_apis_types_name_exactly_the_declared_options(name, typed_dicts, onl
 
 
 def test_the_overloads_of_plan_name_what_its_signature_does():
-    assert set(SolvingKeywords.__annotations__) == set(keyword_parameters(scootroute.plan)) - {"depot", "weights"}
+    assert set(SolvingKeywords.__annotations__) == set(keyword_parameters(scootroute.plan)) - ONLY_FOR_MATRICES
 
 
 @pytest.mark.parametrize("name", ["fetch", "snap", "plan"])
@@ -124,7 +127,17 @@ DEMAND_SECTION
 EOF
 """
 # An option of `plan` or `compare` that is not listed here must be named when it is typed with --instance.
-USED_BY_INSTANCES = {"instance", "depot-node", "k", "vans", "max-trips", "full-trips", "whole-piles"}
+USED_BY_INSTANCES = {
+    "instance",
+    "depot-node",
+    "vehicles",
+    "rounding",
+    "k",
+    "vans",
+    "max-trips",
+    "full-trips",
+    "whole-piles",
+}
 USED_BY_INSTANCES |= {"method", "tour", "bound", "bound-time", "time-limit", "iterations", "seed", "threads"}
 USED_BY_INSTANCES |= {"json", "csv", "open", "dir"}
 # Released scripts may pass these with an instance. A later service time is treated like the released ones.

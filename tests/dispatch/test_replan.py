@@ -161,7 +161,8 @@ def test_streets_closed_in_the_night_are_left_and_not_entered(town, first, write
 
 def test_oslo_twenty_minutes_later(oslo, data):
     old = oslo.plan("--vans", 3, "--shift", "6h", "--start", "09:20")
-    new = replan(oslo, data / "oslo/scooters-0940.csv", "--now", "09:40", "--done", "1:3", "--done", "2:4")
+    progress = ("--done", "1:3", "--done", "2:4", "--force")  # those stops may be planned to take over 20 minutes
+    new = replan(oslo, data / "oslo/scooters-0940.csv", "--now", "09:40", *progress)
     assert done_ids(new, 2) == [stop["scooters"] for stop in stops_of(old, 2)[:4]]
     assert "vanished" in {skipped["reason"] for skipped in new["skipped"]}
     RawMap(data / "oslo/centre.osm.pbf").check(new)

@@ -89,7 +89,7 @@ def test_a_packed_file_is_read(cli, write):
         ("2 5\n", "2 1.5\n", "whole number"),
         ("3 0 2.5\n", "", "3 lines"),
         ("EUC_2D", "XRAY1", "XRAY1"),
-        ("EOF", "TIME_WINDOW_SECTION", "not supported"),
+        ("EOF", "BACKHAUL_SECTION", "not supported"),
     ],
 )
 def test_bad_vrplib_is_refused(cli, write, old, new, message):

@@ -58,7 +58,7 @@ def keeps_windows(matrix, windows, service, route):
 
 
 def best_of_all(matrix, demands, windows, service, *, k, vehicles):
-    """By brute force, the fewest customers left and then the least cost."""
+    """By brute force, the least demand left and then the least cost."""
 
     @cache
     def best_route(customers):
@@ -70,10 +70,10 @@ def best_of_all(matrix, demands, windows, service, *, k, vehicles):
     @cache
     def best(customers, vehicles_left):
         if not customers or vehicles_left == 0:
-            return len(customers), 0
+            return sum(demands[customer] for customer in customers), 0
         first, *others = customers
         left, cost = best(tuple(others), vehicles_left)
-        outcomes = [(left + 1, cost)]
+        outcomes = [(left + demands[first], cost)]
         for size in range(len(others) + 1):
             for companions in combinations(others, size):
                 route_cost = best_route((first, *companions))
@@ -101,7 +101,7 @@ def test_small_instances_match_brute_force(seed, metric, vehicles):
     assert all(keeps_windows(matrix, windows, service, route) for route in routes)
     assert sorted([*result.unserved, *(vertex for route in routes for vertex in route)]) == [1, 2, 3, 4, 5, 6]
     expected = best_of_all(matrix, demands, windows, service, k=6, vehicles=vehicles or 6)
-    assert (len(result.unserved), result.cost) == expected
+    assert (sum(demands[vertex] for vertex in result.unserved), result.cost) == expected
 
 
 @pytest.mark.parametrize("unit", [1e-3, 0.1, 1, 1000])

@@ -114,7 +114,7 @@ class FleetRun:
             trips,
             seed,
             makespan_weight=makespan_weight * len(self.vehicles),
-            balances_workload=self._are_vehicles_alike(),
+            balances_workload=self.region.fleet.balances_workload and self._are_vehicles_alike(),
         )
         if self.region.fleet.minimise_makespan:
             state.totals["prize_weight"] *= 1 + makespan_weight  # prize comes before the makespan too
