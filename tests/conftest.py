@@ -166,6 +166,34 @@ def waits(monkeypatch):
 
 
 @pytest.fixture
+def set_computer(monkeypatch):
+    """A function that stops the computer's clock at a Unix time, and puts the computer in a time zone."""
+    import time
+
+    if not hasattr(time, "tzset"):
+        pytest.skip("this system cannot change a process's time zone")
+    real_time = time.time
+    stopped_at = []
+
+    def read_clock():
+        # A module that is imported meanwhile may keep this function, so it tells the real time again afterwards.
+        return stopped_at[-1] if stopped_at else real_time()
+
+    with pytest.MonkeyPatch.context() as patch:
+
+        def set_time_and_zone(timestamp, zone="UTC"):
+            stopped_at.append(timestamp)
+            patch.setenv("TZ", zone)
+            time.tzset()
+
+        patch.setattr(time, "time", read_clock)
+        monkeypatch.setattr("scootroute.steps.plan_clock.planning_time", read_clock)
+        yield set_time_and_zone
+    stopped_at.clear()
+    time.tzset()
+
+
+@pytest.fixture
 def write():
     def write_file(name, content):
         path = Path(name)

@@ -28,6 +28,9 @@ class ReadingKeywords(TypedDict, total=False):
     battery_column: str
     type_column: str
     time_column: str
+    task_column: str
+    ready_column: str
+    due_column: str
     battery_scale: str
     decimal_mark: str
     records: str

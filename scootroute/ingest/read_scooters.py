@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scootroute.ingest.columns.batteries import battery_levels
 from scootroute.ingest.columns.cell_values import as_flag, as_text, vehicle_type_named
-from scootroute.ingest.columns.work import read_tasks, read_time_windows
+from scootroute.ingest.columns.work import JOB_ROLES, read_tasks, read_time_windows
 from scootroute.ingest.context import ReadContext
 from scootroute.ingest.limits import require_within_scooter_limit
 from scootroute.ingest.located_records import LocatedRecord, LocatedTable
@@ -138,6 +138,7 @@ def _report_columns_used(located: LocatedTable) -> None:
     context = located.context
     used = located.roles.used
     parts = [f"{role} from {used[role]}" if role in used else f"no {role}" for role in REPORTED_ROLES]
+    parts += [f"{role} from {used[role]}" for role in JOB_ROLES if role in used]
     if "count" in used:
         parts.append(f"piles from {used['count']}")
     context.reporter.note(f"{context.name}: {'; '.join(parts)}.")

@@ -138,10 +138,12 @@ class LocalClock:
         clock, at `timestamp`, is within an hour of the second and nearer to it.
         """
         local = self.next_local(now, "--now")
-        first, second = self._both_readings(local)
-        if second > first:
-            present = timestamp - self._utc_start.timestamp()
-            if first < not_before or (first + second) / 2 < present < second + HOUR:
+        present = timestamp - self._utc_start.timestamp()
+        # The clocks may go back to before the start, so the previous occurrence counts too.
+        for occurrence in (local, local - timedelta(days=1)):
+            first, second = self._both_readings(occurrence)
+            is_first_over = max(0, first) < not_before or (first + second) / 2 < present < second + HOUR
+            if second > max(0, first) and is_first_over:
                 return second
         return self._unless_early(local)
 

@@ -217,8 +217,5 @@ class Date(OptionType):
 class TimeZone(OptionType):
     metavar = "ZONE"
 
-    def parse(self, value: str, label: str) -> str:
-        return parse_timezone(value, label)
-
-    def from_python(self, value: Any, keyword: str) -> str:
-        return str(value)  # a ZoneInfo prints as its name
+    def parse(self, value: Any, label: str) -> str:
+        return parse_timezone(str(value), label)  # a Python caller's ZoneInfo prints as its name

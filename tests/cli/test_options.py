@@ -147,6 +147,7 @@ EXAMPLE_BY_METAVAR = {
     "TIME": "7m",
     "HH:MM": "21:00",
     "YYYY-MM-DD": "2026-05-17",
+    "ZONE": "Europe/Oslo",
     "AREA.geojson": "area.geojson",
     "NAME|URL": "OpenStreetMap.Mapnik",
 }

@@ -8,6 +8,8 @@ from typing import Any
 
 PLAIN_NUMBER = re.compile(r"-?[0-9.]+")
 YES_WORDS = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "wahr", "sann", "sant", "vrai", "verdadero"}
+# What people and programs write in a cell that has no value: only dashes or the like, n/a, NULL, NaN and so on.
+PLACEHOLDER = re.compile(r"[-‐‑‒–—−_./ ]*|[#<(]?(n[./ ]?a\.?|k\. ?a\.?|null|nan|nat|empty|blank)[>)]?|\\n", re.I)
 MAX_CELL_CHARACTERS = 200  # no more of a cell is matched against a pattern, which bounds the time that takes
 # In this order, since a kick scooter is a kind of cycle in several languages.
 VEHICLE_TYPE_WORDS = {
@@ -45,6 +47,11 @@ def as_number(value: Any) -> float:
     except (TypeError, ValueError, OverflowError):
         return math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether a cell is blank, or holds only a sign for "no value"."""
+    return PLACEHOLDER.fullmatch(text[:MAX_CELL_CHARACTERS]) is not None
 
 
 def as_flag(value: Any) -> bool:

@@ -37,9 +37,15 @@ USUAL_NAMES = {
     "skip": "",  # a skip reason, which only a format can give
     "reserved": "isreserved reserved isreserve",
     "disabled": "isdisabled disabled isdisable",
-    "task": "task",
-    "ready": "ready readyat readytime",
-    "due": "due dueat duetime deadline",
+    "task": "task tasktype taskkind action job jobtype work worktype todo operation aufgabe aktion auftragsart tache "
+    "tarea accion azione taak actie oppgave opgave uppgift tehtava zadanie ukol",
+    "ready": "ready readyat readytime readyfrom readydate earliest earlieststart earliesttime earliestarrival "
+    "notbefore availablefrom windowstart timewindowstart twstart twopen open opens opensat openfrom opening "
+    "openingtime opentime fruhestens fruhester auplustot tidligst tidigast aikaisintaan vanaf",
+    "due": "due dueat duetime deadline dueby duedate duedatetime dueon latest latestend latestfinish latesttime "
+    "latestarrival notafter completeby finishby doneby collectby pickupby availableuntil windowend timewindowend twend "
+    "twclose close closes closesat openuntil closing closingtime closetime frist fallig falligkeit falligam spatestens "
+    "echeance datelimite auplustard plazo fechalimite vencimiento scadenza prazo uiterlijk senest senast maaraaika",
 }
 # Failing those, a name that matches one of these patterns is a guess, which the cells have to bear out.
 NAME_PATTERNS = {

@@ -74,6 +74,16 @@ class ColumnRoles:
             return next(filter(self._holds_vehicle_types, self._candidates("type")), None)
         return next(filter(self._filled_cells, self._candidates(role)), None)
 
+    def possible_columns(self, role: str) -> list[str]:
+        """The column that an option names for a role, or else every filled one whose name suggests it, best first."""
+        requested = self._requested_column(role)
+        if requested is not None:
+            return [requested] if requested else []
+        return list(filter(self._filled_cells, self._candidates(role)))
+
+    def is_requested(self, role: str) -> bool:
+        return self._requested_column(role) is not None
+
     def column_cells(self, column: str) -> list[Any]:
         return [record.fields.get(column) for record in self.table.records]
 
@@ -102,9 +112,10 @@ class ColumnRoles:
             return ()
         clock_columns = []
         date_columns = []
+        window_columns = {*self.possible_columns("ready"), *self.possible_columns("due")}
         for column in self._candidates("time"):
             sample = self._filled_texts(column)[:SAMPLE_ROWS]
-            if not any(map(is_time, sample)):
+            if column in window_columns or not any(map(is_time, sample)):
                 continue
             if all(map(is_clock_time, sample)):
                 clock_columns.append(column)

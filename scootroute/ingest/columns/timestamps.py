@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from scootroute.errors import InputError
 from scootroute.ingest.columns.cell_values import as_number, as_text
@@ -23,8 +23,9 @@ YEAR_LAST_DATE = re.compile(
 YEAR_FIRST_DATE = re.compile(r"(?P<year>\d{4})[./-](?P<month>\d\d?)[./-](?P<day>\d\d?)(?:[ T,]+(?P<clock>.*))?")
 # Thu, 31 Dec 2026 or Dec 31, 2026
 NAMED_MONTH_DATE = re.compile(
-    r"(?:[A-Za-z]+, )?(?P<day_before>\d\d?)?[ .-]*(?P<month>[A-Za-z]{3,9})\.?[ -](?:(?P<day_after>\d\d?),? )?"
-    r"(?P<year>\d{4}|\d\d),?(?: +(?P<clock>\d.*))?"
+    r"(?:[A-Z]+,? )??(?:(?P<day_before>\d\d?)(?:ST|ND|RD|TH)?)?[ .-]*(?P<month>[A-Z]{3,9})\.?[ -]"
+    r"(?:(?P<day_after>\d\d?)(?:ST|ND|RD|TH)?,? )?(?P<year>\d{4}|\d\d),?(?: +(?:AT )?(?P<clock>\d.*))?",
+    re.I,
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MIDNIGHT_SUFFIX = " 00:00:00"  # which spreadsheets add to a date
@@ -35,6 +36,33 @@ MIN_UNIX_SECONDS = 1e9
 MAX_UNIX_SECONDS = 1e11
 MIN_SPREADSHEET_DAYS = 40_000
 MAX_SPREADSHEET_DAYS = 60_000
+
+
+class DateParts(NamedTuple):
+    """The digits of a date, and the text that follows it."""
+
+    year: str
+    month: str
+    day: str
+    clock: str | None
+
+
+def split_date(text: str, *, is_day_first: bool) -> DateParts | None:
+    """Take apart a text that begins with a date. None if it begins with no usual form of one."""
+    if (match := NAMED_MONTH_DATE.fullmatch(text)) and match["month"][:3].lower() in MONTHS:
+        month = str(MONTHS.index(match["month"][:3].lower()) + 1)
+        day = match["day_before"] or match["day_after"] or ""
+    elif match := YEAR_LAST_DATE.fullmatch(text):
+        has_day_first = is_day_first or match["mark"] == "."  # with points, the day always comes first
+        month = match["second" if has_day_first else "first"]
+        day = match["first" if has_day_first else "second"]
+    elif match := YEAR_FIRST_DATE.fullmatch(text):
+        month = match["month"]
+        day = match["day"]
+    else:
+        return None
+    year = match["year"] if len(match["year"]) == 4 else "20" + match["year"]
+    return DateParts(year, month, day, match["clock"])
 
 
 def unix_seconds(value: Any) -> float:
@@ -115,31 +143,16 @@ def _parse_time(text: str, *, is_day_first: bool) -> float:
         hour = hour_of_day(int(clock["hour"]), clock["half_day"])
         return HOUR * hour + 60 * int(clock["minute"]) + int(clock["second"] or 0)
 
-    date = NAMED_MONTH_DATE.fullmatch(text)
-    if date and date["month"][:3].lower() in MONTHS:
-        month = MONTHS.index(date["month"][:3].lower()) + 1
-        day = date["day_before"] or date["day_after"] or ""
-        return _seconds_at(year=date["year"], month=str(month), day=day, clock=date["clock"])
-
-    date = YEAR_LAST_DATE.fullmatch(text)
-    if date:
-        if is_day_first or date["mark"] == ".":  # with points, the day always comes first
-            return _seconds_at(year=date["year"], month=date["second"], day=date["first"], clock=date["clock"])
-        return _seconds_at(year=date["year"], month=date["first"], day=date["second"], clock=date["clock"])
-
     seconds = unix_seconds(text)
-    date = YEAR_FIRST_DATE.fullmatch(text)
-    if date and math.isnan(seconds):
-        return _seconds_at(year=date["year"], month=date["month"], day=date["day"], clock=date["clock"])
-    return seconds
+    date = split_date(text, is_day_first=is_day_first) if math.isnan(seconds) else None
+    return seconds if date is None else _seconds_at(date)
 
 
-def _seconds_at(*, year: str, month: str, day: str, clock: str | None) -> float:
-    full_year = year if len(year) == 4 else "20" + year
-    midnight = _parse_iso(f"{full_year}-{month:0>2}-{day:0>2}")
-    if not clock:
+def _seconds_at(date: DateParts) -> float:
+    midnight = _parse_iso(f"{date.year}-{date.month:0>2}-{date.day:0>2}")
+    if not date.clock:
         return midnight
-    clock = re.sub(" (UTC|GMT)$", "", clock).replace(".", ":", 1)
+    clock = re.sub(" (UTC|GMT)$", "", date.clock).replace(".", ":", 1)
     return midnight + _parse_time(clock, is_day_first=True)
 
 

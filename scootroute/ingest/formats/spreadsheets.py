@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 from itertools import islice
 from typing import Any
 
@@ -120,7 +121,12 @@ def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
 
 
 def _value_as_shown(cell: Any) -> Any:
-    """Apply the formats that change a number's meaning: 0.77 shown as 77%, and the id 7 shown as 007."""
+    """Apply the formats that change a number's meaning: 0.77 shown as 77%, and the id 7 shown as 007.
+
+    A date that is shown without a time is a whole day, and not its midnight.
+    """
+    if isinstance(cell.value, datetime) and cell.value.time() == time() and "h" not in cell.number_format.lower():
+        return cell.value.date().isoformat()
     if isinstance(cell.value, bool) or not isinstance(cell.value, (int, float)):
         return as_text(cell.value)
     if PERCENT_FORMAT.search(cell.number_format):
