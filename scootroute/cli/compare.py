@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from scootroute.cli.summaries import show_comparison
 from scootroute.cli.terminal import open_in_browser, reporting, say
 from scootroute.errors import InputError
-from scootroute.model.settings import PlanSettings
 from scootroute.options.plan import CAPACITIES, CSV
 from scootroute.options.shared import FOLDER, JSON, OPEN
 from scootroute.options.values import OptionValues
 from scootroute.steps.compare import compare_methods
-from scootroute.steps.plan_request import PlanRequest, instance_file, solver_options
+from scootroute.steps.plan_request import PlanRequest, instance_file, plan_settings, solver_options
 from scootroute.storage.workspace import Workspace
 
 
 def run(values: OptionValues) -> None:
     workspace = Workspace(values[FOLDER])
     capacities = _parse_capacities(values[CAPACITIES])
-    request = PlanRequest(settings=values.settings(PlanSettings), instance=instance_file(values))
+    request = PlanRequest(settings=plan_settings(values), instance=instance_file(values))
     with reporting(compiles=True) as reporter:
         comparison = compare_methods(workspace, request, capacities, solver_options(values, reporter))
 

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import typer
 
-from scootroute.cli.terminal import fail
+from scootroute.cli.terminal import fail, warn
 from scootroute.errors import InputError
 from scootroute.options.commands import COMMANDS
+from scootroute.reporting import Reporter
 
 CONFIG_NAME = "scootroute.toml"
 DEFAULT_FOLDER = "scootroute-work"
@@ -33,6 +34,6 @@ def choose_folder(context: typer.Context, folder: Path | None) -> Path:
 def _apply_config(path: Path, context: typer.Context) -> None:
     from scootroute.options.config_file import read_config
 
-    config = read_config(path, COMMANDS[context.info_name or ""])
+    config = read_config(path, COMMANDS[context.info_name or ""], Reporter(warn=warn))
     context.default_map = {option.keyword: value for option, value in config.defaults.items()}
     context.meta[VAN_TABLES] = config.van_tables

@@ -14,7 +14,7 @@ from scootroute.model.option_types import Flag
 from scootroute.options.command import Command
 from scootroute.options.commands import COMMANDS
 from scootroute.options.values import VanTable
-from scootroute.reporting import did_you_mean
+from scootroute.reporting import Reporter, did_you_mean
 
 MAX_BYTES = 10**6
 
@@ -27,12 +27,12 @@ class Config:
     van_tables: list[VanTable]
 
 
-def read_config(path: Path, command: Command) -> Config:
+def read_config(path: Path, command: Command, reporter: Reporter) -> Config:
     """Read the file for one command. A key that no command knows is an error, wherever it stands.
 
     Keys at the top apply to every command that has the option. Those under a command's heading come before them.
     """
-    document = _read_toml(path)
+    document = _read_toml(path, reporter)
     van_tables = _pop_van_tables(document, path)
     sections = {key: value for key, value in document.items() if key in COMMANDS and isinstance(value, dict)}
     top_level = {key: value for key, value in document.items() if key not in sections}
@@ -45,14 +45,18 @@ def read_config(path: Path, command: Command) -> Config:
     entries = top_level | sections.get(command.name, {})
     entries = {key.replace("_", "-"): value for key, value in entries.items()}
     options = _options_by_key(command)
+    if "vans" in options:
+        _warn_of_van_number(top_level, path, reporter)
     defaults = {
         options[key]: _as_typed(options[key], key, value, path) for key, value in entries.items() if key in options
     }
     return Config(defaults, van_tables)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, MAX_BYTES), str(path))[0]
+def _read_toml(path: Path, reporter: Reporter) -> dict[str, Any]:
+    text, is_guessed = decode(read_bytes(path, MAX_BYTES), str(path))
+    if is_guessed:
+        reporter.warn(f"{path} is not valid UTF-8, so its encoding is a guess. If names look wrong, save it as UTF-8.")
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -67,6 +71,16 @@ def _pop_van_tables(document: dict[str, Any], path: Path) -> list[VanTable]:
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise InputError(f"Each kind of van in {path} goes under a heading [[van]], with double brackets.")
     return tables
+
+
+def _warn_of_van_number(top_level: dict[str, Any], path: Path, reporter: Reporter) -> None:
+    """Warn of `van = 3`, which is a valid option of `render` but more likely a slip for `vans = 3`."""
+    van = top_level.get("van", "all")
+    if van != "all":
+        reporter.warn(
+            f"van = {van!r} in {path} has no effect on the plan. The number of vans is `vans`, and a kind of van goes "
+            "under [[van]]. To render only one van, put the key under [render]."
+        )
 
 
 def _options_by_key(command: Command) -> dict[str, Option]:

@@ -51,16 +51,22 @@ class PlanRequest:
     vehicle_count: int | None = None  # in place of an instance's own
 
 
+def plan_settings(values: OptionValues) -> PlanSettings:
+    """Build the settings from the options of `plan` or `compare`. The default stop time is the vehicle's own."""
+    settings = values.settings(PlanSettings)
+    if values[SETTINGS["stop_time"]] is None:
+        return replace(settings, stop_time=VEHICLE_PROFILES[settings.vehicle].stop_seconds)
+    return settings
+
+
 def plan_request(values: OptionValues, van_tables: Sequence[VanTable]) -> PlanRequest:
     """Build the request from the options of `plan`, with the defaults that depend on the vehicle filled in."""
-    settings = values.settings(PlanSettings)
+    settings = plan_settings(values)
     if settings.shift == 0:
         raise InputError("A shift of no time leaves none for any trip. Give its length, such as --shift 6h.")
     if values[VEHICLES] is not None and values[INSTANCE] is not None and (settings.vans or settings.max_trips):
         raise InputError("--vehicles is the same as --vans with --max-trips 1. Give one or the other.")
     given_stop_time = values[SETTINGS["stop_time"]]
-    if given_stop_time is None:
-        settings = replace(settings, stop_time=VEHICLE_PROFILES[settings.vehicle].stop_seconds)
 
     k = values[CAPACITY]
     default_van = identical_vans(settings, k=DEFAULT_CAPACITY if k is None else k, count=1)[0]

@@ -7,6 +7,8 @@ count the stops of the plan whose fingerprint begins with 9f1c. A lone number, a
 import re
 from dataclasses import dataclass
 
+from scootroute.errors import InputError
+
 NUMBER = r"\d{1,6}"
 PART = rf"{NUMBER}(?:[-.]{NUMBER})?"  # a stop, a run of stops, or one item of a stop
 MARK = r"(?P<mark>[0-9a-f]+)"
@@ -42,12 +44,13 @@ class ItemCode:
 
 
 def parse_progress_code(text: str) -> ProgressCode | None:
-    """Read a progress code, or return None if the text is not one."""
+    """Read a progress code, or return None if the text is not one. A run of stops that goes backwards is an error."""
     match = PROGRESS_CODE.fullmatch(text.replace(" ", ""))
     if match is None:
         return None
     parts = match["parts"]
-    if parts.isdigit():
+    is_count = parts.isdigit()
+    if is_count:
         parts = f"1-{parts}"
 
     whole_stops: set[int] = set()
@@ -58,6 +61,8 @@ def parse_progress_code(text: str) -> ProgressCode | None:
             single_items.add((int(stop), int(item)))
         else:
             first, _, last = part.partition("-")
+            if int(last or first) < int(first) and not is_count:  # a count of 0 says that no stop is done
+                raise InputError(f"--done {text} has the stops {part}, which run backwards. Write {last}-{first}.")
             whole_stops.update(range(int(first), int(last or first) + 1))
     return ProgressCode(
         text=text,

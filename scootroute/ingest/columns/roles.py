@@ -47,6 +47,7 @@ class ColumnRoles:
         self.context = context
         self.columns = list(dict.fromkeys(column for record in table.records for column in record.fields))
         self.used: dict[str, str] = {}  # for each role that has been read, the column or field that it came from
+        self._roles_warned_of: set[str] = set()
 
     def cells(self, role: str) -> list[Any]:
         """Return each record's value for a role, and note its source in `used`. All are None if nothing plays it."""
@@ -138,7 +139,9 @@ class ColumnRoles:
         fault = f"{self.table.name} has no column {name!r} for --{role}-column"
         if not self.table.is_standard:
             raise InputError(f"{fault}.{did_you_mean(name, self.columns)} It has: {short_list(self.columns, 20)}.")
-        self.context.reporter.warn(f"{fault}, so it is read by its standard.")
+        if role not in self._roles_warned_of:
+            self._roles_warned_of.add(role)
+            self.context.reporter.warn(f"{fault}, so it is read by its standard.")
         return None
 
     def _candidates(self, role: str) -> list[str]:
