@@ -1,7 +1,8 @@
 """`fetch` and `snap`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 from zoneinfo import ZoneInfo
 
@@ -20,6 +21,7 @@ from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Scooters, Streets
 from scootroute.errors import InputError
 from scootroute.ingest.columns.names import guessed_columns, named_columns
+from scootroute.ingest.feed_headers import FeedHeaders
 from scootroute.ingest.formats.gis import table_from_frame
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
@@ -114,12 +116,25 @@ def snap(
         if reading.get("crs") is not None:
             arguments["crs"] = str(reading["crs"])  # it may be a number or a pyproj object
         values = parse_keywords(SNAP, arguments, reporter)
-        read_options = values.settings(ReadOptions, headers=reading.get("headers") or {})
+        read_options = values.settings(ReadOptions, headers=_as_feed_headers(reading))
         sources = Sources([_as_source(source, "The scooters") for source in as_list(scooters)], read_options)
         target_source = None if targets is None else _as_source(targets, "The targets")
         request = snap_request(drawn_sample or sources, target_source, values)
         snapped = snap_to_streets(streets._streets, request, REPLIES, reporter)
     return Scooters(streets, snapped, tuple(notes))
+
+
+def _as_feed_headers(reading: ReadingKeywords) -> FeedHeaders:
+    """Check `headers` and `token_file`. The errors name only types, since the values may be keys."""
+    headers = reading.get("headers") or {}
+    token_file = reading.get("token_file")
+    if not isinstance(headers, Mapping) or not all(isinstance(name, str) for name in headers):
+        raise InputError(f"--header is a {type(headers).__name__}. Give a dict with each header's name and value.")
+    if token_file is None:
+        return FeedHeaders(headers)
+    if not isinstance(token_file, (str, os.PathLike)):
+        raise InputError(f"--token-file is a {type(token_file).__name__}. Give the name of a file.")
+    return FeedHeaders(headers, Path(token_file))
 
 
 def _sample_count(sample: Any) -> int:

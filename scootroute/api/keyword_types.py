@@ -38,6 +38,7 @@ class ReadingKeywords(TypedDict, total=False):
     crs: str
     swap_lat_lon: bool
     headers: Mapping[str, str]
+    token_file: File
 
 
 class SolvingKeywords(TypedDict, total=False):

@@ -1,10 +1,11 @@
 """The options for reading scooters, which `snap`, `replan` and `serve` share."""
 
-from scootroute.ingest.feeds import parse_headers
+from scootroute.ingest.feed_headers import FeedHeaders, parse_headers
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.options.shared import HEADERS
+from scootroute.options.shared import HEADERS, TOKEN_FILE
 from scootroute.options.values import OptionValues
 
 
 def read_options(values: OptionValues) -> ReadOptions:
-    return values.settings(ReadOptions, headers=parse_headers(values[HEADERS]))
+    headers = FeedHeaders(parse_headers(values[HEADERS]), values[TOKEN_FILE])
+    return values.settings(ReadOptions, headers=headers)

@@ -5,13 +5,15 @@ import json
 import sys
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from scootroute.cli.scooter_file_options import read_options
 from scootroute.cli.terminal import say, warn
 from scootroute.errors import InputError
+from scootroute.ingest.feed_headers import read_token
 from scootroute.jit import cores
 from scootroute.options.night import FEED_SOURCES, HOST, PORT, PUBLIC_URL, RENEW
-from scootroute.options.shared import FOLDER, JSON, TILES
+from scootroute.options.shared import FOLDER, JSON, TILES, TOKEN_FILE
 from scootroute.options.values import OptionValues
 from scootroute.reporting import Reporter
 from scootroute.steps.feed import Feed
@@ -29,9 +31,19 @@ def run(values: OptionValues) -> None:
     if options.threads is None:
         options = replace(options, threads=max(1, cores() - 1))  # one core is left to answer the phones
     feed = Feed(values[FEED_SOURCES], read_options(values))
+    if feed.sources and values[TOKEN_FILE] is not None:
+        _warn_of_unreadable_token(values[TOKEN_FILE])
     address = Address(values[HOST], values[PORT], values[PUBLIC_URL])
     announce = partial(_announce_links, as_json=values[JSON])
     serve_night(Workspace(values[FOLDER]), address, feed, options, announce, renew=values[RENEW], tiles=values[TILES])
+
+
+def _warn_of_unreadable_token(token_file: Path) -> None:
+    """Say now what Fresh feed would say later. It is no error, since the drivers need no token."""
+    try:
+        read_token(token_file)
+    except InputError as error:
+        warn(str(error))
 
 
 def _announce_links(links: dict[str, str], as_json: bool) -> None:

@@ -51,6 +51,7 @@ class _ScooterColumns:
         self.vehicle_types = [vehicle_type_named(cell) for cell in roles.cells("type")]
         self.has_one_type = len({*self.vehicle_types, *located.table.vehicle_types}) == 1
         self.disabled_cells = roles.cells("disabled")
+        self.defects = roles.cells("defect")
         self.reserved_cells = roles.cells("reserved")
         self.skip_reasons_of_format = roles.cells("skip")
         self.tasks = read_tasks(roles)
@@ -79,6 +80,7 @@ class _ScooterColumns:
             vehicle_type=self.vehicle_types[row],
             is_only_type=self.has_one_type,
             disabled=as_flag(self.disabled_cells[row]),
+            defect=self.defects[row],
             skip_reason=self.skip_reasons_of_format[row] or skip_reason,
             numbers=located.numbers,
             label=label,

@@ -3,9 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from enum import Enum, auto
 
+from scootroute.ingest.feed_headers import FeedHeaders
 from scootroute.model.settings import ReadSettings
 from scootroute.model.tasks import TaskKind
+
+
+class Defect(Enum):
+    """Why a scooter is disabled."""
+
+    FLAT = auto()  # a charged battery puts the scooter back in service
+    BROKEN = auto()  # the scooter needs more than a battery
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +29,7 @@ class RawScooter:
     vehicle_type: str = ""  # scooter, bicycle, moped, car or other; empty if the source does not say
     is_only_type: bool = False  # its feed has no other type of vehicle
     disabled: bool = False
+    defect: Defect | None = None  # if the source says why the scooter is disabled
     skip_reason: str = ""  # if the source already rules the scooter out
     numbers: Mapping[str, float] = field(default_factory=dict)  # other numeric columns, for --value
     label: str = ""  # where it is in the source, for messages, such as "row 5"
@@ -41,7 +51,7 @@ class Source:
 class ReadOptions(ReadSettings):
     """How to read a source: its layout, which is stored, and the options that hold for this one reading."""
 
-    headers: Mapping[str, str] = field(default_factory=dict, repr=False)  # these may hold keys, so are never stored
+    headers: FeedHeaders = field(default_factory=FeedHeaders)  # these may hold keys, so are never stored
     needs_types: bool = True  # it is an error if a feed's list of vehicle types fails to load
 
     @property

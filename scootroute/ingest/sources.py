@@ -34,7 +34,8 @@ def read_sources(names: Sequence[str | Upload | Table], options: ReadOptions, re
     """Read the scooters of files, URLs, - for standard input, uploads or tables. Each gets an id of its own."""
     servers = {_server_name(name) for name in names if isinstance(name, str) and _is_url(name)}
     if options.headers and len(servers) > 1:
-        reporter.warn(f"Each --header goes to all the servers you named: {short_list(sorted(servers))}.")
+        keys = "Each --header" if options.headers.token_file is None else "The token, like each --header,"
+        reporter.warn(f"{keys} goes to all the servers you named: {short_list(sorted(servers))}.")
     sources = []
     for name in names:
         sources.append(_read_source(name, options, reporter))

@@ -1,6 +1,6 @@
 """Decide what is to be done with a scooter, from its file, its battery and the user's thresholds."""
 
-from scootroute.ingest.scooter import RawScooter
+from scootroute.ingest.scooter import Defect, RawScooter
 from scootroute.model.scooters import SelectedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.tasks import TaskKind
@@ -23,16 +23,20 @@ def task_for(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
 
 def _task_by_thresholds(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
     """With --battery-below 5 --swap-below 30, scooters under 5% are collected and those from 5 to 30% are swapped."""
-    if scooter.disabled and (settings.all_disabled or scooter.battery is None):
+    if scooter.disabled and settings.all_disabled:
         return TaskKind.COLLECT
+    swaps_batteries = settings.swap_below is not None
+    if swaps_batteries and scooter.defect is Defect.BROKEN:
+        return TaskKind.COLLECT
+    task_if_disabled = TaskKind.SWAP if swaps_batteries and scooter.defect is Defect.FLAT else TaskKind.COLLECT
     if scooter.battery is None:
-        return None
+        return task_if_disabled if scooter.disabled else None
     thresholds = ((settings.battery_below, TaskKind.COLLECT), (settings.swap_below, TaskKind.SWAP))
     for percent, task in sorted((percent, task) for percent, task in thresholds if percent is not None):
         if scooter.battery < percent:
             return task
-    if scooter.disabled and settings.swap_below is not None:  # a charged battery would not mend it
-        return TaskKind.COLLECT
+    if scooter.disabled and swaps_batteries:
+        return task_if_disabled
     return None
 
 

@@ -18,6 +18,7 @@ from scootroute.options.shared import (
     THREADS,
     TILES,
     TIME_LIMIT,
+    TOKEN_FILE,
 )
 
 MAX_PORT = 65535
@@ -51,6 +52,7 @@ SERVE = Command(
         REPLAN_TIME_LIMIT,
         replace(THREADS, help="Threads for a replan.", default_text="all cores but one"),
         HEADERS,
+        TOKEN_FILE,
         TILES,
         replace(JSON, help="Print the links as one line of JSON."),
         FOLDER,

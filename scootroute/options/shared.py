@@ -42,10 +42,16 @@ HEADERS = Option(
     Text("TEXT"),
     "Send 'Name: value' to the feed's own server; may repeat.",
     repeats=True,
-    group=Group.READING,
+    group=Group.SERVERS,
     python_name="headers",
 )
-READING_OPTIONS = (HEADERS, *options_of(ReadSettings))
+TOKEN_FILE = Option(
+    "token-file",
+    File(),
+    "Send the bearer token in this file, which is read anew for each request.",
+    group=Group.SERVERS,
+)
+READING_OPTIONS = (HEADERS, TOKEN_FILE, *options_of(ReadSettings))
 
 # Solving.
 SOLVING_TIME = Measure(SECONDS, 0, noun="a number of seconds")

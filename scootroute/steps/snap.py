@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
+from scootroute.ingest.feed_headers import FeedHeaders
 from scootroute.ingest.read_targets import read_targets
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import read_sources
@@ -109,7 +110,7 @@ def _options_for_targets(targets: Targets, scooters: Sources | Sample) -> ReadOp
     target_server = _server_of(targets.source)
     is_other_server = bool(scooter_servers) and target_server is not None and target_server not in scooter_servers
     reading = scooters.reading
-    headers = {} if is_other_server else reading.headers
+    headers = FeedHeaders() if is_other_server else reading.headers
     return ReadOptions(encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers=headers)
 
 

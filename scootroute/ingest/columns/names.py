@@ -35,6 +35,7 @@ USUAL_NAMES = {
     "zeitstempel zeit horodatage heure fecha hora tijdstip tijd tidspunkt tidpunkt tid aikaleima aika czas cas datum "
     "date dato data uhrzeit klokkeslett kellonaika godzina ora",
     "skip": "",  # a skip reason, which only a format can give
+    "defect": "",  # why a scooter is disabled, which only a format can say
     "reserved": "isreserved reserved isreserve",
     "disabled": "isdisabled disabled isdisable",
     "task": "task tasktype taskkind action job jobtype work worktype todo operation aufgabe aktion auftragsart tache "

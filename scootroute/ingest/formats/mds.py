@@ -1,4 +1,4 @@
-"""Read MDS: `vehicles` of version 1.x, and `vehicles/status` of 2.x joined to its `vehicles`.
+"""Read MDS: `vehicles` of versions 0.4 and 1.x, and `vehicles/status` of 2.x joined to its `vehicles`.
 
 In version 2, `vehicles` is the *registry*: it has the painted ids and the types, but no positions.
 """
@@ -20,6 +20,7 @@ from scootroute.ingest.feeds import Origin
 from scootroute.ingest.formats.gbfs_files import payload_of, warn_if_stale
 from scootroute.ingest.formats.json_lists import flatten_fields
 from scootroute.ingest.formats.mds_pages import list_on_page, read_all_pages
+from scootroute.ingest.formats.mds_states import condition_of
 from scootroute.ingest.limits import MAX_SOURCE_BYTES
 from scootroute.ingest.records import Record, Table
 from scootroute.ingest.scooter import ReadOptions
@@ -29,20 +30,15 @@ JsonObject = dict[str, Any]
 
 STATUS_LIST = "vehicles_status"
 VEHICLE_LIST = "vehicles"
-SKIP_REASON_OF_STATE = {
-    "reserved": "reserved",
-    "on_trip": "in-use",
-    "stopped": "in-use",
-    "removed": "not-on-street",
-    "missing": "not-on-street",
-    "elsewhere": "not-on-street",
-}
 NOT_OFFERED_STATUSES = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND, HTTPStatus.NOT_IMPLEMENTED)
 # Other JSON also has a `version` and a `device_id`, so the fields of the first few items decide.
 DISTINCTIVE_FIELDS = {"provider_id", "vehicle_id", "last_vehicle_state", "current_location", "last_event_location"}
 FOREIGN_FIELDS = {"lat", "latitude", "location", "position"}
 ITEMS_INSPECTED = 9
-ROLES_OF_EVERY_VERSION = dict.fromkeys(("operator", "disabled", "skip", "reserved", "count", "time"), "the standard")
+ROLES_OF_EVERY_VERSION = dict.fromkeys(
+    ("operator", "disabled", "defect", "skip", "reserved", "count", "time"), "the standard"
+)
+VERSIONS_WITHOUT_REGISTRY = ("0.", "1.")  # their `vehicles` has the positions
 
 
 def is_mds(document: Any) -> bool:
@@ -65,16 +61,16 @@ def read_mds(page: JsonObject, origin: Origin, options: ReadOptions) -> Table:
     version = as_text(page.get("version"))
     has_statuses = list_on_page(page, STATUS_LIST) is not None
     has_vehicles = list_on_page(page, VEHICLE_LIST) is not None
-    if version.startswith("0.") or not (has_statuses or has_vehicles):
+    if not (has_statuses or has_vehicles):
         raise InputError(
-            f"{origin.name} is MDS {version}, and not a list of where vehicles are now in version 1 or 2. Give "
-            "`vehicles` of 1.x, `vehicles/status` of 2.x, or the operator's GBFS feed."
+            f"{origin.name} is MDS {version}, and not a list of where vehicles are now. Give "
+            "`vehicles` of 0.4 or 1.x, `vehicles/status` of 2.x, or the operator's GBFS feed."
         )
     warn_if_stale(page, origin)
     if has_statuses:
         statuses = read_all_pages(page, STATUS_LIST, origin, origin.url)
         return _version_2_table(statuses, _load_registry(statuses, origin, options), origin)
-    if version.startswith("1."):
+    if version.startswith(VERSIONS_WITHOUT_REGISTRY):
         return _version_1_table(read_all_pages(page, VEHICLE_LIST, origin, origin.url), origin)
     if origin.url is None:
         raise InputError(
@@ -127,6 +123,7 @@ def _read_saved_registry(folder: Path) -> list[JsonObject]:
 
 
 def _version_1_table(vehicles: list[JsonObject], origin: Origin) -> Table:
+    """Make the table of version 1, or of version 0.4, which differs only in its states."""
     records = []
     for number, vehicle in enumerate(vehicles, 1):
         feature = as_dict(vehicle.get("current_location") or vehicle.get("last_event_location"))
@@ -135,8 +132,7 @@ def _version_1_table(vehicles: list[JsonObject], origin: Origin) -> Table:
         if level <= 1:  # the standard says a fraction, but some operators send percent
             level = round(100 * level, LEVEL_DECIMALS)
         battery = level if 0 <= level <= 100 else None
-        state = as_text(vehicle.get("last_vehicle_state"))
-        records.append(_vehicle_record(vehicle, number, state=state, position=position, battery=battery))
+        records.append(_vehicle_record(vehicle, number, position=position, battery=battery))
     roles = {"id": "vehicle_id", "position": "current_location", "battery": "battery_pct", "type": "vehicle_type"}
     return Table(origin.name, records, format_roles=roles | ROLES_OF_EVERY_VERSION, crs=DEGREES_CRS, is_standard=True)
 
@@ -147,10 +143,7 @@ def _version_2_table(statuses: list[JsonObject], registry: list[JsonObject], ori
     for number, status in enumerate(statuses, 1):
         vehicle = registered.get(as_text(status.get("device_id")), {}) | status
         reports = _reports_newest_first(status)
-        state = as_text(as_dict(status.get("last_event")).get("vehicle_state"))
-        records.append(
-            _vehicle_record(vehicle, number, state=state, position=_position_in(reports), battery=_battery_in(reports))
-        )
+        records.append(_vehicle_record(vehicle, number, position=_position_in(reports), battery=_battery_in(reports)))
     unregistered = [record for record in records if "vehicle_type" not in record.fields]
     if unregistered:
         origin.reporter.warn(
@@ -182,14 +175,16 @@ def _battery_in(reports: list[JsonObject]) -> float | None:
     return next((level for level in levels if 0 <= level <= 100), None)
 
 
-def _vehicle_record(vehicle: JsonObject, number: int, *, state: str, position: XY, battery: float | None) -> Record:
+def _vehicle_record(vehicle: JsonObject, number: int, *, position: XY, battery: float | None) -> Record:
+    condition = condition_of(vehicle)
     format_values = {
         "id": as_text(vehicle.get("vehicle_id")) or as_text(vehicle.get("device_id")),
         "position": position,
         "battery": battery,
         "operator": as_text(vehicle.get("provider_name")) or as_text(vehicle.get("provider_id")),
         "type": vehicle.get("vehicle_type"),
-        "disabled": state == "non_operational",
-        "skip": SKIP_REASON_OF_STATE.get(state),
+        "disabled": condition.disabled,
+        "defect": condition.defect,
+        "skip": condition.skip_reason,
     }
     return Record(f"vehicle {number}", flatten_fields(vehicle), format_values)
