@@ -1,14 +1,9 @@
 """Turn a Python caller's arguments into the values of a command's options."""
 
-import json
 import os
 from collections.abc import Collection, Iterable, Mapping
-from numbers import Real
-from pathlib import Path
 from typing import Any
 
-from scootroute.errors import InputError
-from scootroute.geo import Polygons
 from scootroute.model.option import Option
 from scootroute.model.option_types import AreaFile
 from scootroute.options.command import Command
@@ -59,15 +54,24 @@ def _as_option_value(option: Option, value: Any) -> Any:
     if option.envvar:
         return value or os.environ.get(option.envvar)
     if option.repeats:
-        return as_list(value)
+        return as_list(_as_plain_collection(value))
     if not option.is_stored:
         return value
     # A setting is written to JSON, so it has to be of a plain type, and None means its default.
     if value is None:
         return option.default
     if isinstance(option.type, AreaFile):
-        return _as_area(value, option.flag)
+        from scootroute.api.place_arguments import as_area
+
+        return as_area(value, option.flag)
     return option.type.from_python(value, option.keyword)
+
+
+def _as_plain_collection(value: Any) -> Any:
+    """Turn a column, an array or a set into a list, as for `operator=frame.operator.unique()`."""
+    if isinstance(value, (set, frozenset)):
+        return sorted(value, key=str)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def as_list(value: Any) -> list[Any]:
@@ -77,46 +81,3 @@ def as_list(value: Any) -> list[Any]:
     if isinstance(value, (list, tuple)):
         return list(value)
     return [value]
-
-
-def _as_area(value: Any, flag: str) -> Polygons:
-    """Read an area from a GeoJSON file, a shapely polygon in degrees, or a GeoDataFrame."""
-    import shapely
-
-    from scootroute.ingest.formats.geojson import area_in, read_area
-
-    if isinstance(value, (str, os.PathLike)):
-        return read_area(Path(value), flag)
-    if hasattr(value, "union_all"):
-        in_degrees = value if value.crs is None else value.to_crs(4326)
-        value = in_degrees.union_all()
-    if not isinstance(value, shapely.Geometry):
-        raise InputError(f"{flag} is a {type(value).__name__}. Give a GeoJSON file, a polygon or a GeoDataFrame.")
-    return area_in(json.loads(shapely.to_geojson(value)), "The area", flag)
-
-
-def as_typed_numbers(numbers: Iterable[Any]) -> str:
-    """Numbers as they are typed on the command line, such as 59.9,10.7."""
-    return ",".join(map(str, numbers))
-
-
-def as_typed_positions(value: Any) -> list[str]:
-    """Positions as they are typed: from (lat, lon), a shapely point, an address, a frame, or a list of those."""
-    if hasattr(value, "geometry"):
-        if getattr(value, "crs", None):
-            value = value.to_crs(4326)
-        value = value.geometry
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-
-    if value is None:
-        return []
-    if isinstance(value, str):
-        return [value]
-    if isinstance(value, (list, tuple)):
-        if value and isinstance(value[0], Real):
-            return [as_typed_numbers(value)]
-        return [text for position in value for text in as_typed_positions(position)]
-    if hasattr(value, "x"):
-        return [as_typed_numbers((value.y, value.x))]
-    raise InputError(f"A position is a {type(value).__name__}. Give (lat, lon), a point or an address.")

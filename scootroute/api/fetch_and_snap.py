@@ -8,8 +8,6 @@ from zoneinfo import ZoneInfo
 
 from scootroute.api.arguments import (
     as_list,
-    as_typed_numbers,
-    as_typed_positions,
     defaults_of,
     options_by_keyword,
     parse_keywords,
@@ -17,13 +15,12 @@ from scootroute.api.arguments import (
 )
 from scootroute.api.keyword_types import File, ReadingKeywords
 from scootroute.api.memory import REPLIES
+from scootroute.api.place_arguments import as_typed_numbers, as_typed_positions
 from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Scooters, Streets
+from scootroute.api.source_arguments import as_source
 from scootroute.errors import InputError
-from scootroute.ingest.columns.names import guessed_columns, named_columns
 from scootroute.ingest.feed_headers import FeedHeaders
-from scootroute.ingest.formats.gis import table_from_frame
-from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
 from scootroute.options.fetch import FETCH, TIMEZONE
 from scootroute.options.snap import SAMPLE_COUNT, SNAP
@@ -61,7 +58,7 @@ def fetch(
     arguments = dict(locals())
     with python_reporting() as reporter:
         arguments["bbox"] = None if bbox is None else as_typed_numbers(bbox)
-        arguments["around"] = next(iter(as_typed_positions(around)), None)
+        arguments["around"] = next(iter(as_typed_positions(around, "--around")), None)
         values = parse_keywords(FETCH, arguments, reporter)
         if source is None or isinstance(source, (str, os.PathLike)):
             streets = read_or_download(street_request(source or "", values), REPLIES, reporter)
@@ -78,7 +75,7 @@ def snap(
     streets: Streets,
     scooters: "File | DataFrame | Sequence[File | DataFrame] | None" = None,
     *,
-    depot: "Position | Sequence[Position] | None" = None,
+    depot: "Position | Sequence[Position] | DataFrame | None" = None,
     battery_below: float | None = None,
     swap_below: float | None = None,
     targets: "File | DataFrame | None" = None,
@@ -112,13 +109,13 @@ def snap(
             raise InputError("Give either scooters, or a `sample` of so many.")
         drawn_sample = None if sample is None else Sample(_sample_count(sample), seed)
 
-        arguments["depot"] = as_typed_positions(depot)
+        arguments["depot"] = as_typed_positions(depot, "--depot")
         if reading.get("crs") is not None:
             arguments["crs"] = str(reading["crs"])  # it may be a number or a pyproj object
         values = parse_keywords(SNAP, arguments, reporter)
         read_options = values.settings(ReadOptions, headers=_as_feed_headers(reading))
-        sources = Sources([_as_source(source, "The scooters") for source in as_list(scooters)], read_options)
-        target_source = None if targets is None else _as_source(targets, "The targets")
+        sources = Sources([as_source(source, "The scooters") for source in as_list(scooters)], read_options)
+        target_source = None if targets is None else as_source(targets, "The targets")
         request = snap_request(drawn_sample or sources, target_source, values)
         snapped = snap_to_streets(streets._streets, request, REPLIES, reporter)
     return Scooters(streets, snapped, tuple(notes))
@@ -140,28 +137,3 @@ def _as_feed_headers(reading: ReadingKeywords) -> FeedHeaders:
 def _sample_count(sample: Any) -> int:
     SAMPLE_COUNT.type.parse(sample, SAMPLE_COUNT.keyword)
     return SAMPLE_COUNT.type.from_python(sample, SAMPLE_COUNT.keyword)
-
-
-def _as_source(value: Any, title: str) -> str | Table:
-    """A file's name or a URL as text, or a frame as records. `title` names the value in messages."""
-    if isinstance(value, (str, os.PathLike)):
-        return str(os.fspath(value))
-    is_geo_series = hasattr(value, "to_frame") and hasattr(value, "crs")
-    if is_geo_series:
-        value = value.to_frame("geometry")
-    if not hasattr(value, "columns"):
-        raise InputError(f"{title} are a {type(value).__name__}. Give a file, a URL, a DataFrame or a GeoDataFrame.")
-    return table_from_frame(_with_index_as_columns(value), f"{title}' frame")
-
-
-def _with_index_as_columns(frame: Any) -> Any:
-    """Keep a frame's index as columns if it says anything: it is named, or it holds times or the only ids."""
-    index_kind = frame.index.dtype.kind  # numpy's letter: i and u are integers, and M is a time
-    if frame.index.names == [None] and index_kind not in "iu":
-        titles = [str(column) for column in frame.columns]
-        if index_kind == "M":
-            frame = frame.rename_axis("timestamp")
-        elif not (named_columns(titles, "id") or guessed_columns(titles, "id")):
-            frame = frame.rename_axis("key")
-    keeps_index = all(name is not None and name not in frame.columns for name in frame.index.names)
-    return frame.reset_index(drop=not keeps_index)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from pandas import DataFrame
     from shapely import Geometry
 
 File = str | os.PathLike[str]
@@ -72,7 +73,7 @@ class NightKeywords(TypedDict, total=False):
     value: str | None
     batteries: int | None
     stock: int
-    fleet: Sequence[Mapping[str, Any]]
+    fleet: "Sequence[Mapping[str, Any]] | DataFrame"
     vehicle: str
     height: float | None
     width: float | None

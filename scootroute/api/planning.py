@@ -4,7 +4,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Unpack, overload
 
 from scootroute.api.arguments import (
-    as_typed_numbers,
     defaults_of,
     options_by_keyword,
     parse_keywords,
@@ -16,10 +15,9 @@ from scootroute.api.python_reporter import python_reporting
 from scootroute.api.results import Plan, Scooters
 from scootroute.errors import InputError
 from scootroute.model.choices import DEFAULT_CAPACITY
-from scootroute.model.option_types import Integer
 from scootroute.model.plan import StreetPlan
 from scootroute.options.plan import CAPACITY, DEFAULT_BOUND_SECONDS, PLAN
-from scootroute.options.values import OptionValues, VanTable
+from scootroute.options.values import OptionValues
 from scootroute.reporting import Reporter
 
 # The command leaves these three open, to tell whether they were given. The function has always named their values.
@@ -98,7 +96,7 @@ def plan(
                     "time_windows, service_times and vehicles are for a graph or a matrix. "
                     "On streets, give the scooters the columns ready and due, and use scooter_time and vans."
                 )
-            return _plan_on_streets(graph_or_matrix, values, night.get("fleet") or (), reporter)
+            return _plan_on_streets(graph_or_matrix, values, night.get("fleet"), reporter)
     return plan_instance(
         graph_or_matrix,
         values,
@@ -110,12 +108,12 @@ def plan(
     )
 
 
-def _plan_on_streets(scooters: Scooters, values: OptionValues, fleet: Sequence[VanTable], reporter: Reporter) -> Plan:
+def _plan_on_streets(scooters: Scooters, values: OptionValues, fleet: Any, reporter: Reporter) -> Plan:
+    from scootroute.api.fleet_argument import as_van_tables
     from scootroute.steps.plan import prepare_on_streets, solve_prepared, validate_plan_request
     from scootroute.steps.plan_request import plan_request, solver_options
 
-    van_tables = [{key: _as_van_value(key, value) for key, value in table.items()} for table in fleet]
-    request = plan_request(values, van_tables)
+    request = plan_request(values, as_van_tables(fleet))
     options = solver_options(values, reporter)
     validate_plan_request(request, options)
     streets = scooters.streets
@@ -123,17 +121,3 @@ def _plan_on_streets(scooters: Scooters, values: OptionValues, fleet: Sequence[V
     street_plan = solve_prepared(prepared, request, options)
     assert isinstance(street_plan, StreetPlan)
     return Plan(scooters, street_plan)
-
-
-def _as_van_value(key: str, value: Any) -> Any:
-    """Turn a value in `fleet` into what a [[van]] table would hold."""
-    from scootroute.steps.van_tables import van_option
-
-    option = van_option(key)
-    if option is not None:
-        return option.type.from_python(value, key)
-    if key == "count":
-        return Integer().from_python(value, key)
-    if key == "depot" and isinstance(value, (list, tuple)):
-        return as_typed_numbers(value)
-    return value
