@@ -74,6 +74,7 @@ class NightKeywords(TypedDict, total=False):
     batteries: int | None
     stock: int
     fleet: "Sequence[Mapping[str, Any]] | DataFrame"
+    clear_surplus: bool
     vehicle: str
     height: float | None
     width: float | None

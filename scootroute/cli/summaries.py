@@ -20,6 +20,7 @@ def show_snapped(snapped: "SnappedScooters") -> None:
     """Say what became of the scooters and targets that were read."""
     from scootroute.model.skip_reasons import FILTERED
     from scootroute.wording.plan_phrases import SAMPLE_NOTICE
+    from scootroute.wording.target_phrases import describe_snapped_targets
 
     scooters = snapped.scooters
     filtered = [scooter for scooter in snapped.skipped if scooter.reason in FILTERED]
@@ -33,8 +34,10 @@ def show_snapped(snapped: "SnappedScooters") -> None:
     if set(task_counts) - {TaskKind.COLLECT}:
         say(f"          {by_task(task_counts)}")
     if snapped.targets:
-        shortages = [target.shortage for target in snapped.targets if target.shortage]
-        say(f"Targets   {len(snapped.targets)} ({len(shortages)} short, by {sum(shortages)} in all)", "bold")
+        totals, *details = describe_snapped_targets(snapped.targets)
+        say(f"Targets   {totals}", "bold")
+        for line in details:
+            say(f"          {line}")
     longest_walk = max((scooter.walk for scooter in scooters), default=0)
     say(f"Longest walk {longest_walk:.0f} m")
     if snapped.sample:

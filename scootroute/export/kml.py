@@ -128,7 +128,7 @@ class _PlacemarkMaker:
             folder="Targets",
             name=target.name or target.id,
             details=[f"{target.before} → {target.after} of {target.target} wanted {time_window}".strip()],
-            colour=MET_TARGET_COLOUR if target.after >= target.target else SHORT_TARGET_COLOUR,
+            colour=MET_TARGET_COLOUR if target.is_met else SHORT_TARGET_COLOUR,
             points=[(target.lon, target.lat)],
         )
 

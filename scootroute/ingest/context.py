@@ -13,10 +13,11 @@ class Subject:
     has_layout_options: bool  # advice may name options such as --lat-column, --crs and --records
     may_be_a_log: bool  # rows with one id may be reports of one thing at different times
     prefers_vehicle_lists: bool  # in JSON, a list named for vehicles is preferred, and one named for places is not read
+    may_be_zones: bool  # a polygon gives a position too
 
 
-SCOOTERS = Subject(has_layout_options=True, may_be_a_log=True, prefers_vehicle_lists=True)
-TARGETS = Subject(has_layout_options=False, may_be_a_log=False, prefers_vehicle_lists=False)
+SCOOTERS = Subject(has_layout_options=True, may_be_a_log=True, prefers_vehicle_lists=True, may_be_zones=False)
+TARGETS = Subject(has_layout_options=False, may_be_a_log=False, prefers_vehicle_lists=False, may_be_zones=True)
 
 
 @dataclass(frozen=True)

@@ -56,10 +56,20 @@ def _reason_in_source(scooter: RawScooter) -> str:
     return "" if is_position(scooter.lon, scooter.lat) else "no-position"
 
 
-def _filter_by_type(scooters: list[RawScooter], settings: SnapSettings, reporter: Reporter) -> _FilterResult:
+def require_known_vehicle_types(settings: SnapSettings) -> None:
     unknown_types = set(settings.vehicle_types) - set(VEHICLE_TYPES)
     if unknown_types:
         raise InputError(f"There is no vehicle type {unknown_types.pop()!r}. Choose from: {', '.join(VEHICLE_TYPES)}.")
+
+
+def is_wanted_operator(operator: str, wanted: Sequence[str]) -> bool:
+    """One word of the name is enough: "voi" matches the feed named "Voi Oslo". With none named, all are wanted."""
+    names = {operator.casefold(), *operator.casefold().split()}
+    return not wanted or any(name.casefold() in names for name in wanted)
+
+
+def _filter_by_type(scooters: list[RawScooter], settings: SnapSettings, reporter: Reporter) -> _FilterResult:
+    require_known_vehicle_types(settings)
     types = [scooter.vehicle_type or DEFAULT_VEHICLE_TYPE for scooter in scooters]
     present = set(types)
     present_in_words = " and ".join(sorted(present))
@@ -77,15 +87,10 @@ def _filter_by_type(scooters: list[RawScooter], settings: SnapSettings, reporter
 
 
 def _filter_by_operator(scooters: list[RawScooter], settings: SnapSettings, _reporter: Reporter) -> _FilterResult:
-    def is_wanted(operator: str) -> bool:
-        """One word of the name is enough: "voi" matches the feed named "Voi Oslo"."""
-        names = {operator.casefold(), *operator.casefold().split()}
-        return not settings.operators or any(wanted.casefold() in names for wanted in settings.operators)
-
     present = sorted({scooter.operator for scooter in scooters} - {""})
     hint = f"The data has: {short_list(present, 10)}." if present else "The data names no operators; drop --operator."
     return _FilterResult(
-        ["" if is_wanted(scooter.operator) else "other-operator" for scooter in scooters],
+        ["" if is_wanted_operator(scooter.operator, settings.operators) else "other-operator" for scooter in scooters],
         f"No scooter belongs to {' or '.join(settings.operators)}. {hint}",
     )
 

@@ -47,6 +47,7 @@ class _ScooterColumns:
         roles = located.roles
         self.column_of_role = roles.used
         self.operators = [as_text(cell) for cell in roles.cells("operator")]
+        self.stations = [as_text(cell) for cell in roles.cells("station")]
         self.batteries = _read_batteries(located)
         self.vehicle_types = [vehicle_type_named(cell) for cell in roles.cells("type")]
         self.has_one_type = len({*self.vehicle_types, *located.table.vehicle_types}) == 1
@@ -88,6 +89,7 @@ class _ScooterColumns:
             ready=located.ready,
             due=located.due,
             reported_at=self.report_times[row],
+            station=self.stations[row],
         )
 
     def _first_fault(self, located: LocatedRecord) -> tuple[str, str]:

@@ -1,71 +1,66 @@
 """Read the targets: the places that should have a number of scooters."""
 
-import math
-import re
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from scootroute.errors import InputError
 from scootroute.files import decode, decompress_gzip, opening_text, parse_json
-from scootroute.ingest.columns.cell_values import as_text
-from scootroute.ingest.columns.names import leaf_name
-from scootroute.ingest.columns.numbers import read_number_column
-from scootroute.ingest.columns.work import read_time_windows
+from scootroute.geo import union_of_polygons
 from scootroute.ingest.context import TARGETS, ReadContext
-from scootroute.ingest.feeds import Origin
-from scootroute.ingest.filters import is_position
+from scootroute.ingest.filters import require_known_vehicle_types
 from scootroute.ingest.formats.detection import read_tables
+from scootroute.ingest.formats.gbfs_files import feed_links
+from scootroute.ingest.formats.gbfs_stations import is_station_file
 from scootroute.ingest.limits import MAX_SOURCE_BYTES, require_within_scooter_limit
-from scootroute.ingest.located_records import LocatedRecord, LocatedTable
-from scootroute.ingest.read_stations import count_at_fill, is_station_feed, read_stations
-from scootroute.ingest.records import Table, quoted
+from scootroute.ingest.read_stations import read_stations
+from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
-from scootroute.ingest.sources import open_source
+from scootroute.ingest.sources import OpenedSource, open_source
+from scootroute.ingest.target_rows import DEFAULT_FILL_PERCENT, TargetRows, add_target_rows
+from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import Target
-from scootroute.reporting import Reporter, short_list
-
-DEFAULT_RADIUS_METRES = 100.0
-DEFAULT_FILL_PERCENT = 50.0  # for the stations of a feed
-RADIUS_COLUMNS = ("radius", "radiusm")
-LENGTH_WITH_UNIT = re.compile(r"(?P<number>.*?\d)\s*(?P<unit>m|met(?:er|re)s?|km|ft)\.?", re.I)
-MAX_LENGTH_CHARACTERS = 60
-METRES_PER_UNIT = {"km": 1000.0, "ft": 0.3048}
+from scootroute.reporting import Reporter, counted, short_list
 
 
-def read_targets(
-    source: str | Table, fill: float | None, options: ReadOptions, reporter: Reporter
-) -> tuple[Target, ...]:
-    """Read targets from a file or table of places, or from a GBFS feed of stations.
+@dataclass(frozen=True, kw_only=True)
+class TargetReading:
+    """How to read one source of targets."""
 
-    `fill` is the percentage of its capacity that a place should have, where it states no number of its own.
-    """
-    if isinstance(source, Table):
-        context = ReadContext(source.name, TARGETS, options, reporter)
-        targets = _targets_in_tables([source], fill, context)
-    else:
-        origin, data = open_source(source, options, reporter)
-        context = ReadContext(origin.name, TARGETS, options, reporter)
-        targets = _targets_in_file(decompress_gzip(data, origin.name, MAX_SOURCE_BYTES), origin, fill, context)
-    if not targets:
-        raise InputError(f"{context.name} holds no targets. Give places with an id, a position and a target.")
-    id_counts = Counter(target.id for target in targets)
-    repeated = [target_id for target_id, count in id_counts.items() if count > 1]
-    if repeated:
-        raise InputError(f"{context.name} repeats the ids {short_list(repeated)}. Give each target its own.")
-    require_within_scooter_limit(sum(max(target.target, target.before) for target in targets), context.name)
-    return tuple(targets)
+    fill: float | None  # the percentage of its capacity that a place should have, where it states no target
+    settings: SnapSettings  # with the filters, and the columns that the user has named
+    attempts: Sequence[ReadOptions]  # the first of these with which the source can be read is used
 
 
-def _targets_in_file(data: bytes, origin: Origin, fill: float | None, context: ReadContext) -> list[Target]:
-    document = _json_object_in(data, origin.name)
-    if is_station_feed(document):
-        return read_stations(document, origin, DEFAULT_FILL_PERCENT if fill is None else fill)
-    return _targets_in_tables(read_tables(data, origin, context), fill, context)
+def read_targets(source: str | Table | OpenedSource, reading: TargetReading, reporter: Reporter) -> tuple[Target, ...]:
+    """Read targets from a file or table of places, or from a GBFS feed of stations. The filters may leave none."""
+    require_known_vehicle_types(reading.settings)
+    if isinstance(source, str):
+        source = OpenedSource(*open_source(source, reading.attempts[0], reporter))
+    name = source.name if isinstance(source, Table) else source.origin.name
+    rows = _read_rows(source, name, reading, reporter)
+    if rows.faults and not rows.targets:
+        raise InputError(f"A target in {name} {rows.faults[0]}.")
+    if not (rows.targets or rows.filtered_count):
+        raise InputError(f"{name} holds no targets. Give places with an id, a position and a target.")
+    if rows.faults:
+        count = counted(len(rows.faults), "row")
+        reporter.warn(f"Left out {count} of {name} that cannot be read. The first {rows.faults[0]}.")
+
+    targets = _with_unique_ids(rows.targets, name, reporter)
+    inside = _inside_area(targets, reading.settings)
+    if filtered_count := rows.filtered_count + len(targets) - len(inside):
+        reporter.note(f"{name}: the filters leave out {counted(filtered_count, 'target')}.")
+    require_within_scooter_limit(sum(max(target.target, target.before) for target in inside), name)
+    return tuple(inside)
 
 
-def _json_object_in(data: bytes, name: str) -> Any:
-    """Parse the data if it is one JSON object. Anything else gives an empty object."""
+def json_object_in(source: OpenedSource) -> Any:
+    """Parse a source if it is one JSON object. Anything else gives an empty object."""
+    name = source.origin.name
+    data = decompress_gzip(source.data, name, MAX_SOURCE_BYTES)
     if not opening_text(data).startswith("{"):
         return {}
     try:
@@ -75,68 +70,63 @@ def _json_object_in(data: bytes, name: str) -> Any:
         return {}
 
 
-def _targets_in_tables(tables: Sequence[Table], fill: float | None, context: ReadContext) -> list[Target]:
-    records = [record for table in tables for record in _located_records(table, context)]
-    return [
-        _target_of(record, default_id=f"target-{number}", fill=fill, source_name=context.name)
-        for number, record in enumerate(records, 1)
-    ]
+def _read_rows(source: Table | OpenedSource, name: str, reading: TargetReading, reporter: Reporter) -> TargetRows:
+    if isinstance(source, OpenedSource):
+        document = json_object_in(source)
+        if feed_links(document) or is_station_file(document):
+            fill = DEFAULT_FILL_PERCENT if reading.fill is None else reading.fill
+            return TargetRows(read_stations(document, source.origin, fill, reading.settings.vehicle_types))
+    errors = []
+    for options in reading.attempts:
+        try:
+            return _read_table_rows(source, ReadContext(name, TARGETS, options, reporter), reading)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
-def _located_records(table: Table, context: ReadContext) -> list[LocatedRecord]:
-    require_within_scooter_limit(len(table.records), table.name)
-    if not table.records:
-        return []
-    located = LocatedTable(table, context)
-    windows = read_time_windows(located.roles)
-    numbers = located.read_numbers(battery_column=located.roles.find_column("battery"))
-    numbers.pop("", None)  # --value cannot name a column that has no title
-    return list(located.records(range(len(table.records)), windows, numbers))
+def _read_table_rows(source: Table | OpenedSource, context: ReadContext, reading: TargetReading) -> TargetRows:
+    rows = TargetRows()
+    for table in [source] if isinstance(source, Table) else read_tables(source.data, source.origin, context):
+        add_target_rows(rows, table, context, fill=reading.fill, settings=reading.settings)
+    if context.options.swap_lat_lon:
+        rows.targets = [_with_swapped_axes(target) for target in rows.targets]
+    return rows
 
 
-def _target_of(located: LocatedRecord, *, default_id: str, fill: float | None, source_name: str) -> Target:
-    def error(fault: str) -> InputError:
-        return InputError(f"A target in {source_name} ({located.label}) has {fault}.")
-
-    if not is_position(located.lon, located.lat):
-        raise error("no usable position. Give it in degrees")
-    numbers = {leaf_name(column): number for column, number in located.numbers.items()}
-    cells = {leaf_name(column): as_text(cell) for column, cell in located.record.fields.items()}
-
-    wanted = numbers.get("target", math.nan)
-    if not cells.get("target") and fill is not None and "capacity" in numbers:
-        wanted = count_at_fill(numbers["capacity"], fill)
-    if not (wanted >= 0 and wanted % 1 == 0):
-        stated = f"{quoted(cells['target'])} as its `target`" if cells.get("target") else "no `target`"
-        raise error(f"{stated}. Give a whole number, or only a `capacity` and --fill")
-
-    radius = DEFAULT_RADIUS_METRES
-    radius_column = next((column for column in RADIUS_COLUMNS if cells.get(column)), None)
-    if radius_column:
-        radius = numbers.get(radius_column, _length_in_metres(cells[radius_column]))
-        if math.isnan(radius) or radius < 0:
-            raise error(f"the radius {quoted(cells[radius_column])}. Give it in metres, 0 or more")
-
-    if located.has_unreadable_window:
-        raise error("a `ready` or `due` that is no time. Write it as HH:MM")
-    return Target(
-        id=located.id or default_id,
-        lat=located.lat,
-        lon=located.lon,
-        target=int(wanted),
-        radius=radius,
-        ready=located.ready,
-        due=located.due,
-        numbers=located.numbers,
-    )
+def _with_swapped_axes(target: Target) -> Target:
+    zone = target.zone and [[[point[::-1] for point in ring] for ring in polygon] for polygon in target.zone]
+    return replace(target, lat=target.lon, lon=target.lat, zone=zone)
 
 
-def _length_in_metres(cell: str) -> float:
-    """Read a length with a unit, such as "0.2 km". It is NaN if unreadable, or as ambiguous as "1.200 m"."""
-    match = LENGTH_WITH_UNIT.fullmatch(cell[:MAX_LENGTH_CHARACTERS])
-    if match is None:
-        return math.nan
-    parsed = read_number_column([match["number"]])
-    if parsed.doubt:
-        return math.nan
-    return parsed.values[0] * METRES_PER_UNIT.get(match["unit"].lower(), 1.0)
+def _with_unique_ids(targets: Sequence[Target], source_name: str, reporter: Reporter) -> list[Target]:
+    """Number the targets that have no id. Of those that share one, a repeat at the same position is left out."""
+    unique: dict[str, Target] = {}
+    places = set()
+    repeated = []
+    for number, target in enumerate(targets, 1):
+        target_id = target.id or f"target-{number}"
+        if target_id in unique:
+            repeated.append(target_id)
+        if (target_id, target.lat, target.lon) in places:
+            continue
+        places.add((target_id, target.lat, target.lon))
+        while target_id in unique:
+            target_id += f"#{number}"
+        unique[target_id] = replace(target, id=target_id)
+    if repeated:
+        reporter.warn(
+            f"{source_name} repeats the ids {short_list(list(dict.fromkeys(repeated)))}. A repeat at the same position "
+            "is left out, and any other gets a number. Give each target its own id."
+        )
+    return list(unique.values())
+
+
+def _inside_area(targets: list[Target], settings: SnapSettings) -> list[Target]:
+    if settings.within is None or not targets:
+        return targets
+    import shapely
+
+    lon, lat = np.array([(target.lon, target.lat) for target in targets]).T
+    is_inside = shapely.intersects_xy(union_of_polygons(settings.within), lon, lat)
+    return [targets[index] for index in np.flatnonzero(is_inside)]

@@ -37,6 +37,7 @@ class RawScooter:
     ready: str | None = None  # in one of the forms that `model/time_windows.py` lists
     due: str | None = None
     reported_at: float = math.nan  # on any scale that puts reports in order
+    station: str = ""  # the id of the station at which it is parked
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,17 @@ class Upload:
     data: bytes
 
 
-def read_sources(names: Sequence[str | Upload | Table], options: ReadOptions, reporter: Reporter) -> list[Source]:
+@dataclass(frozen=True)
+class OpenedSource:
+    """A source whose bytes have been fetched, so that several readers can try it."""
+
+    origin: Origin
+    data: bytes
+
+
+def read_sources(
+    names: Sequence[str | Upload | OpenedSource | Table], options: ReadOptions, reporter: Reporter
+) -> list[Source]:
     """Read the scooters of files, URLs, - for standard input, uploads or tables. Each gets an id of its own."""
     servers = {_server_name(name) for name in names if isinstance(name, str) and _is_url(name)}
     if options.headers and len(servers) > 1:
@@ -46,8 +56,10 @@ def read_sources(names: Sequence[str | Upload | Table], options: ReadOptions, re
     return sources
 
 
-def open_source(source: str | Upload, options: ReadOptions, reporter: Reporter) -> tuple[Origin, bytes]:
+def open_source(source: str | Upload | OpenedSource, options: ReadOptions, reporter: Reporter) -> tuple[Origin, bytes]:
     """Return where a source's bytes come from, and the bytes, which may still be compressed."""
+    if isinstance(source, OpenedSource):
+        return source.origin, source.data
     if isinstance(source, Upload):
         return Origin(source.name, reporter, is_upload=True), source.data
     if _is_url(source):
@@ -63,7 +75,7 @@ def open_source(source: str | Upload, options: ReadOptions, reporter: Reporter) 
     return Origin(source, reporter, path=path), read_bytes(path, MAX_SOURCE_BYTES)
 
 
-def _read_source(source: str | Upload | Table, options: ReadOptions, reporter: Reporter) -> Source:
+def _read_source(source: str | Upload | OpenedSource | Table, options: ReadOptions, reporter: Reporter) -> Source:
     if isinstance(source, Table):
         context = ReadContext(source.name, SCOOTERS, options, reporter)
         tables = [source]

@@ -13,7 +13,7 @@ from msgspec import Meta
 from scootroute.model.choices import MAX_VANS, OBJECTIVES, VehicleName
 from scootroute.model.fields import MAX_COUNT, Amount, Area, Count, Number, omitted
 from scootroute.model.local_clock import LocalClock
-from scootroute.model.option import IGNORED_BY_INSTANCES, REFUSED_BY_INSTANCES, Group, Option, setting
+from scootroute.model.option import IGNORED_BY_INSTANCES, REFUSED_BY_INSTANCES, Group, Option, excluded_without, setting
 from scootroute.model.option_types import (
     FACTOR,
     KILOMETRES,
@@ -103,6 +103,20 @@ class ReadSettings:
     due_column: str | None = _column("due-column", "The column of deadlines.", "records")
 
 
+def _target_column(name: str, help_text: str) -> Any:
+    exclusion = excluded_without("targets")
+    return setting(Option(name, Text("NAME"), help_text, group=Group.SWAPS_AND_TARGETS, exclusion=exclusion))
+
+
+@dataclass(frozen=True)
+class TargetColumns:
+    """The columns that the user has named in a table of targets. They are stored for a fresh table in a replan."""
+
+    target_column: str | None = _target_column("target-column", "The column of the numbers wanted.")
+    capacity_column: str | None = _target_column("capacity-column", "The column of the targets' capacities.")
+    count_column: str | None = _target_column("count-column", "The column of the numbers there now; none ignores it.")
+
+
 @dataclass(frozen=True)
 class SnapSettings:
     """Which scooters need work, and how their stops are chosen. Lengths are metres, and battery levels percent."""
@@ -145,7 +159,7 @@ class SnapSettings:
             group=Group.FILTERS,
         )
     )
-    within: Area | None = setting(Option("within", AreaFile(), "Only scooters inside this area.", group=Group.FILTERS))
+    within: Area | None = setting(Option("within", AreaFile(), "Only work inside this area.", group=Group.FILTERS))
     walks: str = setting(
         Option(
             "walks",
@@ -165,6 +179,7 @@ class SnapSettings:
     )
     rebalances: bool = omitted(False)
     reading: ReadSettings = omitted(ReadSettings())
+    target_columns: TargetColumns = omitted(TargetColumns())
 
     @property
     def has_thresholds(self) -> bool:
@@ -429,6 +444,18 @@ class PlanSettings:
     def clock(self) -> LocalClock:
         """The night's clock, which converts between elapsed seconds and local times."""
         return LocalClock(self.start, self.date, self.timezone)
+
+    clear_surplus: bool = setting(
+        Option(
+            "clear-surplus",
+            Flag(negatable=True),
+            "Bring the spare scooters that no target needs to the depot.",
+            default=False,
+            group=Group.SWAPS_AND_TARGETS,
+            exclusion=REFUSED_BY_INSTANCES,
+        ),
+        omitted=True,
+    )
 
     @property
     def chooses_parking(self) -> bool:

@@ -38,6 +38,8 @@ class Target:
     is_renting: bool = omitted(True)  # if not, vans leave it alone
     is_returning: bool = omitted(True)  # if not, nothing is put down there
     type_ids: tuple[str, ...] = omitted(())  # the feed's vehicle types that a station counts; empty for all
+    is_virtual: bool = omitted(False)  # a station with no docks
+    to_collect: tuple[str, ...] = omitted(())  # flat scooters that a station's source counts, and `before` does not
     ridden_away: Count = omitted(0)  # what a fresh feed lacks of tonight's drops, even with `before` lowered to 0
 
     @property

@@ -24,7 +24,7 @@ from scootroute.options.shared import (
 MAX_PORT = 65535
 
 FEED_SOURCES = Option(
-    "sources", Text("[SOURCE...]"), "A fresh feed or file, filtered as before.", is_argument=True, repeats=True
+    "sources", Text("[SOURCE...]"), "Fresh scooters or stations, read as before.", is_argument=True, repeats=True
 )
 REPLAN_TIME_LIMIT = replace(TIME_LIMIT, help="How long a replan solves.", default_text="up to 3")
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scootroute.model.option import Group, Option, excluded_with, excluded_without, options_by_field, options_of
 from scootroute.model.option_types import PERCENT, Integer, Measure, Text
-from scootroute.model.settings import PlanSettings, SnapSettings
+from scootroute.model.settings import PlanSettings, SnapSettings, TargetColumns
 from scootroute.options.command import Command
 from scootroute.options.shared import FOLDER, NOMINATIM_URL, READING_OPTIONS, REFRESH, SEED
 
@@ -21,7 +21,7 @@ FILL = Option(
     "fill",
     Measure(PERCENT, 0, 100),
     "A target is this much of its capacity.",
-    default_text="50 for stations",
+    default_text="50, unless a file states targets",
     group=Group.SWAPS_AND_TARGETS,
 )
 VEHICLE = replace(options_by_field(PlanSettings)["vehicle"], group=Group.WALKS, exclusion=None)
@@ -39,6 +39,7 @@ SNAP = Command(
         *options_of(SnapSettings),
         TARGETS,
         FILL,
+        *options_of(TargetColumns),
         VEHICLE,
         SAMPLE_COUNT,
         SAMPLE_SEED,

@@ -11,6 +11,7 @@ from scootroute.model.plan import StreetPlan
 from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.vehicles import Van
+from scootroute.planning.clear_surplus import clear_surplus, stock_needed
 from scootroute.planning.driving_conditions import traffic_factor
 from scootroute.planning.fleet import DEFAULT_BATTERIES, build_vehicle, identical_vans, profile_names, settings_for_van
 from scootroute.planning.fleet_matrix import FleetMatrix
@@ -48,12 +49,16 @@ def build_problem(
     views = profile_views(streets, snapped, settings, vans, replan=replan, reporter=reporter)
     snapped = merge_snapped(views)
     sites = servable_sites(snapped, views, reporter)
+    if settings.clear_surplus:
+        snapped, sites = clear_surplus(snapped, sites, healthy_aboard=replan.healthy_aboard if replan else 0)
     piles = group_into_piles(sites, settings, reporter, is_replan=replan is not None)
     servable = [view.servable_piles(piles, reporter) for view in views]
     matrix = FleetMatrix(
         [_street_matrix(view, own, replan, cache, options) for view, own in zip(views, servable, strict=True)]
     )
     fleet = _build_fleet(vans, settings, views, matrix, has_own_capacities=bool(listed_vans))
+    if settings.clear_surplus:
+        fleet = replace(fleet, stock=stock_needed(sites, settings.stock))
     problem = Problem(
         costs=matrix.metres if settings.routed_by == "distance" else matrix.seconds,
         tasks=build_tasks(piles, servable, matrix, settings),
@@ -149,7 +154,9 @@ def collected_matrix(streets: FetchedStreets, plan: StreetPlan, cache: ArrayCach
         roads=plan.roads,
     )
     # The plan has chosen its stops, so the objective must not offer others.
-    settings = replace(plan.settings, value=None, objective=plan.settings.routed_by, break_time=None)
+    settings = replace(
+        plan.settings, value=None, clear_surplus=False, objective=plan.settings.routed_by, break_time=None
+    )
     if plan.fleet:
         settings = settings_for_van(settings, plan.fleet[0])
     prepared = build_problem(streets, snapped, settings, cache, SolverOptions(reporter=reporter))

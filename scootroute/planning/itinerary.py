@@ -62,7 +62,9 @@ class Itinerary:
 
     def scooter_as_served(self, scooter: PlacedScooter) -> PlacedScooter:
         """The scooter with the stop and the walk that the plan uses."""
-        return self._served_scooters.get(scooter.id, scooter)
+        served = self._served_scooters.get(scooter.id, scooter)
+        # The stops were found before --clear-surplus changed the tasks of spare scooters.
+        return served if served.task == scooter.task else replace(served, task=scooter.task)
 
     def target_as_served(self, target: Target) -> Target:
         """The target with the walk that the plan uses."""

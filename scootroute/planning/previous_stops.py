@@ -22,10 +22,11 @@ class PreviousStop:
 
 @dataclass(frozen=True)
 class ReplanContext:
-    """What a replan's problem takes over from the night so far. Both fields go by the name of the vehicle profile."""
+    """What a replan's problem takes over from the night so far. Spots and stops go by their vehicle profile."""
 
     vans_on_road: Sequence[tuple[str, Spot]]  # where each van stands that is not at a depot
     stops: Mapping[str, Mapping[SiteKey, PreviousStop]]
+    healthy_aboard: int = 0  # of all vans together
 
 
 def keep_previous_stops(

@@ -120,7 +120,7 @@ def servable_sites(snapped: SnappedScooters, views: Sequence[ProfileView], repor
         if TargetKey(target.id) in servable:
             drops += [servable[TargetKey(target.id)]] * target.shortage
     scooters = [scooter for scooter in snapped.scooters if scooter.key in servable]
-    if not drops:
+    if not (drops or views[0].settings.clear_surplus):
         scooters = [scooter for scooter in scooters if not scooter.task.effects.is_optional]
     return [*scooters, *drops]
 

@@ -55,7 +55,7 @@ def with_trips(plan: StreetPlan, trips: Sequence[StreetTrip]) -> StreetPlan:
     return replace(
         plan,
         trips=tuple(trips),
-        targets=tuple(replace(target, after=target.before + gains[target.id]) for target in plan.targets),
+        targets=tuple(replace(target, after=target.count_with(gains[target.id])) for target in plan.targets),
         total_distance=round(sum(trip.distance for trip in trips), 2),
         total_duration=round(sum(trip.duration for trip in trips), 2),
     )
@@ -72,6 +72,6 @@ def target_gains(scooters: Sequence[PlacedScooter], trips: Sequence[StreetTrip])
     return gains
 
 
-def with_gains(targets: Sequence[Target], gains: Counter[str], sign: int = 1) -> tuple[Target, ...]:
-    """Add gains to the targets' starting counts, or with `sign` -1 take them off again."""
-    return tuple(replace(target, before=max(0, target.before + sign * gains[target.id])) for target in targets)
+def with_gains(targets: Sequence[Target], gains: Counter[str]) -> tuple[Target, ...]:
+    """The targets with their present counts as their starting counts."""
+    return tuple(replace(target, before=target.count_with(gains[target.id]), ridden_away=0) for target in targets)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from scootroute.errors import InputError
 from scootroute.ingest.filters import is_position, reasons_to_skip
 from scootroute.ingest.scooter import RawScooter, Source
-from scootroute.ingest.task_selection import HEALTHY_SKIP_REASONS, select_scooter, task_for
+from scootroute.ingest.task_selection import select_scooter, task_for
 from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
 from scootroute.model.settings import SnapSettings
 from scootroute.model.snapped import SnappedScooters
@@ -55,8 +55,7 @@ def snap(
     warn_of_detours(placed, reporter)
 
     left = [(scooter, reason) for scooter, reason in zip(scooters, skip_reasons, strict=True) if reason]
-    healthy = [scooter for scooter, reason in left if reason in HEALTHY_SKIP_REASONS and not scooter.disabled]
-    counted_targets, surplus = find_surplus(parking, targets, settings, healthy=healthy, all_scooters=scooters)
+    counted_targets, surplus = find_surplus(parking, targets, settings, scooters=scooters, skip_reasons=skip_reasons)
     surplus_ids = {scooter.id for scooter in surplus}
     network = parking.network
     return SnappedScooters(

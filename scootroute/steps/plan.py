@@ -31,6 +31,7 @@ from scootroute.steps.plan_request import PlanRequest
 from scootroute.storage.workspace import Workspace
 from scootroute.storage.writing import write_text
 from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, FetchedStreets
+from scootroute.wording.target_phrases import describe_restrictions, describe_surplus_left
 
 
 def plan_trips(
@@ -186,7 +187,10 @@ def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:
     if any(limit.skip_reason in reasons for limit in limits) or (shortage and has_spare_scooters):
         causes.append(f"No trip fits. Give a longer {' or '.join(limit.option for limit in limits)}.")
     if not causes:
-        causes.append("Every target is met; raise them, or --fill.")
+        causes.append("No target has room and need for another scooter; raise them, or --fill.")
+    causes += describe_restrictions(plan.targets)
+    if surplus := describe_surplus_left(plan):
+        causes.append(surplus)
     return InputError(" ".join(["Nothing is planned.", *causes]))
 
 

@@ -131,7 +131,7 @@ class _Replan:
 
         update = None
         if feed is not None:
-            update = read_fresh_feed(night, self.streets, feed, force=self.orders.force, reporter=reporter)
+            update = read_fresh_feed(night, self.streets, feed, now=elapsed, force=self.orders.force, reporter=reporter)
             events.append(self._apply_feed(update, elapsed))
 
         with reporter.solving(self.options.interrupted):

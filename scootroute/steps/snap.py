@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from scootroute.errors import InputError
 from scootroute.geo import looks_like_position, metres_between, parse_position
 from scootroute.ingest.feed_headers import FeedHeaders
-from scootroute.ingest.read_targets import read_targets
+from scootroute.ingest.read_targets import TargetReading, read_targets
 from scootroute.ingest.scooter import ReadOptions, Source
 from scootroute.ingest.sources import read_sources
 from scootroute.ingest.task_selection import FLAT_BATTERY_PERCENT
@@ -57,7 +57,7 @@ def snap_to_streets(
 
     sources, targets = _read_scooters_and_targets(request, reporter)
     layout = scooters.reading.layout if isinstance(scooters, Sources) else ReadSettings()
-    settings = replace(request.settings, rebalances=bool(targets), reading=layout)
+    settings = replace(request.settings, rebalances=request.targets is not None, reading=layout)
 
     replies = ReplySource(cache, reporter, request.refresh)
     positions = [
@@ -87,10 +87,21 @@ def _read_scooters_and_targets(request: SnapRequest, reporter: Reporter) -> tupl
     if request.targets is None:
         return sources, ()
 
-    reading = _options_for_targets(request.targets, scooters)
-    targets = read_targets(request.targets.source, request.targets.fill, reading, reporter)
+    attempts = _options_for_targets(request.targets, scooters)
+    reading = TargetReading(fill=request.targets.fill, settings=request.settings, attempts=attempts)
+    targets = read_targets(request.targets.source, reading, reporter)
     has_scooters = bool(sources) or isinstance(scooters, Sample)
-    if targets and has_scooters and not request.settings.has_thresholds:
+    if not targets:
+        fault = "No target passes the filters. Check --within, --operator and --vehicle-type."
+        if not has_scooters:
+            raise InputError(fault)
+        reporter.warn(fault)
+    elif not (has_scooters or any(target.is_station for target in targets)):
+        reporter.warn(
+            "No scooters or counts are given, so every target is taken to be empty. "
+            "Give the scooters too, or name the targets' --count-column."
+        )
+    if has_scooters and not request.settings.has_thresholds:
         reporter.warn(
             f"Scooters under {FLAT_BATTERY_PERCENT:g}% are collected, as are disabled ones; "
             "--battery-below says otherwise."
@@ -98,20 +109,23 @@ def _read_scooters_and_targets(request: SnapRequest, reporter: Reporter) -> tupl
     return sources, targets
 
 
-def _options_for_targets(targets: Targets, scooters: Sources | Sample) -> ReadOptions:
-    """Pick the reading options that also apply to the targets.
+def _options_for_targets(targets: Targets, scooters: Sources | Sample) -> list[ReadOptions]:
+    """The reading options to try on the targets, in order.
 
-    Those that name columns are for the scooters alone. So are the headers, which may hold keys, if the targets come
-    from another server than the scooters.
+    With scooters too, the options for a layout are theirs, and apply only to targets that cannot be read without. The
+    headers, which may hold keys, do not go to another server than the scooters'.
     """
     if isinstance(scooters, Sample):
-        return ReadOptions()
+        return [ReadOptions()]
+    if not scooters.names:
+        return [scooters.reading]
     scooter_servers = {_server_of(name) for name in scooters.names} - {None}
     target_server = _server_of(targets.source)
     is_other_server = bool(scooter_servers) and target_server is not None and target_server not in scooter_servers
     reading = scooters.reading
     headers = FeedHeaders() if is_other_server else reading.headers
-    return ReadOptions(encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers=headers)
+    plain = ReadOptions(encoding=reading.encoding, decimal_mark=reading.decimal_mark, headers=headers)
+    return [plain] if plain.layout == reading.layout else [plain, plain.completed_by(reading.layout)]
 
 
 def _server_of(source: object) -> str | None:

@@ -7,7 +7,7 @@ from scootroute.errors import InputError
 from scootroute.ingest.records import Table
 from scootroute.ingest.scooter import ReadOptions
 from scootroute.model.choices import DEFAULT_SEED
-from scootroute.model.settings import SnapSettings
+from scootroute.model.settings import SnapSettings, TargetColumns
 from scootroute.options.shared import NOMINATIM_URL, REFRESH
 from scootroute.options.snap import DEPOTS, FILL, VEHICLE
 from scootroute.options.values import OptionValues
@@ -60,7 +60,7 @@ def snap_request(scooters: Sources | Sample, targets: str | Table | None, values
         scooters=scooters,
         targets=None if targets is None else Targets(targets, values[FILL]),
         depots=values[DEPOTS],
-        settings=values.settings(SnapSettings),
+        settings=values.settings(SnapSettings, target_columns=values.settings(TargetColumns)),
         vehicle=VEHICLE_PROFILES[values[VEHICLE]],
         nominatim_url=values[NOMINATIM_URL],
         refresh=values[REFRESH],

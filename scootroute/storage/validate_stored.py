@@ -46,6 +46,7 @@ def _check_scooters(record: StreetPlan | SnappedScooters) -> None:
         _require(scooter.task in SCOOTER_KINDS, "a scooter has an unknown task")
     for scooter_id, count in Counter(scooter.id for scooter in record.scooters).most_common(1):
         _require(count == 1, f"it lists the scooter {scooter_id!r} twice")
+    _require(all(_is_valid_area(target.zone) for target in record.targets), "a target's zone is broken")
     snap_settings = record.settings if isinstance(record, SnappedScooters) else record.snap_settings
     _require(_is_valid_area(snap_settings.within), "the settings of its snap are broken")
 

@@ -24,6 +24,8 @@ def describe_replan(result: ReplanResult) -> list[str]:
     counts = [f"{result.served:,} {done}"]
     if feed := result.feed:
         counts += [f"{len(feed.gone):,} gone", f"{feed.new_count:,} new", f"{len(feed.renamed):,} with a new id"]
+        if feed.recounted_stations:
+            counts.append(f"{counted(feed.recounted_stations, 'station')} counted again")
     when = f"At {clock.time_at(result.elapsed)}, {format_duration(result.elapsed)} into the night"
     lines.append(f"{when}: {', '.join(counts)}.")
     lines.append(f"{_describe_route_changes(result.changed)}.")

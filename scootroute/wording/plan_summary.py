@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from scootroute.model.clock import HOUR, format_duration
@@ -11,7 +12,7 @@ from scootroute.model.trips import InstanceTrip, StreetTrip
 from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted, short_list
-from scootroute.wording import plan_phrases
+from scootroute.wording import plan_phrases, target_phrases
 from scootroute.wording.clock_phrases import describe_clock
 from scootroute.wording.scooter_counts import by_reason
 
@@ -117,6 +118,9 @@ def _street_totals(plan: StreetPlan) -> Iterator[Line]:
         yield Line(earned, "bold")
     if plan.targets:
         yield _target_totals(plan)
+        yield from map(Line, target_phrases.describe_station_changes(plan.targets))
+        if surplus := target_phrases.describe_surplus_left(plan):
+            yield Line(surplus)
     is_under_way = any(stop.done for trip in plan.trips for stop in trip.stops)
     if not is_under_way:
         yield from _working_hours(plan)
@@ -136,8 +140,8 @@ def _van_totals(plan: StreetPlan, totals: WorkTotals, van: int) -> Line:
 
 def _target_totals(plan: StreetPlan) -> Line:
     shortage_before = sum(target.shortage for target in plan.targets)
-    shortage_after = sum(max(0, target.target - target.after) for target in plan.targets)
-    met = sum(1 for target in plan.targets if target.after >= target.target)
+    shortage_after = sum(replace(target, before=target.after).shortage for target in plan.targets)
+    met = sum(1 for target in plan.targets if target.is_met)
     supply = plan.settings.stock + sum(1 for scooter in plan.scooters if scooter.task == TaskKind.SURPLUS)
     text = f"{met} of {counted(len(plan.targets), 'target')} met."
     text += f" They lacked {shortage_before:,}, and now lack {shortage_after:,}."

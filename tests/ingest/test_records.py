@@ -276,7 +276,7 @@ def test_a_targets_columns_are_not_read_as_a_scooters(town, write):
     assert "is ignored" not in result.stderr
     assert [(target["id"], target["due"]) for target in town.file("scooters.json")["targets"]] == [("T", "23:00")]
     rows = [header, f"T,{typed(0, 120)},3,,,,23:00", f"U,{typed(0, 240)},3,,yes,,soon"]
-    assert "due 'soon'" in town.error("snap", "--targets", write("a.csv", "\n".join(rows)))
+    assert "due 'soon'" in town("snap", "--targets", write("a.csv", "\n".join(rows))).stderr
 
 
 def test_the_table_of_task_kinds_gives_the_words_of_the_task_column(write, monkeypatch):

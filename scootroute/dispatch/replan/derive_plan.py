@@ -17,13 +17,14 @@ from scootroute.model.plan import StreetPlan
 from scootroute.model.scooters import PlacedScooter, SkippedScooter
 from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
 from scootroute.model.trips import StreetTrip
 from scootroute.model.vehicles import Van
 from scootroute.planning.build_problem import build_problem
 from scootroute.planning.prepared_problem import PreparedProblem
 from scootroute.planning.previous_stops import ReplanContext
 from scootroute.planning.street_matrix import ArrayCache
-from scootroute.planning.work_totals import with_gains, with_trips
+from scootroute.planning.work_totals import with_trips
 from scootroute.reporting import Reporter
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.reoptimisation import Commitment, reoptimise
@@ -69,7 +70,7 @@ def derive_plan(
         fleet=_whole_fleet(night, residual_plan, now),
         vans_out=tuple(sorted(vans_out)),
         scooters=(*_visited_scooters(night), *residual_plan.scooters),
-        targets=with_gains(residual_plan.targets, night.target_gains(), sign=-1),
+        targets=_with_starting_counts(residual_plan.targets, night),
     )
     return with_trips(plan, _whole_routes(vans, executed, residual_plan, settings.clock, options.reporter))
 
@@ -96,7 +97,8 @@ def _listed_vans(night: Night, in_service: Sequence[VanProgress]) -> list[Van]:
 
 def _replan_context(night: Night, in_service: Sequence[VanProgress]) -> ReplanContext:
     vans_on_road = [(progress.van.vehicle, progress.executed.spot) for progress in in_service if progress.executed.spot]
-    return ReplanContext(vans_on_road, previous_stops(night, in_service))
+    healthy = sum(progress.executed.actual_trips[-1].healthy for progress in in_service if progress.executed.under_way)
+    return ReplanContext(vans_on_road, previous_stops(night, in_service), healthy_aboard=healthy)
 
 
 def _solve_residual(
@@ -180,6 +182,14 @@ def _whole_routes(
             reporter.warn(f"Van {van.van} cannot be back within its range, so it drives straight to the depot.")
         all_trips += trips
     return all_trips
+
+
+def _with_starting_counts(targets: Sequence[Target], night: Night) -> tuple[Target, ...]:
+    """The residual plan's targets, with the counts that they had before tonight's work."""
+    return tuple(
+        replace(target, before=known.before, ridden_away=known.ridden_away)
+        for target, known in zip(targets, night.known_scooters.snapped.targets, strict=True)
+    )
 
 
 def _visited_scooters(night: Night) -> list[PlacedScooter]:

@@ -50,6 +50,7 @@ class KnownScootersUpdate:
     renamed: dict[str, str]  # the new id for each old one
     gone: tuple[PlacedScooter, ...]  # were pending, and are no longer there to be served
     new_count: int
+    recounted_stations: int = 0
 
 
 def update_known_scooters(
@@ -66,7 +67,7 @@ def update_known_scooters(
     `settled_ids` are those that events have settled, and `target_gains` is what tonight's work has brought each target.
     """
     # A station's vehicles are not in a feed of scooters, so they stay as planned.
-    stations = {target.id for target in old.snapped.targets if target.radius is None}
+    stations = {target.id for target in old.snapped.targets if target.is_station}
     docked = [scooter for scooter in scooters if scooter.target in stations]
     free_floating = [scooter for scooter in scooters if scooter.target not in stations]
 
@@ -142,6 +143,14 @@ def _with_night_ids(
 
 
 def _recount_targets(old: Sequence[Target], fresh: Sequence[Target], gains: Counter[str]) -> tuple[Target, ...]:
-    """The targets with the fresh feed's counts, as those would be without tonight's work."""
-    counts = {target.id: max(0, target.before - gains[target.id]) for target in fresh}
-    return tuple(replace(target, before=counts.get(target.id, target.before)) for target in old)
+    """The targets with the fresh feed's counts, where it has any."""
+    counts = {target.id: target.before for target in fresh}
+    return tuple(
+        with_fresh_count(target, counts[target.id], gains[target.id]) if target.id in counts else target
+        for target in old
+    )
+
+
+def with_fresh_count(target: Target, count: int, gain: int) -> Target:
+    """Give a target the starting count from which `gain`, tonight's work there so far, leads to a fresh count."""
+    return replace(target, before=max(0, count - gain), ridden_away=max(0, gain - count))

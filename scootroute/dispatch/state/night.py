@@ -1,5 +1,6 @@
 """A night as its log has it: the plan in force, the vans, and what has become of each scooter."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -214,13 +215,14 @@ class Night:
         """One event for each scooter that has been served."""
         return [event for event in self.deciding_events().values() if isinstance(event, ScooterServed)]
 
-    def target_gains(self) -> Counter[str]:
-        """For each target's id, the scooters put down there less those taken away."""
+    def target_gains(self, since: float = -math.inf) -> Counter[str]:
+        """For each target's id, the scooters put down there less those taken away, from this second of the night on."""
         gains: Counter[str] = Counter()
         for drop in self.event_index.standing(PutDown):
-            gains[drop.target or ""] += drop.count
+            if drop.at >= since:
+                gains[drop.target or ""] += drop.count
         for event in self.served_events():
-            if event.scooter.target:
+            if event.scooter.target and event.at >= since:
                 gains[event.scooter.target] -= event.task.effects.load
         return gains
 

@@ -33,6 +33,7 @@ ANGLE = re.compile(
 MAX_ANGLE_CHARACTERS = 39
 MAX_PAIR_CHARACTERS = 79
 WKT_POINT = re.compile(r"(?:SRID=(?P<srid>\d+);)?\s*POINT\s*[ZM]{0,2}\s*\(\s*(?P<x>\S+)\s+(?P<y>[^\s)]+)[^)]*\)", re.I)
+WKT_POLYGON_START = re.compile(r"(?:SRID=(?P<srid>\d+);)?\s*(?P<wkt>(?:MULTI)?POLYGON)\s*[ZM]{0,2}\s*\(", re.I)
 PAIR_SEPARATOR = re.compile(r"\s*[;/]\s*|,\s+|\s+|,|(?<=[NSEW])(?=\d)")
 DECIMALS_OR_DEGREE_SIGN = re.compile(r"[.,]\d|[°º]")
 LONGITUDE_FIRST_NAME = re.compile("(lon|lng|long)lat")

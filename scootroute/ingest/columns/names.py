@@ -34,6 +34,7 @@ USUAL_NAMES = {
     "time": "timestamp datetime lastreported lastupdated lastupdate updatedat updated lastseen seenat polledat time "
     "zeitstempel zeit horodatage heure fecha hora tijdstip tijd tidspunkt tidpunkt tid aikaleima aika czas cas datum "
     "date dato data uhrzeit klokkeslett kellonaika godzina ora",
+    "station": "stationid",
     "skip": "",  # a skip reason, which only a format can give
     "defect": "",  # why a scooter is disabled, which only a format can say
     "reserved": "isreserved reserved isreserve",

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scootroute.errors import InputError
-from scootroute.ingest.columns.coordinates import as_degrees, point_in_cell
+from scootroute.ingest.columns.coordinates import WKT_POLYGON_START, as_degrees, point_in_cell
 from scootroute.ingest.columns.names import (
     NAMES_OF_SIZES_TOO,
     columns_called,
@@ -42,6 +42,10 @@ def find_position_columns(
     for column in named_columns(columns, "position"):
         if not sample or _count_points(sample, column):
             return (column,)
+    if context.subject.may_be_zones:
+        for column in columns:
+            if column and any(WKT_POLYGON_START.match(str(row.get(column))) for row in sample):
+                return (column,)
     return _guess_point_column(columns, sample, context) if may_guess else ()
 
 

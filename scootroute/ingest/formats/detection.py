@@ -30,28 +30,28 @@ def read_tables(data: bytes, origin: Origin, context: ReadContext) -> list[Table
     data = decompress_gzip(data, name, MAX_SOURCE_BYTES)
     if data.startswith(ZIP_MAGIC):
         parts = gis_files.unzip(data, name)
-        return read_xlsx(data, context) if parts is None else _read_gis(parts, origin)
+        return read_xlsx(data, context) if parts is None else _read_gis(parts, origin, context)
     if data.startswith(gis_files.GEOPACKAGE_MAGIC):
-        return _read_gis({".gpkg": data}, origin)
+        return _read_gis({".gpkg": data}, origin, context)
     if data.startswith(gis_files.SHAPEFILE_MAGIC):
-        return _read_gis(gis_files.shapefile_parts(data, origin.path, name), origin)
+        return _read_gis(gis_files.shapefile_parts(data, origin.path, name), origin, context)
     if data.startswith(OLD_EXCEL_MAGIC):
         raise InputError(f"{name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
     if opening_text(data).startswith("<"):
         xml = gis_files.xml_as_utf8(data, name, context.options.encoding)
-        return _read_gis({gis_files.check_xml(xml, name): xml}, origin)
+        return _read_gis({gis_files.check_xml(xml, name): xml}, origin, context)
     text = _decode_text(data, context)
     if preamble := JSON_PREAMBLE.match(text):
         return _read_json(_parse_json_or_lines(text[preamble.end() :], name), origin, context)
     return [read_delimited(text, context)]
 
 
-def _read_gis(parts: gis_files.Parts, origin: Origin) -> list[Table]:
+def _read_gis(parts: gis_files.Parts, origin: Origin, context: ReadContext) -> list[Table]:
     if origin.is_upload:  # GDAL opens what such files refer to
         raise InputError(
             f"{origin.name} is a GIS file, which cannot be uploaded. Give it as CSV, JSON, GeoJSON or xlsx."
         )
-    return gis.read_gis(parts, origin.name, origin.reporter)
+    return gis.read_gis(parts, origin.name, origin.reporter, with_polygons=context.subject.may_be_zones)
 
 
 def _decode_text(data: bytes, context: ReadContext) -> str:

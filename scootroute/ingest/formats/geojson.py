@@ -14,6 +14,7 @@ from scootroute.ingest.columns.cell_values import as_dict, as_list, as_text
 from scootroute.ingest.columns.coordinates import (
     DEGREES_CRS,
     MAX_DEGREES,
+    NO_POINT,
     SAVE_IN_DEGREES,
     first_two_numbers,
     to_degrees,
@@ -45,9 +46,19 @@ def read_geojson(document: dict[str, Any], name: str) -> Table:
 
 
 def point_records(label: str, fields: dict[str, Any], geometry: Any) -> list[Record]:
-    """Make a record for each point of a geometry. A geometry with no points gives one record with no position."""
-    points = _coordinates_of(geometry, "Point", "MultiPoint") or [None]
+    """Make a record for each point of a geometry. A geometry with no points gives one record with no position.
+
+    Such a record has the geometry's polygons, which are a zone if the record is a target.
+    """
+    points = _coordinates_of(geometry, "Point", "MultiPoint")
+    if not points:
+        return [Record(label, fields, {"position": NO_POINT, "zone": polygons_in(geometry)})]
     return [Record(label, fields, {"position": first_two_numbers(point)}) for point in points]
+
+
+def polygons_in(geometry: Any) -> list[Any]:
+    """The coordinates of each polygon in a geometry, as they are written."""
+    return _coordinates_of(geometry, "Polygon", "MultiPolygon")
 
 
 def read_area(path: Path, option: str) -> Polygons:
@@ -60,9 +71,9 @@ def area_in(document: dict[str, Any], name: str, option: str) -> Polygons:
     crs = _legacy_crs(document)
     polygons = []
     for feature in _features_in(document):
-        for polygon in _coordinates_of(feature.get("geometry"), "Polygon", "MultiPolygon"):
+        for polygon in polygons_in(feature.get("geometry")):
             polygons.append([_ring_in_degrees(ring, crs, name) for ring in as_list(polygon)])
-    if not polygons or not all(map(_is_valid_polygon, polygons)):
+    if not polygons or not all(map(is_valid_polygon, polygons)):
         raise InputError(f"{name} holds no valid polygon. {option} takes GeoJSON with a Polygon or a MultiPolygon.")
     return polygons
 
@@ -87,7 +98,7 @@ def _ring_in_degrees(ring: Any, crs: str | None, name: str) -> list[list[float]]
     return to_degrees(points, crs, name, SAVE_IN_DEGREES).tolist()
 
 
-def _is_valid_polygon(rings: list[list[list[float]]]) -> bool:
+def is_valid_polygon(rings: list[list[list[float]]]) -> bool:
     return bool(rings) and all(len(ring) >= MIN_RING_POINTS and math.isfinite(sum(map(sum, ring))) for ring in rings)
 
 

@@ -16,12 +16,18 @@ from scootroute.ingest.records import Record, Table
 from scootroute.reporting import Reporter, short_list
 
 KML_DISPLAY_COLUMNS = ("tessellate", "extrude", "visibility")
+POINT_TYPES = ("Point", "MultiPoint")
+POLYGON_TYPES = ("Polygon", "MultiPolygon")
 
 
-def read_gis(parts: Parts, name: str, reporter: Reporter) -> list[Table]:
-    """Read each layer that has points. GDAL gets copies of the files, under suffixes that we have checked."""
+def read_gis(parts: Parts, name: str, reporter: Reporter, *, with_polygons: bool) -> list[Table]:
+    """Read each layer that has points, or polygons if those are wanted.
+
+    GDAL gets copies of the files, under suffixes that we have checked.
+    """
     import geopandas
 
+    geometry_types = POINT_TYPES + POLYGON_TYPES if with_polygons else POINT_TYPES
     main_suffix = next(iter(parts))
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -31,12 +37,13 @@ def read_gis(parts: Parts, name: str, reporter: Reporter) -> list[Table]:
         try:
             layers = ["waypoints"] if main_suffix == ".gpx" else list(geopandas.list_layers(path).dropna().name)
             frames = {layer: geopandas.read_file(path, layer=layer, rows=MAX_SCOOTERS + 1) for layer in layers}
-            frames = {layer: frame for layer, frame in frames.items() if _has_points(frame)}
+            frames = {layer: frame for layer, frame in frames.items() if frame.geom_type.isin(geometry_types).any()}
         except Exception as error:  # GDAL and pandas let many kinds through
             cause = summarise_error(error).replace(str(path), "it")
             raise InputError(f"{name} cannot be read ({cause}). Export it again, or as GeoJSON.") from None
     if len(frames) > 1:
-        reporter.warn(f"{name}: read all of the point layers {short_list(list(frames))}.")
+        layers_read = "layers" if with_polygons else "point layers"
+        reporter.warn(f"{name}: read all of the {layers_read} {short_list(list(frames))}.")
     if main_suffix == ".kml":
         return [table_from_frame(_without_kml_columns(frame), name) for frame in frames.values()]
     return [table_from_frame(frame, name) for frame in frames.values()]
@@ -64,10 +71,6 @@ def _rows_of(frame: Any) -> list[dict[str, Any]]:
     objects = frame.astype(object)
     rows = objects.where(objects.notna(), None).values
     return [flatten_fields(dict(zip(titles, row, strict=True))) for row in rows]
-
-
-def _has_points(frame: Any) -> bool:
-    return frame.geom_type.isin(["Point", "MultiPoint"]).any()
 
 
 def _without_kml_columns(frame: Any) -> Any:

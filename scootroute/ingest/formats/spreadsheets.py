@@ -50,8 +50,9 @@ def read_delimited(text: str, context: ReadContext) -> Table:
     require_within_scooter_limit(line_count / MAX_LINES_PER_RECORD, context.name)
     delimiter, header = _choose_delimiter(text, context)
     reader = _csv_reader(SPACE_AFTER_QUOTE.sub('"', text), delimiter, strict=True)
+    rows = (_unwrapped(row, delimiter, len(header.titles)) for row in reader)
     try:
-        return _table_below_header(map(_without_formula_escapes, reader), header, context.name)
+        return _table_below_header(map(_without_formula_escapes, rows), header, context.name)
     except csv.Error as error:
         raise InputError(
             f"{context.name} has a stray quote at or before line {reader.line_num} ({error}). Remove it."
@@ -79,6 +80,14 @@ def _choose_delimiter(text: str, context: ReadContext) -> tuple[str, _Header]:
 
     best = max(header_of, key=merit)
     return best, header_of[best]
+
+
+def _unwrapped(row: list[str], delimiter: str, width: int) -> list[str]:
+    """Split a row that is one quoted cell, as a spreadsheet saves a row that it opened with another delimiter."""
+    if len(row) != 1 or delimiter not in row[0]:
+        return row
+    cells: list[str] = next(_csv_reader(row[0], delimiter, strict=False), [])
+    return cells if len(cells) == width else row
 
 
 def _without_formula_escapes(row: list[str]) -> list[str]:

@@ -25,6 +25,7 @@ from scootroute.solve.trips import Trip, Visit, way_home
 
 SHIPMENTS_PER_CLUSTER = 800  # a trip stays within one cluster, which bounds the time to find the nearest task
 MAX_TRIP_VISITS = 200
+PAIRING_PASSES = 2  # clusters share tasks, so one cluster may use up what another's shipments had counted on
 MARGIN_SECONDS = 5.0  # the search rounds the time of every leg up
 MARGIN_METRES = 5.0
 MIN_WORK_SECONDS = 1e-6  # avoids a division by zero
@@ -53,7 +54,9 @@ def add_rebalancing_trips(
     nights = [_Night.after(problem, van, vehicle, trips) for van, vehicle in enumerate(vehicles)]
     free_seconds = sum(max(0.0, SHIFT_LENGTH.remaining(night.vehicle)) for night in nights)
     work = _Work(unserved, int(drops_wanted), free_seconds - _seconds_for_better_work(problem, unserved, estimates))
-    for cluster in _clusters(problem, unserved, rng):
+    # Each pass is paired only once the trips of the one before are built.
+    clusters = (cluster for _ in range(PAIRING_PASSES) for cluster in _clusters(problem, unserved, rng))
+    for cluster in clusters:
         for night in nights:
             while night.can_go_on(problem) and work.drops_wanted > 0 and work.seconds_allowed > 0:
                 trip = _TripBuilder(problem, night.vehicle, cluster, work).build()

@@ -12,7 +12,7 @@ function hours(seconds) {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`;
 }
 
-const wanted = data.targets.map(([name, lat, lng, target, before, after, job]) => ({ ...point(lat, lng), name, target, before, after, job }));
+const wanted = data.targets.map(([name, lat, lng, target, before, after, job, met]) => ({ ...point(lat, lng), name, target, before, after, job, met }));
 const vans = new Map();
 const trips = data.trips.map((raw) => {
   if (!vans.has(raw.van)) vans.set(raw.van, []);

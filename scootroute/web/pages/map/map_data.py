@@ -128,7 +128,9 @@ def _van_data(totals: WorkTotals, van: int) -> dict[str, Any]:
 
 def _target_data(target: Target, clock: LocalClock) -> list[Any]:
     time_window = plan_phrases.task_instruction(target, clock, names_task=False)
-    return [target.name or target.id, target.lat, target.lon, target.target, target.before, target.after, time_window]
+    remark = time_window if target.is_open else "(closed)"
+    counts = [target.target, target.before, target.after]
+    return [target.name or target.id, target.lat, target.lon, *counts, remark, int(target.is_met)]
 
 
 def _skipped_groups(plan: StreetPlan) -> list[dict[str, Any]]:
