@@ -27,6 +27,7 @@ class Group(StrEnum):
     STREETS = "Vehicle and streets"
     WALKS = "Walks"
     TIMES = "Times"
+    COLUMNS = "Columns, if their names are not the usual"
     READING = "Reading a source"
     SOLVING = "Solving"
     INSTANCES = "Without a map"

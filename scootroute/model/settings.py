@@ -43,8 +43,8 @@ SERVICE_TIME = Duration(doubtful_up_to=5, likely_unit="minutes")
 SHIFT_LENGTH = Duration(doubtful_up_to=24, likely_unit="hours")
 
 
-def _column(name: str, help_text: str, listed_before: str | None = None) -> Any:
-    return setting(Option(name, Text("NAME"), help_text, group=Group.READING, listed_before=listed_before))
+def _column(name: str, help_text: str) -> Any:
+    return setting(Option(name, Text("NAME"), help_text, group=Group.COLUMNS))
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,9 @@ class ReadSettings:
         ),
         omitted=True,
     )
-    task_column: str | None = _column("task-column", "The column that says collect, swap or inspect.", "records")
-    ready_column: str | None = _column("ready-column", "The column that says when work may begin.", "records")
-    due_column: str | None = _column("due-column", "The column of deadlines.", "records")
+    task_column: str | None = _column("task-column", "The column that says collect, swap or inspect.")
+    ready_column: str | None = _column("ready-column", "The column that says when work may begin.")
+    due_column: str | None = _column("due-column", "The column of deadlines.")
 
 
 def _target_column(name: str, help_text: str) -> Any:

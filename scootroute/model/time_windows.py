@@ -14,6 +14,7 @@ from scootroute.model.local_clock import LocalClock
 
 ONE_DAY = timedelta(days=1)
 WHOLE_DAY = ("00:00", "00:00")  # from 00:00 to 24:00
+MIN_SECONDS_CLOSED = HOUR  # a `due` that is less than this before its `ready` is more likely a mistake than a pause
 
 
 class Window(NamedTuple):
@@ -92,6 +93,8 @@ def _daily_window(ready: str, due: str, clock: LocalClock, shift: float | None) 
     next_opening = clock.next_local(ready)
     previous = occurrence(next_opening - ONE_DAY)
     following = occurrence(next_opening)
+    if DAY - seconds_open < MIN_SECONDS_CLOSED and 0 <= previous.due < (shift or USUAL_SHIFT):
+        return Window(following.ready, previous.due)  # it is empty, so the work is reported as left
     best = max(previous, following, key=overlap)
     if overlap(best) > 0:
         return best

@@ -16,6 +16,8 @@ from scootroute.model.settings import PlanSettings
 from scootroute.model.time_windows import window_in_night
 from scootroute.model.time_zones import parse_timezone, timezone_at
 from scootroute.planning.driving_conditions import driving_conditions, traffic_factor
+from scootroute.streets.profile.conditions import ConditionalTags
+from scootroute.streets.profile.vehicles import VAN
 from tests.support.clocks import unix_time
 
 # They include changes at midnight (Santiago, Havana, Cairo), of 30 minutes (Lord Howe) and of two hours (Troll).
@@ -142,6 +144,8 @@ def test_a_start_is_assumed_to_be_ahead_or_only_just_behind(zone):
         ("22:00", "00:00", "23:59", (-math.inf, math.inf)),
         ("22:00", "00:00", "00:00", (-math.inf, math.inf)),
         ("22:00", "19:00", "21:00", (-3, -1)),
+        ("22:00", "23:45", "23:30", (1.75, 1.5)),
+        ("22:00", "12:30", "12:00", (-9.5, 14)),
         ("22:00", "06:00", "08:00", (8, 10)),
         ("22:00", "09:00", None, (-13, math.inf)),
         ("22:00", "05:00", None, (7, math.inf)),
@@ -175,6 +179,15 @@ def test_the_morning_traffic_comes_sooner_when_the_clocks_go_forward():
         for day in ("2025-03-29", "2025-03-30")
     ]
     assert factors == [1, pytest.approx(6 / (5 + 1 / 1.4), abs=0.001)]
+
+
+def test_sunrise_is_told_in_the_given_zone():
+    """On this day, the sun rises over Oslo at about 06:20 there, which is 05:20 in UTC."""
+    hours = (datetime(2025, 3, 20, 5, 45), datetime(2025, 3, 20, 6))
+    rule = {"access:conditional": "no @ (sunrise-sunset)"}
+    for zone, expected in (("Europe/Oslo", "yes"), ("UTC", "no")):
+        tags = ConditionalTags(VAN.size, hours, (59.9, 10.7), zone)
+        assert tags.possible_values(rule, "access", frozenset({"yes"})) == {expected}
 
 
 def test_a_plan_that_is_driven_on_another_day_goes_by_the_maps_time_of_day(set_computer):

@@ -131,7 +131,7 @@ def test_batteries_and_faults_decide_between_swapping_and_collecting(town):
 
 
 def test_columns_about_something_else_change_nothing(town):
-    path = scooter_file({"a": (0, 120)}, task={"a": "ticket 7"}, due={"a": "2026-05-17"})
+    path = scooter_file({"a": (0, 120)}, task={"a": "ticket 7"}, due={"a": "12.50 EUR"})
     assert "is ignored" in town("snap", path, *DEPOT).stderr
     plan = town.plan()
     assert collected(plan) == ["a"] and "fleet" not in plan and "start_load" not in plan["trips"][0]
