@@ -5,7 +5,7 @@ import zoneinfo
 from scootroute.errors import InputError
 from scootroute.reporting import did_you_mean
 
-COMPUTERS_OWN_ZONE = "localtime"  # some systems list it, but it means another zone on each computer
+NAMES_OF_NO_PLACE = {"localtime", "Factory"}  # some systems list these among the zones
 
 
 def timezone_at(lon: float, lat: float) -> str:
@@ -30,7 +30,7 @@ def is_known_timezone(name: str) -> bool:
 
 def parse_timezone(text: str, option: str) -> str:
     """Check a time zone's name, in any case, and return its proper spelling."""
-    names = sorted(zoneinfo.available_timezones() - {COMPUTERS_OWN_ZONE})
+    names = sorted(zoneinfo.available_timezones() - NAMES_OF_NO_PLACE)
     wanted = text.strip().replace(" ", "_").casefold()
     for name in names:
         if name.casefold() == wanted:
