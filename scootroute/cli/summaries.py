@@ -48,8 +48,10 @@ def show_stored_plan(workspace: "Workspace", plan: "Plan", as_json: bool) -> Non
     """Print a plan, and where its files are. With `as_json`, only the JSON goes to stdout."""
     from scootroute.model.plan import StreetPlan
     from scootroute.storage import record_files
-    from scootroute.wording.plan_summary import summary_lines, trip_table
+    from scootroute.wording.plan_summary import opening_lines, summary_lines, trip_table
 
+    for line in opening_lines(plan):
+        say(line.text, line.style, stderr=as_json)
     if as_json:
         sys.stdout.write(record_files.as_json(plan))
     else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from scootroute.ingest.columns.batteries import battery_levels
 from scootroute.ingest.columns.cell_values import as_flag, as_text, vehicle_type_named
+from scootroute.ingest.columns.required import read_required
 from scootroute.ingest.columns.work import JOB_ROLES, read_tasks, read_time_windows
 from scootroute.ingest.context import ReadContext
 from scootroute.ingest.limits import require_within_scooter_limit
@@ -57,6 +58,7 @@ class _ScooterColumns:
         self.skip_reasons_of_format = roles.cells("skip")
         self.tasks = read_tasks(roles)
         self.windows = read_time_windows(roles)
+        self.required = read_required(roles)
         count_cells = roles.cells("count")
         self.report_times = read_report_times(located)
 
@@ -88,6 +90,7 @@ class _ScooterColumns:
             task=self.tasks.values[row],
             ready=located.ready,
             due=located.due,
+            required=self.required[row],
             reported_at=self.report_times[row],
             station=self.stations[row],
         )
@@ -142,7 +145,7 @@ def _report_columns_used(located: LocatedTable) -> None:
     context = located.context
     used = located.roles.used
     parts = [f"{role} from {used[role]}" if role in used else f"no {role}" for role in REPORTED_ROLES]
-    parts += [f"{role} from {used[role]}" for role in JOB_ROLES if role in used]
+    parts += [f"{role} from {used[role]}" for role in (*JOB_ROLES, "required") if role in used]
     if "count" in used:
         parts.append(f"piles from {used['count']}")
     context.reporter.note(f"{context.name}: {'; '.join(parts)}.")

@@ -36,6 +36,7 @@ class RawScooter:
     task: TaskKind | None = None  # if the source names one
     ready: str | None = None  # in one of the forms that `model/time_windows.py` lists
     due: str | None = None
+    required: bool | None = None  # None if the source does not say
     reported_at: float = math.nan  # on any scale that puts reports in order
     station: str = ""  # the id of the station at which it is parked
 

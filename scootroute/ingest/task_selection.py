@@ -10,9 +10,14 @@ HEALTHY_SKIP_REASONS = ("battery-not-low", "stays")
 
 
 def task_for(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
-    """Choose a scooter's task, or None if it needs no work. A task that its file names comes first."""
-    if scooter.task is not None:
-        return scooter.task
+    """Choose a scooter's task, or None if it needs no work. A task that its file names comes first.
+
+    A required scooter that would otherwise get no work is collected.
+    """
+    return scooter.task or _task_by_condition(scooter, settings) or (TaskKind.COLLECT if scooter.required else None)
+
+
+def _task_by_condition(scooter: RawScooter, settings: SnapSettings) -> TaskKind | None:
     if settings.has_thresholds:
         return _task_by_thresholds(scooter, settings)
     is_flat = scooter.battery is not None and scooter.battery < FLAT_BATTERY_PERCENT
@@ -60,4 +65,5 @@ def select_scooter(scooter: RawScooter, task: TaskKind, *, spared_by: str | None
         ready=None if spared_by else scooter.ready,
         due=None if spared_by else scooter.due,
         target=spared_by,
+        required=scooter.required,
     )

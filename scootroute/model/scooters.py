@@ -27,6 +27,7 @@ class SelectedScooter:
     ready: str | None = None  # in one of the forms that `time_windows.py` lists
     due: str | None = None
     target: str | None = None  # for a surplus scooter, the id of the target that can spare it
+    required: bool | None = None  # its work comes before all other work; None if the source does not say
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,7 @@ class PlacedScooter:
     ready: str | None = None
     due: str | None = None
     target: str | None = None
+    required: bool | None = None
 
     @property
     def key(self) -> ScooterKey:
@@ -61,3 +63,9 @@ class SkippedScooter:
     reason: str
     lat: Latitude | None = None
     lon: Longitude | None = None
+    required: bool = omitted(False)
+
+
+def skip(scooter: SelectedScooter | PlacedScooter | SkippedScooter, reason: str) -> SkippedScooter:
+    """Make the entry that says why this scooter gets no work."""
+    return SkippedScooter(scooter.id, reason, scooter.lat, scooter.lon, required=bool(scooter.required))

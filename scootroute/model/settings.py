@@ -398,7 +398,7 @@ class PlanSettings:
         Option(
             "break",
             Duration(doubtful_up_to=120, likely_unit="minutes", zero_is_none=True),
-            "One break near the middle of each shift.",
+            "One break around the middle of each shift, in a wait if there is one.",
             group=Group.TIMES,
             listed_before="start",
             python_name="break_time",

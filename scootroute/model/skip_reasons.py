@@ -1,4 +1,4 @@
-"""Why a scooter gets no work. Each key is the `reason` in stored files, and each value is how users are told."""
+"""Why a scooter gets no work, or a target stays short. Keys are the `reason` in stored files, and values tell users."""
 
 from scootroute.model.tasks import FILE_KINDS
 
@@ -29,10 +29,28 @@ REASONS = FILTER_REASONS | {
     "over-trip-limit": "no room in the trips allowed",
     "over-distance-limit": "no range left in the vans",
     "past-due": "cannot be done by its deadline",
+    "no-van-in-time": "no van is free before its deadline",
+    "ready-after-shift": "ready too late for the shifts",
     "no-van-for-it": "no van has the room or the batteries",
+    # The plan leaves a target short.
+    "no-spare-scooters": "no scooters left to put out",
+    "station-closed": "closed",
+    "no-free-dock": "no free dock",
     # Something happened during the night.
     "already-collected": "just collected, but still in the feed",
     "vanished": "gone from the feed",
     "not-found": "not found by the driver",
     "withdrawn": "dropped by the dispatcher",
+}
+
+# What would help, for each reason that comes from the vans and the night.
+ADVICE = {
+    "does-not-fit-shift": "give a longer --shift, or add a van.",
+    "over-trip-limit": "give a higher --max-trips or --k, or add a van.",
+    "over-distance-limit": "give a longer --max-distance, or add a van.",
+    "past-due": "no van could be there in time even with no other work. It takes an earlier --start or a later due.",
+    "no-van-in-time": "add a van, or mark the work that must come first as required.",
+    "ready-after-shift": "give a longer --shift or a later --start.",
+    "no-van-for-it": "it takes a van that can get there, with --batteries for swaps and a --k above 0 for the rest.",
+    "no-spare-scooters": "give the depot's --stock, or a larger one.",
 }

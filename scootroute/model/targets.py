@@ -41,6 +41,7 @@ class Target:
     is_virtual: bool = omitted(False)  # a station with no docks
     to_collect: tuple[str, ...] = omitted(())  # flat scooters that a station's source counts, and `before` does not
     ridden_away: Count = omitted(0)  # what a fresh feed lacks of tonight's drops, even with `before` lowered to 0
+    reason: str | None = None  # why a plan leaves it short; see `skip_reasons.py`
 
     @property
     def is_station(self) -> bool:
@@ -79,6 +80,7 @@ class PlacedTarget:
     """A target with the stop from which scooters are put down for it. Only planning uses this; it is not stored."""
 
     task: ClassVar[TaskKind] = TaskKind.DROP
+    required: ClassVar[bool] = False
 
     target: Target
     node: int

@@ -43,7 +43,7 @@ class VanGroup:
 class VehicleType:
     """A vehicle's limits, which do not change during the night. `solve/limits.py` evaluates the nightly ones.
 
-    Times are seconds on the vehicle's own clock, which starts with the night and stands still during the break.
+    Times are seconds since the start of the night.
     """
 
     home: int = 0  # the spot of the depot at which the vehicle finishes
@@ -53,12 +53,23 @@ class VehicleType:
     batteries: int = 0
 
     # For the whole night. None means no limit.
-    shift_end: float | None = None
+    shift_end: float | None = None  # less the break, so that this limit needs no notion of breaks
     max_trips: int | None = None
     max_distance: float | None = None  # metres
 
+    # The break that is still to be taken.
     break_seconds: float = 0.0
-    break_start: float = 0.0
+    break_start: float = 0.0  # unless a wait or a deadline gives a reason to move the break
+    break_advance: float = 0.0  # the most by which the break may begin earlier
+    break_delay: float = 0.0  # or later
+
+    @property
+    def earliest_break(self) -> float:
+        return self.break_start - self.break_advance
+
+    @property
+    def latest_break(self) -> float:
+        return self.break_start + self.break_delay
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +113,11 @@ class Vehicle:
     def is_away(self) -> bool:
         """Whether the vehicle still has to drive home, whatever else it does."""
         return self.state.spot != self.type.home
+
+    def after_break(self) -> "Vehicle":
+        """The vehicle once it has had its break, which then no longer comes off its shift."""
+        shift_end = None if self.type.shift_end is None else self.type.shift_end + self.type.break_seconds
+        return self.with_type(shift_end=shift_end, break_seconds=0.0)
 
     def with_type(self, **changes: Any) -> "Vehicle":
         return Vehicle(replace(self.type, **changes), self.state)

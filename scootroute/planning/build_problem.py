@@ -26,6 +26,8 @@ from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, WorkTimes
 from scootroute.streets.fetched_streets import FetchedStreets
 
+TOLERATED_WAIT_SECONDS = 1800.0
+
 
 def build_problem(
     streets: FetchedStreets,
@@ -135,6 +137,7 @@ def _build_fleet(
         ),
         stock=settings.stock,
         distances=matrix.metres,
+        tolerated_wait=TOLERATED_WAIT_SECONDS,
         minimise_fleet=settings.vans is None and settings.shift is not None,
         minimise_makespan=settings.objective == "finish",
     )

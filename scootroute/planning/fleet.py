@@ -14,6 +14,7 @@ from scootroute.model.vehicles import Van, VanGroup, Vehicle, VehicleState, Vehi
 
 DEFAULT_BATTERIES = {"van": 40, "car": 20, "cargo-bike": 12}
 SAME_DEPOT_METRES = 200.0
+BREAK_FLOAT_SHARE = 1 / 6  # of the shift; a break may begin this much before or after the start that would centre it
 RANGE_MARGIN = 1e-4  # relative; a traced path can be this much longer than the sum of its links, which are rounded
 
 
@@ -104,10 +105,16 @@ def build_vehicle(van: Van, settings: PlanSettings, home: int, now: float = 0.0)
     planned_break_start = centred_break_start if van.break_at is None else van.break_at
     is_break_ahead = break_seconds > 0 and now <= planned_break_start
     if is_break_ahead:
-        # The vehicle's own clock stands still during the break, so its shift is shorter by that much.
-        break_start = round(max(centred_break_start, now))
+        leeway = min(BREAK_FLOAT_SHARE * van.shift, centred_break_start - start)
+        earliest = max(centred_break_start - leeway, now)
+        latest = max(centred_break_start + leeway, now)
+        break_start = min(max(planned_break_start, earliest), latest)  # a replan keeps the time that the driver knows
         return vehicle.with_type(
-            shift_end=shift_end - break_seconds, break_seconds=break_seconds, break_start=break_start
+            shift_end=shift_end - break_seconds,
+            break_seconds=break_seconds,
+            break_start=break_start,
+            break_advance=break_start - earliest,
+            break_delay=latest - break_start,
         )
 
     # A van may be in the middle of its break, and is then ready only at the break's end.

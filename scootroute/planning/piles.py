@@ -58,7 +58,7 @@ def group_into_piles(sites: Sequence[Site], settings: PlanSettings, reporter: Re
     for index, (site, value) in enumerate(zip(sites, values, strict=True)):
         place = (site.lat, site.lon, site.node, site.walk)
         target_id = site.id if isinstance(site, PlacedTarget) else site.target
-        work = (site.task, target_id, site.ready, site.due)
+        work = (site.task, target_id, site.ready, site.due, bool(site.required))
         piles.setdefault((place, work, None if settings.whole_piles else value), []).append(index)
     return Piles(
         members=[[sites[index] for index in pile] for pile in piles.values()],

@@ -5,23 +5,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scootroute.model.plan import StreetPlan
-from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, SkippedScooter, skip
 from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
+from scootroute.model.targets import Target
 from scootroute.model.trips import StreetTrip
 from scootroute.model.vehicles import Van
 from scootroute.planning.fleet import identical_vans
 from scootroute.planning.fleet_matrix import FleetMatrix
 from scootroute.planning.itinerary import Itinerary
-from scootroute.planning.piles import Piles, time_window
+from scootroute.planning.piles import Piles
 from scootroute.planning.task_table import ServablePiles
 from scootroute.planning.work_totals import with_trips
 from scootroute.reporting import Reporter
-from scootroute.solve.limits import reason_for_leaving_work
 from scootroute.solve.methods import solve
 from scootroute.solve.options import SolverOptions
 from scootroute.solve.problem import Fleet, Problem, Solution
 from scootroute.solve.timing import with_working_time_as_cost
+from scootroute.solve.unserved_reasons import unserved_reasons
 from scootroute.streets.fetched_streets import FetchedStreets
 
 BOUND_MARGIN = 2e-4  # relative; routing keeps each link's cost in whole hundredths, so a bound is lowered by this much
@@ -79,6 +80,7 @@ class PreparedProblem:
         )
         trips = itinerary.drive(solution.trips)
         bound = _traced_bound(problem, solution, trips, settings)
+        task_reasons = unserved_reasons(problem, solution.trips)
         vans = self.listed_vans
         if not vans and (settings.break_time or not problem.is_plain_collection):
             vans = identical_vans(settings, k, settings.vans or max((trip.van for trip in trips), default=1))
@@ -104,31 +106,40 @@ class PreparedProblem:
             fleet=tuple(replace(van, break_at=itinerary.breaks.get(van.van)) for van in vans),
             targets=tuple(map(itinerary.target_as_served, snapped.targets)),
             trips=(),
-            skipped=(*snapped.skipped, *self._scooters_left(problem, solution, trips)),
+            skipped=(*snapped.skipped, *self._scooters_left(trips, task_reasons)),
             scooters=tuple(map(itinerary.scooter_as_served, snapped.scooters)),
         )
-        return with_trips(plan, trips)
+        plan = with_trips(plan, trips)
+        return replace(plan, targets=self._targets_with_reasons(plan, task_reasons))
 
-    def _scooters_left(self, problem: Problem, solution: Solution, trips: Sequence[StreetTrip]) -> list[SkippedScooter]:
+    def _scooters_left(self, trips: Sequence[StreetTrip], task_reasons: Mapping[int, str]) -> list[SkippedScooter]:
         """The snapped scooters that the trips do not serve, each with the reason."""
         served_ids = {scooter_id for trip in trips for stop in trip.stops for scooter_id in stop.served}
-        left = [scooter for scooter in self.snapped.scooters if scooter.id not in served_ids]
-        if not left:
-            return []
         task_by_key = self.piles.task_by_key()
-        has_room = any(vehicle.type.capacity != 0 for vehicle in problem.require_fleet().vehicles)
-        limit_reached = reason_for_leaving_work(problem, solution.trips)
 
         def reason(scooter: PlacedScooter) -> str:
-            effects = scooter.task.effects
-            if effects.is_optional:
+            if scooter.task.effects.is_optional:
                 return "battery-not-low" if self.snapped.settings.has_thresholds else "stays"
-            if scooter.key not in task_by_key or (effects.load > 0 and not has_room):
-                return "no-van-for-it"
-            _, due = time_window(scooter, self.settings)
-            return "past-due" if due < (self.settings.shift or math.inf) else limit_reached
+            return task_reasons[task_by_key[scooter.key]] if scooter.key in task_by_key else "no-van-for-it"
 
-        return [SkippedScooter(scooter.id, reason(scooter), scooter.lat, scooter.lon) for scooter in left]
+        return [skip(scooter, reason(scooter)) for scooter in self.snapped.scooters if scooter.id not in served_ids]
+
+    def _targets_with_reasons(self, plan: StreetPlan, task_reasons: Mapping[int, str]) -> tuple[Target, ...]:
+        """The plan's targets, of which each that stays short has the reason."""
+        tasks_by_target = self.piles.tasks_by_target()
+        has_room = plan.k > 0
+
+        def reason(target: Target) -> str | None:
+            if target.after >= target.target:
+                return None
+            if not target.is_open:
+                return "station-closed"
+            if target.shortage and target.id not in tasks_by_target:
+                return "unreachable" if has_room else "no-van-for-it"
+            tasks_left = [task for task in tasks_by_target.get(target.id, ()) if task in task_reasons]
+            return task_reasons[tasks_left[0]] if tasks_left else "no-free-dock"
+
+        return tuple(replace(target, reason=reason(target)) for target in plan.targets)
 
 
 def _traced_bound(

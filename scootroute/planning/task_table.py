@@ -51,6 +51,7 @@ def build_tasks(piles: Piles, servable: Sequence[ServablePiles], matrix: FleetMa
         kind=kind_codes(site.task for site in first_members),
         ready=ready,
         due=due,
+        is_required=np.array([bool(site.required) for site in first_members], bool),
         profiles=matrix.profile_of[spots[order]],
     )
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from scootroute.arrays import Bools, Floats, Ints
 from scootroute.geo import metres_between, to_cartesian
-from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, SelectedScooter, SkippedScooter, skip
 from scootroute.model.settings import SnapSettings
 from scootroute.model.targets import PlacedTarget, Target
 from scootroute.snapping.coordinate_arrays import HasPosition, lon_lat_arrays
@@ -44,7 +44,7 @@ def place_scooters(
     outcomes: list[PlacedScooter | SkippedScooter] = []
     for scooter, approach in zip(scooters, _find_approaches(parking, scooters, settings), strict=True):
         if isinstance(approach, str):
-            outcomes.append(SkippedScooter(scooter.id, approach, scooter.lat, scooter.lon))
+            outcomes.append(skip(scooter, approach))
             continue
         placed = PlacedScooter(
             id=scooter.id,
@@ -61,6 +61,7 @@ def place_scooters(
             ready=scooter.ready,
             due=scooter.due,
             target=scooter.target,
+            required=scooter.required,
         )
         outcomes.append(placed)
     return outcomes

@@ -90,5 +90,5 @@ def _with_task(scooter: RawScooter, settings: SnapSettings) -> SelectedScooter:
 
 def _skipped(scooter: RawScooter, reason: str) -> SkippedScooter:
     if is_position(scooter.lon, scooter.lat):
-        return SkippedScooter(scooter.id, reason, lat=scooter.lat, lon=scooter.lon)
-    return SkippedScooter(scooter.id, reason)
+        return SkippedScooter(scooter.id, reason, lat=scooter.lat, lon=scooter.lon, required=bool(scooter.required))
+    return SkippedScooter(scooter.id, reason, required=bool(scooter.required))

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from scootroute.arrays import Bools, Floats
+from scootroute.model.clock import format_duration
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.timing import duration, leg_seconds, timetable, work_seconds
@@ -51,11 +52,11 @@ class Limit(ABC):
         Each copy gets what its part uses, and an equal share of what is spare.
         """
 
-    def option_for(self, needed: float) -> str:
+    def option_for(self, needed: float, vehicle: Vehicle) -> str:
         """The option that allows one trip to use this much, such as "--shift 90m"."""
         raise NotImplementedError("every trip fits this limit by itself")
 
-    def too_tight(self, needed: float) -> str:
+    def too_tight(self, needed: float, vehicle: Vehicle) -> str:
         """The error message for a limit that is below what the easiest task needs."""
         raise NotImplementedError("every trip fits this limit by itself")
 
@@ -85,11 +86,9 @@ class ShiftLength(Limit):
 
     def after(self, problem: Problem, vehicle: Vehicle, finished: Sequence[Trip], begun: Trip | None) -> Vehicle:
         timelines, break_began = timetable(problem, vehicle, [*finished, begun] if begun else finished)
-        if begun is None:
-            return vehicle.with_state(elapsed=timelines[-1].ended)
-        # The vehicle's own clock stands still during its break.
-        paused = 0.0 if break_began is None else vehicle.type.break_seconds
-        return vehicle.with_state(elapsed=timelines[-1].departures[-2] - paused)
+        if break_began is not None:
+            vehicle = vehicle.after_break()
+        return vehicle.with_state(elapsed=timelines[-1].departures[-2] if begun else timelines[-1].ended)
 
     def divide(self, problem: Problem, vehicles: Sequence[Vehicle], parts: Sequence[Sequence[Trip]]) -> list[Vehicle]:
         # Every part is placed so that it ends when the whole night does. The parts' spare time is then alike, and
@@ -105,14 +104,17 @@ class ShiftLength(Limit):
             for vehicle, own_seconds in zip(vehicles, seconds, strict=True)
         ]
 
-    def option_for(self, needed: float) -> str:
-        return f"{self.option} {math.ceil(needed / 60)}m"
+    def option_for(self, needed: float, vehicle: Vehicle) -> str:
+        return f"{self.option} {math.ceil((needed + vehicle.type.break_seconds) / 60)}m"
 
-    def too_tight(self, needed: float) -> str:
-        minutes = math.floor((needed + self.rounding) / 60) + 1
+    def too_tight(self, needed: float, vehicle: Vehicle) -> str:
+        break_seconds = vehicle.type.break_seconds
+        trip_minutes = math.floor((needed + self.rounding) / 60) + 1
+        shift_minutes = math.floor((needed + self.rounding + break_seconds) / 60) + 1
+        shift = f"The shift, less its break of {format_duration(break_seconds)}," if break_seconds else "The shift"
         return (
-            f"The shift is shorter than any trip: fetching and unloading the nearest scooter takes {minutes} min. "
-            f"Give --shift {minutes}m or more, or lower --unload-time."
+            f"{shift} is shorter than any trip: fetching and unloading the nearest scooter takes {trip_minutes} min. "
+            f"Give --shift {shift_minutes}m or more, or lower {'--break or ' if break_seconds else ''}--unload-time."
         )
 
 
@@ -189,13 +191,13 @@ class DrivingRange(Limit):
             divided.append(vehicle.with_type(max_distance=allowed).with_state(distance=0.0))
         return divided
 
-    def option_for(self, needed: float) -> str:
+    def option_for(self, needed: float, vehicle: Vehicle) -> str:
         return f"{self.option} {_kilometres_above(needed):g}"
 
-    def too_tight(self, needed: float) -> str:
+    def too_tight(self, needed: float, vehicle: Vehicle) -> str:
         return (
             f"The range is shorter than any trip: fetching the nearest scooter takes {needed / 1000:.1f} km. "
-            f"Give {self.option_for(needed)} or more."
+            f"Give {self.option_for(needed, vehicle)} or more."
         )
 
 
@@ -266,25 +268,22 @@ def limits_within_trips(fleet: Fleet) -> list[Limit]:
 
 def why_nothing_fits(problem: Problem) -> str:
     """The error message for a fleet that can serve no task."""
-    limit = _tightest_limit(problem, trips=()) or SHIFT_LENGTH
-    return limit.too_tight(float(limit.least_usage(problem).min()))
+    limit = tightest_limit(problem, trips=()) or SHIFT_LENGTH
+    return limit.too_tight(float(limit.least_usage(problem).min()), problem.require_fleet().vehicles[0])
 
 
-def reason_for_leaving_work(problem: Problem, trips: Sequence[Trip]) -> str:
-    """The reason for skipping scooters that the vehicles could reach, but that their limits left no room for."""
+def are_all_trips_full(problem: Problem, trips: Sequence[Trip]) -> bool:
+    """Whether these trips fill every trip that the vehicles may still make."""
     fleet = problem.require_fleet()
-    van_count = math.inf if fleet.minimise_fleet else len(fleet.vehicles)
-    trips_per_van = fleet.vehicles[0].type.max_trips or math.inf  # one option sets it for all vans
+    if fleet.minimise_fleet:
+        return False
+    trip_count = sum(TRIP_COUNT.remaining(vehicle) for vehicle in fleet.vehicles)
+    room_used = sum(vehicle.state.load for vehicle in fleet.vehicles)
     tasks, quantities, _ = visit_columns(trips)
-    served_count = quantities[~problem.tasks.is_drop[tasks]].sum()
-    are_all_trips_full = served_count >= van_count * trips_per_van * problem.k
-    tightest_other_limit = None if are_all_trips_full else _tightest_limit(problem, trips)
-    if tightest_other_limit is None:
-        return TRIP_COUNT.skip_reason
-    return tightest_other_limit.skip_reason
+    return bool(room_used + quantities[~problem.tasks.is_drop[tasks]].sum() >= trip_count * problem.k)
 
 
-def _tightest_limit(problem: Problem, trips: Sequence[Trip]) -> Limit | None:
+def tightest_limit(problem: Problem, trips: Sequence[Trip]) -> Limit | None:
     """Of the limits within trips, the one of which these trips use the largest share on the vans that have it.
 
     With no trips, it is the one of which the easiest task would use the largest share.

@@ -117,7 +117,8 @@ def _assign_within_limits(problem: Problem, solution: Solution, name: str) -> li
 def _options_for_longest_trip(problem: Problem, solution: Solution) -> str:
     vehicle = problem.require_fleet().vehicles[0]
     needs = {limit: max(limit.usage(problem, solution.trips)) for limit in limits_of(vehicle)}
-    return " and ".join(limit.option_for(need) for limit, need in needs.items() if need > limit.remaining(vehicle))
+    exceeded = [limit for limit, need in needs.items() if need > limit.remaining(vehicle)]
+    return " and ".join(limit.option_for(needs[limit], vehicle) for limit in exceeded)
 
 
 def add_lower_bound(problem: Problem, solution: Solution, options: SolverOptions) -> Solution:

@@ -62,6 +62,9 @@ def _groups_that_trade(trips: Sequence[Trip]) -> list[set[int]]:
 def _is_worth_changing(problem: Problem, old: Sequence[Trip], new: Sequence[Trip], serves_everything: bool) -> bool:
     """Whether a group gains enough from its new trips. Any gain will do if the new plan leaves nothing."""
     tasks = problem.tasks
+    required_gained = problem.required_served(new) - problem.required_served(old)
+    if required_gained != 0:
+        return required_gained > 0
     served_before = problem.served(old)
     gained = np.where(tasks.is_optional, 0, problem.served(new) - served_before)
     value_gained = float(gained @ tasks.value)

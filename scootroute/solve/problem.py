@@ -47,6 +47,7 @@ class Fleet:
     depots: tuple[int, ...] = (0,)  # the spots at which a vehicle may unload
     stock: float = math.inf  # healthy scooters in the depots
     distances: Costs | None = None  # in metres; None for an instance, whose costs have no unit
+    tolerated_wait: float = math.inf  # seconds; a vehicle avoids a longer wait while it has other work to do
     minimise_fleet: bool = False  # use the fewest copies of the one vehicle that can do all the work
     minimise_makespan: bool = False  # the last vehicle's return counts before the cost
     balances_workload: bool = True  # a little cost is given up so that vehicles finish at about the same time
@@ -175,3 +176,12 @@ class Problem:
         """The quantity of each task that these trips serve."""
         tasks, quantities, _ = visit_columns(trips)
         return np.bincount(tasks, quantities, len(self.tasks)).astype(np.int64)
+
+    def required_served(self, trips: Sequence[Trip]) -> int:
+        """The number of required scooters that these trips serve."""
+        return int(self.served(trips)[self.tasks.is_required].sum())
+
+    def worth(self, trips: Sequence[Trip]) -> tuple[int, float]:
+        """What these trips get done, for comparing solutions: first the required scooters, and then the value."""
+        served = self.served(trips)
+        return int(served[self.tasks.is_required].sum()), float(served @ self.tasks.value)

@@ -1,8 +1,7 @@
 """Solve again for vehicles that are already driving, keeping the stop that each one is heading for."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -34,9 +33,10 @@ class Commitment:
 
 
 def reoptimise(problem: Problem, commitments: Mapping[int, Commitment], options: SolverOptions) -> Solution:
-    """Solve a problem in which vans have commitments. A commitment that breaks a limit or a deadline is dropped.
+    """Solve a problem in which vans have commitments.
 
-    The committed work is cut out before the search and put back afterwards, so the search needs no constraint for it.
+    A commitment is dropped if it breaks a limit or a deadline, or if it would keep the vehicle waiting for long. The
+    committed work is cut out before the search and put back afterwards, so the search needs no constraint for it.
     """
     vehicles = problem.require_fleet().vehicles
     advanced = {}
@@ -77,8 +77,10 @@ def vehicle_after(problem: Problem, vehicle: Vehicle, commitment: Commitment) ->
 
 
 def _is_feasible(problem: Problem, vehicle: Vehicle, trips: Sequence[Trip]) -> bool:
-    """Whether the vehicle can drive these trips within its limits, and meet the deadlines of the last trip."""
+    """Whether the vehicle can drive these trips within its limits and the last trip's deadlines, with no long wait."""
     timelines, break_began = timetable(problem, vehicle, trips)
+    if timelines[-1].postponement + sum(timelines[-1].waits) > problem.require_fleet().tolerated_wait:
+        return False
     work_ends = np.array(timelines[-1].departures[:-1])
     if (work_ends + MARGIN_SECONDS > problem.tasks.due[[visit.task for visit in trips[-1].visits]]).any():
         return False
@@ -138,20 +140,16 @@ class _UncommittedProblem:
             if commitment.has_stop:
                 later_visits = current.visits[len(commitment.trips[-1].visits) :]
                 trips.insert(0, replace(current, visits=later_visits, start=self.new_spot_of_van[van]))
-        return [_with_tasks(trip, self.original_tasks.searchsorted) for trip in trips]
+        return [trip.with_tasks(self.original_tasks.searchsorted) for trip in trips]
 
     def restore(self, trips: Sequence[Trip]) -> list[Trip]:
         """Turn this problem's trips into the whole problem's, with each commitment in front."""
         restored = [trip for kept in self.commitments.values() if not kept.has_stop for trip in kept.trips]
         for trip in trips:
-            trip = _with_tasks(trip, self.original_tasks.__getitem__)
+            trip = trip.with_tasks(self.original_tasks.__getitem__)
             if trip.start == self.new_spot_of_van.get(trip.van):
                 *finished, begun = self.commitments[trip.van].trips
                 restored += finished
                 trip = replace(trip, visits=begun.visits + trip.visits, start=begun.start)
             restored.append(trip)
         return sorted(restored, key=lambda trip: trip.van)
-
-
-def _with_tasks(trip: Trip, renumber: Callable[[int], Any]) -> Trip:
-    return replace(trip, visits=tuple(visit._replace(task=int(renumber(visit.task))) for visit in trip.visits))

@@ -21,7 +21,7 @@ def kind_codes(kinds: Iterable[TaskKind]) -> Ints:
     return np.array([code_of[kind] for kind in kinds], np.int64)
 
 
-def _empty_column() -> Floats:
+def _empty_column() -> NDArray[Any]:
     return np.zeros(0)
 
 
@@ -30,7 +30,7 @@ class Tasks:
     """The work to be done, with one row for each task and one for each of its choices.
 
     A choice is a spot from which the task can be served, with the walk from there. A task's choices are consecutive,
-    and for each vehicle profile the nearest comes first. The last four columns may be left out for plain collection.
+    and for each vehicle profile the nearest comes first. The last five columns may be left out for plain collection.
     """
 
     quantity: Ints  # scooters, for each task
@@ -42,11 +42,13 @@ class Tasks:
     ready: Floats = field(default_factory=_empty_column)  # the earliest start of the work, in seconds
     due: Floats = field(default_factory=_empty_column)  # the latest end of the work
     profiles: Ints = field(default_factory=_empty_column)  # for each choice, the vehicle profile that its spot is for
+    is_required: Bools = field(default_factory=_empty_column)  # such a task comes before any amount of other work
 
     def __post_init__(self) -> None:
         self._fill_if_empty("kind", len(self), KINDS.index(TaskKind.COLLECT))
         self._fill_if_empty("ready", len(self), 0.0)
         self._fill_if_empty("due", len(self), math.inf)
+        self._fill_if_empty("is_required", len(self), False)
         self._fill_if_empty("profiles", len(self.spots), 0)
 
     def _fill_if_empty(self, column: str, length: int, default: float) -> None:
@@ -155,6 +157,7 @@ class Tasks:
             kind=self.kind[tasks],
             ready=self.ready[tasks],
             due=self.due[tasks],
+            is_required=self.is_required[tasks],
             profiles=self.profiles[choices],
         )
 

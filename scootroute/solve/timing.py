@@ -1,5 +1,6 @@
 """How long work takes. The search's tables, the limits and the itinerary take their durations from here."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -8,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scootroute.arrays import Floats, Ints
-from scootroute.model.vehicles import Vehicle
+from scootroute.model.vehicles import Vehicle, VehicleType
+from scootroute.solve.break_placement import ROUNDING_SECONDS, Steps, choose_break_step
 from scootroute.solve.problem import Fleet, Problem
 from scootroute.solve.tasks import KINDS, Tasks
 from scootroute.solve.trips import Trip, leg_costs, visit_columns
@@ -73,10 +75,11 @@ def duration(problem: Problem, trip: Trip) -> float:
 
 @dataclass
 class Timeline:
-    """When one trip's steps happen, in seconds on the real clock. The last entry of each list is for the depot."""
+    """When one trip's steps happen, in seconds. The last entry of each list is for the depot."""
 
     began: float
     driving: float  # in total
+    postponement: float = 0.0  # how long the vehicle stays at the depot, instead of waiting at the first stop
     arrivals: list[float] = field(default_factory=list)
     waits: list[float] = field(default_factory=list)  # for a time window to open
     departures: list[float] = field(default_factory=list)
@@ -94,41 +97,67 @@ class Timetable(NamedTuple):
 
 
 def timetable(problem: Problem, vehicle: Vehicle, trips: Sequence[Trip]) -> Timetable:
-    """Put one vehicle's trips on the real clock, with its waits and its break.
+    """Put one vehicle's trips on the clock, with its waits and its break.
 
-    The step that runs over `break_start` ends at the same time wherever in that step the break is taken. The vehicle
-    takes the break before that step's work if it has arrived by then, and otherwise before it sets off. It skips a
-    break that would fall on its last way home.
+    A vehicle leaves a depot later rather than waiting at its first stop. `break_placement.py` chooses the step that
+    holds the break. The break is taken before that step's work: on arrival, or before setting off.
     """
-    break_seconds = vehicle.type.break_seconds
-    break_start = vehicle.type.break_start
+    if not trips:
+        return Timetable([], None)
+    depots = problem.require_fleet().depots
+    seconds_by_trip = [_step_seconds(problem, trip) for trip in trips]
+    steps = _night_steps(problem, trips, seconds_by_trip)
+    break_step = choose_break_step(vehicle, steps)
     break_began = None
     clock = vehicle.state.elapsed
+    step = 0
     timelines = []
-    for trip in trips:
-        steps = _step_seconds(problem, trip)
-        ready_times = [*problem.tasks.ready[[visit.task for visit in trip.visits]].tolist(), 0.0]
-        timeline = Timeline(began=clock, driving=float(steps.driving.sum()))
-        rows = zip(steps.driving.tolist(), steps.standing.tolist(), steps.work.tolist(), ready_times, strict=True)
-        for step, (driving, standing, work, ready) in enumerate(rows):
-            arrival = clock + driving
-            wait = max(0.0, ready - arrival - standing)
-            break_here = 0.0
-            is_last_way_home = trip is trips[-1] and step == len(trip.visits)
-            is_break_owed = break_seconds > 0 and break_began is None and not is_last_way_home
-            if is_break_owed and arrival + standing + wait + work >= break_start:
-                if arrival > break_start:
-                    break_began = clock
-                    arrival += break_seconds
-                    if step == 0:
-                        timeline.began += break_seconds
-                else:
-                    break_began = min(break_start, arrival + wait)
-                    break_here = break_seconds
-                wait = max(0.0, ready - arrival - break_here - standing)
-            clock = arrival + break_here + standing + wait + work
-            timeline.arrivals.append(arrival)
+    for trip, seconds in zip(trips, seconds_by_trip, strict=True):
+        timeline = Timeline(began=clock, driving=float(seconds.driving.sum()))
+        for position, driving in enumerate(seconds.driving.tolist()):
+            has_break = step == break_step
+            end = steps.end_with_break(step, clock, vehicle.type) if has_break else steps.end(step, clock)
+            break_seconds = vehicle.type.break_seconds if has_break else 0.0
+            wait = max(0.0, end - clock - steps.travel[step] - steps.work[step] - break_seconds)
+            if position == 0 and trip.start in depots and wait > ROUNDING_SECONDS:
+                timeline.postponement = wait
+                wait = 0.0
+            postponement = timeline.postponement if position == 0 else 0.0
+            set_off = clock + postponement
+            if has_break:
+                work_begins = end - steps.work[step]
+                break_began, is_before_driving = _break_time(
+                    vehicle.type, free_from=clock, set_off=set_off, driving=driving, work_begins=work_begins
+                )
+                set_off += break_seconds if is_before_driving else 0.0
+            if position == 0:
+                timeline.began = set_off
+            timeline.arrivals.append(set_off + driving)
             timeline.waits.append(wait)
-            timeline.departures.append(clock)
+            timeline.departures.append(end)
+            clock = end
+            step += 1
         timelines.append(timeline)
     return Timetable(timelines, break_began)
+
+
+def _night_steps(problem: Problem, trips: Sequence[Trip], seconds_by_trip: Sequence[_StepSeconds]) -> Steps:
+    steps = Steps()
+    for trip, seconds in zip(trips, seconds_by_trip, strict=True):
+        tasks = [visit.task for visit in trip.visits]
+        steps.travel.extend((seconds.driving + seconds.standing).tolist())
+        steps.work.extend(seconds.work.tolist())
+        steps.ready.extend([*problem.tasks.ready[tasks].tolist(), 0.0])
+        steps.due.extend([*problem.tasks.due[tasks].tolist(), math.inf])
+    return steps
+
+
+def _break_time(
+    limits: VehicleType, *, free_from: float, set_off: float, driving: float, work_begins: float
+) -> tuple[float, bool]:
+    """When a break begins within its step, and whether that is before the drive. `set_off` leaves the break out."""
+    arrival = set_off + driving
+    prefers_before_driving = arrival > limits.break_start or set_off > free_from
+    if (prefers_before_driving and set_off >= limits.earliest_break) or arrival > limits.latest_break:
+        return min(max(limits.break_start, free_from), set_off), True
+    return max(arrival, min(limits.break_start, work_begins - limits.break_seconds)), False

@@ -1,8 +1,8 @@
 """Visits and trips, which make up a solution, and what their legs cost."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class Trip:
     def load(self) -> int:
         """The number of scooters served. That is the load at the end if the trip only collects."""
         return sum(visit.quantity for visit in self.visits)
+
+    def with_tasks(self, renumber: Callable[[int], Any]) -> "Trip":
+        """The same trip in a problem that numbers its tasks differently."""
+        return replace(self, visits=tuple(visit._replace(task=int(renumber(visit.task))) for visit in self.visits))
 
 
 def way_home(vehicle: Vehicle, van: int = 0) -> Trip:

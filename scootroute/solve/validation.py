@@ -128,31 +128,59 @@ def _check_loads(problem: Problem, vehicle: Vehicle, trip: Trip, *, is_from_depo
 
 
 def _check_times(problem: Problem, fleet: Fleet, vehicle: Vehicle, trips: list[Trip]) -> None:
-    """Check deadlines and the shift on the vehicle's own clock, which stands still during the break."""
+    """Check that some moment for the break, within its window, lets the vehicle keep the deadlines and its shift."""
     times = fleet.times
     tasks = problem.tasks
-    break_start = vehicle.type.break_start
-    break_seconds = vehicle.type.break_seconds
-    clock = vehicle.state.elapsed
+    clocks = _Clocks(vehicle)
     for trip in trips:
         spot = trip.start
         legs = _legs(times.driving, trip.route)
         for visit, leg in zip(trip.visits, legs, strict=False):
-            clock += leg
-            if visit.spot != spot:
-                clock += float(times.parking_at(np.array(visit.spot)))
+            parking = float(times.parking_at(np.array(visit.spot))) if visit.spot != spot else 0.0
             spot = visit.spot
-            ready = tasks.ready[visit.task]
-            if ready > break_start:
-                ready = max(break_start, ready - break_seconds)
             service = times.service.get(tasks.kind_of(visit.task), 0.0)
-            clock = max(clock, ready) + visit.quantity * (service + _walk(problem, visit))
-            real_time = clock + break_seconds if clock >= break_start else clock
-            _require(real_time <= tasks.due[visit.task] + TOLERANCE, "a deadline is missed")
-        clock += legs[-1]
-        if trip.visits or (trip.start not in fleet.depots and vehicle.state.needs_unloading):
-            clock += times.unloading
-    _require(clock <= (vehicle.type.shift_end or math.inf) + TOLERANCE, "a shift is overrun")
+            clocks.spend(leg + parking)
+            clocks.wait_until(tasks.ready[visit.task])
+            clocks.spend(visit.quantity * (service + _walk(problem, visit)))
+            _require(clocks.meet(tasks.due[visit.task]), "a deadline is missed")
+        unloads = bool(trip.visits) or (trip.start not in fleet.depots and vehicle.state.needs_unloading)
+        clocks.spend(legs[-1] + (times.unloading if unloads else 0.0))
+    end = min(clocks.before_break, clocks.after_break - vehicle.type.break_seconds)
+    _require(end <= (vehicle.type.shift_end or math.inf) + TOLERANCE, "a shift is overrun")
+
+
+class _Clocks:
+    """The earliest time at a point of the night, for a vehicle that owes its break and for one that has had it.
+
+    The break may interrupt anything. A time is infinite if the vehicle cannot be at that point in that condition.
+    """
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        limits = vehicle.type
+        self._break_seconds = limits.break_seconds
+        self._window_opens = limits.break_start - limits.break_advance
+        self._window_closes = max(limits.break_start + limits.break_delay, vehicle.state.elapsed)
+        self.before_break = vehicle.state.elapsed if limits.break_seconds else math.inf
+        self.after_break = math.inf if limits.break_seconds else vehicle.state.elapsed
+
+    def spend(self, seconds: float) -> None:
+        with_break = max(self.before_break + seconds, self._window_opens) + self._break_seconds
+        self._advance(self.before_break + seconds, min(self.after_break + seconds, with_break))
+
+    def wait_until(self, moment: float) -> None:
+        self._advance(max(self.before_break, moment), max(self.after_break, moment))
+
+    def meet(self, deadline: float) -> bool:
+        """Rule out the times that are past the deadline, and say whether any is left."""
+        if self.before_break > deadline + TOLERANCE:
+            self.before_break = math.inf
+        if self.after_break > deadline + TOLERANCE:
+            self.after_break = math.inf
+        return min(self.before_break, self.after_break) < math.inf
+
+    def _advance(self, before_break: float, after_break: float) -> None:
+        self.before_break = before_break if before_break <= self._window_closes + TOLERANCE else math.inf
+        self.after_break = after_break
 
 
 def _check_distance(distances: Costs, vehicle: Vehicle, max_distance: float, trips: list[Trip]) -> None:

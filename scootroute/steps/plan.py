@@ -32,6 +32,7 @@ from scootroute.storage.workspace import Workspace
 from scootroute.storage.writing import write_text
 from scootroute.streets.fetched_streets import FIRST_FORMAT_WARNING, FetchedStreets
 from scootroute.wording.target_phrases import describe_restrictions, describe_surplus_left
+from scootroute.wording.work_left import required_work_left
 
 
 def plan_trips(
@@ -172,7 +173,7 @@ def _with_vehicles(prepared: PreparedInstance, request: PlanRequest, reporter: R
 
 
 def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:
-    reasons = {scooter.reason for scooter in plan.skipped}
+    reasons = {scooter.reason for scooter in plan.skipped} | {target.reason for target in plan.targets}
     shortage = sum(target.shortage for target in plan.targets)
     has_spare_scooters = plan.settings.stock > 0 or any(scooter.task == TaskKind.SURPLUS for scooter in plan.scooters)
 
@@ -183,15 +184,22 @@ def _empty_plan_error(plan: StreetPlan, fleet: Fleet) -> InputError:
         causes.append(f"The targets lack {shortage:,} scooters and none is spare. Give the depot's --stock.")
     if "past-due" in reasons:
         causes.append("The deadlines cannot be met. Give an earlier --start.")
+    if "ready-after-shift" in reasons:
+        causes.append("The work is ready too late for the shifts. Give a longer --shift or a later --start.")
+    if any(target.reason == "unreachable" for target in plan.targets):
+        causes.append("Some targets are out of reach. Raise --max-walk, or fetch a larger area.")
     limits = limits_within_trips(fleet) or [SHIFT_LENGTH]
-    if any(limit.skip_reason in reasons for limit in limits) or (shortage and has_spare_scooters):
-        causes.append(f"No trip fits. Give a longer {' or '.join(limit.option for limit in limits)}.")
+    if any(limit.skip_reason in reasons for limit in limits) or (shortage and has_spare_scooters and not causes):
+        shorter_break = ", or a shorter --break" if plan.settings.break_time else ""
+        causes.append(f"No trip fits. Give a longer {' or '.join(limit.option for limit in limits)}{shorter_break}.")
+    if "no-van-in-time" in reasons and not causes:
+        causes.append("The deadlines leave too little time. Give an earlier --start, or a shorter --break.")
     if not causes:
         causes.append("No target has room and need for another scooter; raise them, or --fill.")
     causes += describe_restrictions(plan.targets)
     if surplus := describe_surplus_left(plan):
         causes.append(surplus)
-    return InputError(" ".join(["Nothing is planned.", *causes]))
+    return InputError(" ".join(filter(None, ["Nothing is planned.", required_work_left(plan), *causes])))
 
 
 def save_with_map(workspace: Workspace, plan: StreetPlan, streets: FetchedStreets, tiles: str | None) -> None:

@@ -12,7 +12,7 @@ from scootroute.model.trips import InstanceTrip, StreetTrip
 from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
 from scootroute.planning.work_totals import WorkTotals
 from scootroute.reporting import counted, short_list
-from scootroute.wording import plan_phrases, target_phrases
+from scootroute.wording import plan_phrases, target_phrases, work_left
 from scootroute.wording.clock_phrases import describe_clock
 from scootroute.wording.scooter_counts import by_reason
 
@@ -31,6 +31,12 @@ class Line(NamedTuple):
 class Table(NamedTuple):
     titles: list[str]
     rows: list[list[object]]
+
+
+def opening_lines(plan: Plan) -> list[Line]:
+    """The lines that come before all else."""
+    required_left = work_left.required_work_left(plan) if isinstance(plan, StreetPlan) else ""
+    return [Line(required_left, "bold red")] if required_left else []
 
 
 def trip_table(plan: Plan) -> Table:
@@ -85,6 +91,10 @@ def summary_lines(plan: Plan) -> Iterator[Line]:
     if plan.skipped:
         heading = "Not collected" if plan.is_plain_collection else "Left"
         yield Line(f"{heading}: {by_reason(plan.skipped)}")
+    if isinstance(plan, StreetPlan):
+        sentences = [work_left.deadlines_given_up(plan), work_left.unmet_targets(plan)]
+        yield from (Line(sentence, "yellow") for sentence in sentences if sentence)
+        yield from map(Line, work_left.advice(plan))
     if plan.skipped and isinstance(plan, InstancePlan):
         vertices = list(dict.fromkeys(scooter.id for scooter in plan.skipped))
         yield Line(f"Vertices not served in full: {short_list(vertices, MAX_VERTICES_LISTED)}", "yellow")

@@ -65,6 +65,9 @@ def snap_random_night(town, seed):
 
     columns = {"battery": {name: rng.integers(100) for name in places}, "disabled": dict.fromkeys(list(places)[:9], 1)}
     columns |= {"ready": moments(0.15, 0, 50), "due": moments(0.25, 20, 130), "bounty": dict.fromkeys(places, 2)}
+    for name, ready in columns["ready"].items():
+        if "22:00" <= columns["due"].get(name, "") <= ready:  # that would mean opening hours, which end the next day
+            del columns["due"][name]
     wanted = {f"t{n}": (120 * n, 120 * rng.integers(7), rng.integers(7)) for n in range(7)}
     targets = targets_file(wanted, radius=dict.fromkeys(wanted, 170), due={"t1": "23:30"})
     town(

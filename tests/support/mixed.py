@@ -100,8 +100,16 @@ class _MixedNight:
         if not self.break_seconds or not trips or self.is_replanned:
             return
         middle = self._seconds_into_night(van["start"]) + van["shift"] / 2
-        earliest = middle - self.break_seconds / 2 - MAX_SECONDS_BREAK_IS_EARLY
-        assert earliest <= van.get("break_at", math.inf) <= middle or trips[-1]["stops"][-1]["departure"] <= middle
+        centred_start = middle - self.break_seconds / 2
+        has_windows = any(
+            "ready" in site or "due" in site for site in [*self.scooters.values(), *self.targets.values()]
+        )
+        leeway = van["shift"] / 6 if has_windows else 0
+        latest = centred_start + leeway + 0.05
+        if "break_at" in van:
+            assert centred_start - leeway - MAX_SECONDS_BREAK_IS_EARLY <= van["break_at"] <= latest
+        else:
+            assert trips[-1]["stops"][-1]["departure"] <= latest
 
     def _check_trip_times(self, van, trip):
         clock = trip["departure"]

@@ -14,7 +14,7 @@ from scootroute.dispatch.state.night import Night
 from scootroute.model.events import NotFound, ScooterServed
 from scootroute.model.local_clock import LocalClock
 from scootroute.model.plan import StreetPlan
-from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, skip
 from scootroute.model.settings import PlanSettings
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
@@ -141,10 +141,7 @@ def _start_load(traced: StreetTrip, solved: Trip, commitment: Commitment | None)
 
 def _plan_without_vans(night: Night, pending: SnappedScooters, settings: PlanSettings) -> StreetPlan:
     """A plan with no trips, which skips every pending scooter."""
-    left = [
-        SkippedScooter(scooter.id, "no-van-for-it" if is_wanted(scooter) else "stays", scooter.lat, scooter.lon)
-        for scooter in pending.scooters
-    ]
+    left = [skip(scooter, "no-van-for-it" if is_wanted(scooter) else "stays") for scooter in pending.scooters]
     return replace(
         night.plan,
         lower_bound=None,
@@ -157,7 +154,9 @@ def _plan_without_vans(night: Night, pending: SnappedScooters, settings: PlanSet
         trips=(),
         scooters=pending.scooters,
         skipped=(*pending.skipped, *left),
-        targets=pending.targets,
+        targets=tuple(
+            replace(target, reason="no-van-for-it" if target.shortage else None) for target in pending.targets
+        ),
     )
 
 

@@ -7,7 +7,7 @@ from scootroute.dispatch.replan.van_progress import VanProgress
 from scootroute.dispatch.state.night import Night
 from scootroute.dispatch.state.scooter_matching import MAX_GPS_DRIFT_METRES
 from scootroute.model.events import NotFound, ScooterEvent, ScooterServed, Withdrawn
-from scootroute.model.scooters import PlacedScooter, ScooterKey, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, ScooterKey, SkippedScooter, skip
 from scootroute.model.sites import SiteKey
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import PlacedTarget, TargetKey
@@ -49,7 +49,7 @@ def _skipped_because_of(event: ScooterEvent, scooter: PlacedScooter) -> SkippedS
             reason = "withdrawn"
         case ScooterServed():
             reason = "already-collected"
-    return SkippedScooter(scooter.id, reason, scooter.lat, scooter.lon)
+    return skip(scooter, reason)
 
 
 def previous_stops(night: Night, in_service: Sequence[VanProgress]) -> dict[str, dict[SiteKey, PreviousStop]]:

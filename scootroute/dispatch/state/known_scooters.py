@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from scootroute.dispatch.state.scooter_matching import ScooterIds, match_scooters
 from scootroute.model.plan import StreetPlan
-from scootroute.model.scooters import PlacedScooter, SkippedScooter
+from scootroute.model.scooters import PlacedScooter, SkippedScooter, skip
 from scootroute.model.snapped import SnappedScooters
 from scootroute.model.targets import Target
 
@@ -73,7 +73,7 @@ def update_known_scooters(
 
     ids = ScooterIds({scooter.id for scooter in scooters} | set(old.lapsed) | settled_ids, fresh)
     old_id_of = match_scooters(_matching_order(old, free_floating, settled_ids, ids), fresh, ids.trusted)
-    present, renamed = _with_night_ids(fresh.scooters, old_id_of, ids)
+    present, renamed = _with_night_ids(_still_required(fresh.scooters, old_id_of, scooters), old_id_of, ids)
     skipped = [replace(scooter, id=ids.claim(scooter.id)) for scooter in fresh.skipped]
     unplaced = tuple(scooter for scooter in fresh.unplaced if scooter.id not in ids.reserved)
 
@@ -83,7 +83,7 @@ def update_known_scooters(
     skipped_ids = {scooter.id for scooter in skipped}
     for scooter in lapsed.values():
         if scooter.id not in skipped_ids:
-            skipped.append(SkippedScooter(scooter.id, "vanished", scooter.lat, scooter.lon))
+            skipped.append(skip(scooter, "vanished"))
 
     snapped = replace(
         fresh,
@@ -122,6 +122,18 @@ def _matching_order(
         if scooter.id in ids.generated and scooter.id not in settled_ids and scooter.lat and scooter.lon
     ]
     return [pending, lapsed, settled]
+
+
+def _still_required(
+    fresh: Sequence[PlacedScooter], old_id_of: Mapping[str, str], old: Sequence[PlacedScooter]
+) -> list[PlacedScooter]:
+    """The fresh scooters. Work that was required stays so, unless the fresh source has a column that says otherwise."""
+    required_ids = {scooter.id for scooter in old if scooter.required}
+    scooters = []
+    for scooter in fresh:
+        stays_required = scooter.required is None and is_wanted(scooter) and old_id_of.get(scooter.id) in required_ids
+        scooters.append(replace(scooter, required=True) if stays_required else scooter)
+    return scooters
 
 
 def _with_night_ids(

@@ -38,6 +38,7 @@ USUAL_NAMES = {
     "skip": "",  # a skip reason, which only a format can give
     "defect": "",  # why a scooter is disabled, which only a format can say
     "reserved": "isreserved reserved isreserve",
+    "required": "required isrequired mandatory",
     "disabled": "isdisabled disabled isdisable",
     "task": "task tasktype taskkind action job jobtype work worktype todo operation aufgabe aktion auftragsart tache "
     "tarea accion azione taak actie oppgave opgave uppgift tehtava zadanie ukol",

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
+import numpy as np
+
 from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.time_tables import TimeTables
 from scootroute.solve.problem import Fleet, Problem
@@ -51,3 +53,12 @@ class FleetContext(ConstraintContext):
     @property
     def fleet(self) -> Fleet:
         return self.problem.require_fleet()
+
+    @property
+    def cost_per_tick(self) -> float:
+        """An estimate of what a tick of driving costs, from the round trips between the depot and the tasks."""
+        if self.problem.counts_walks:
+            return 1.0  # the cost is the time
+        tasks = self.data.tasks
+        round_trip_ticks = 2 * np.median(self.times.legs["outbound"][0, tasks["spot"]])
+        return float(tasks["round_trip_cost"].mean() / max(1.0, round_trip_ticks))

@@ -16,8 +16,9 @@ from scootroute.solve.timing import leg_seconds, work_seconds
 from scootroute.solve.trips import Trip, visit_columns, way_home
 
 ENDLESS_SHIFT_TICKS = 1 << 50
-BREAK_ROUNDING_TICKS = 1  # a timetable rounds a break's start and length too, which can hide this much of the shift
+BREAK_ROUNDING_TICKS = 1  # a timetable rounds a break's length up too, which can hide this much of the shift
 NO_DEADLINE = 2 * ENDLESS_SHIFT_TICKS
+NEVER = 4 * NO_DEADLINE  # the time of something that cannot happen, which misses even that deadline
 
 WINDOW = record_type(np.int64, "ready", "due")
 VISIT_TIMES = record_type(np.int64, "earliest_departure", "latest_arrival")

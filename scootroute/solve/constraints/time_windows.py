@@ -1,19 +1,21 @@
 """Time windows, shifts and breaks. Each van's night is a timetable, in which the van may wait.
 
-Times are ticks on the van's own clock, which stands still during its break. Windows are on the real clock, and are
-converted for each van. Each position keeps its earliest departure and its latest arrival, so that an insertion is
-checked in constant time.
+Each position keeps its earliest departure and its latest arrival, in ticks, so that an insertion is checked in constant
+time. `floating_break.py` does the same for a van with a break, and `long_waits.py` prices waiting with work undone.
 """
 
 import math
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
+from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.constraints.build_context import FleetContext
-from scootroute.solve.constraints.time_tables import VISIT_TIMES
+from scootroute.solve.constraints.floating_break import end_with_break, schedule_backwards, schedule_forwards
+from scootroute.solve.constraints.long_waits import LongWaits, idle_insertion_cost, measure_idle_time
+from scootroute.solve.constraints.time_tables import NEVER, VISIT_TIMES
 from scootroute.solve.constraints.trip_chains import TripChains
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import leave_unserved, touch
@@ -23,18 +25,16 @@ from scootroute.solve.sisr.state import SearchState
 VAN_TIMETABLE = record_type(
     np.int64,
     "start",
-    "break_start",
-    "break_length",
-    "waiting",  # in total
+    "earliest_break",  # with `latest_break`, when the break may begin
+    "latest_break",
+    "break_length",  # 0 if the van has no break, or if no window makes its time matter
+    "waiting",  # in total, beside the break
+    "idle",  # the part of the waiting that `long_waits.py` prices
     "is_stale",  # whether the timetable has to be computed anew
     "late_trip",  # with `late_position`, the first visit that misses its deadline; NONE if there is none
     "late_position",
     "last_trip",
 )
-
-# Work that reaches the start of the break is delayed by the break. That start is rounded up, so to be safely before
-# it, work must end this many ticks earlier.
-BREAK_MARGIN_TICKS = 2
 
 
 class TimeWindows(NamedTuple):
@@ -49,19 +49,26 @@ class TimeWindows(NamedTuple):
     timetables: Records  # [van] of VAN_TIMETABLE
     chains: Records  # [van]; `TripChains` keeps it up to date
     visit_times: Records  # [trip, position] of VISIT_TIMES
+    before_break: Records  # the same, for a van that still owes its break
     waiting_weight: int  # the cost of one tick of waiting
+    long_waits: LongWaits
 
     @classmethod
     def build(cls, context: FleetContext, chains: TripChains) -> Self:
         times = context.times
         vehicles = context.vehicles
         limits = times.remaining_shifts(vehicles)
+        starts = times.start_times(vehicles)
+        earliest_breaks = [times.ticks(vehicle.type.earliest_break) for vehicle in vehicles]
+        latest_breaks = [math.floor(vehicle.type.latest_break * times.ticks_per_second) for vehicle in vehicles]
+        break_lengths = [times.ticks(vehicle.type.break_seconds) for vehicle in vehicles]
         timetables = records(
             VAN_TIMETABLE,
             len(vehicles),
-            start=times.start_times(vehicles),
-            break_start=[times.ticks(vehicle.type.break_start) for vehicle in vehicles],
-            break_length=[math.floor(vehicle.type.break_seconds * times.ticks_per_second) for vehicle in vehicles],
+            start=starts,
+            earliest_break=np.minimum(earliest_breaks, starts + limits),  # a van can always drive home
+            latest_break=np.maximum(latest_breaks, starts),  # an overdue break is taken at once
+            break_length=break_lengths if context.problem.tasks.has_windows else 0,
             is_stale=True,
         )
         is_saving_time = times.is_time_limited and context.data is times.search_data
@@ -75,23 +82,32 @@ class TimeWindows(NamedTuple):
             timetables=timetables,
             chains=chains.chains,
             visit_times=records(VISIT_TIMES, context.state.visits.shape),
+            before_break=records(VISIT_TIMES, context.state.visits.shape),
             waiting_weight=1 if is_saving_time else 0,
+            long_waits=LongWaits.build(context, is_priced=not is_saving_time),
         )
 
     def prepare_opening(self, state: SearchState, scratch_trip: int, opening: int) -> int:
         """Give the scratch trip the times of its gap in the van's night. Break ties in favour of the least busy van."""
         van = max(state.trips[scratch_trip].van, 0)
-        previous_trip = state.trips[scratch_trip].previous_trip
-        departure = self.timetables[van].start
-        latest_return = departure + self.limits[van]
-        if previous_trip != NONE:
-            previous_end = self.visit_times[previous_trip, state.trips[previous_trip].size + 1]
-            departure = previous_end.earliest_departure
-            latest_return = previous_end.latest_arrival
-        elif self.chains[van].first_trip != NONE:
-            latest_return = self.visit_times[self.chains[van].first_trip, 0].latest_arrival
-        self.visit_times[scratch_trip, 0].earliest_departure = departure
-        self.visit_times[scratch_trip, 1].latest_arrival = latest_return
+        timetable = self.timetables[van]
+        shift_end = timetable.start + self.limits[van]
+        self.visit_times[scratch_trip, 0].earliest_departure = NEVER if timetable.break_length > 0 else timetable.start
+        self.visit_times[scratch_trip, 1].latest_arrival = shift_end + timetable.break_length
+        self.before_break[scratch_trip, 0].earliest_departure = timetable.start
+        self.before_break[scratch_trip, 1].latest_arrival = shift_end
+        self.long_waits.latest[scratch_trip, 0].ends = 0
+
+        # The gap is the end of the trip before, or else the start of the van's first trip.
+        trip = state.trips[scratch_trip].previous_trip
+        position = 0 if trip == NONE else state.trips[trip].size + 1
+        if trip == NONE:
+            trip = self.chains[van].first_trip
+        if trip != NONE:
+            for end in range(2):
+                move_records(self.visit_times[trip, position], self.visit_times[scratch_trip, end], 1)
+                move_records(self.before_break[trip, position], self.before_break[scratch_trip, end], 1)
+            move_records(self.long_waits.latest[trip, position], self.long_waits.latest[scratch_trip, 0], 1)
         return self.limits[van] - self.remaining[van]
 
     def max_quantity(self, data: SearchData, state: SearchState, trip: int, task: int) -> int:
@@ -107,13 +123,21 @@ class TimeWindows(NamedTuple):
         window = self.windows[task]
         inbound = self.legs[spot, state.visits[trip, after].spot].inbound
         outbound = self.legs[spot, state.visits[trip, after + 1].spot].outbound
+        work = quantity * self.work[choice]
         arrival = self.visit_times[trip, after].earliest_departure + inbound
-        waiting = max(0, _ready_time(timetable, window) - arrival)
-        departure = arrival + waiting + quantity * self.work[choice]
-        is_late = departure > _due_time(timetable, window)
-        makes_others_late = departure + outbound > self.visit_times[trip, after + 1].latest_arrival
-        is_unreachable = max(inbound, outbound) >= UNREACHABLE
-        return FORBIDDEN if is_late | makes_others_late | is_unreachable else self.waiting_weight * waiting
+        latest_departure = min(window.due, self.visit_times[trip, after + 1].latest_arrival - outbound)
+        fits = max(arrival, window.ready) + work <= latest_departure
+        if timetable.break_length > 0:
+            unrested_arrival = self.before_break[trip, after].earliest_departure + inbound
+            unrested_latest = min(timetable.latest_break, self.before_break[trip, after + 1].latest_arrival - outbound)
+            fits |= max(unrested_arrival, window.ready) + work <= min(window.due, unrested_latest)
+            fits |= end_with_break(timetable, unrested_arrival, window.ready, work) <= latest_departure
+            arrival = min(arrival, unrested_arrival)
+        if not fits or max(inbound, outbound) >= UNREACHABLE:
+            return FORBIDDEN
+        if self.long_waits.weight > 0:
+            return idle_insertion_cost(self, state, trip, after, task, arrival)
+        return self.waiting_weight * max(0, window.ready - arrival)
 
     def after_insertion(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         _compute_timetable(self, state, state.trips[trip].van)
@@ -145,27 +169,17 @@ class TimeWindows(NamedTuple):
 
     def penalty(self, data: SearchData, state: SearchState) -> int:
         waiting = 0
+        idle = 0
         for van in range(len(self.timetables)):
             if self.remaining[van] < 0:
                 return INFEASIBLE
             waiting += self.timetables[van].waiting
-        return self.waiting_weight * waiting
+            idle += self.timetables[van].idle
+        return self.waiting_weight * waiting + int(self.long_waits.weight * idle)
 
     def rollback(self, state: SearchState) -> None:
         """Nothing is saved at a commit. The next `refresh` computes these vans' timetables again instead."""
         _mark_touched_vans_stale(self, state)
-
-
-@inlined
-def _ready_time(timetable: Any, window: Any) -> int:
-    """The start of a window on a van's own clock."""
-    return max(min(window.ready, timetable.break_start), window.ready - timetable.break_length)
-
-
-@inlined
-def _due_time(timetable: Any, window: Any) -> int:
-    """The end of a window on a van's own clock."""
-    return max(min(window.due, timetable.break_start - BREAK_MARGIN_TICKS), window.due - timetable.break_length)
 
 
 @inlined
@@ -181,49 +195,62 @@ def _mark_touched_vans_stale(time_windows: TimeWindows, state: SearchState) -> N
 def _compute_timetable(time_windows: TimeWindows, state: SearchState, van: int) -> None:
     """Compute the times of all visits in one van's night."""
     timetable = time_windows.timetables[van]
-    visit_times = time_windows.visit_times
-    legs = time_windows.legs
-    visits = state.visits
     timetable.is_stale = False
-    timetable.waiting = 0
     timetable.late_trip = NONE
     timetable.last_trip = NONE
+    shift_end = timetable.start + time_windows.limits[van]
+    if timetable.break_length > 0:
+        time_windows.remaining[van] = shift_end - schedule_forwards(time_windows, state, van)
+        schedule_backwards(time_windows, state, van, shift_end)
+    else:
+        time_windows.remaining[van] = shift_end - _earliest_departures(time_windows, state, van)
+        _latest_arrivals(time_windows, state, van, shift_end)
+    timetable.idle = 0
+    if timetable.waiting > time_windows.long_waits.tolerance:
+        timetable.idle = measure_idle_time(time_windows, state, van)
 
-    # Forwards, for the earliest departures.
+
+@inlined
+def _earliest_departures(time_windows: TimeWindows, state: SearchState, van: int) -> int:
+    """Go forwards through a night without a break, and find the first late visit. Returns the van's return."""
+    timetable = time_windows.timetables[van]
+    timetable.waiting = 0
     clock = timetable.start
     trip = time_windows.chains[van].first_trip
     while trip != NONE:
         size = state.trips[trip].size
         timetable.last_trip = trip
-        visit_times[trip, 0].earliest_departure = clock
+        time_windows.visit_times[trip, 0].earliest_departure = clock
         for position in range(1, size + 2):
-            visit = visits[trip, position]
-            leg = legs[visits[trip, position - 1].spot, visit.spot].outbound
+            visit = state.visits[trip, position]
+            leg = time_windows.legs[state.visits[trip, position - 1].spot, visit.spot].outbound
             clock += leg
             if position <= size:
                 window = time_windows.windows[visit.task]
-                waiting = max(0, _ready_time(timetable, window) - clock)
+                waiting = max(0, window.ready - clock)
                 timetable.waiting += waiting
                 clock += waiting + visit.quantity * time_windows.work[visit.choice]
-                if (clock > _due_time(timetable, window) or leg >= UNREACHABLE) and timetable.late_trip == NONE:
+                if (clock > window.due or leg >= UNREACHABLE) and timetable.late_trip == NONE:
                     timetable.late_trip = trip
                     timetable.late_position = position
-            visit_times[trip, position].earliest_departure = clock
+            time_windows.visit_times[trip, position].earliest_departure = clock
         trip = state.trips[trip].next_trip
-    shift_end = timetable.start + time_windows.limits[van]
-    time_windows.remaining[van] = shift_end - clock
+    return clock
 
-    # Backwards, for the latest arrivals.
+
+@inlined
+def _latest_arrivals(time_windows: TimeWindows, state: SearchState, van: int, shift_end: int) -> None:
+    """Go backwards through a night without a break."""
     latest = shift_end
-    trip = timetable.last_trip
+    trip = time_windows.timetables[van].last_trip
     while trip != NONE:
         size = state.trips[trip].size
-        visit_times[trip, size + 1].latest_arrival = latest
+        time_windows.visit_times[trip, size + 1].latest_arrival = latest
         for position in range(size, -1, -1):
-            visit = visits[trip, position]
-            latest -= legs[visit.spot, visits[trip, position + 1].spot].outbound
+            visit = state.visits[trip, position]
+            latest -= time_windows.legs[visit.spot, state.visits[trip, position + 1].spot].outbound
             if position > 0:
-                latest = min(latest, _due_time(timetable, time_windows.windows[visit.task]))
+                latest = min(latest, time_windows.windows[visit.task].due)
                 latest -= visit.quantity * time_windows.work[visit.choice]
-            visit_times[trip, position].latest_arrival = latest
+            time_windows.visit_times[trip, position].latest_arrival = latest
         trip = state.trips[trip].previous_trip

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple, Self
 
-import numpy as np
-
 from scootroute.arrays import Ints
 from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.constraints.shift_length import ShiftLength
@@ -24,7 +22,7 @@ class WorkloadBalance(NamedTuple):
 
     @classmethod
     def build(cls, context: FleetContext, time: ShiftLength | TimeWindows) -> Self:
-        weight = IMBALANCE_WEIGHT * _cost_per_tick(context) if context.balances_workload else 0.0
+        weight = IMBALANCE_WEIGHT * context.cost_per_tick if context.balances_workload else 0.0
         return cls(remaining=time.remaining, tolerance=_standing_ticks_per_trip(context), weight=weight)
 
     def penalty(self, data: SearchData, state: SearchState) -> int:
@@ -41,12 +39,3 @@ def _standing_ticks_per_trip(context: FleetContext) -> int:
     times = context.times
     load = min(context.problem.k, int(context.tables.tasks.quantity.sum()))
     return int(load * times.mean_work + context.fleet.times.unloading * times.ticks_per_second)
-
-
-def _cost_per_tick(context: FleetContext) -> float:
-    """Estimate what a tick of driving costs, from the round trips between the depot and the tasks."""
-    if context.problem.counts_walks:
-        return 1.0  # the cost is the time
-    tasks = context.data.tasks
-    round_trip_ticks = 2 * np.median(context.times.legs["outbound"][0, tasks["spot"]])
-    return float(tasks["round_trip_cost"].mean() / max(1.0, round_trip_ticks))

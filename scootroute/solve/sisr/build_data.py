@@ -13,6 +13,7 @@ from scootroute.solve.sisr.string_removal import max_strings
 from scootroute.solve.tasks import Tasks
 
 MAX_PRIZE = 100_000  # that of the most valuable scooter, when values differ
+MAX_STORED_PRIZE = int(np.iinfo(TASK["prize"]).max)
 MEAN_REMOVED_VISITS = ByPileSize(small=10, large=4)  # in one iteration
 COST_SCALE = ByPileSize(small=1, large=0.5)  # as a multiple of a typical short leg
 MAX_LEGS_PER_ROUND_TRIP = 200  # keeps the cost scale up where tasks lie in tight clusters
@@ -94,11 +95,19 @@ def _task_table(tasks: Tasks, round_trip_steps: Floats, whole_piles: bool) -> Re
 
 
 def _prizes(tasks: Tasks) -> Floats:
+    """A required task's prize has a bonus that is greater than the value of all tasks together."""
+    prizes = value_prizes(tasks)
+    return prizes + tasks.is_required * (prizes @ tasks.quantity + 1)
+
+
+def value_prizes(tasks: Tasks) -> Floats:
     """Scale the tasks' values to whole numbers. Optional tasks get 0, and all others at least 1."""
     is_wanted = ~tasks.is_optional
     relative_values = tasks.value / (tasks.value.max(where=is_wanted, initial=0) or 1)
     are_all_equal = relative_values.min(where=is_wanted, initial=1) == 1
     max_prize = 1 if are_all_equal else MAX_PRIZE
+    if tasks.is_required.any():  # the bonus has to fit in the table
+        max_prize = min(max_prize, MAX_STORED_PRIZE // (int(tasks.quantity.sum()) + 2))
     return np.where(is_wanted, np.maximum(1, np.round(relative_values * max_prize)), 0)
 
 

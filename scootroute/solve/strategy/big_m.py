@@ -32,9 +32,9 @@ def search_each_cost_band(
     if not ceilings:
         return search(problem, budget)
 
-    def sort_key(trips: list[Trip]) -> tuple[float, float]:
-        value = float(problem.served(trips) @ problem.tasks.value)
-        return -value, problem.solution(trips).cost
+    def sort_key(trips: list[Trip]) -> tuple[int, float, float]:
+        required_count, value = problem.worth(trips)
+        return -required_count, -value, problem.solution(trips).cost
 
     best_trips: list[Trip] = []
     best_ceiling = math.inf

@@ -15,6 +15,7 @@ from scootroute.model.vehicles import Vehicle
 from scootroute.solve.constraints.assembly import fleet_constraints
 from scootroute.solve.constraints.build_context import FleetContext
 from scootroute.solve.options import Budget
+from scootroute.solve.sisr.build_data import value_prizes
 from scootroute.solve.sisr.cooling import FINAL_TEMPERATURE, REHEAT_TEMPERATURE, Temperatures, complete_solution, cool
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.hooks import Constraints
@@ -98,8 +99,9 @@ class FleetRun:
         data = self.region.time_data
         constraints, state = self._first_solution(data, trips, self.seed)
         totals = state.totals
-        total_prize = data.tasks["prize"].astype(np.int64) @ data.tasks["quantity"]
-        collected_prize = int(total_prize - totals["uncollected_prize"])
+        # The bonus of required work is left out, or other work would seem to be worth no time at all.
+        served = data.tasks["quantity"] - state.task_status["unserved"]
+        collected_prize = int(value_prizes(self.region.tables.tasks) @ served)
         totals["prize_weight"] = self.time_phase_prize_weight * (totals["cost"] + 1) / max(1, collected_prize)
         cool(data, constraints, state, budget, temperatures, is_done=lambda: self._serves_all_it_can(state))
         return state

@@ -6,6 +6,7 @@ choice of the most promising tasks. Any other night cools in the rounds of `larg
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import cycle, islice
 
 import numpy as np
@@ -21,10 +22,12 @@ from scootroute.solve.strategy.large_night_round import CANDIDATES_PER_SERVED_TA
 from scootroute.solve.strategy.parallel import draw_seeds, expected_iterations, map_in_threads, parallelism
 from scootroute.solve.strategy.rebalancing_trips import add_rebalancing_trips
 from scootroute.solve.strategy.regions import MAX_UNDIVIDED_REGIONS, TaskSubset, clamp_round_count, region_size
+from scootroute.solve.strategy.required_first import required_only, with_required_work
 from scootroute.solve.strategy.task_estimates import TaskEstimates
 from scootroute.solve.trips import Trip
 
 MAX_TIMETABLE_TASKS = 4000  # for one van; a night with time windows cannot be cut into segments
+REQUIRED_FRACTION = 0.25  # of the budget, at most, for planning the required work by itself
 
 # Competing runs.
 STARTS_FRACTION = 0.25  # of the budget; used only to choose the number of runs
@@ -53,7 +56,26 @@ class FleetSearch:
         self._whole_region: FleetRegion | None = None  # kept from one search to the next
 
     def search(self, vehicles: Sequence[Vehicle], initial_trips: Sequence[Trip], budget: Budget) -> list[Trip]:
-        """Seek the most value, and then the least cost. The initial trips may be none, and may exceed limits."""
+        """Seek the most required work, then the most value, and then the least cost.
+
+        The initial trips may be none, and may exceed limits.
+        """
+        problem = self.problem
+        if not problem.tasks.is_required.any():
+            return self._search(vehicles, initial_trips, budget)
+        if initial_trips:
+            # Only once the trips are cut to the limits and filled up is it known which required work they lack.
+            initial_trips = self._search(vehicles, initial_trips, Budget(budget.deadline, iterations=0))
+        initial_trips = with_required_work(
+            problem, vehicles, initial_trips, self._required_search.search, budget.share(REQUIRED_FRACTION)
+        )
+        return self._search(vehicles, initial_trips, budget.remainder(REQUIRED_FRACTION))
+
+    @cached_property
+    def _required_search(self) -> "FleetSearch":
+        return FleetSearch(required_only(self.problem), self.options)
+
+    def _search(self, vehicles: Sequence[Vehicle], initial_trips: Sequence[Trip], budget: Budget) -> list[Trip]:
         tasks = self.problem.tasks
         initial_trips = add_rebalancing_trips(
             self.problem, vehicles, initial_trips, estimates=self.estimates, rng=self.rng
@@ -109,7 +131,7 @@ class FleetSearch:
         rounds_left = clamp_round_count(affordable_rounds)
         temperature = REHEAT_TEMPERATURE if trips else INITIAL_TEMPERATURE
         best_trips = trips
-        best_value = -math.inf
+        best_worth = (0, -math.inf)
         while True:
             round_fraction = 1 / rounds_left
             round_budget = budget.share(round_fraction)
@@ -123,10 +145,10 @@ class FleetSearch:
                 expected_served=expected_served,
             )
             trips = fleet_round.search(vehicles, trips, round_budget, Temperatures(temperature, next_temperature))
-            value = float(self.problem.served(trips) @ self.problem.tasks.value)
-            if value >= best_value:
+            worth = self.problem.worth(trips)
+            if worth >= best_worth:
                 best_trips = trips
-                best_value = value
+                best_worth = worth
 
             budget = budget.remainder(round_fraction)
             temperature = next_temperature

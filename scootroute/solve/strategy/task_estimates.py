@@ -45,12 +45,15 @@ class TaskEstimates:
         return self.seconds_per_scooter < MAX_SECONDS
 
     def best_first(self, task_numbers: Ints) -> Ints:
-        """Sort tasks by their value for each second, with noise, so that each call offers somewhat different ones."""
+        """Sort tasks by their value for each second, with noise, so that each call offers somewhat different ones.
+
+        Required tasks come first.
+        """
         noise = self._rng.normal(1, RELATIVE_NOISE, len(task_numbers))
         tasks = self._problem.tasks
         values = np.where(tasks.is_optional, tasks.value.mean(), tasks.value)
         value_rates = values[task_numbers] / self.seconds_per_scooter[task_numbers] * noise
-        return task_numbers[np.argsort(-value_rates, kind="stable")]
+        return task_numbers[np.lexsort((-value_rates, ~tasks.is_required[task_numbers]))]
 
     def expected_served_count(self, vehicles: Sequence[Vehicle]) -> int:
         """Estimate how many tasks these vehicles will serve, if they take the best first. The result is at least 1."""

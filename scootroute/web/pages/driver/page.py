@@ -26,6 +26,7 @@ from scootroute.wording import plan_phrases
 
 COMPASS_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 MARK_LENGTH = 6  # characters of the plan's fingerprint, in a progress code
+MIN_POSTPONEMENT_SECONDS = 60  # of a departure, for the sheet to give its time
 ROUNDING_SECONDS = 0.01  # a plan's times are rounded to this
 UNNAMED_STREET = "Unnamed street"
 
@@ -119,7 +120,7 @@ class RunSheets:
         }
 
     def _notes(self, step: Step, previous: Step | None, *, is_first_leg: bool) -> list[str]:
-        """What the driver has to do before this step: load the van, or take the break."""
+        """What the driver has to do before this step: load the van, take the break, or put off leaving."""
         notes = []
         if is_first_leg and not step.is_done and (cargo_phrase := plan_phrases.cargo_phrase(step.trip)):
             notes.append(f"First load {cargo_phrase}")
@@ -130,6 +131,8 @@ class RunSheets:
             begins = settings.clock.time_at(break_start)
             ends = settings.clock.time_at(break_start + (settings.break_time or 0))
             notes.append(f"Break {begins}–{ends}")
+        if is_first_leg and not step.is_done and step.trip.departure - previous_end >= MIN_POSTPONEMENT_SECONDS:
+            notes.append(f"Leave at {settings.clock.time_at(step.trip.departure)}")
         return notes
 
     def _item_data(self, stop: Stop | None, item: Item) -> dict[str, Any]:

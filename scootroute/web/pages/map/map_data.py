@@ -128,7 +128,8 @@ def _van_data(totals: WorkTotals, van: int) -> dict[str, Any]:
 
 def _target_data(target: Target, clock: LocalClock) -> list[Any]:
     time_window = plan_phrases.task_instruction(target, clock, names_task=False)
-    remark = time_window if target.is_open else "(closed)"
+    reason = target.reason if target.is_open else "station-closed"
+    remark = f"{time_window} ({REASONS.get(reason, reason)})".strip() if reason else time_window
     counts = [target.target, target.before, target.after]
     return [target.name or target.id, target.lat, target.lon, *counts, remark, int(target.is_met)]
 
