@@ -71,6 +71,13 @@ def test_a_surplus_that_has_shrunk_is_not_taken(replan):
     assert [skipped["reason"] for skipped in plan["skipped"]] == ["vanished"] * 3
 
 
+def test_a_systems_list_of_feeds_counts_the_stations_and_adds_no_vehicles(replan, serve):
+    listed = [{"station_id": name, **status} for name, status in statuses(full=8, empty=2).items()]
+    links = [{"name": name, "url": f"/{name}"} for name in ("station_status", "vehicle_status")]
+    server = serve({"/gbfs": {"data": {"feeds": links}}, "/station_status": {"data": {"stations": listed}}})
+    assert drops_ahead(replan(server.url + "/gbfs")) == {"empty": 3}
+
+
 def test_a_feed_of_other_stations_is_refused(replan, town):
     assert "none of this night's" in town.error("replan", write_status({"x": docked(1, 1)}), "--now", "22:30")
 

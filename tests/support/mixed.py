@@ -77,7 +77,9 @@ class _MixedNight:
             collected += len(stop["scooters"]) - len(surplus)
             assert healthy >= 0
             assert healthy + collected <= van["k"]
-        assert healthy == 0 or any(stop.get("done") for stop in trip["stops"])
+        # A replan may give a drop to another van after this one has left with its load.
+        may_be_left_over = trip.get("start_load", 0) if self.is_replanned else 0
+        assert healthy <= may_be_left_over or any(stop.get("done") for stop in trip["stops"])
 
     def check_route(self, van, trips):
         """Check that the trips join up in place and in time, from the van's depot and back within its shift."""
