@@ -10,7 +10,7 @@ from scootroute.errors import InputError
 from scootroute.ingest.columns.cell_values import as_text, vehicle_type_named
 from scootroute.ingest.columns.numbers import read_number_column
 from scootroute.ingest.columns.target_columns import find_target_columns
-from scootroute.ingest.columns.work import read_time_windows
+from scootroute.ingest.columns.work import JOB_ROLES, read_time_windows
 from scootroute.ingest.context import ReadContext
 from scootroute.ingest.filters import is_position, is_wanted_operator
 from scootroute.ingest.limits import MAX_SCOOTERS, require_within_scooter_limit
@@ -98,6 +98,8 @@ class _RowReader:
     def report_columns_used(self) -> None:
         """Say which columns were read, since most of them are found by a guess."""
         parts = [f"{role} from {column}" for role, column in self.columns.items()]
+        used = self.located.roles.used
+        parts += [f"{role} from {used[role]}" for role in JOB_ROLES if role in used]
         if "target" not in self.columns:
             parts.append(f"targets are {self.fill:g}% of capacity")
         self.located.context.reporter.note(f"{self.located.table.name}: {'; '.join(parts)}.")

@@ -15,7 +15,7 @@ from scootroute.model.clock import HOUR
 from scootroute.reporting import Reporter
 from tests.support.cli import collected
 from tests.support.clocks import unix_time
-from tests.support.maps import grid, lat_lon, scooter_file
+from tests.support.maps import grid, lat_lon, scooter_file, targets_file, typed
 from tests.support.night import reasons, stops_of
 
 SPELLINGS = {
@@ -113,6 +113,12 @@ def test_options_name_job_columns_or_turn_them_off():
         read(path, due_column="when")
     with pytest.raises(InputError, match="nothing like 01:30, but 'swap'"):
         read(path, due_column="what")
+
+
+def test_a_targets_window_is_found_and_named(town):
+    path = targets_file({"t": (120, 0, 3)}, Closes={"t": "11 pm"})
+    assert "due from Closes" in town("snap", "--targets", path, "--depot", typed(0, 0)).stderr
+    assert town.file("scooters.json")["targets"][0]["due"] == "23:00"
 
 
 def test_python_names_job_columns_and_keeps_a_frames_zone():
