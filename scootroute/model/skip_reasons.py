@@ -42,6 +42,7 @@ REASONS = FILTER_REASONS | {
     "not-found": "not found by the driver",
     "withdrawn": "dropped by the dispatcher",
 }
+LIMIT_REASONS = ("does-not-fit-shift", "over-trip-limit", "over-distance-limit")  # the nights are full
 
 # What would help, for each reason that comes from the vans and the night.
 ADVICE = {

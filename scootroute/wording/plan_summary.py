@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scootroute.model.clock import HOUR, format_duration
 from scootroute.model.plan import InstancePlan, Plan, StreetPlan
+from scootroute.model.skip_reasons import LIMIT_REASONS
 from scootroute.model.tasks import TaskKind
 from scootroute.model.trips import InstanceTrip, StreetTrip
 from scootroute.planning.time_breakdown import savings_on_foot, time_breakdown
@@ -152,15 +153,13 @@ def _target_totals(plan: StreetPlan) -> Line:
     shortage_before = sum(target.shortage for target in plan.targets)
     shortage_after = sum(replace(target, before=target.after).shortage for target in plan.targets)
     met = sum(1 for target in plan.targets if target.is_met)
-    supply = plan.settings.stock + sum(1 for scooter in plan.scooters if scooter.task == TaskKind.SURPLUS)
     text = f"{met} of {counted(len(plan.targets), 'target')} met."
     text += f" They lacked {shortage_before:,}, and now lack {shortage_after:,}."
-    if shortage_after and supply == 0:
+    supply = plan.settings.stock + sum(1 for scooter in plan.scooters if scooter.task == TaskKind.SURPLUS)
+    unmoved = supply - (shortage_before - shortage_after)
+    if supply == 0 and shortage_after:
         text += " None is spare; give the depot's --stock."
-    elif shortage_after and supply == shortage_before - shortage_after:
-        text += " There are no more scooters to put out; --stock adds the depot's."
-    elif shortage_after:
-        unmoved = supply - (shortage_before - shortage_after)
+    elif unmoved > 0 and any(target.reason in LIMIT_REASONS for target in plan.targets):
         text += f" The vans' nights as planned have no room to put out {counted(unmoved, 'more spare scooter')}."
     return Line(text)
 

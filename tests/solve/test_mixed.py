@@ -173,9 +173,10 @@ def test_any_mixed_night_passes_the_check(
         monkeypatch.setattr(regions, "TRIPS_PER_REGION", 1)
     rng = np.random.default_rng(seed)
     limits = {"shift_end": rng.choice([None, 60, 400]), "max_trips": rng.choice([None, None, 2])}
+    break_window = {"break_start": 25, "break_advance": seed % 20, "break_delay": seed % 30}
     vans = [
         vehicle(**limits, spot=2, load=3, healthy=healthy_aboard, batteries_used=1, elapsed=9, capacity=4, batteries=2),
-        vehicle(**limits, spot=1, home=1, capacity=0, batteries=5, break_seconds=break_length, break_start=25),
+        vehicle(**limits, spot=1, home=1, capacity=0, batteries=5, break_seconds=break_length, **break_window),
         vehicle(**limits, capacity=int(rng.integers(1, 9)), elapsed=20),
     ]
     stock = int(rng.choice([0, 4, 99]))

@@ -157,7 +157,7 @@ def test_both_pages_show_a_mixed_night(town, write, visit):
     page = visit(town.folder / "van-1.html", PHONE)
     expect(page.locator("#next")).to_contain_text(f"Put down 3 by 22:10{name}")
     expect(page.locator("#next .note")).to_have_text("First load 3 charged scooters and 2 batteries")
-    expect(page.locator("#trips .step", has_text="lateSwap from 23:30")).to_contain_text("Break 23:20–23:40")
+    expect(page.locator("#trips .step", has_text="lateSwap from 23:30")).to_contain_text("Break 23:10–23:30")
     expect(page.locator("#next .badge").first).to_have_css("background-color", "rgb(87, 214, 165)")
     page.locator("#next .yes").click()
     expect(page.locator("#count")).to_have_text("3 of 6 scooters")

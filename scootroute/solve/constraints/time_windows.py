@@ -1,7 +1,7 @@
 """Time windows, shifts and breaks. Each van's night is a timetable, in which the van may wait.
 
 Each position keeps its earliest departure and its latest arrival, in ticks, so that an insertion is checked in constant
-time. `floating_break.py` does the same for a van with a break, and `long_waits.py` prices waiting with work undone.
+time. `van_schedule.py` computes those times, and `long_waits.py` prices waiting with work undone.
 """
 
 import math
@@ -13,10 +13,10 @@ from scootroute.arrays import Ints, Records, record_type, records
 from scootroute.jit import inlined
 from scootroute.jit.tuple_pointers import move_records
 from scootroute.solve.constraints.build_context import FleetContext
-from scootroute.solve.constraints.floating_break import end_with_break, schedule_backwards, schedule_forwards
 from scootroute.solve.constraints.long_waits import LongWaits, idle_insertion_cost, measure_idle_time
 from scootroute.solve.constraints.time_tables import NEVER, VISIT_TIMES
 from scootroute.solve.constraints.trip_chains import TripChains
+from scootroute.solve.constraints.van_schedule import end_with_break, schedule_backwards, schedule_forwards
 from scootroute.solve.sisr.data import SearchData
 from scootroute.solve.sisr.edits import leave_unserved, touch
 from scootroute.solve.sisr.sentinels import FORBIDDEN, INFEASIBLE, NONE, UNLIMITED, UNREACHABLE
@@ -127,17 +127,16 @@ class TimeWindows(NamedTuple):
         arrival = self.visit_times[trip, after].earliest_departure + inbound
         latest_departure = min(window.due, self.visit_times[trip, after + 1].latest_arrival - outbound)
         fits = max(arrival, window.ready) + work <= latest_departure
-        if timetable.break_length > 0:
+        if timetable.break_length > 0 and self.before_break[trip, after].earliest_departure < NEVER:
             unrested_arrival = self.before_break[trip, after].earliest_departure + inbound
             unrested_latest = min(timetable.latest_break, self.before_break[trip, after + 1].latest_arrival - outbound)
             fits |= max(unrested_arrival, window.ready) + work <= min(window.due, unrested_latest)
             fits |= end_with_break(timetable, unrested_arrival, window.ready, work) <= latest_departure
             arrival = min(arrival, unrested_arrival)
-        if not fits or max(inbound, outbound) >= UNREACHABLE:
-            return FORBIDDEN
-        if self.long_waits.weight > 0:
-            return idle_insertion_cost(self, state, trip, after, task, arrival)
-        return self.waiting_weight * max(0, window.ready - arrival)
+        cost = self.waiting_weight * max(0, window.ready - arrival)
+        if self.long_waits.weight > 0 and max(timetable.waiting, window.ready - arrival) > self.long_waits.tolerance:
+            cost = idle_insertion_cost(self, state, trip, after, task, arrival)
+        return cost if fits & (max(inbound, outbound) < UNREACHABLE) else FORBIDDEN
 
     def after_insertion(self, data: SearchData, state: SearchState, trip: int, position: int) -> None:
         _compute_timetable(self, state, state.trips[trip].van)
@@ -196,61 +195,9 @@ def _compute_timetable(time_windows: TimeWindows, state: SearchState, van: int) 
     """Compute the times of all visits in one van's night."""
     timetable = time_windows.timetables[van]
     timetable.is_stale = False
-    timetable.late_trip = NONE
-    timetable.last_trip = NONE
     shift_end = timetable.start + time_windows.limits[van]
-    if timetable.break_length > 0:
-        time_windows.remaining[van] = shift_end - schedule_forwards(time_windows, state, van)
-        schedule_backwards(time_windows, state, van, shift_end)
-    else:
-        time_windows.remaining[van] = shift_end - _earliest_departures(time_windows, state, van)
-        _latest_arrivals(time_windows, state, van, shift_end)
+    time_windows.remaining[van] = shift_end - schedule_forwards(time_windows, state, van)
+    schedule_backwards(time_windows, state, van, shift_end)
     timetable.idle = 0
     if timetable.waiting > time_windows.long_waits.tolerance:
         timetable.idle = measure_idle_time(time_windows, state, van)
-
-
-@inlined
-def _earliest_departures(time_windows: TimeWindows, state: SearchState, van: int) -> int:
-    """Go forwards through a night without a break, and find the first late visit. Returns the van's return."""
-    timetable = time_windows.timetables[van]
-    timetable.waiting = 0
-    clock = timetable.start
-    trip = time_windows.chains[van].first_trip
-    while trip != NONE:
-        size = state.trips[trip].size
-        timetable.last_trip = trip
-        time_windows.visit_times[trip, 0].earliest_departure = clock
-        for position in range(1, size + 2):
-            visit = state.visits[trip, position]
-            leg = time_windows.legs[state.visits[trip, position - 1].spot, visit.spot].outbound
-            clock += leg
-            if position <= size:
-                window = time_windows.windows[visit.task]
-                waiting = max(0, window.ready - clock)
-                timetable.waiting += waiting
-                clock += waiting + visit.quantity * time_windows.work[visit.choice]
-                if (clock > window.due or leg >= UNREACHABLE) and timetable.late_trip == NONE:
-                    timetable.late_trip = trip
-                    timetable.late_position = position
-            time_windows.visit_times[trip, position].earliest_departure = clock
-        trip = state.trips[trip].next_trip
-    return clock
-
-
-@inlined
-def _latest_arrivals(time_windows: TimeWindows, state: SearchState, van: int, shift_end: int) -> None:
-    """Go backwards through a night without a break."""
-    latest = shift_end
-    trip = time_windows.timetables[van].last_trip
-    while trip != NONE:
-        size = state.trips[trip].size
-        time_windows.visit_times[trip, size + 1].latest_arrival = latest
-        for position in range(size, -1, -1):
-            visit = state.visits[trip, position]
-            latest -= time_windows.legs[visit.spot, state.visits[trip, position + 1].spot].outbound
-            if position > 0:
-                latest = min(latest, time_windows.windows[visit.task].due)
-                latest -= visit.quantity * time_windows.work[visit.choice]
-            time_windows.visit_times[trip, position].latest_arrival = latest
-        trip = state.trips[trip].previous_trip
