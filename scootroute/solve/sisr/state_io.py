@@ -73,11 +73,13 @@ def _allocate_state(
     task_count = len(tables.tasks)
     full_loads = int(tables.tasks.quantity.sum()) // _smallest_capacity(tables.problem)
     trip_slots = max(len(trips), task_count + full_loads + van_count) + EXTRA_TRIP_SLOTS
-    if sum(trip.load for trip in trips) == tables.tasks.quantity.sum():
-        # These trips serve everything, so no more are needed. Unused slots of long trips are slow to allocate.
-        trip_slots = min(trip_slots, 2 * len(trips) + van_count + MIN_SPARE_TRIP_SLOTS)
+    # Unused slots are slow to allocate. At worst, each scooter that the trips leave needs a trip of its own.
+    scooters_left = int(tables.tasks.quantity.sum()) - sum(trip.load for trip in trips)
+    trip_slots = min(trip_slots, 2 * len(trips) + scooters_left + van_count + MIN_SPARE_TRIP_SLOTS)
 
-    max_useful_size = data.capacity
+    max_useful_size = int(np.searchsorted(np.cumsum(np.sort(data.tasks["min_quantity"])), data.capacity, side="right"))
+    if not tables.problem.whole_piles:
+        max_useful_size = data.capacity  # a trip may visit one pile several times
     if tables.has_unbounded_trips:
         max_useful_size = max(data.capacity, MAX_UNBOUNDED_TRIP_SIZE)
     elif tables.has_long_trips:
