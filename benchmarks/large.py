@@ -5,9 +5,10 @@ from benchmarks.instances import held_out, names_in
 from benchmarks.runs import Contestant, table_by_instance
 
 SECONDS = 30
+MAX_AILS_NODES = 20_000  # with 30,000, AILS-II had given no answer after six minutes
 COLUMNS = {
     f"scootroute {SECONDS} s": Contestant(peers.ours_from_points, SECONDS, seeds=(1, 2)),
-    f"AILS-II {SECONDS} s": Contestant(peers.ails, SECONDS, seeds=[0]),
+    f"AILS-II {SECONDS} s": Contestant(peers.ails, SECONDS, seeds=[0], max_nodes=MAX_AILS_NODES),
 }
 
 

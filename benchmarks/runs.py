@@ -1,5 +1,6 @@
 """Run one solver over instances and seeds, timed from outside."""
 
+import math
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -25,6 +26,7 @@ class Contestant:
     seconds: float
     seeds: Sequence[int] = SEEDS
     options: dict[str, Any] = field(default_factory=dict)
+    max_nodes: float = math.inf  # larger cases are not tried, and get no score
 
 
 class Score(NamedTuple):
@@ -71,7 +73,8 @@ def mean_score(scores: Iterable[Score]) -> Score:
 
 def mean_gap(scores: Scores, names: Iterable[str]) -> str:
     """Format the mean gap on the named instances as a table's cell."""
-    return f"{mean_score(scores[name] for name in names).gap:.2f}%"
+    gap = mean_score(scores[name] for name in names).gap
+    return "none" if math.isnan(gap) else f"{gap:.2f}%"
 
 
 def longest_time_row(columns: Iterable[Scores]) -> list[str]:
@@ -96,6 +99,8 @@ def _warm_up(contestant: Contestant, name: str) -> None:
 
 def _score_run(contestant: Contestant, name: str, seed: int) -> Score:
     case = load_case(name)
+    if len(case.piles) > contestant.max_nodes:
+        return Score(math.nan, 0.0)
     run = timed(contestant.solver, case, contestant.seconds, seed, **contestant.options)
     if isinstance(run.result, Timed):  # only a part of the call counts, and the solver has timed that part
         run = run.result
