@@ -156,7 +156,9 @@ def _with_schedule(
         raise InputError(
             "Each vertex takes a pair of numbers in time_windows, and one number in service_times. Correct them."
         ) from None
-    for vertex in {*window_of, *service_of}.difference(all_vertices):
+    unknown_vertices = {*window_of, *service_of}.difference(all_vertices)
+    if unknown_vertices:
+        vertex = unknown_vertices.pop()
         raise InputError(f"There is no vertex {vertex!r} to give a time to. Name one such as {all_vertices[0]!r}.")
     schedule = Schedule.checked(windows, service, labels=instance.labels, depot=instance.depot)
     return replace(instance, schedule=schedule)

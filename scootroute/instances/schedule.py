@@ -37,12 +37,16 @@ class Schedule:
         """Make a schedule from a pair of times and a duration for each vertex, or name the vertex at fault."""
         earliest, latest = np.array(windows, float).T
         service = np.array(service, float)
-        for vertex in np.flatnonzero(~((earliest >= 0) & (earliest <= latest) & (earliest < MAX_TIME))).tolist():
+        is_valid_window = (earliest >= 0) & (earliest <= latest) & (earliest < MAX_TIME)
+        if not is_valid_window.all():
+            vertex = int(is_valid_window.argmin())
             raise InputError(
                 f"Vertex {labels[vertex]} has the time window {earliest[vertex]:g} to {latest[vertex]:g}. "
                 f"A window opens between 0 and {MAX_TIME:g}, and closes no earlier."
             )
-        for vertex in np.flatnonzero(~((service >= 0) & (service < MAX_TIME))).tolist():
+        is_valid_service = (service >= 0) & (service < MAX_TIME)
+        if not is_valid_service.all():
+            vertex = int(is_valid_service.argmin())
             raise InputError(
                 f"Vertex {labels[vertex]} has the service time {service[vertex]:g}. Give one from 0 to {MAX_TIME:g}."
             )

@@ -71,8 +71,9 @@ class PreparedInstance:
         )
         skipped = [SkippedScooter(str(label), "unreachable") for label in self.instance.unreachable]
         quantities_left = problem.tasks.quantity - problem.served(solution.trips)
-        for label, quantity, reason in zip(labels, quantities_left, _reasons_for_leaving(problem), strict=True):
-            skipped += [SkippedScooter(label, reason)] * quantity
+        if quantities_left.any():
+            for label, quantity, reason in zip(labels, quantities_left, _reasons_for_leaving(problem), strict=True):
+                skipped += [SkippedScooter(label, reason)] * quantity
         depot = InstanceDepot(str(self.instance.labels[self.instance.depot]))
         return InstancePlan(
             method=method,

@@ -78,12 +78,13 @@ def with_reachable_zones(targets: Sequence[Target], parking: Parking, max_walk: 
 
 def _will_be_rideable(scooter: RawScooter, skip_reason: str, settings: SnapSettings) -> bool:
     """A swap makes a scooter rideable. Any other must stay, be in order, and not be known to lack charge."""
+    task = task_for(scooter, settings)
     if skip_reason:
-        if skip_reason not in STAYING_REASONS or task_for(scooter, settings) is not None:
+        if skip_reason not in STAYING_REASONS or task is not None:
             return False
-    elif task_for(scooter, settings) == TaskKind.SWAP:
+    elif task == TaskKind.SWAP:
         return True
-    elif task_for(scooter, settings) == TaskKind.COLLECT:
+    elif task == TaskKind.COLLECT:
         return False
     return not scooter.disabled and task_for(replace(scooter, task=None), settings) is None
 

@@ -26,7 +26,7 @@ def recount_stations(
     `counted_at` is the feed's own time in seconds into the night, or NaN if the feed does not say.
     """
     gains = night.target_gains()
-    unseen_gains = _gains_not_yet_shown(night, known.snapped.targets, statuses, counted_at)
+    unseen_gains = _gains_not_yet_shown(night, known.snapped.targets, statuses, gains=gains, counted_at=counted_at)
     targets = []
     spare_counts = {}
     for target in known.snapped.targets:
@@ -50,14 +50,18 @@ def _present_station(night: Night, station: Target, status: StationStatus) -> Ta
 
 
 def _gains_not_yet_shown(
-    night: Night, targets: Sequence[Target], statuses: Mapping[str, StationStatus], counted_at: float
+    night: Night,
+    targets: Sequence[Target],
+    statuses: Mapping[str, StationStatus],
+    *,
+    gains: Counter[str],
+    counted_at: float,
 ) -> Counter[str]:
     """The vans' latest work at each station whose fresh count is exactly what it would be without that work.
 
     A feed with no time of its own is taken to lag only if that holds for all of tonight's work at every station.
     """
     has_time = not math.isnan(counted_at)
-    gains = night.target_gains()
     recent_gains = night.target_gains(since=counted_at - MAX_FEED_DELAY_SECONDS) if has_time else gains
     unseen: Counter[str] = Counter()
     for station in targets:

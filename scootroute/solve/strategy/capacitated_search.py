@@ -46,10 +46,10 @@ MAX_STARTS = 64
 MAX_REHEATS = 4
 SURVIVORS_ONE_IN = 3  # results go on to the next reheat
 
-# With time windows, the competing runs found a population.
-FOUNDER_ITERATIONS_PER_TASK = 400
-FOUNDERS_FRACTION = 0.3  # of the budget
-MAX_FOUNDERS = 24  # for each thread
+# With time windows, the results of the competing runs become the initial population.
+POPULATION_START_ITERATIONS_PER_TASK = 400
+POPULATION_FRACTION = 0.3  # of the budget
+MAX_POPULATION_STARTS = 24  # for each thread
 MIN_POPULATION = 5
 
 # Rounds of regions.
@@ -135,12 +135,14 @@ class _CapacitatedSearch:
 
     def _evolve(self, whole: CapacitatedRegion, budget: Budget) -> CapacitatedResult:
         """Cross the results of several runs. If the budget allows too few of those, make one long run instead."""
-        iterations_per_start = self.task_count * FOUNDER_ITERATIONS_PER_TASK
-        start_count = int(min(expected_iterations(budget) * FOUNDERS_FRACTION / iterations_per_start, MAX_FOUNDERS))
+        iterations_per_start = self.task_count * POPULATION_START_ITERATIONS_PER_TASK
+        start_count = int(
+            min(expected_iterations(budget) * POPULATION_FRACTION / iterations_per_start, MAX_POPULATION_STARTS)
+        )
         if start_count * self.parallelism < MIN_POPULATION:
             return self._compete(whole, [[]], budget, INITIAL_TEMPERATURE)[0]
-        population = self._compete(whole, [[]] * start_count, budget.share(FOUNDERS_FRACTION), INITIAL_TEMPERATURE)
-        budget = budget.remainder(FOUNDERS_FRACTION)
+        population = self._compete(whole, [[]] * start_count, budget.share(POPULATION_FRACTION), INITIAL_TEMPERATURE)
+        budget = budget.remainder(POPULATION_FRACTION)
         return evolve(self.problem, whole, population, options=self.options, budget=budget, rng=self.rng)
 
     def _whole_problem_as_region(self) -> CapacitatedRegion:

@@ -30,7 +30,7 @@ def evolve(
     budget: Budget,
     rng: np.random.Generator,
 ) -> CapacitatedResult:
-    """Breed from two or more solutions with whole piles until the budget is spent, and return the best."""
+    """Recombine two or more solutions with whole piles until the budget is spent, and return the best."""
     survivors = list(population)
     child_iterations = max(MIN_CHILD_ITERATIONS, CHILD_ITERATIONS_PER_TASK * len(problem.tasks))
     generation_count = 1 + int(expected_iterations(budget) / child_iterations)
